@@ -1,0 +1,1 @@
+"""Inputs, designs, plans and results: what all methods share."""

@@ -1,0 +1,87 @@
+"""Checking a table of runs that exist already."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from corrsens._core.arrays import Floats, as_floats, as_names, labels_of, numbered
+from corrsens._core.correlation import positions
+from corrsens._core.errors import CorrsensError, listing
+from corrsens._core.inputs import Inputs, joint_of, without_fixed
+from corrsens._core.joint import Joint
+from corrsens._core.outputs import as_outputs
+
+
+@dataclass(frozen=True)
+class Data:
+    """Finite (rows, inputs) values, each output's (rows,) values, and perhaps distributions."""
+
+    names: tuple[str, ...]
+    x: Floats
+    y: dict[str, Floats]
+    joint: Joint | None = None
+    dropped: int = 0
+
+    @property
+    def effect(self) -> str:
+        """In a sample, the other inputs follow each input as their correlation demands."""
+        return self.joint.effects[0] if self.joint else "plain"
+
+    def checked(self, method: str, least_rows: int) -> "Data":
+        if len(self.x) < least_rows:
+            raise CorrsensError(
+                f"too few rows: {method} needs at least {least_rows}, not {len(self.x)}"
+            )
+        if (constant := np.ptp(self.x, axis=0) == 0).any():
+            raise CorrsensError(
+                f"input {listing(np.array(self.names)[constant])} is constant, so the runs say "
+                f"nothing of its effect; leave it out"
+            )
+        return self
+
+
+def as_columns(x: Any, names: Sequence[str] | None) -> tuple[Floats, tuple[str, ...]]:
+    """(rows, inputs) values and their names. A DataFrame is aligned with `names` by label."""
+    values = as_floats(x, "x")
+    if values.ndim not in (1, 2) or not values.size:
+        raise CorrsensError(f"x must be of shape (rows, inputs), not {values.shape}")
+    values, series = values.reshape(len(values), -1), getattr(x, "name", None)
+    labels = (series,) if isinstance(series, str) else labels_of(x)
+    if names is not None and labels:
+        values = values[:, positions(labels, names, "x")]
+    names = as_names(labels or numbered("x", values.shape[1]) if names is None else names, "x")
+    if len(names) != values.shape[1]:
+        raise CorrsensError(f"x has {values.shape[1]} columns, but there are {len(names)} inputs")
+    return values, names
+
+
+def as_data(
+    x: Any,
+    y: Any,
+    names: Sequence[str] | None,
+    outputs: Sequence[str] | None,
+    inputs: Inputs | None,
+    *,
+    drop_failed: bool,
+) -> Data:
+    joint = None if inputs is None else joint_of(inputs)
+    points, names = as_columns(x, names if inputs is None else inputs.names)
+    values, outputs = as_outputs(y, len(points), outputs)
+    if hasattr(x, "iloc") and hasattr(y, "iloc") and not x.index.equals(y.index):
+        raise CorrsensError("x and y have different row labels, so their rows may not match")
+    if inputs is not None and joint is not None:
+        points, names = without_fixed(inputs, points), joint.names
+    finite = np.hstack([np.isfinite(points), np.isfinite(values)])
+    dropped = 0
+    if not finite.all():
+        whole = finite.all(axis=1)
+        if not drop_failed:
+            raise CorrsensError(
+                f"{listing(np.array([*names, *outputs])[~finite.all(axis=0)])} has missing (NaN) or "
+                f"infinite values, in row {listing(np.flatnonzero(~whole))} (counted from 0); "
+                f"drop_failed=True goes on without these rows"
+            )
+        points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
+    return Data(names, points, dict(zip(outputs, values.T, strict=True)), joint, dropped)

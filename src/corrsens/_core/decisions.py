@@ -1,0 +1,122 @@
+"""From measures to decisions: factor fixing, prioritisation and variance cutting."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from corrsens._core.arrays import Floats
+from corrsens._core.errors import CorrsensError, require_between
+from corrsens._core.estimates import STAKE, Estimate, select
+
+_MOST_SUBSETS = 50_000
+
+
+class Verdict(NamedTuple):
+    input: str
+    verdict: str
+    share: float
+    low: float
+    high: float
+
+
+class Priority(NamedTuple):
+    input: str
+    share: float
+    low: float
+    high: float
+    clear: bool
+
+
+class Cut(NamedTuple):
+    inputs: tuple[str, ...]
+    remaining: float
+
+
+def fixing(
+    estimates: Sequence[Estimate], outputs: Sequence[str], threshold: float
+) -> list[Verdict]:
+    require_between("threshold", threshold, 0, 1)
+    stakes = [e for output in outputs for e in select(estimates, output, STAKE)]
+    if not stakes:
+        raise CorrsensError(
+            "this method does not show whether an input can be fixed; use screening or sobol"
+        )
+    numbers = np.array([e.numbers for e in stakes])
+    # One large effect is enough to matter, but all must be known and small for a fixing.
+    share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
+    verdicts = np.select([high < threshold, low > threshold], ["fixable", "matters"], "undecided")
+    return [
+        Verdict(stakes[0].inputs[i], str(verdicts[i]), *map(float, (share[i], low[i], high[i])))
+        for i in np.argsort(-share, kind="stable")
+    ]
+
+
+def _first_order(estimates: Sequence[Estimate], output: str, decision: str) -> Estimate:
+    """The plain or the correlated first-order indices: knowing an input informs on the others."""
+    found = select(estimates, output, "first_order")
+    if not found:
+        raise CorrsensError(f"{decision} needs first-order indices; use sobol, fast, pce or gp")
+    if np.isnan(found[0].value).any():
+        raise CorrsensError(f"{decision} is undefined, as are the indices of output {output!r}")
+    return found[0]
+
+
+def prioritization(estimates: Sequence[Estimate], output: str) -> list[Priority]:
+    first = _first_order(estimates, output, "factor prioritisation")
+    order = np.argsort(-first.value, kind="stable")
+    value, low, high = first.numbers[:, order].tolist()
+    rival = np.append(np.maximum.accumulate(high[::-1])[::-1][1:], -np.inf)
+    return [
+        Priority(first.inputs[i], value[n], low[n], high[n], bool(low[n] > rival[n]))
+        for n, i in enumerate(order)
+    ]
+
+
+def variance_cutting(estimates: Sequence[Estimate], output: str, target: float) -> Cut:
+    """Search by two upper bounds on the share that is left when a set is fixed.
+
+    It is at most 1 less the set's first- and second-order indices, and at most the sum of the
+    total indices outside the set.
+    """
+    require_between("target", target, 0, 1)
+    first = _first_order(estimates, output, "variance cutting")
+    full, *independent = select(estimates, output, "total_order")
+    if independent and not np.array_equal(full.value, independent[0].value):
+        return _cut_correlated(first, target)
+    k = len(first.inputs)
+    pairs = np.zeros((k, k))
+    for second in select(estimates, output, "second_order")[:1]:
+        pairs[np.triu_indices(k, 1)] = second.value
+    for size in range(1, k):
+        sets = _candidates(first.value, full.value, size, every=bool(pairs.any()))
+        explained = sets @ first.value + ((sets @ pairs) * sets).sum(axis=1)
+        remaining = np.minimum(1 - explained, (1 - sets) @ full.value)
+        if remaining.min() <= target:
+            members = itertools.compress(first.inputs, sets[remaining.argmin()])
+            return Cut(tuple(members), float(remaining.min()))
+    return Cut(first.inputs, 0.0)
+
+
+def _candidates(first: Floats, total: Floats, size: int, *, every: bool) -> Floats:
+    """Sets as rows of 0 and 1. Without pairs, the best for each bound is found by sorting."""
+    k = len(first)
+    members = np.argsort([-first, -total], axis=1, kind="stable")[:, :size]
+    if every and math.comb(k, size) <= _MOST_SUBSETS:
+        members = np.array(list(itertools.combinations(range(k), size)))
+    sets = np.zeros((len(members), k))
+    np.put_along_axis(sets, members, 1, axis=1)
+    return sets
+
+
+def _cut_correlated(first: Estimate, target: float) -> Cut:
+    """Shares of correlated inputs do not add up, so only sets of one input can be judged."""
+    best = int(first.value.argmax())
+    if (remaining := 1 - float(first.value[best])) > target:
+        raise CorrsensError(
+            f"no single input reaches the target (the best, {first.inputs[best]!r}, leaves "
+            f"{remaining:.3g}), and the indices of correlated inputs say nothing of larger sets"
+        )
+    return Cut((first.inputs[best],), remaining)

@@ -1,0 +1,50 @@
+"""The one exception and the one warning that users see, and the wording that messages share."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from typing import Any
+
+
+class CorrsensError(ValueError):
+    """Something that the user gave cannot be used. The message names the cause and the place."""
+
+    #: What the model returned, where `Plan.run` failed after calling it.
+    outputs: Any = None
+
+
+class CorrsensWarning(UserWarning):
+    """A result needs care. The same text is kept in ``Result.notes``."""
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """Join items for a message, and count those beyond the first `most`."""
+    words = [repr(str(item)) if isinstance(item, str) else str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def suggestion(word: object, choices: Collection[str]) -> str:
+    """Point to the nearest valid word, or else list them."""
+    close = difflib.get_close_matches(str(word), choices, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {listing(choices, 20)}"
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise CorrsensError(f"{name} must be one of {listing(choices, 20)}, not {value!r}")
+
+
+def require_count(name: str, value: Any, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise CorrsensError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def require_between(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> None:
+    """Require a number in the open interval (low, high)."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not low < float(value) < high:
+        unbounded = math.isinf(low) and math.isinf(high)
+        wanted = "a finite number" if unbounded else f"a number in ({low:g}, {high:g})"
+        raise CorrsensError(f"{name} must be {wanted}, not {value!r}")

@@ -1,0 +1,1 @@
+"""The methods of sensitivity analysis: each is a design and a measure."""

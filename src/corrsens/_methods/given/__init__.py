@@ -1,0 +1,1 @@
+"""Measures from any sample of runs."""

@@ -1,0 +1,146 @@
+"""Borgonovo's δ and PAWN: how far knowing an input moves the output's distribution."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.fft import dctn, idctn
+from scipy.special import ndtri
+
+from corrsens._core.arrays import Floats, Ints
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.data import Data
+from corrsens._core.result import Findings
+from corrsens._methods.given.ranking import classes, each_output, ranks
+
+NOISE_FLOOR = "dummy_noise_floor"
+_FOLDS = 10
+_MOST_DUMMIES = 199
+_PAWN_BINS = 63
+
+
+def _noise_floor(index: Callable[[Ints], float], n: int, count: int, bootstrap: Bootstrap) -> float:
+    """The largest index among dummy inputs; so many that chance beats it with 1 - confidence."""
+    rng, even = bootstrap.generator().spawn(1)[0], np.arange(n) * count // n
+    dummies = min(_MOST_DUMMIES, max(1, round(1 / (1 - bootstrap.confidence)) - 1))
+    return max(index(rng.permutation(even)) for _ in range(dummies))
+
+
+def _reach(bootstrap: Bootstrap) -> float:
+    """How many standard errors an interval reaches to each side; NaN where none is wanted."""
+    return float(ndtri((1 + bootstrap.confidence) / 2)) if bootstrap.resamples else math.nan
+
+
+def measure_delta(data: Data, bootstrap: Bootstrap) -> Findings:
+    n = len(data.x)
+    size = int(min(127, max(15, 2 * n**0.4))) | 1
+    fold = bootstrap.generator().permutation(n) % _FOLDS
+
+    def estimate(output: str, y: Floats, findings: Findings) -> Floats:
+        cell = (fold * size + classes(y, size)) * size
+
+        def of(x: Ints) -> tuple[float, float, float]:
+            return _delta(np.bincount(cell + x, minlength=_FOLDS * size**2).reshape(-1, size, size))
+
+        value, ceiling, error = np.array([of(classes(x, size)) for x in data.x.T]).T
+        floor = _noise_floor(lambda dummy: of(dummy)[0], n, size, bootstrap)
+        findings.details[output] = {NOISE_FLOOR: floor}
+        reach = _reach(bootstrap) * error
+        return np.stack([value, value - reach, np.maximum(value, ceiling) + reach])
+
+    return each_output(data, "delta", estimate)
+
+
+def _delta(counts: Ints) -> tuple[float, float, float]:
+    """δ, its estimate without cross-fitting, and a standard error, from each fold's table of ranks.
+
+    δ is the mass by which the joint distribution exceeds that of independence, where it does. If
+    the same runs choose that region and weigh it, noise counts as excess: the usual bias. Here
+    each fold weighs the region that the others have chosen, which can only fall short of δ.
+    """
+    whole, sizes = counts.sum(axis=0), counts.sum(axis=(1, 2))
+    regions = _region(np.concatenate([whole - counts, whole[None]]))
+    # Within a fold, the product of the margins holds 1 / size of the dependence too.
+    held_out = (regions[:-1] * _excess(counts)).sum(axis=(1, 2)) * sizes / (sizes - 1)
+    region, joint = regions[-1].astype(float), whole / whole.sum()
+    influence = region - (region @ joint.sum(axis=0))[:, None] - joint.sum(axis=1) @ region
+    variance = np.sum(joint * (influence - np.sum(joint * influence)) ** 2)
+    # Each run both weighs a region and helps to choose the others', which can double the variance.
+    error = math.sqrt(2 * variance / whole.sum())
+    return float(np.average(held_out, weights=sizes)), float(np.sum(region * _excess(whole))), error
+
+
+def _excess(counts: Ints) -> Floats:
+    joint = counts / counts.sum(axis=(-2, -1), keepdims=True)
+    return joint - joint.sum(axis=-1, keepdims=True) * joint.sum(axis=-2, keepdims=True)
+
+
+def _region(counts: Ints) -> Floats:
+    """Where the smoothed excess of each table is positive.
+
+    In the cosine basis a reflecting Gaussian kernel is a product, and the width with the least
+    estimated squared error has a closed form for each candidate.
+    """
+    size = counts.shape[-1]
+    spectrum = dctn(_excess(counts), axes=(1, 2), norm="ortho")
+    widths = np.geomspace(0.25, 0.5 / size, 10)
+    damping = np.exp(-((np.pi * widths[:, None] * np.arange(size)) ** 2) / 2)
+    kernels = damping[:, :, None] * damping[:, None, :]
+    kernels[:, 0] = kernels[:, :, 0] = 0
+    noise = 1 / (counts.sum(axis=(1, 2)) * size**2)
+    risk = np.tensordot(spectrum**2, kernels**2 - 2 * kernels, ((1, 2), (1, 2)))
+    risk += 2 * np.outer(noise, kernels.sum(axis=(1, 2)))
+    smooth = idctn(spectrum * kernels[risk.argmin(axis=1)], axes=(1, 2), norm="ortho")
+    return (smooth > 1e-15).astype(float)
+
+
+def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) -> Findings:
+    n, summarize = len(data.x), getattr(np, statistic)
+
+    def estimate(output: str, y: Floats, findings: Findings) -> Floats:
+        order, below, up_to = ranks(y)
+        before, after, bins = below[order] / n, up_to[order] / n, classes(y, _PAWN_BINS)
+
+        def of(slice_of: Ints) -> float:
+            return float(summarize(_distances(slice_of[order], before, after)))
+
+        value, error = np.full((2, len(data.names)), np.nan)
+        for i, x in enumerate(data.x.T):
+            slice_of = classes(x, slices)
+            value[i] = of(slice_of)
+            if bootstrap.resamples:
+                table = np.bincount(slice_of * _PAWN_BINS + bins, minlength=slices * _PAWN_BINS)
+                draws = _resampled_distances(table.reshape(slices, -1), bootstrap)
+                error[i] = summarize(draws, axis=1).std(ddof=1)
+        floor = _noise_floor(of, n, slices, bootstrap)
+        findings.details[output] = {NOISE_FLOOR: floor}
+        # Noise can only be expected to add to a distance, and by about the floor at most.
+        reach = _reach(bootstrap) * error
+        return np.stack([value, value - np.maximum(reach, floor + reach / 2), value + reach])
+
+    return each_output(data, "pawn", estimate)
+
+
+def _distances(slice_of: Ints, before: Floats, after: Floats) -> Floats:
+    """The Kolmogorov-Smirnov distance of each slice that has runs, in linear time.
+
+    The runs are in the order of y, and `before` and `after` hold its distribution function just
+    before and at each run.
+    """
+    grouped = np.argsort(slice_of.astype(np.uint16), kind="stable")
+    sizes = np.bincount(slice_of)
+    sizes = sizes[sizes > 0]
+    starts = np.cumsum(sizes) - sizes
+    place, size = np.arange(len(slice_of)) - np.repeat(starts, sizes), np.repeat(sizes, sizes)
+    gaps = np.maximum((place + 1) / size - after[grouped], before[grouped] - place / size)
+    return np.maximum.reduceat(gaps, starts)
+
+
+def _resampled_distances(table: Ints, bootstrap: Bootstrap) -> Floats:
+    """(resamples, slices) distances, resampling within slices the counts in classes of y."""
+    table = table[table.any(axis=1)]
+    sizes = table.sum(axis=1)
+    shape = (bootstrap.resamples, len(table))
+    counts = bootstrap.generator().multinomial(sizes, table / sizes[:, None], shape).cumsum(axis=2)
+    whole = counts.sum(axis=1, keepdims=True) / sizes.sum()
+    return np.abs(counts / sizes[:, None] - whole).max(axis=2)

@@ -1,0 +1,78 @@
+"""Factor mapping by Monte Carlo filtering (Saltelli et al. 2008, chapter 5)."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import bdtrc, kolmogi
+
+from corrsens._core.arrays import Bools, Floats
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.data import Data
+from corrsens._core.errors import CorrsensError
+from corrsens._core.result import Findings
+from corrsens._methods.given.ranking import classes, ranks
+
+_LEAST_OF_EACH_KIND = 5
+
+
+def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float | None) -> Findings:
+    findings, n, risk = Findings(), len(data.x), 1 - bootstrap.confidence
+    for output, y in data.y.items():
+        meets = (y > (-math.inf if above is None else above)) & (
+            y < (math.inf if below is None else below)
+        )
+        bounds = [
+            f"{sign} {limit:g}" for sign, limit in ((">", above), ("<", below)) if limit is not None
+        ]
+        condition, hits = f"{output} {' and '.join(bounds)}", int(meets.sum())
+        if min(hits, n - hits) < _LEAST_OF_EACH_KIND:
+            raise CorrsensError(
+                f"{hits} of {n} runs meet the condition {condition}, but at least "
+                f"{_LEAST_OF_EACH_KIND} must and as many must not; the output runs from "
+                f"{y.min():g} to {y.max():g}"
+            )
+        value = np.array([_smirnov(x, meets) for x in data.x.T])
+        # The critical value of the two-sample test: what a dummy reaches, and the margin of error.
+        floor = float(kolmogi(risk) * math.sqrt(1 / hits + 1 / (n - hits)))
+        margin = floor if bootstrap.resamples else math.nan
+        numbers = np.stack([value, value - margin, value + margin])
+        findings.add(output, data.effect, "smirnov", data.names, numbers)
+        profiles = {
+            name: _profile(x, meets, risk / len(data.names))
+            for name, x in zip(data.names, data.x.T, strict=True)
+        }
+        findings.details[output] = {
+            "condition": condition,
+            "frequency": hits / n,
+            "dummy_noise_floor": floor,
+            "ranges": {name: profile.pop("ranges") for name, profile in profiles.items()},
+            "profiles": profiles,
+        }
+    return findings
+
+
+def _smirnov(x: Floats, meets: Bools) -> float:
+    order, _, up_to = ranks(x)
+    hits = np.cumsum(meets[order])[up_to - 1]
+    return float(np.abs(hits / meets.sum() - (up_to - hits) / np.sum(~meets)).max())
+
+
+def _profile(x: Floats, meets: Bools, risk: float) -> dict[str, Any]:
+    """How often the condition holds in each class of x, and the ranges where it is clearly more.
+
+    `risk` bounds the chance that an irrelevant input gets any range.
+    """
+    label = classes(x, int(np.clip(len(x) // 40, 2, 20)))
+    label = np.cumsum(np.bincount(label) > 0)[label] - 1
+    sizes, hits = np.bincount(label), np.bincount(label, meets)
+    ascending, ends = np.sort(x), np.cumsum(sizes)
+    low, high = ascending[ends - sizes], ascending[ends - 1]
+    frequent = bdtrc(hits - 1, sizes, meets.mean()) < risk / len(sizes)
+    starts, stops = np.flatnonzero(np.diff(frequent, prepend=False, append=False)).reshape(-1, 2).T
+    return {
+        "low": low.tolist(),
+        "high": high.tolist(),
+        "frequency": (hits / sizes).tolist(),
+        "ranges": np.column_stack([low[starts], high[stops - 1]]).tolist(),
+    }

@@ -1,0 +1,240 @@
+"""The options of the measures from given data, and their public functions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from corrsens._core.arrays import Seed
+from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
+from corrsens._core.data import Data
+from corrsens._core.errors import CorrsensError, require_between, require_choice, require_count
+from corrsens._core.result import Findings, Result
+from corrsens._methods.sampling import FromData
+
+PAWN_STATISTICS = ("median", "mean", "max")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _FromRanks(FromData):
+    # Among Sobol' points, neighbours in one input avoid each other in the rest, which these
+    # estimators would read as dependence.
+    samplers = ("random", "lhs")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chatterjee(_FromRanks):
+    name = "chatterjee"
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        from corrsens._methods.given.neighbours import measure
+
+        return measure(self.name, data, bootstrap)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CramerVonMises(Chatterjee):
+    name = "cramer_von_mises"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delta(_FromRanks):
+    name = "delta"
+    least_rows = 50
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        from corrsens._methods.given.distributions import measure_delta
+
+        return measure_delta(data, bootstrap)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pawn(_FromRanks):
+    name = "pawn"
+    analysis_options = ("slices", "statistic")
+
+    slices: int = 10
+    statistic: str = "median"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("slices", self.slices, 2)
+        require_between("slices", self.slices, 1, 1001)
+        require_choice("statistic", self.statistic, PAWN_STATISTICS)
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        from corrsens._methods.given.distributions import measure_pawn
+
+        checked = data.checked(f"pawn with {self.slices} slices", 5 * self.slices)
+        return measure_pawn(checked, bootstrap, self.slices, self.statistic)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorMapping(_FromRanks):
+    name = "factor_mapping"
+    analysis_options = ("above", "below")
+
+    above: float | None = None
+    below: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.above is None and self.below is None:
+            raise CorrsensError("factor mapping needs a condition: give above, below, or both")
+        if self.above is not None:
+            require_between("above", self.above)
+        if self.below is not None:
+            require_between("below", self.below, *([] if self.above is None else [self.above]))
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        from corrsens._methods.given.mapping import measure
+
+        return measure(data, bootstrap, self.above, self.below)
+
+
+def chatterjee(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    names: Sequence[str] | None = None,
+    outputs: Sequence[str] | None = None,
+    bootstrap: int | None = DEFAULT_RESAMPLES,
+    confidence: float = 0.95,
+    drop_failed: bool = False,
+    rng: Seed = 0,
+) -> Result:
+    """Chatterjee's (2021) ξ: 0 if y is independent of an input, and 1 if it is a function of it.
+
+    Parameters
+    ----------
+    x, y
+        (rows, inputs), and (rows,) or (rows, outputs). The rows must be independent draws.
+    names, outputs
+        Names for their columns; by default pandas' labels, or ``x1``, ``x2``, ... and ``y``.
+    bootstrap, confidence
+        How many subsamples give the intervals (0 for none), and their level.
+    drop_failed
+        Go on without the rows that have a missing or infinite value, and count them.
+    rng
+        The seed for the subsamples, and for breaking ties in x.
+    """
+    return Chatterjee().analyze(
+        x,
+        y,
+        Bootstrap(bootstrap, confidence, rng),
+        names=names,
+        outputs=outputs,
+        drop_failed=drop_failed,
+    )
+
+
+def cramer_von_mises(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    names: Sequence[str] | None = None,
+    outputs: Sequence[str] | None = None,
+    bootstrap: int | None = DEFAULT_RESAMPLES,
+    confidence: float = 0.95,
+    drop_failed: bool = False,
+    rng: Seed = 0,
+) -> Result:
+    """The Cramér-von Mises index, by the rank estimator of Gamboa et al. (2022).
+
+    It has the limit of `chatterjee` where y has no ties, and takes the same arguments.
+    """
+    return CramerVonMises().analyze(
+        x,
+        y,
+        Bootstrap(bootstrap, confidence, rng),
+        names=names,
+        outputs=outputs,
+        drop_failed=drop_failed,
+    )
+
+
+def delta(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    names: Sequence[str] | None = None,
+    outputs: Sequence[str] | None = None,
+    bootstrap: int | None = DEFAULT_RESAMPLES,
+    confidence: float = 0.95,
+    drop_failed: bool = False,
+    rng: Seed = 0,
+) -> Result:
+    """Borgonovo's (2007) δ: how much knowing an input changes the density of y, from 0 to 1.
+
+    The estimate is cross-fitted, so an irrelevant input scatters around 0, and may fall below.
+    ``details[output]["dummy_noise_floor"]`` is the level that dummy inputs reach. The arguments
+    are those of `chatterjee`.
+    """
+    return Delta().analyze(
+        x,
+        y,
+        Bootstrap(bootstrap, confidence, rng),
+        names=names,
+        outputs=outputs,
+        drop_failed=drop_failed,
+    )
+
+
+def pawn(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    slices: int = 10,
+    statistic: str = "median",
+    names: Sequence[str] | None = None,
+    outputs: Sequence[str] | None = None,
+    bootstrap: int | None = DEFAULT_RESAMPLES,
+    confidence: float = 0.95,
+    drop_failed: bool = False,
+    rng: Seed = 0,
+) -> Result:
+    """PAWN (Pianosi and Wagener 2018): how much knowing an input shifts the distribution of y.
+
+    The input is cut into `slices` of equal frequency. The index is the `statistic` (``"median"``,
+    ``"mean"`` or ``"max"``) of their Kolmogorov-Smirnov distances from the whole sample. Chance
+    alone gives about ``details[output]["dummy_noise_floor"]``. The other arguments are those of
+    `chatterjee`.
+    """
+    return Pawn(slices=slices, statistic=statistic).analyze(
+        x,
+        y,
+        Bootstrap(bootstrap, confidence, rng),
+        names=names,
+        outputs=outputs,
+        drop_failed=drop_failed,
+    )
+
+
+def factor_mapping(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    above: float | None = None,
+    below: float | None = None,
+    names: Sequence[str] | None = None,
+    outputs: Sequence[str] | None = None,
+    bootstrap: int | None = DEFAULT_RESAMPLES,
+    confidence: float = 0.95,
+    drop_failed: bool = False,
+    rng: Seed = 0,
+) -> Result:
+    """Which inputs, and which of their ranges, lead to ``above < y < below``.
+
+    The measure ``smirnov`` is the largest gap between an input's distribution in the runs that
+    meet the condition and in the others. ``details[output]["ranges"]`` gives for each input the
+    ranges in which the condition is clearly more frequent, and ``plot()`` shows them. The other
+    arguments are those of `chatterjee`.
+    """
+    return FactorMapping(above=above, below=below).analyze(
+        x,
+        y,
+        Bootstrap(bootstrap, confidence, rng),
+        names=names,
+        outputs=outputs,
+        drop_failed=drop_failed,
+    )

@@ -1,0 +1,86 @@
+"""Chatterjee's ξ and the Cramér-von Mises index: how alike the outputs of neighbours in x are."""
+
+import numpy as np
+from scipy import stats
+from scipy.special import stdtrit
+
+from corrsens._core.arrays import Floats
+from corrsens._core.bootstrap import Bootstrap, ratio, without_interval
+from corrsens._core.data import Data
+from corrsens._core.errors import listing
+from corrsens._core.result import Findings
+from corrsens._methods.given.ranking import each_output
+
+_CELLS = 2**21
+
+
+def _chatterjee(y: Floats) -> Floats:
+    """Along the last axis, for outputs in the order of the input. A constant row gives NaN."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        position = np.broadcast_to(np.arange(y.shape[-1], dtype=float), y.shape)
+        return stats.chatterjeexi(position, y, axis=-1).statistic
+
+
+def _cramer_von_mises(y: Floats) -> Floats:
+    """Gamboa et al. (2022): ∫ Var(P(Y ≤ t | X)) dF(t) / ∫ F(t)(1 - F(t)) dF(t).
+
+    A run and its next neighbour both lie at or under t for as many t as lie at or over the larger.
+    """
+    n = y.shape[-1]
+    cdf = stats.rankdata(y, "max", axis=-1) / n
+    over = 1 - (stats.rankdata(y, "min", axis=-1) - 1) / n
+    both = np.minimum(over, np.roll(over, -1, axis=-1))
+    return ratio((both - cdf**2).mean(axis=-1), (cdf * (1 - cdf)).mean(axis=-1))
+
+
+def measure(name: str, data: Data, bootstrap: Bootstrap) -> Findings:
+    """The intervals come from subsamples, drawn without replacement (Dette and Kroll 2024).
+
+    A resample with replacement makes runs their own neighbours, which looks like dependence.
+    """
+    statistic = _chatterjee if name == "chatterjee" else _cramer_von_mises
+    n, rng = len(data.x), bootstrap.generator()
+    # Ties in x are broken at random, since the order of the rows may follow y.
+    shuffle = rng.permutation(n)
+
+    def estimate(output: str, y: Floats, findings: Findings) -> Floats:
+        m = _subsample_size(y)
+        # Positions in the order of an input, so that each subsample is in that order too.
+        rows = np.array(
+            [np.sort(rng.choice(n, m, replace=False)) for _ in range(bootstrap.resamples)]
+        )
+        numbers = without_interval(np.zeros(len(data.names)))
+        for i, column in enumerate(data.x.T):
+            ordered = y[shuffle[np.argsort(column[shuffle])]]
+            numbers[0, i] = value = float(statistic(ordered))
+            if len(rows):
+                batches = np.array_split(rows, min(len(rows), 1 + rows.size // _CELLS))
+                draws = np.concatenate([statistic(ordered[batch]) for batch in batches])
+                numbers[1:, i] = _interval(value, draws, m, n, bootstrap.confidence)
+        if np.isnan(numbers[1]).any() and len(rows):
+            findings.notes.append(f"Output {output!r} is too nearly constant for all intervals.")
+        # Under independence the statistic has a variance of at most 1 / n.
+        if (suspect := numbers[0] < -4 / np.sqrt(n)).any():
+            findings.notes.append(
+                f"For output {output!r}, {listing(np.array(data.names)[suspect])} lies too far "
+                f"below 0 for independent rows. On Sobol' points or another regular design, "
+                f"this measure is wrong for every input; use a surrogate."
+            )
+        return numbers
+
+    return each_output(data, name, estimate)
+
+
+def _subsample_size(y: Floats) -> int:
+    """About n^(2/3), or enough that a subsample of a mostly constant output still varies."""
+    n = len(y)
+    unusual = n - np.unique(y, return_counts=True)[1].max()
+    return int(min(n / 2, max(n ** (2 / 3), 20 * n / unusual)))
+
+
+def _interval(value: float, draws: Floats, m: int, n: int, confidence: float) -> Floats:
+    """Scale the spread, and the bias of order 1 / n, from samples of m rows to n rows."""
+    share = m / (n - m)
+    reach = stdtrit(min(len(draws), m) - 1, (1 + confidence) / 2) * draws.std(ddof=1) * share**0.5
+    debiased = value - (draws.mean() - value) * share
+    return np.array([np.minimum(value, debiased) - reach, np.maximum(value, debiased) + reach])

@@ -1,0 +1,56 @@
+"""Ranks and classes, which are all that the measures of this package see of the data."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from corrsens._core.arrays import Floats, Ints
+from corrsens._core.data import Data
+from corrsens._core.outputs import constant_note
+from corrsens._core.result import Findings
+
+
+class Ranks(NamedTuple):
+    order: Ints  # The rows in ascending order.
+    below: Ints  # For each row, how many values are smaller,
+    up_to: Ints  # and how many are no larger.
+
+
+def ranks(values: Floats) -> Ranks:
+    values = np.ascontiguousarray(values)
+    order = np.argsort(values)
+    ascending = values[order]
+    edges = np.flatnonzero(np.concatenate([[True], ascending[1:] != ascending[:-1], [True]]))
+    below, up_to = np.empty((2, len(values)), dtype=np.intp)
+    below[order], up_to[order] = (
+        np.repeat(ends, np.diff(edges)) for ends in (edges[:-1], edges[1:])
+    )
+    return Ranks(order, below, up_to)
+
+
+def classes(values: Floats, count: int) -> Ints:
+    """Sort values into classes of equal frequency, numbered from 0. Ties share a class.
+
+    With an odd count, negating the values mirrors the classes exactly.
+    """
+    _, below, up_to = ranks(values)
+    from_middle = (below + up_to - len(values)) * count / (2 * len(values))
+    return (np.rint(from_middle) + count // 2 if count % 2 else from_middle + count // 2).astype(
+        np.intp
+    )
+
+
+def each_output(
+    data: Data, measure: str, estimate: Callable[[str, Floats, Findings], Floats]
+) -> Findings:
+    """Collect the (3, inputs) `estimate` of each output that is not constant."""
+    findings = Findings()
+    for output, y in data.y.items():
+        if np.ptp(y):
+            numbers = estimate(output, y, findings)
+        else:
+            numbers = np.full((3, len(data.names)), np.nan)
+            findings.notes.append(constant_note(output, "its measures"))
+        findings.add(output, data.effect, measure, data.names, numbers)
+    return findings

@@ -1,0 +1,131 @@
+"""Local sensitivity: derivatives at one point."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from corrsens._core.arrays import Floats
+from corrsens._core.bootstrap import Bootstrap, ratio, without_interval
+from corrsens._core.design import Design
+from corrsens._core.errors import CorrsensError, listing, require_between, suggestion
+from corrsens._core.inputs import Inputs
+from corrsens._core.joint import Joint, Structure
+from corrsens._core.plan import Method, Plan, make_plan
+from corrsens._core.result import Findings
+
+
+def plan_local(
+    inputs: Inputs, at: Mapping[str, float] | None = None, *, relative_step: float = 1e-3
+) -> Plan:
+    """Plan the derivatives at a point, by second-order differences in 2k + 1 runs.
+
+    `at` gives values by name; other inputs stand at their medians. Each step is `relative_step`
+    times the input's interquartile range, and turns inwards at a bound. The normalised derivative
+    is the derivative times sd(X_i), over the standard deviation of the linearised model.
+    """
+    if at is not None and not hasattr(at, "keys"):
+        raise CorrsensError(f"at must map names of inputs to values, not {at!r}")
+    return make_plan(
+        inputs, Local(at=None if at is None else dict(at), relative_step=relative_step), 0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Local(Method):
+    name = "local"
+
+    at: dict[str, float] | None = None
+    relative_step: float = 1e-3
+
+    def __post_init__(self) -> None:
+        require_between("relative_step", self.relative_step, 0, 0.25)
+
+    def stream(self) -> dict[str, Any]:
+        return {"design": "local", "at": self.at, "relative_step": self.relative_step}
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
+        joint.require_ungrouped("local")
+        for name, value in (self.at or {}).items():
+            if name not in joint.names:
+                raise CorrsensError(
+                    f"at names the unknown {name!r}; {suggestion(name, joint.names)}"
+                )
+            require_between(f"at[{name!r}]", value)
+            low, high = joint.marginals[joint.names.index(name)].support
+            if not low <= value <= high:
+                raise CorrsensError(f"at[{name!r}] is {value:g}, outside [{low:g}, {high:g}]")
+        return 1, 2 * joint.k + 1
+
+    def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
+        return {"a": np.full((1, structure.k), 0.5)}
+
+    def transform(self, joint: Joint, design: Design) -> Floats:
+        lower, median, upper = np.array(
+            [m.from_unit(np.array([0.25, 0.5, 0.75])) for m in joint.marginals]
+        ).T
+        centre = np.array(
+            [(self.at or {}).get(name, x) for name, x in zip(joint.names, median, strict=True)]
+        )
+        step = self.relative_step * (upper - lower)
+        low, high = np.array([marginal.support for marginal in joint.marginals]).T
+        forth = np.where(centre + step > high, -2 * step, step)
+        back = np.where(centre - step < low, 2 * step, -step)
+        if (lost := step < 1e3 * np.spacing(np.abs(centre))).any():
+            raise CorrsensError(
+                f"the step of {listing(np.array(joint.names)[lost])} would be lost in rounding; "
+                f"raise relative_step"
+            )
+        return (centre + np.vstack([np.zeros(joint.k), np.diag(forth), np.diag(back)]))[None]
+
+    def measure(
+        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+    ) -> Findings:
+        findings, centre = Findings(), x[0, 0]
+        h1, h2 = np.diagonal((x[0, 1:] - centre).reshape(2, joint.k, joint.k), axis1=1, axis2=2)
+        sd = np.where(np.isfinite(joint.sd), joint.sd, np.nan)
+        for output, values in y.items():
+            slope1, slope2 = (values[0, 1:] - values[0, 0]).reshape(2, -1) / [h1, h2]
+            # The slope at the centre of the parabola through the three points.
+            gradient = (slope1 * h2 - slope2 * h1) / (h2 - h1)
+            effects = [gradient]
+            if joint.dependent:
+                stretch = _stretch(joint, centre)
+                followed = ratio(joint.matrix @ (gradient * stretch), stretch)
+                effects.insert(0, np.where(joint.linked, followed, gradient))
+            spread = np.sqrt((gradient * sd) @ joint.matrix @ (gradient * sd))
+            found = [
+                {
+                    "derivative": without_interval(effect),
+                    "derivative_normalized": without_interval(ratio(effect * sd, spread)),
+                }
+                for effect in effects
+            ]
+            findings.add_effects(output, joint.effects, joint.names, found)
+            if not spread > 0:
+                findings.notes.append(
+                    f"The normalised derivatives of {output!r} are undefined: it is constant near "
+                    f"the point, or an input has no standard deviation."
+                )
+            rough = np.abs((slope1 - slope2) * h1) > 0.1 * np.abs(gradient * h1).max()
+            if names := listing(np.array(joint.names)[rough]):
+                findings.notes.append(
+                    f"For output {output!r}, the two slopes of {names} "
+                    f"disagree: the model has a kink or an extremum there, or noise that needs a "
+                    f"larger relative_step."
+                )
+        return findings
+
+
+def _stretch(joint: Joint, centre: Floats) -> Floats:
+    """dx/dz at the point: how far each input moves for a small step of its normal score."""
+    stretch = []
+    for marginal, value in zip(joint.marginals, centre, strict=True):
+        z, x, weights = marginal.quadrature
+        score = np.interp(value, x[weights > 0], z[weights > 0])
+        inside = marginal.support[0] < value < marginal.support[1]
+        stretch.append(
+            np.diff(marginal.from_score(score + np.array([-1e-4, 1e-4])))[0] / 2e-4 * inside
+        )
+    return np.array(stretch)

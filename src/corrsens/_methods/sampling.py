@@ -1,0 +1,106 @@
+"""Plain samples of the inputs, and the methods that need no more than such a sample."""
+
+import dataclasses
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from corrsens._core.arrays import Floats, Seed, as_generator
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.data import Data, as_data
+from corrsens._core.design import Design
+from corrsens._core.errors import require_choice, require_count
+from corrsens._core.inputs import Inputs, joint_of, with_fixed
+from corrsens._core.joint import Joint, Structure
+from corrsens._core.plan import Method, require_within_limits
+from corrsens._core.result import Findings, Result
+from corrsens._core.samples import EXTENSIBLE, SAMPLERS, unit_sample
+
+
+def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:
+    """Draw (samples, inputs) points from the joint distribution of the inputs.
+
+    `sampler` is ``"sobol"`` (scrambled), ``"sobol_shifted"``, ``"sobol_plain"`` (without the
+    origin), ``"random"``, ``"lhs"`` or ``"lhs_optimized"`` (for a low centred discrepancy).
+    """
+    joint = joint_of(inputs)
+    require_count("samples", samples)
+    require_within_limits(int(samples), len(inputs))
+    return with_fixed(
+        inputs, joint.from_unit(unit_sample(sampler, samples, joint.k, as_generator(rng)))
+    )
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class FromData(Method):
+    """A method for runs that exist. With a model instead, it draws `samples` runs first."""
+
+    samplers: ClassVar[tuple[str, ...]] = SAMPLERS
+    least_rows: ClassVar[int] = 20
+    needs_distributions: ClassVar[bool] = False
+
+    samples: int = 1000
+    sampler: str = "random"
+
+    def __post_init__(self) -> None:
+        require_count("samples", self.samples, self.least_rows)
+        require_choice(f"for {self.name}, sampler", self.sampler, self.samplers)
+
+    def stream(self) -> dict[str, Any]:
+        # All these methods share their samples, and so their runs.
+        return {
+            "design": "sample",
+            "sampler": self.sampler,
+            "samples": None if self.sampler in EXTENSIBLE else self.samples,
+        }
+
+    def check(self, joint: Joint) -> None:
+        """Refuse inputs that do not suit."""
+        joint.require_ungrouped(self.name)
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
+        self.check(joint)
+        return self.samples, 1
+
+    def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
+        return {"a": unit_sample(self.sampler, self.samples, structure.k, rng)}
+
+    def transform(self, joint: Joint, design: Design) -> Floats:
+        return joint.from_unit(design["a"])[:, None]
+
+    def measure(
+        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+    ) -> Findings:
+        data = Data(joint.names, x[:, 0], {name: values[:, 0] for name, values in y.items()}, joint)
+        return self.on_data(data.checked(self.name, self.least_rows), bootstrap)
+
+    @abstractmethod
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings: ...
+
+    def data(
+        self,
+        x: Any,
+        y: Any,
+        *,
+        names: Sequence[str] | None = None,
+        outputs: Sequence[str] | None = None,
+        inputs: Inputs | None = None,
+        drop_failed: bool = False,
+    ) -> Data:
+        if inputs is not None:
+            self.check(joint_of(inputs))
+        data = as_data(x, y, names, outputs, inputs, drop_failed=drop_failed)
+        return data.checked(self.name, self.least_rows)
+
+    def result(self, data: Data, findings: Findings, bootstrap: Bootstrap) -> Result:
+        if data.dropped:
+            findings.notes.insert(0, f"{data.dropped} rows were dropped for missing values.")
+        options = {name: getattr(self, name) for name in self.analysis_options}
+        counts = {"runs": len(data.x) + data.dropped, "dropped_blocks": data.dropped}
+        return findings.result(self.name, bootstrap, options | counts)
+
+    def analyze(self, x: Any, y: Any, bootstrap: Bootstrap, **labels: Any) -> Result:
+        data = self.data(x, y, **labels)
+        return self.result(data, self.on_data(data, bootstrap), bootstrap)

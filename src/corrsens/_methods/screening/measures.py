@@ -1,0 +1,163 @@
+"""Elementary effects, and their measures over the blocks."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from corrsens._core.arrays import Bools, Floats, Ints
+from corrsens._core.bootstrap import Bootstrap, Resamples, ratio
+from corrsens._core.design import Design
+from corrsens._core.errors import listing
+from corrsens._core.estimates import STAKE, Estimate
+from corrsens._core.joint import Joint
+from corrsens._core.outputs import constant_note, standardized
+from corrsens._core.result import Findings
+from corrsens._core.shares import jansen, output_variance, stake
+from corrsens._methods.screening.plan import Screening, stepped_values
+
+MOMENTS = ("mu", "mu_star", "sigma")
+# With fewer blocks, every σ rests on few of them.
+_LEAST_FOR_EXTREMES = 20
+
+
+def measure(
+    method: Screening,
+    joint: Joint,
+    design: Design,
+    x: Floats,
+    outputs: dict[str, Floats],
+    bootstrap: Bootstrap,
+) -> Findings:
+    findings, resamples = Findings(), bootstrap.over(len(x))
+    pairs = method.pairs(joint, design)
+    steps = [_Steps(method, joint, design, x, n) for n in range(len(pairs))]
+    for output, values in outputs.items():
+        y, scale = standardized(np.ascontiguousarray(values.T))
+        variance = output_variance(y, resamples)
+        unstable = np.zeros(len(joint.factors), dtype=bool)
+        found = []
+        for n, (pair, step) in enumerate(zip(pairs, steps, strict=True)):
+            change = _rows(y, pair.after) - _rows(y, pair.before)
+            draws, extreme = _draws(method, step, change, scale, variance, resamples)
+            if method.representative:
+                draws["total_order"] = jansen(change, variance, resamples)
+                draws[STAKE] = stake(joint, draws["total_order"], uncorrelated=n == 1)
+            found.append({name: resamples.interval(draw) for name, draw in draws.items()})
+            unstable |= extreme
+        findings.add_effects(output, joint.effects, joint.factors, found)
+        if not scale:
+            undefined = "all effects are zero, and the normalised measures and shares"
+            findings.notes.append(constant_note(output, undefined))
+        if (unstable := unstable & _alone(joint)).any():
+            findings.notes.append(
+                f"For output {output!r}, σ of {listing(np.array(joint.factors)[unstable])} rests "
+                f"on a few extreme blocks, and may not settle with more. "
+                + ("Rank by total_order." if method.representative else "Rank by μ*.")
+            )
+    if joint.grouped:
+        findings.estimates = [
+            kept for e in findings.estimates if (kept := _signed_only_alone(joint, e)).inputs
+        ]
+    if len(x) == 1:
+        findings.notes.append("One block gives no spread and no intervals.")
+    if (unscaled := ~np.isfinite(steps[0].sd)).any():
+        findings.notes.append(
+            f"The normalised measures of {listing(np.array(joint.names)[unscaled])} are "
+            f"undefined: the distribution has no standard deviation."
+        )
+    return findings
+
+
+class _Steps:
+    """The (factors, blocks) denominators of one effect."""
+
+    def __init__(self, method: Screening, joint: Joint, design: Design, x: Floats, n: int) -> None:
+        before, after = (v.T for v in stepped_values(joint, x, method.pairs(joint, design)[n]))
+        # A grid has another spread than the distribution. sd(Y) is that on the grid, so sd(X)
+        # must be too, or a linear model would not get its true normalised effects.
+        sd = joint.sd if method.representative else np.hstack([before, after]).std(axis=1)
+        self.sd = np.where(np.isfinite(sd), sd, np.nan)
+        step: Floats = np.ascontiguousarray(after - before)
+        self.in_sds = _of_factors(joint, step / self.sd[:, None])
+        if method.step == "unit":
+            step = method.unit_steps(joint, design)[n].T
+        self.raw = _of_factors(joint, step)
+        # Then the normalised effects are the raw ones times sd, and need no pass of their own.
+        self.proportional = method.step == "input" and not joint.grouped
+
+
+def _of_factors(joint: Joint, steps: Floats) -> Floats:
+    """The step of a group is the root mean square of its members' steps, and has no sign."""
+    if not joint.grouped:
+        return steps
+    members = [steps[joint.factor_of == g] for g in range(len(joint.factors))]
+    return np.array([m[0] if len(m) == 1 else np.sqrt(np.mean(m**2, axis=0)) for m in members])
+
+
+def _alone(joint: Joint) -> Bools:
+    """Which factors are single inputs."""
+    return np.bincount(joint.factor_of) == 1
+
+
+def _signed_only_alone(joint: Joint, estimate: Estimate) -> Estimate:
+    """Leave the groups out of μ and σ, which need a sign that a group's step lacks."""
+    if estimate.measure.removesuffix("_normalized") not in ("mu", "sigma"):
+        return estimate
+    names = tuple(np.array(joint.factors)[_alone(joint)].tolist())
+    return dataclasses.replace(estimate, inputs=names, numbers=estimate.numbers[:, _alone(joint)])
+
+
+def _rows(y: Floats, rows: Ints) -> Floats:
+    """Pick (factors, blocks) outputs from (runs, blocks)."""
+    return y[rows] if rows.ndim == 1 else np.take_along_axis(y, rows.T, axis=0)
+
+
+def _draws(
+    method: Screening,
+    steps: _Steps,
+    change: Floats,
+    scale: float,
+    variance: Floats,
+    resamples: Resamples,
+) -> tuple[dict[str, Floats], Bools]:
+    """The measures of one effect in each resample, and whose σ rests on extreme blocks."""
+    effects = change / steps.raw
+    raw, squares = moments(effects, method.ddof, resamples)
+    if steps.proportional:
+        scaled = raw * steps.sd
+    else:
+        scaled, _ = moments(change / steps.in_sds, method.ddof, resamples)
+    normalized = ratio(scaled, np.sqrt(variance))
+    draws = dict(zip(MOMENTS, raw * scale, strict=True))
+    draws |= {f"{name}_normalized": draw for name, draw in zip(MOMENTS, normalized, strict=True)}
+    if method.on_grid:
+        # The mean square of the normalised effects; for a linear model, the total index.
+        blocks = change.shape[1]
+        draws[STAKE] = normalized[0] ** 2 + normalized[2] ** 2 * (1 - method.ddof / blocks)
+    # A σ at the level of rounding, as in a linear model, is erratic but harmless.
+    noticeable = raw[2, 0] * np.abs(steps.raw).mean(axis=1) > 1e-4 * np.sqrt(variance[0])
+    return draws, _rests_on_extremes(squares, noticeable)
+
+
+def moments(effects: Floats, ddof: int, resamples: Resamples) -> tuple[Floats, Floats]:
+    """μ, μ* and σ as (3, 1 + resamples, factors), and the squared deviations behind σ."""
+    blocks = effects.shape[1]
+    centre = effects.mean(axis=1)
+    deviations = effects - centre[:, None]
+    squares = deviations**2
+    shift = resamples.means(deviations)
+    # The difference cannot be negative, except by rounding where a resample is constant.
+    spread = np.abs(resamples.means(squares) - shift**2)
+    sigma = np.sqrt(spread * (blocks / (blocks - ddof) if blocks > ddof else np.nan))
+    return np.stack([centre + shift, resamples.means(np.abs(effects)), sigma]), squares
+
+
+def _rests_on_extremes(squares: Floats, asked: Bools) -> Bools:
+    """Whether the most extreme 1% of the blocks carry more than half of σ²."""
+    blocks, extreme = squares.shape[1], np.zeros_like(asked)
+    if blocks >= _LEAST_FOR_EXTREMES and asked.any():
+        few, squares = math.ceil(blocks / 100), squares[asked]
+        top = np.partition(squares, -few, axis=1)[:, -few:]
+        extreme[asked] = top.sum(axis=1) > squares.sum(axis=1) / 2
+    return extreme

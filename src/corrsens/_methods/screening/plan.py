@@ -1,0 +1,237 @@
+"""The options of a screening, and the points that they lead to."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from corrsens._core import design as designs
+from corrsens._core import transform
+from corrsens._core.arrays import Floats, Seed
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.design import Design
+from corrsens._core.errors import CorrsensError, require_between, require_choice, require_count
+from corrsens._core.inputs import Inputs
+from corrsens._core.joint import Joint, Structure
+from corrsens._core.plan import Method, Plan, make_plan
+from corrsens._core.result import Findings
+from corrsens._core.transform import Pairs
+from corrsens._methods.screening import selection
+
+DESIGNS = ("radial", "trajectory", "radial_single_stream")
+SCHEMES = ("shared", "rotated")
+
+
+def plan_screening(
+    inputs: Inputs,
+    blocks: int = 100,
+    *,
+    design: str = "radial",
+    scheme: str | None = None,
+    levels: int | None = None,
+    numeric_zero: float | None = None,
+    candidates: int | None = None,
+    selection: str = "elimination",
+    rng: Seed = None,
+) -> Plan:
+    """Plan a screening by elementary effects (Morris 1991; Ge and Menendez 2017; Stenzel 2020).
+
+    Parameters
+    ----------
+    blocks
+        How many effects to compute for each input. More blocks keep the earlier ones, unless
+        `candidates` is given.
+    design
+        ``"radial"`` (scrambled Sobol' points), ``"trajectory"``, or ``"radial_single_stream"``,
+        which fills the space badly and serves only to reproduce the thesis.
+    scheme
+        For correlated inputs. ``"shared"``, the default of the radial design, has one base point
+        for both effects and at most 2k + 1 runs a block. ``"rotated"`` is the thesis's, with 3k
+        runs, or 3k + 1 for trajectories. Independent inputs need k + 1.
+    levels
+        The even number of grid points of a trajectory; 4 by default.
+    numeric_zero
+        The probability ε that stands for the grid's 0, as 1 - ε does for its 1. By default
+        bounded independent inputs reach their bounds, and all others use ε = 1 / (2·levels).
+    candidates, selection
+        Draw this many trajectories and keep the best-spread, by ``"elimination"`` (Ge and
+        Menendez 2014) or ``"exhaustive"`` search (Campolongo et al. 2007).
+    rng
+        A seed or a NumPy generator.
+
+    Notes
+    -----
+    `Plan.analyze` takes two more options. ``step="input"``, the default, divides by the change of
+    the input, and ``step="unit"`` by the step in the unit cube. ``ddof=1``, the default, divides
+    σ² by blocks - 1, and ``ddof=0`` by blocks.
+    """
+    method = Screening(
+        blocks=blocks,
+        design=design,
+        scheme=scheme,
+        levels=levels,
+        numeric_zero=numeric_zero,
+        candidates=candidates,
+        selection=selection,
+    )
+    return make_plan(inputs, method, rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Screening(Method):
+    name = "screening"
+    analysis_options = ("step", "ddof")
+
+    blocks: int = 100
+    design: str = "radial"
+    scheme: str | None = None
+    levels: int | None = None
+    numeric_zero: float | None = None
+    candidates: int | None = None
+    selection: str = "elimination"
+    step: str = "input"
+    ddof: int = 1
+
+    def __post_init__(self) -> None:
+        require_count("blocks", self.blocks)
+        require_choice("design", self.design, DESIGNS)
+        require_choice("selection", self.selection, selection.SELECTIONS)
+        require_choice("step", self.step, ("input", "unit"))
+        if self.ddof not in (0, 1):
+            raise CorrsensError(f"ddof must be 0 or 1, not {self.ddof!r}")
+        if self.scheme is None:
+            object.__setattr__(self, "scheme", "shared" if self.design == "radial" else "rotated")
+        require_choice("scheme", self.scheme, SCHEMES)
+        if self.candidates is None and self.selection != "elimination":
+            raise CorrsensError("selection needs candidates: how many trajectories to choose from")
+        if self.on_grid:
+            self._check_grid()
+            return
+        for option in ("levels", "numeric_zero", "candidates"):
+            if getattr(self, option) is not None:
+                raise CorrsensError(f"{option} applies only to the design 'trajectory'")
+
+    def _check_grid(self) -> None:
+        object.__setattr__(self, "levels", self.grid_levels)
+        designs.require_levels(self.grid_levels)
+        if self.scheme == "shared":
+            raise CorrsensError("the scheme 'shared' applies only to radial designs")
+        if self.numeric_zero is not None:
+            require_between("numeric_zero", self.numeric_zero, 0, 0.5)
+        if self.candidates is not None:
+            require_count("candidates", self.candidates, self.blocks)
+
+    @property
+    def on_grid(self) -> bool:
+        return self.design == "trajectory"
+
+    @property
+    def representative(self) -> bool:
+        """Whether the points follow the inputs' distribution, as total indices need."""
+        return self.design == "radial"
+
+    @property
+    def grid_levels(self) -> int:
+        return 4 if self.levels is None else self.levels
+
+    def _rotates(self, joint: Joint) -> bool:
+        return joint.dependent and self.scheme == "rotated"
+
+    def stream(self) -> dict[str, Any]:
+        if self.design == "radial":
+            return designs.radial_stream()
+        selected = [self.selection, self.candidates, self.blocks] if self.candidates else None
+        return {"design": self.design, "levels": self.levels, "selected": selected}
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
+        if self.candidates is not None:
+            rows = len(joint.factors) + 1
+            selection.require_feasible(self.selection, self.candidates, self.blocks, rows)
+        if self._rotates(joint):
+            return self.blocks, 3 * joint.k + self.on_grid
+        return self.blocks, transform.shared_size(joint)
+
+    def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
+        if self.design == "radial":
+            return designs.radial(self.blocks, structure.k, rng)
+        if not self.on_grid:
+            return designs.radial_single_stream(self.blocks, structure.k)
+        count, levels = self.candidates or self.blocks, self.grid_levels
+        drawn = designs.trajectories(
+            count, structure.factor_of, levels, rng, shuffle=not structure.dependent
+        )
+        if count == self.blocks:
+            return drawn
+        rows = designs.trajectory_rows(
+            drawn["a"], drawn["b"], drawn["turn"][:, structure.factor_of]
+        )
+        chosen = selection.select(self.selection, selection.distances(rows, levels), self.blocks)
+        return {key: array[chosen] for key, array in drawn.items()}
+
+    def transform(self, joint: Joint, design: Design) -> Floats:
+        a, b = design["a"], design["b"]
+        if self._rotates(joint):
+            za, zb = (
+                transform.grid_scores(u, self._zero) if self.on_grid else ndtri(u) for u in (a, b)
+            )
+            points = transform.rotated_points(joint, za, zb, stairs=self.on_grid)
+        elif self.on_grid:
+            start, end = self._grid_values(joint, np.stack([a, b]))
+            points = designs.trajectory_rows(start, end, design["turn"][:, joint.factor_of])
+        else:
+            points = transform.shared_points(joint, a, b)
+        for pairs in self.pairs(joint, design):
+            before, after = stepped_values(joint, points, pairs)
+            for block, i in np.argwhere(before == after)[:1]:
+                raise CorrsensError(
+                    f"input {joint.names[i]!r} does not move in block {block}: its distribution is "
+                    f"too concentrated near {before[block, i]:g} for floating-point numbers. "
+                    f"Rescale it, or use plan_sobol, which divides by no step"
+                )
+        return points
+
+    @property
+    def _zero(self) -> float:
+        # The default is the middle of the outermost of `levels` equally likely intervals.
+        return self.numeric_zero or 1 / (2 * self.grid_levels)
+
+    def _grid_values(self, joint: Joint, u: Floats) -> Floats:
+        """The values of independent inputs; each point of the grid is transformed once."""
+        top = self.grid_levels - 1
+        grid = np.tile(np.linspace(0, 1, top + 1)[:, None], joint.k)
+        cut = np.array([self.numeric_zero is not None or not m.bounded for m in joint.marginals])
+        grid[0, cut] = grid[-1, cut] = 0.5
+        values = joint.from_unit(grid)
+        if cut.any():
+            ends = transform.grid_scores(np.tile([[0.0], [1.0]], joint.k), self._zero)
+            values[::top, cut] = joint.from_scores(ends)[:, cut]
+        return values[np.rint(u * top).astype(int), np.arange(joint.k)]
+
+    def pairs(self, joint: Joint, design: Design) -> tuple[Pairs, ...]:
+        """The pairs of rows of the correlated and the uncorrelated effect, or of the only one."""
+        if self._rotates(joint):
+            return transform.rotated_pairs(joint.k, stairs=self.on_grid)
+        if self.on_grid:
+            return (Pairs(design["turn"], design["turn"] + 1),)
+        return transform.shared_pairs(joint)[: 1 + joint.dependent]
+
+    def unit_steps(self, joint: Joint, design: Design) -> tuple[Floats, ...]:
+        if joint.dependent and not self._rotates(joint):
+            return transform.shared_unit_steps(joint, design["a"], design["b"])
+        return (design["b"] - design["a"],) * 2
+
+    def measure(
+        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+    ) -> Findings:
+        from corrsens._methods.screening.measures import measure
+
+        return measure(self, joint, design, x, y, bootstrap)
+
+
+def stepped_values(joint: Joint, x: Floats, pairs: Pairs) -> tuple[Floats, Floats]:
+    """Each input's own value before and after its step: two (blocks, inputs) arrays."""
+    i = np.arange(joint.k)
+    blocks = slice(None) if pairs.before.ndim == 1 else np.arange(len(x))[:, None]
+    before, after = pairs.before[..., joint.factor_of], pairs.after[..., joint.factor_of]
+    return x[blocks, before, i], x[blocks, after, i]

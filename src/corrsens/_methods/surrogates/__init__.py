@@ -1,0 +1,1 @@
+"""Shares of the variance, from a surrogate fitted to any sample of runs."""

@@ -1,0 +1,179 @@
+"""What the surrogates share: an honest measure of their fit, and its weight in their indices."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corrsens._core.arrays import Floats, Seed
+from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
+from corrsens._core.data import Data, as_columns
+from corrsens._core.errors import CorrsensError, listing
+from corrsens._core.estimates import STAKE
+from corrsens._core.inputs import Inputs, without_fixed
+from corrsens._core.joint import Joint
+from corrsens._core.outputs import constant_note, standardized
+from corrsens._core.result import Findings, Result
+from corrsens._core.shares import note_on_indices, pair_names, stake
+from corrsens._methods.sampling import FromData
+
+_FOLDS = 5
+_LEAST_TRUSTED_Q2 = 0.9
+_ROWS_A_PREDICTION = 4096
+
+
+class Fit(Protocol):
+    """A surrogate of one standardised output."""
+
+    def predict(self, x: Floats) -> Floats: ...
+
+    def indices(self, bootstrap: Bootstrap, unexplained: float) -> list[dict[str, Floats]]:
+        """For each distinct effect, the (3, factors or pairs) numbers of each index.
+
+        `unexplained` is the share of the variance that cross-validation does not predict.
+        """
+
+    def details(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class _Checked:
+    """The fit of one output in its own units; a constant output has none."""
+
+    fit: Fit | None
+    mean: float
+    scale: float
+    q2: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurrogateMethod(FromData, ABC):
+    needs_distributions = True
+
+    samples: int = 256
+    sampler: str = "sobol"
+
+    @abstractmethod
+    def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit: ...
+
+    def fit_all(self, data: Data) -> dict[str, _Checked]:
+        """Fit each output, and then again without each fold, choices and tuning included.
+
+        A leave-one-out error after the choice of terms would flatter: with enough candidates,
+        it finds a good fit to pure noise.
+        """
+        assert data.joint is not None
+        fits = {}
+        fold = np.random.default_rng(0).permutation(len(data.x)) % _FOLDS
+        for output, values in data.y.items():
+            y, scale = standardized(values)
+            if not scale:
+                fits[output] = _Checked(None, float(values[0]), 0, np.nan)
+                continue
+            fit, error = self.fit(data.joint, data.x, y), 0.0
+            for out in fold == np.arange(_FOLDS)[:, None]:
+                rest = self.fit(data.joint, data.x[~out], y[~out])
+                error += float(np.sum((predicted(rest, data.x[out]) - y[out]) ** 2))
+            fits[output] = _Checked(fit, float(values.mean()), scale, 1 - error / float(y @ y))
+        return fits
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        return _findings(data, self.fit_all(data), bootstrap)
+
+
+def predicted(fit: Fit, x: Floats) -> Floats:
+    batches = range(0, len(x), _ROWS_A_PREDICTION)
+    return np.concatenate([fit.predict(x[n : n + _ROWS_A_PREDICTION]) for n in batches])
+
+
+def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Findings:
+    assert data.joint is not None
+    findings, joint = Findings(), data.joint
+    if uncovered := _uncovered(joint, data.x):
+        findings.notes.append(
+            f"The runs cover only a part of the distribution of {listing(uncovered)}. Beyond it "
+            f"the surrogate extrapolates, which its cross-validated fit cannot show."
+        )
+    for output, checked in fits.items():
+        undefined = np.full((3, len(joint.factors)), np.nan)
+        found = [{"first_order": undefined, "total_order": undefined}]
+        findings.details[output] = {"cross_validated_q2": checked.q2}
+        unexplained = min(1.0, 1 - checked.q2)
+        if checked.fit:
+            found = checked.fit.indices(bootstrap, unexplained)
+            findings.details[output] |= checked.fit.details()
+        # What the surrogate leaves unexplained could belong to any index, or to none.
+        for n, measures in enumerate(found):
+            for name, (value, low, high) in measures.items():
+                ends = low - unexplained * np.abs(low), high + unexplained * np.abs(1 - high)
+                measures[name] = np.stack([value, *ends])
+            measures[STAKE] = stake(joint, measures["total_order"], uncorrelated=n == 1)
+        pairs = found[0].pop("second_order", None)
+        findings.add_effects(output, joint.effects, joint.factors, found)
+        if pairs is not None and pairs.size:
+            findings.add_effects(
+                output, joint.effects, pair_names(joint.factors), [{"second_order": pairs}]
+            )
+        if not checked.fit:
+            findings.notes.append(constant_note(output, "its indices"))
+        elif checked.q2 < _LEAST_TRUSTED_Q2:
+            findings.notes.append(
+                f"Do not trust the indices of {output!r}: the surrogate's fit is too poor. Its "
+                f"cross-validated Q² is {checked.q2:.2f}, and should exceed {_LEAST_TRUSTED_Q2}. "
+                f"Add runs, or use a measure that needs no surrogate, such as chatterjee."
+            )
+        else:
+            note_on_indices(findings, output)
+    return findings
+
+
+def _uncovered(joint: Joint, x: Floats) -> list[str]:
+    """The inputs with a tail that has no run, though it is too large for that to be chance."""
+    tail = max(0.05, 1 - 1e-4 ** (1 / len(x)))
+    ends = np.array([m.from_unit(np.array([tail, 1 - tail])) for m in joint.marginals])
+    return np.array(joint.names)[
+        (x.min(axis=0) > ends[:, 0]) | (x.max(axis=0) < ends[:, 1])
+    ].tolist()
+
+
+class Surrogate:
+    """A fitted stand-in for a model. Made by `fit_pce` and `fit_gp`, not directly."""
+
+    def __init__(self, method: SurrogateMethod, inputs: Inputs, data: Data) -> None:
+        self._method, self._inputs, self._data = method, inputs, data
+        self._fits = method.fit_all(data)
+
+    @property
+    def q2(self) -> dict[str, float]:
+        """For each output, the share of its variance that five-fold cross-validation predicts."""
+        return {output: checked.q2 for output, checked in self._fits.items()}
+
+    def predict(self, x: ArrayLike) -> Floats:
+        """The outputs at (rows, inputs) points: (rows,), or (rows, outputs) for several."""
+        points = without_fixed(self._inputs, as_columns(x, self._inputs.names)[0])
+        if not np.isfinite(points).all():
+            raise CorrsensError("x has missing (NaN) or infinite values")
+        columns = [
+            c.mean + c.scale * (predicted(c.fit, points) if c.fit else np.zeros(len(points)))
+            for c in self._fits.values()
+        ]
+        return np.column_stack(columns) if len(columns) > 1 else columns[0]
+
+    def sobol(
+        self, *, bootstrap: int | None = DEFAULT_RESAMPLES, confidence: float = 0.95, rng: Seed = 0
+    ) -> Result:
+        """The Sobol' indices, with the fit in ``details``.
+
+        The intervals come from `bootstrap` draws of the surrogate, and are widened by the share
+        of the variance that it does not predict.
+        """
+        resampling = Bootstrap(bootstrap, confidence, rng)
+        return self._method.result(
+            self._data, _findings(self._data, self._fits, resampling), resampling
+        )
+
+    def __repr__(self) -> str:
+        fits = ", ".join(f"{output}: {q2:.4f}" for output, q2 in self.q2.items())
+        return f"<Surrogate ({self._method.name}) from {len(self._data.x)} runs; Q² of {fits}>"

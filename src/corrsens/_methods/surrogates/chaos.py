@@ -1,0 +1,133 @@
+"""A sparse polynomial chaos expansion, and the indices that its coefficients give."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from corrsens._core.arrays import Floats, Ints
+from corrsens._core.bootstrap import Bootstrap, ratio
+from corrsens._core.joint import Joint
+from corrsens._methods.surrogates.polynomials import Family, candidates, products
+
+_MOST_CANDIDATES = 4000
+_MOST_TERMS = 300
+# Terms are chosen on at most this many runs, and then fitted to all.
+_ROWS_FOR_CHOICE = 2000
+_ROWS_A_BATCH = 2**14
+# Odd and even degrees often gain in turns, so a search outlasts some that gain nothing.
+_IDLE_DEGREES, _IDLE_TERMS = 4, 25
+_ROUNDING = 1e-26
+
+
+class Expansion:
+    def __init__(self, joint: Joint, x: Floats, y: Floats, max_degree: int) -> None:
+        self._joint = joint
+        self._families = [
+            Family(m, name, max_degree)
+            for m, name in zip(joint.marginals, joint.names, strict=True)
+        ]
+        rows = np.random.default_rng(0).permutation(len(x))[:_ROWS_FOR_CHOICE]
+        self._terms = self._choose(self._values(x[rows]), y[rows], max_degree)
+        # Least squares in bounded memory: the triangular factor of [basis, y], batch by batch.
+        m = len(self._terms)
+        factor: Any = np.empty((0, m + 1))
+        for n in range(0, len(x), _ROWS_A_BATCH):
+            batch = slice(n, n + _ROWS_A_BATCH)
+            basis = products(self._values(x[batch]), self._terms)
+            factor = np.linalg.qr(np.vstack([factor, np.vstack([basis, y[batch]]).T]), mode="r")
+        self._coefficients = np.linalg.solve(factor[:m, :m], factor[:m, m])
+        # Times the size of the error, this is a square root of the coefficients' covariance.
+        self._spread = np.linalg.inv(factor[:m, :m]) * y.std()
+        self._rows = len(x)
+
+    def _values(self, x: Floats) -> list[Floats]:
+        return [family(column) for family, column in zip(self._families, x.T, strict=True)]
+
+    def _choose(self, values: list[Floats], y: Floats, max_degree: int) -> Ints:
+        """The terms of the degree with the least leave-one-out error, the constant first."""
+        limits = np.array([family.degree for family in self._families])
+        constant = np.zeros((1, len(limits)), dtype=np.intp)
+        best, least, idle = constant[:0], math.inf, 0
+        active = best
+        importance: Floats = np.zeros(len(limits))
+        for degree in range(1, max_degree + 1):
+            terms = candidates(degree, active, importance, _MOST_CANDIDATES)
+            terms = terms[(terms <= limits).all(axis=1) & terms.any(axis=1)]
+            chosen, gains, error = _pursue(products(values, terms), y)
+            active, importance = terms[chosen], gains @ (terms[chosen] > 0)
+            idle = 0 if error < 0.9 * least else idle + 1
+            if error < least:
+                best, least = active, error
+            if idle == _IDLE_DEGREES or least < _ROUNDING:
+                break
+        return np.vstack([constant, best])
+
+    def predict(self, x: Floats) -> Floats:
+        return self._coefficients @ products(self._values(x), self._terms)
+
+    def details(self) -> dict[str, Any]:
+        return {"degree": int(self._terms.sum(axis=1).max()), "terms": len(self._terms)}
+
+    def indices(self, bootstrap: Bootstrap, unexplained: float) -> list[dict[str, Floats]]:
+        """Each term's squared coefficient is its share of the variance."""
+        resamples = bootstrap.over(self._rows)
+        noise = bootstrap.generator().standard_normal((resamples.count, len(self._terms)))
+        noise *= math.sqrt(unexplained)
+        draws = np.vstack([self._coefficients, self._coefficients + noise @ self._spread.T])
+        shares = ratio(draws[:, 1:] ** 2, np.sum(draws[:, 1:] ** 2, axis=1, keepdims=True))
+        count = len(self._joint.factors)
+        involves = self._terms[1:] @ np.eye(count)[self._joint.factor_of] > 0
+        order, (i, j) = involves.sum(axis=1, keepdims=True), np.triu_indices(count, 1)
+        members = {
+            "first_order": involves & (order == 1),
+            "total_order": involves,
+            "second_order": involves[:, i] & involves[:, j] & (order == 2),
+        }
+        # An expansion that is only its constant has no shares.
+        defined = 1 if len(involves) else np.nan
+        return [
+            {
+                name: resamples.interval(shares @ member * defined)
+                for name, member in members.items()
+            }
+        ]
+
+
+def _pursue(basis: Floats, y: Floats) -> tuple[Ints, Floats, float]:
+    """Choose rows of `basis` by forward selection.
+
+    Gives them, the squared error that each removed, and the fit's leave-one-out error over Var(y).
+    The best of P useless candidates reduces the log error by about 2·log(P) / degrees of freedom,
+    so that is the price of a term (Foster and George's risk inflation criterion).
+    """
+    n, price = len(y), 2 * math.log(len(basis) + 1)
+    residual, leverage = y - y.mean(), np.full(n, 1 / n)
+    total = float(residual @ residual)
+    basis = basis - basis.mean(axis=1, keepdims=True)
+    # Of each candidate: its squared length outside the span of the chosen, and its aim.
+    length, aim = np.einsum("ij,ij->i", basis, basis), basis @ residual
+    negligible = 1e-9 * length
+    frame = np.empty((min(_MOST_TERMS, n // 2, len(basis)), n))
+    chosen: list[int] = []
+    gains, scores, errors = [], [0.0], [(n / (n - 1)) ** 2]
+    while len(chosen) < len(frame) and len(chosen) - np.argmin(scores) < _IDLE_TERMS:
+        before, m, free = float(residual @ residual), len(chosen), length > negligible
+        if before <= _ROUNDING * total or not free.any():
+            break
+        best = int(np.divide(aim**2, length, out=np.full(len(aim), -1.0), where=free).argmax())
+        direction = basis[best]
+        for _ in range(2):  # Twice is enough to be orthogonal up to rounding.
+            direction = direction - (frame[:m] @ direction) @ frame[:m]
+        frame[m] = direction = direction / np.linalg.norm(direction)
+        overlap, step = basis @ direction, float(direction @ residual)
+        residual, leverage = residual - step * direction, leverage + direction**2
+        length, aim = length - overlap**2, aim - step * overlap
+        length[best] = 0
+        after = max(float(residual @ residual), _ROUNDING * total / 10)
+        chosen.append(best)
+        gains.append(step**2)
+        scores.append(scores[-1] + (n - m - 2) * math.log(after / before) + price)
+        errors.append(float(np.sum((residual / np.maximum(1 - leverage, 1e-12)) ** 2)) / total)
+    size = int(np.argmin(scores))
+    return np.array(chosen[:size], dtype=np.intp), np.array(gains[:size]), errors[size]

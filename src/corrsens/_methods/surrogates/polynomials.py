@@ -1,0 +1,90 @@
+"""Polynomials that are orthonormal for given marginals, and the sets of their products."""
+
+import itertools
+import math
+
+import numpy as np
+
+from corrsens._core.arrays import Floats, Ints
+from corrsens._core.errors import CorrsensError
+from corrsens._core.marginals import Marginal
+
+
+class Family:
+    """The polynomials of one input, by Stieltjes's procedure on the marginal's quadrature.
+
+    `degree` stops short of `max_degree` where the tails are too heavy for the next polynomial.
+    """
+
+    def __init__(self, marginal: Marginal, name: str, max_degree: int) -> None:
+        _, x, weights = marginal.quadrature
+        x, root = x[weights > 0], np.sqrt(weights[weights > 0])
+        self._centre, self._scale = x[len(x) // 2], np.ptp(marginal.from_score(np.array([-1, 1.0])))
+        t, vectors = (x - self._centre) / self._scale, [root]
+        self._shifts: list[float] = []
+        self._norms: list[float] = []
+        while len(self._norms) < max_degree:
+            raised, basis = t * vectors[-1], np.array(vectors)
+            new = raised - (basis @ raised) @ basis
+            new -= (basis @ new) @ basis
+            norm = float(np.linalg.norm(new))
+            if not np.sum(new[:10] ** 2) + np.sum(new[-10:] ** 2) < 1e-9 * norm**2:
+                break
+            self._shifts.append(float(vectors[-1] @ raised))
+            self._norms.append(norm)
+            vectors.append(new / norm)
+        self.degree = len(self._norms)
+        if not self.degree:
+            raise CorrsensError(
+                f"the tails of input {name!r} are too heavy for polynomials; use gp"
+            )
+
+    def __call__(self, x: Floats) -> Floats:
+        """(degree + 1, rows) values, by the three-term recurrence."""
+        t, values = (x - self._centre) / self._scale, np.ones((self.degree + 1, len(x)))
+        for n, (shift, norm) in enumerate(zip(self._shifts, self._norms, strict=True)):
+            back = self._norms[n - 1] * values[n - 1] if n else 0
+            values[n + 1] = ((t - shift) * values[n] - back) / norm
+        return values
+
+
+def products(values: list[Floats], terms: Ints) -> Floats:
+    """(terms, rows) values of the products, from those of each family. A term lists its degrees."""
+    basis = np.ones((len(terms), values[0].shape[1]))
+    for family, degrees in zip(values, terms.T, strict=True):
+        used = np.flatnonzero(degrees)
+        basis[used] *= family[degrees[used]]
+    return basis
+
+
+def candidates(degree: int, active: Ints, importance: Floats, budget: int) -> Ints:
+    """Terms up to a total degree: all, if they are within the budget.
+
+    Else: all of a lower degree, all among the most important inputs, each input's own powers, and
+    the active terms with their neighbours one and two degrees up. `active` is by importance too.
+    """
+    k = len(importance)
+    ranked = np.argsort(-importance, kind="stable")
+    if math.comb(k + degree, k) <= budget:
+        return _all_terms(ranked, degree, k)
+    low = max(d for d in range(degree) if math.comb(k + d, k) <= budget // 2)
+    few = max(m for m in range(k) if math.comb(m + degree, m) <= budget // 4)
+    unit = np.eye(k, dtype=np.intp)
+    steps = np.vstack([unit, 2 * unit])
+    parts = [
+        active,
+        _all_terms(ranked, low, k),
+        _all_terms(ranked[:few], degree, k),
+        *(d * unit for d in range(1, degree + 1)),
+        (active[: max(1, budget // (8 * k)), None] + steps).reshape(-1, k),
+    ]
+    terms = np.unique(np.vstack(parts), axis=0)
+    return terms[terms.sum(axis=1) <= degree]
+
+
+def _all_terms(inputs: Ints, degree: int, k: int) -> Ints:
+    """The constant first. Choosing the spare input k stands for leaving a degree unused."""
+    choices = list(itertools.combinations_with_replacement([k, *inputs.tolist()], degree))
+    terms = np.zeros((len(choices), k + 1), dtype=np.intp)
+    np.add.at(terms, (np.arange(len(choices))[:, None], np.array(choices, dtype=np.intp)), 1)
+    return terms[:, :k]

@@ -1,0 +1,115 @@
+"""A Gaussian process, and Sobol' indices with its own uncertainty."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cho_solve
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
+
+from corrsens._core.arrays import Floats
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.joint import Joint
+from corrsens._core.samples import unit_sample
+from corrsens._methods.surrogates.base import predicted
+from corrsens._methods.variance.estimators import measure
+from corrsens._methods.variance.sobol import Sobol
+
+_SAMPLES, _SAMPLES_FOR_PATHS = 8192, 1024
+_ANCHORS = 1024
+_PATHS_A_BATCH, _ROWS_A_BATCH = 200, 4096
+_INDICES = ("first_order", "total_order")
+
+
+class Process:
+    """The likelier of a Gaussian and a Matérn kernel, with a length for each input and a nugget."""
+
+    def __init__(self, joint: Joint, x: Floats, y: Floats) -> None:
+        self._joint, self._centre = joint, x.mean(axis=0)
+        self._scale = np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
+        self._mean, self._sd = float(y.mean()), float(y.std()) or 1.0
+        lengths, bounds = np.full(joint.k, np.sqrt(joint.k)), (5e-2, 1e3)
+        size, nugget = ConstantKernel(1, (1e-2, 1e4)), WhiteKernel(1e-2, (1e-7, 2))
+        # The length of an irrelevant input ends at its bound, and Q² judges the fit in any case.
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            models = [
+                GaussianProcessRegressor(size * shape + nugget).fit(
+                    self._scaled(x), (y - self._mean) / self._sd
+                )
+                for shape in (RBF(lengths, bounds), Matern(lengths, bounds, nu=2.5))
+            ]
+        self._model = max(models, key=lambda model: model.log_marginal_likelihood_value_)
+
+    def _scaled(self, x: Floats) -> Floats:
+        return (x - self._centre) / self._scale
+
+    def predict(self, x: Floats) -> Floats:
+        return self._mean + self._sd * self._model.predict(self._scaled(x))
+
+    def details(self) -> dict[str, Any]:
+        return {}
+
+    def indices(self, bootstrap: Bootstrap, unexplained: float) -> list[dict[str, Floats]]:
+        """The Monte Carlo error on the mean, and the spread over paths, add in quadrature."""
+        method, rng = Sobol(samples=_SAMPLES), bootstrap.generator()
+        x = method.transform(self._joint, method.draw(self._joint, rng))
+        mean = predicted(self, x.reshape(-1, self._joint.k)).reshape(_SAMPLES, -1)
+        found = self._sobol(mean, bootstrap)
+        if not bootstrap.resamples:
+            return found
+        x, mean = x[:_SAMPLES_FOR_PATHS].reshape(-1, self._joint.k), mean[:_SAMPLES_FOR_PATHS]
+        none = Bootstrap(0)
+        # On the same points as the paths, so that the Monte Carlo error cancels from the gaps.
+        draws = [self._sobol(mean, none)]
+        for start in range(0, bootstrap.resamples, _PATHS_A_BATCH):
+            deviation = self._deviations(min(_PATHS_A_BATCH, bootstrap.resamples - start), rng)
+            paths = np.vstack(
+                [deviation(x[n : n + _ROWS_A_BATCH]) for n in range(0, len(x), _ROWS_A_BATCH)]
+            )
+            draws += [self._sobol(mean + path.reshape(mean.shape), none) for path in paths.T]
+        resamples = bootstrap.over(len(self._model.X_train_))
+        for n, measures in enumerate(found):
+            for name, numbers in measures.items():
+                centre, low, high = resamples.interval(
+                    np.array([draw[n][name][0] for draw in draws])
+                )
+                numbers[1] = numbers[0] - np.hypot(
+                    numbers[0] - numbers[1], np.maximum(centre - low, 0)
+                )
+                numbers[2] = numbers[0] + np.hypot(
+                    numbers[2] - numbers[0], np.maximum(high - centre, 0)
+                )
+        return found
+
+    def _sobol(self, y: Floats, bootstrap: Bootstrap) -> list[dict[str, Floats]]:
+        estimates = measure(Sobol(), self._joint, {"y": y}, bootstrap).estimates
+        return [
+            {
+                e.measure: e.numbers.copy()
+                for e in estimates
+                if e.effect == effect and e.measure in _INDICES
+            }
+            for effect in self._joint.effects[: 1 + self._joint.dependent]
+        ]
+
+    def _deviations(self, count: int, rng: np.random.Generator) -> Callable[[Floats], Floats]:
+        """A function that gives (rows, count) paths of the posterior, less its mean.
+
+        The paths are drawn exactly at some anchor points, and interpolated between them by the
+        posterior's own covariance.
+        """
+        model, signal = self._model, self._model.kernel_.k1
+        runs = model.X_train_
+        anchors = self._scaled(
+            self._joint.from_unit(unit_sample("sobol", _ANCHORS, self._joint.k, rng))
+        )
+        revealed = cho_solve((model.L_, True), signal(runs, anchors))
+        variances, shapes = np.linalg.eigh(signal(anchors) - signal(anchors, runs) @ revealed)
+        # Below this, a direction's variance is the rounding of the subtraction above.
+        kept = variances > max(1e-11 * signal.k1.constant_value, 10 * -variances[0])
+        mix = shapes[:, kept] / np.sqrt(variances[kept]) @ rng.standard_normal((kept.sum(), count))
+        centres, weights = np.vstack([anchors, runs]), np.vstack([mix, -revealed @ mix])
+        return lambda x: self._sd * signal(self._scaled(x), centres) @ weights

@@ -1,0 +1,1 @@
+"""Shares of the variance, from designs made for them."""

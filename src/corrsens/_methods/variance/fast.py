@@ -1,0 +1,110 @@
+"""The design of the extended Fourier amplitude sensitivity test (Saltelli et al. 1999)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from corrsens._core.arrays import Floats, Ints, Seed
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.design import Design
+from corrsens._core.errors import CorrsensError, require_count
+from corrsens._core.inputs import Inputs
+from corrsens._core.joint import Joint, Structure
+from corrsens._core.plan import Method, Plan, make_plan
+from corrsens._core.result import Findings
+
+
+def plan_fast(inputs: Inputs, samples: int = 1025, *, harmonics: int = 4, rng: Seed = None) -> Plan:
+    """Plan first-order and total indices of independent inputs by extended FAST.
+
+    Each input gets a search curve of `samples` runs, on which it swings fastest. Its first-order
+    index is the power at the first `harmonics` multiples of its frequency. `samples` must exceed
+    4·harmonics²·k. `rng` draws the curves' phases.
+    """
+    return make_plan(inputs, Fast(samples=samples, harmonics=harmonics), rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fast(Method):
+    name = "fast"
+
+    samples: int = 1025
+    harmonics: int = 4
+
+    def __post_init__(self) -> None:
+        require_count("samples", self.samples)
+        require_count("harmonics", self.harmonics)
+
+    @property
+    def frequency(self) -> int:
+        """The highest whose harmonics the curve resolves."""
+        return (self.samples - 1) // (2 * self.harmonics)
+
+    def stream(self) -> dict[str, Any]:
+        return {"design": "fast", "samples": self.samples, "harmonics": self.harmonics}
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
+        joint.require_independent("fast", "the method sobol (plan_sobol)")
+        joint.require_ungrouped("fast")
+        if self.samples < (least := 4 * self.harmonics**2 * joint.k + 1):
+            raise CorrsensError(
+                f"{self.samples} samples are too few for fast: to give each of {joint.k} inputs a "
+                f"frequency of its own, with {self.harmonics} harmonics, it needs at least {least}"
+            )
+        return joint.k, self.samples
+
+    def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
+        """A block is the curve of one input."""
+        k = structure.k
+        # Low frequencies interfere with each other, and high ones leak into the fast input's band.
+        # A limit between the least and the most possible lets both errors vanish with the sample.
+        most = self.frequency // (2 * self.harmonics)
+        slow = slow_frequencies(k - 1, min(most, int(1.5 * ((k - 1) * most) ** 0.5)))
+        frequencies = np.array([np.insert(slow, i, self.frequency) for i in range(k)])
+        return {"input": np.arange(k), "frequency": frequencies, "phase": rng.random((k, k))}
+
+    def transform(self, joint: Joint, design: Design) -> Floats:
+        points, step = np.empty((joint.k, self.samples, joint.k)), np.arange(self.samples)[:, None]
+        for curve, frequency, phase in zip(
+            points, design["frequency"], design["phase"], strict=True
+        ):
+            turns = step * frequency % self.samples / self.samples + phase
+            # The triangle wave 1/2 + arcsin(sin(2π·turns))/π, up to a shift that the phase absorbs.
+            curve[:] = joint.from_unit(np.abs(2 * (turns % 1) - 1))
+        return points
+
+    def measure(
+        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+    ) -> Findings:
+        from corrsens._methods.variance.spectrum import measure
+
+        return measure(self, joint, design["input"], y, bootstrap)
+
+
+def slow_frequencies(count: int, highest: int) -> Ints:
+    """Distinct frequencies for the other inputs, chosen one by one to interfere least.
+
+    Inputs whose frequencies stand in a simple relation, such as p·ω1 = q·ω2, move in step along
+    the curve, and no number of samples mends that. The strength of a triangle wave's harmonics
+    falls with the square of their order, which gives each relation its weight.
+    """
+    chosen: list[int] = []
+    orders = np.arange(1, 9)
+    candidates = np.arange(1, highest + 1)
+    # The weight that sums and differences of the chosen frequencies' harmonics put on each one.
+    occupied = np.zeros(2 * orders[-1] * highest + 1)
+    for _ in range(count):
+        cost = occupied[np.outer(candidates, orders)] @ (1.0 / orders**2)
+        cost[np.array(chosen, dtype=int) - 1] = np.inf
+        # Among equals, the one nearest to two thirds of the highest: it leaves room for harmonics.
+        best = int(candidates[np.lexsort([np.abs(candidates - 2 * highest / 3), cost])[0]])
+        earlier = np.outer([0, *chosen], orders).ravel()
+        weight = np.outer(
+            [1 / np.sum(1.0 / orders**2)] + [0.25] * len(chosen), 1.0 / orders**2
+        ).ravel()
+        for sign in (1, -1):
+            sums = np.abs(np.add.outer(best * orders, sign * earlier))
+            np.add.at(occupied, sums, np.outer(1.0 / orders**2, weight))
+        chosen.append(best)
+    return np.array(chosen, dtype=np.intp)

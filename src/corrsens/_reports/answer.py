@@ -1,0 +1,101 @@
+"""The answer that a report leads with, and that the command line prints."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from corrsens._core import decisions
+from corrsens._core.errors import CorrsensError, listing
+from corrsens._core.estimates import STAKE
+from corrsens._core.result import Result, estimates_of
+from corrsens._reports.labels import MEASURES, leading_measure, number
+
+HEADINGS = {
+    "matters": "What matters",
+    "fixable": "What can be fixed",
+    "undecided": "What is undecided",
+}
+_MOST_OUTPUTS = 12
+
+
+class Answer(NamedTuple):
+    # By verdict; empty where the method cannot tell what may be fixed.
+    verdicts: dict[str, list[decisions.Verdict]]
+    sentences: list[str]
+
+    def as_text(self) -> str:
+        lines = [
+            f"{HEADINGS[verdict]}: {listing((row.input for row in rows), 30) or 'nothing'}"
+            for verdict, rows in self.verdicts.items()
+        ]
+        return "\n".join([*lines, *self.sentences])
+
+
+def shown_outputs(result: Result) -> tuple[str, ...]:
+    """The outputs that get figures and sentences of their own."""
+    return result.outputs[:_MOST_OUTPUTS]
+
+
+def answer(result: Result, *, threshold: float, variance_target: float | None, **_: Any) -> Answer:
+    verdicts, sentences = {}, []
+    # Nothing moves a constant output, so it has no say in what can be fixed.
+    varying = [
+        output
+        for output in result.outputs
+        if any(not math.isnan(v) for e in estimates_of(result, output, STAKE) for v in e.value)
+    ]
+    if estimates_of(result, result.outputs[0], STAKE):
+        rows = decisions.fixing(result._estimates, varying or result.outputs, threshold)
+        verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
+    for output in shown_outputs(result):
+        first = estimates_of(result, output, "first_order")
+        if first and not any(map(math.isnan, first[0].value)):
+            sentences += _on_variance(result, output, variance_target)
+        elif "ranges" in result.details.get(output, {}):
+            sentences += _on_mapping(result.details[output])
+        elif not verdicts:
+            sentences.append(_ranking(result, output))
+    return Answer(verdicts, sentences)
+
+
+def _on_variance(result: Result, output: str, target: float | None) -> list[str]:
+    best = decisions.prioritization(result._estimates, output)[0]
+    sentences = [
+        f"Knowing {best.input!r} would cut the variance of {output!r} most, by {best.share:.0%}"
+        + ("." if best.clear else ", though its lead is not certain.")
+    ]
+    if target is not None:
+        try:
+            cut = result.variance_cutting(target, output=output)
+        except CorrsensError as error:
+            return [*sentences, f"Variance cutting for {output!r}: {error}."]
+        sentences.append(
+            f"Knowing {listing(cut.inputs, 30)} is expected to leave at most {cut.remaining:.0%} "
+            f"of it (the target is {target:.0%})."
+        )
+    return sentences
+
+
+def _on_mapping(details: Mapping[str, Any]) -> list[str]:
+    places = [
+        f"{name!r} is " + " or ".join(f"from {number(a)} to {number(b)}" for a, b in ranges)
+        for name, ranges in details["ranges"].items()
+        if ranges
+    ]
+    return [
+        f"{details['condition']} holds in {details['frequency']:.1%} of the runs.",
+        *(
+            [f"It is clearly more frequent where {place}." for place in places]
+            or ["No range of a single input makes it clearly more frequent."]
+        ),
+    ]
+
+
+def _ranking(result: Result, output: str) -> str:
+    estimate = estimates_of(result, output, leading_measure(result, output))[0]
+    pairs = sorted(zip(estimate.inputs, estimate.value, strict=True), key=lambda p: -abs(p[1]))
+    ranks = ", ".join(f"{name!r} ({number(value)})" for name, value in pairs[:10])
+    sentence = f"For {output!r}, the ranking by {MEASURES[estimate.measure].text} begins {ranks}."
+    if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:
+        sentence += f" Dummy inputs reach {number(floor)}, so values up to that may be noise."
+    return sentence

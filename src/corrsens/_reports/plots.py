@@ -1,0 +1,169 @@
+"""The plots of a result."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from corrsens._core.errors import require_choice
+from corrsens._core.estimates import Estimate
+from corrsens._core.result import Result, estimates_of
+from corrsens._reports.labels import MEASURES, leading_measure
+from corrsens._reports.scatter import name_points
+from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
+
+_MOST_BARS, _MOST_PANELS = 40, 12
+
+
+def kinds(result: Result, output: str) -> list[str]:
+    """The plots that this result has."""
+    estimates = estimates_of(result, output)
+    has = {
+        "mapping": "profiles" in result.details.get(output, {}),
+        "ranking": True,
+        "morris": any(e.measure == "sigma" for e in estimates),
+        "effects": any(e.effect == "uncorrelated" for e in estimates),
+    }
+    return [kind for kind, present in has.items() if present]
+
+
+def plot(result: Result, kind: str | None, output: str, measure: str | None) -> Figure:
+    """A figure that pyplot manages, so that ``plt.show()`` and notebooks display it."""
+    import matplotlib.pyplot as plt
+
+    kind = kinds(result, output)[0] if kind is None else kind
+    require_choice("for this result, kind", kind, kinds(result, output))
+    if measure is not None:
+        require_choice(
+            "measure", measure, dict.fromkeys(e.measure for e in estimates_of(result, output))
+        )
+    with styled():
+        return draw(plt.figure(), result, kind, output, measure)
+
+
+def draw(
+    figure: Figure, result: Result, kind: str, output: str, measure: str | None = None
+) -> Figure:
+    _PLOTS[kind](figure, result, output, measure)
+    return figure
+
+
+def _ranking(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+    shown = measure or leading_measure(result, output)
+    series = estimates_of(result, output, shown)
+    size = np.fmax.reduce([np.abs(e.value) for e in series])
+    order = np.argsort(-size, kind="stable")[:_MOST_BARS]
+    if measure is None and shown == "total_order":
+        series += estimates_of(result, output, "first_order")
+    one_measure = series[0].measure == series[-1].measure
+    figure.set_size_inches(7, 1.6 + len(order) * (0.14 + 0.08 * len(series)))
+    axes, height = figure.subplots(), 0.8 / len(series)
+    for n, e in enumerate(series):
+        rows = np.arange(len(order)) + (n + 0.5) * height - 0.4
+        words = [e.effect] * (e.effect != "plain") + [MEASURES[e.measure].text] * (not one_measure)
+        axes.barh(rows, e.value[order], height, color=COLORS[n], label=" ".join(words))
+        axes.hlines(rows, *e.numbers[1:, order], color="black", linewidth=1)
+    axes.set_yticks(range(len(order)), [literal(series[0].inputs[i]) for i in order])
+    axes.set_ylim(len(order) - 0.5, -0.5)
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.02)
+    label = MEASURES[shown].text if one_measure else "share of the variance"
+    if np.isfinite(series[0].numbers[1]).any():
+        label += f", with {result.settings['confidence']:.0%} intervals"
+    axes.set_xlabel(label)
+    cut = f": the largest {len(order)} of {len(size)}" if len(order) < len(size) else ""
+    axes.set_title(f"Sensitivity of {literal(output)}{cut}", loc="left")
+    if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:
+        axes.axvline(
+            floor, color=ORANGE, linestyle="--", linewidth=1, label="noise floor of a dummy input"
+        )
+    if len(series) > 1 or floor is not None:
+        figure.legend(loc="outside lower center", ncols=2)
+    _say_if_undefined(axes, series[0])
+
+
+def _morris(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+    # Raw effects have the units of their inputs, so they are shown only on request.
+    suffix = "" if measure in ("mu", "mu_star", "sigma") else "_normalized"
+    means, spreads = (estimates_of(result, output, name + suffix) for name in ("mu_star", "sigma"))
+    figure.set_size_inches(1 + 4.5 * len(means), 4.6)
+    panels = []
+    for axes, mean, spread in zip(
+        figure.subplots(1, len(means), squeeze=False)[0], means, spreads, strict=True
+    ):
+        x = mean.numbers[:, [mean.inputs.index(name) for name in spread.inputs]]
+        effect = "" if mean.effect == "plain" else f", {mean.effect} effect"
+        _scatter(axes, x, spread.numbers, f"{literal(output)}{effect}")
+        axes.set(xlabel=MEASURES[mean.measure].text, ylabel=MEASURES[spread.measure].text)
+        _say_if_undefined(axes, mean)
+        panels.append((axes, spread.inputs, x[0], spread.value))
+    figure.draw_without_rendering()
+    for panel in panels:
+        name_points(*panel)
+
+
+def _effects(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+    shown = measure or leading_measure(result, output)
+    correlated, uncorrelated = estimates_of(result, output, shown)
+    figure.set_size_inches(5.8, 5.2)
+    axes = figure.subplots()
+    _scatter(axes, uncorrelated.numbers, correlated.numbers, f"{literal(output)}, both effects")
+    text = MEASURES[shown].text
+    axes.set(xlabel=f"uncorrelated {text}", ylabel=f"correlated {text}")
+    _say_if_undefined(axes, correlated)
+    figure.draw_without_rendering()
+    name_points(axes, correlated.inputs, uncorrelated.value, correlated.value)
+
+
+def _mapping(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+    details, (distance,) = result.details[output], estimates_of(result, output)
+    names = [distance.inputs[i] for i in np.argsort(-distance.value, kind="stable")[:_MOST_PANELS]]
+    columns = min(3, len(names))
+    rows = -(-len(names) // columns)
+    figure.set_size_inches(max(6, 1 + 2.4 * columns), 1.3 + 1.9 * rows)
+    panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    for axes, name in zip(panels, names, strict=False):
+        profile = details["profiles"][name]
+        ends = np.column_stack([profile["low"], profile["high"]])
+        for low, high in details["ranges"][name]:
+            axes.axvspan(low, high, color=ORANGE, alpha=0.2)
+        axes.plot(ends.ravel(), np.repeat(profile["frequency"], 2), color=BLUE)
+        axes.axhline(details["frequency"], color=GREY, linewidth=0.8, linestyle=":")
+        axes.set_xlabel(literal(name))
+    for axes in panels[len(names) :]:
+        axes.remove()
+    cut = f", top {len(names)} inputs" if len(names) < len(distance.inputs) else ""
+    figure.suptitle(f"How often {literal(details['condition'])}{cut}", fontsize="medium")
+    figure.supylabel("share of runs", fontsize="medium")
+    figure.supxlabel(
+        "dotted: among all runs; shaded: clearly more often", fontsize="small", color=GREY
+    )
+
+
+def _scatter(axes: Axes, x: np.ndarray, y: np.ndarray, title: str) -> None:
+    """Points with their intervals, and the diagonal."""
+    axes.hlines(y[0], x[1], x[2], color=BLUE, linewidth=0.8, alpha=0.45)
+    axes.vlines(x[0], y[1], y[2], color=BLUE, linewidth=0.8, alpha=0.45)
+    axes.plot(x[0], y[0], "o", color=BLUE, markersize=5)
+    top = np.nanmax(np.abs([*x[0], *y[0], 0])) or 1
+    for values, set_limits in ((x[0], axes.set_xlim), (y[0], axes.set_ylim)):
+        # An axis keeps a tenth of the other's range, so that rounding noise is never magnified.
+        low, high = np.nanmin([*values, 0]), np.nanmax([*values, top / 10])
+        set_limits(low - 0.06 * (high - low), high + 0.2 * (high - low))
+    axes.axline((0, 0), slope=1, color=GREY, linewidth=0.6, linestyle=":")
+    axes.set_title(title, loc="left")
+
+
+def _say_if_undefined(axes: Axes, estimate: Estimate) -> None:
+    if np.isnan(estimate.value).all():
+        axes.text(0.5, 0.5, "undefined", transform=axes.transAxes, ha="center", color=GREY)
+
+
+_PLOTS: dict[str, Callable[[Figure, Result, str, str | None], None]] = {
+    "ranking": _ranking,
+    "morris": _morris,
+    "effects": _effects,
+    "mapping": _mapping,
+}
