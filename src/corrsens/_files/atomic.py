@@ -1,0 +1,65 @@
+"""Writing files so that a crash leaves the old content or the new, never a part."""
+
+import csv
+import json
+import math
+import os
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@contextmanager
+def replacing(path: Path, mode: str = "w") -> Iterator[IO[Any]]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    text = {} if "b" in mode else {"encoding": "utf-8", "newline": ""}
+    try:
+        with draft.open(mode, **text) as file:  # type: ignore[call-overload]
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text)
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_text(path, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write a table that people may open in a spreadsheet. Floats keep every digit."""
+    with replacing(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(inert, header))
+        writer.writerows(map(inert, row) for row in rows)
+
+
+def inert(cell: Any) -> Any:
+    """Keep text from running as a formula, by the apostrophe that spreadsheets use for that."""
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
+    return "" if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def write_points(file: IO[str], header: Sequence[str], runs: Any, points: Any) -> None:
+    """Write numbered points at round-trip precision."""
+    csv.writer(file, lineterminator="\n").writerow(["run", *header])
+    batch = max(1, 2**18 // len(header))
+    for start in range(0, len(points), batch):
+        rows = zip(runs[start : start + batch], points[start : start + batch].tolist(), strict=True)
+        file.writelines(f"{run},{','.join(map(repr, row))}\n" for run, row in rows)

@@ -1,0 +1,260 @@
+"""The one reader of tables: it finds the separator, the decimal mark, the header and the rows."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from corrsens._core.arrays import Floats
+from corrsens._core.errors import CorrsensError
+from corrsens._files.text import clean_name, decode, folded, is_missing, parse_number, read_bytes
+
+# In order of preference. A space stands for any run of spaces and tabs.
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_LINES_TO_SNIFF = 40
+_MOST_SHEET_BYTES = 100 * 2**20
+_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_ONE_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without the empty ones at its end."""
+    if separator == " ":
+        return [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(line)]
+    quoted = '"' in line and len(line) < csv.field_size_limit()
+    parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if quoted else None
+    cells = [cell.strip() for cell in parts or line.split(separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    return parse_number(cell.replace(",", ".")) is not None
+
+
+@dataclass
+class Table:
+    """The rows of a file, still as text, each with the number of its line."""
+
+    path: Path
+    separator: str
+    header: list[str] | None
+    rows: list[str]
+    lines: list[int]
+
+    def fault(self, cause: str, row: int | None = None) -> CorrsensError:
+        place = "" if row is None else f", line {self.lines[row]}"
+        return CorrsensError(f"{self.path}{place}: {cause}")
+
+    def cells(self) -> Iterator[list[str]]:
+        return (split(row, self.separator) for row in self.rows)
+
+    def texts(self, column: int) -> list[str]:
+        return [clean_name(row[column]) if column < len(row) else "" for row in self.cells()]
+
+    @cached_property
+    def width(self) -> int:
+        if self.header is not None:
+            return len(self.header)
+        return max(len(split(row, self.separator)) for row in _ends(self.rows))
+
+    def numbers(self, columns: Sequence[int], *, text_is_missing: bool = False) -> Floats:
+        """(rows, columns) floats. Empty cells, NA, NaN and infinities are NaN."""
+        if (plain := self._plain) is not None:
+            return np.where(np.isfinite(plain[:, columns]), plain[:, columns], np.nan)
+        values = np.full((len(self.rows), len(columns)), np.nan)
+        marks: dict[str, tuple[int, str]] = {}
+        clear = False
+        for row, cells in enumerate(self.cells()):
+            if len(cells) > self.width:
+                raise self.fault(f"there are {len(cells)} cells, but {self.width} columns", row)
+            for n, column in enumerate(columns):
+                cell = cells[column] if column < len(cells) else ""
+                if (value := parse_number(cell.replace(",", "."))) is not None:
+                    values[row, n] = value
+                    if mark := "," if "," in cell else "." if "." in cell else "":
+                        marks.setdefault(mark, (row, cell))
+                        clear = clear or not _MAYBE_THOUSANDS.fullmatch(cell)
+                elif not (text_is_missing or is_missing(cell)):
+                    name = repr(self.header[column]) if self.header else column + 1
+                    raise self.fault(f"{cell!r} in column {name} is not a number", row)
+        self._check_marks(marks, clear=clear)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    @cached_property
+    def _plain(self) -> Floats | None:
+        """All cells at the speed of C, where they are plain numbers with decimal points."""
+        if self.separator == ";":  # Here a point may separate thousands.
+            return None
+        try:
+            separator = self.separator.strip(" ") or None
+            values = np.loadtxt(self.rows, delimiter=separator, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        return values if values.shape[1] == self.width else None
+
+    def _check_marks(self, marks: dict[str, tuple[int, str]], *, clear: bool) -> None:
+        if len(marks) > 1:
+            (_, first), (row, second) = sorted(marks.values())
+            raise self.fault(
+                f"{second!r} has another decimal mark than {first!r}; use one throughout, and no "
+                f"thousands separators",
+                row,
+            )
+        unusual = "." if self.separator == ";" else ","
+        if unusual in marks and not clear:
+            row, cell = marks[unusual]
+            raise self.fault(
+                f"{cell!r} is ambiguous: {unusual!r} may mark decimals or thousands; save the "
+                f"file with commas between cells and decimal points",
+                row,
+            )
+
+
+def read_table(path: Path, expected: Collection[str] = (), *, whole_lines: bool = False) -> Table:
+    """Read CSV in any dialect, aligned text or xlsx.
+
+    `expected` names, if a line has them, mark it as the header. `whole_lines` ignores a last line
+    without its end, as a program leaves it when it is killed.
+    """
+    content = read_bytes(path)
+    is_sheet = content.startswith(b"PK\x03\x04")
+    if whole_lines:
+        content = content[: content.rfind(b"\n") + 1]
+    text = _sheet_as_text(content, path) if is_sheet else decode(content, path)
+    del content
+    rows: list[str] = []
+    lines, comment = [], ""
+    for number, line in enumerate(text.split("\n"), start=1):
+        start = line.lstrip(' \t\xa0"')
+        if start.startswith("#") and not is_missing(re.split(r'[\s,;"]', start)[0]):
+            comment = comment if rows else start.lstrip("# ")
+        elif start.strip(' \t\xa0,;|"'):
+            rows.append(line)
+            lines.append(number)
+    if not rows:
+        raise CorrsensError(f"{path} is empty")
+    table = Table(path, "\t" if is_sheet else _separator(rows), None, rows, lines)
+    if table.separator == ",":
+        _consider_decimal_commas(table)
+    _take_header(table, {folded(name) for name in expected}, comment)
+    if not table.rows:
+        raise table.fault("there are no rows of numbers")
+    return table
+
+
+def _ends(rows: list[str]) -> list[str]:
+    return rows[:_LINES_TO_SNIFF] + rows[_LINES_TO_SNIFF:][-_LINES_TO_SNIFF:]
+
+
+def _separator(rows: list[str]) -> str:
+    """The separator that reveals the most numbers, and among those the least other text."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        lines = [split(row, separator) for row in _ends(rows)]
+        counts = [
+            sum(is_number(c) or (c != "" and is_missing(c)) for c in cells) for cells in lines
+        ]
+        # A title such as "Model 3 of 2024" must not speak for spaces.
+        body = [(n, cells) for n, cells in zip(counts, lines, strict=True) if 3 * n >= len(cells)]
+        body = body[-max(1, len(lines) // 2) :]
+        return sum(n for n, _ in body), -sum(len(cells) - n for n, cells in body)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _consider_decimal_commas(table: Table) -> None:
+    """Lines such as 1,5 are two whole numbers, or one with a decimal comma."""
+    fits = [bool(_ONE_COMMA_NUMBER.fullmatch(row)) or is_missing(row) for row in _ends(table.rows)]
+    start = fits.index(True) if any(fits) else len(fits)
+    body = _ends(table.rows)[start:]
+    if not body or not all(fits[start:]) or (start and "," in table.rows[start - 1]):
+        return
+    if not start and not any(re.search(r",0\d|^\s*-0,|^[^,]*$", row) for row in body):
+        raise table.fault(
+            f"{body[0].strip()!r} is ambiguous: two numbers, or one with a decimal comma; add a "
+            f"header line",
+            0,
+        )
+    table.separator = ";"
+
+
+def _take_header(table: Table, expected: set[str], comment: str) -> None:
+    """Remove titles and the header from the rows."""
+    head = [split(row, table.separator) for row in table.rows[:_LINES_TO_SNIFF]]
+    widths = sorted(len(split(row, table.separator)) for row in table.rows[-9:])
+    width = widths[len(widths) // 2]
+
+    def has_numbers(cells: list[str]) -> bool:
+        return any(map(is_number, cells)) or all(map(is_missing, cells))
+
+    def is_known_header(cells: list[str]) -> bool:
+        known = [folded(cell) in expected for cell in cells]
+        # A row of a matrix begins with a known name too, but goes on with numbers.
+        is_row = folded(cells[0]) != "run" and not any(known[1:]) and has_numbers(cells[1:])
+        return any(known) and not is_row and len(cells) >= min(width, widths[0]) - 1
+
+    found = next((n for n, cells in enumerate(head) if is_known_header(cells)), None)
+    if found is not None:
+        start, header = found + 1, head[found]
+    else:
+        start = next((n for n, cells in enumerate(head) if _is_data(cells)), len(head))
+        header = head[start - 1] if start and len(head[start - 1]) >= width - 1 else []
+        if start == len(head) or any(map(is_number, header[1:])):
+            # Rows with text among their numbers: the header is the first line without numbers.
+            full = (n for n, c in enumerate(head) if len(c) >= width - 1 and not has_numbers(c))
+            found = next(full, None)
+            start, header = (0, []) if found is None else (found + 1, head[found])
+        if not header and (cells := split(comment, table.separator)) and is_known_header(cells):
+            header = cells  # as numpy.savetxt writes it
+        elif start < len(head) and head[start][:1] == [""] and is_default_labels(head[start][1:]):
+            start, header = start + 1, head[start]  # as pandas writes unnamed columns
+    del table.rows[:start], table.lines[:start]
+    if header and table.rows:
+        body = [split(row, table.separator) for row in _ends(table.rows)]
+        has_row_names = max(map(len, body)) == len(header) + 1 == len(body[-1]) and header[0] != ""
+        if has_row_names and len({cells[0] for cells in body}) == len(body):
+            header = ["", *header]  # as R's write.table writes it
+        table.header = [clean_name(cell) for cell in header]
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Numbers, or gaps where they would be, perhaps after a label."""
+    values = cells if len(cells) == 1 else cells[1:]
+    if len(cells) == 2 and not is_number(cells[0]) and re.fullmatch(r"(19|20)\d\d", cells[1]):
+        return False  # a title that ends in a year
+    return all(is_number(cell) or is_missing(cell) for cell in values)
+
+
+def is_default_labels(labels: Sequence[str]) -> bool:
+    """Whether labels merely count, as those of pandas (0, 1, ...) and R (1 or V1, ...) do."""
+    counts = [label.removeprefix("V") for label in labels]
+    return any(counts == [str(n + first) for n in range(len(labels))] for first in (0, 1))
+
+
+def _sheet_as_text(content: bytes, path: Path) -> str:
+    import openpyxl
+
+    if len(content) > _MOST_SHEET_BYTES:
+        raise CorrsensError(f"{path} has {len(content) >> 20} MiB; save more than 100 MiB as CSV")
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = {sheet.title: list(sheet.values) for sheet in book.worksheets}
+    except Exception as error:  # openpyxl passes on whatever zipfile and its XML parser raise.
+        raise CorrsensError(f"{path} is no readable xlsx workbook: {error}") from None
+    filled = [name for name, rows in sheets.items() if any(c is not None for r in rows for c in r)]
+    if len(filled) > 1:
+        raise CorrsensError(f"{path} is ambiguous: it has the sheets {filled}; keep only one")
+    text = io.StringIO()
+    rows = sheets[filled[0]] if filled else []
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return text.getvalue()

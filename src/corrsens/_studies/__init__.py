@@ -1,0 +1,1 @@
+"""Study files, and the stages that take a study from its design to its measures."""
