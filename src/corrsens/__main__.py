@@ -1,0 +1,3 @@
+from corrsens._cli.main import main
+
+main()

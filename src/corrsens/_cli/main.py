@@ -1,0 +1,158 @@
+"""The command ``corrsens``. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from corrsens._cli import helpers, project
+from corrsens._core.errors import CorrsensError
+from corrsens._version import __version__
+
+_INTERRUPTED = 130
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="corrsens",
+        description="Global sensitivity analysis for models with correlated inputs.",
+    )
+    top.add_argument("--version", action="version", version=f"corrsens {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=summary, epilog=epilog, allow_abbrev=False
+        )
+
+    replicate = command(
+        "replicate",
+        "rebuild the tables, figures and paper of the replication",
+        "A TARGET is replication, check, paper, notebooks or gallery. Other flags go to Snakemake.",
+    )
+    replicate.usage = "corrsens replicate [TARGET] [--directory DIR] [SNAKEMAKE FLAGS]"
+    replicate.add_argument(
+        "--directory",
+        type=Path,
+        default=Path(),
+        metavar="DIR",
+        help="build into DIR/results (default: here)",
+    )
+
+    def on_study(name: str, summary: str, *, pipeline: bool = True) -> argparse.ArgumentParser:
+        sub = command(name, summary, "Flags after -- go to Snakemake." if pipeline else None)
+        sub.add_argument("study", type=Path, metavar="STUDY", help="the study file")
+        sub.add_argument(
+            "--directory",
+            type=Path,
+            metavar="DIR",
+            help="the folder for runs and results (default: STUDY's name with -results)",
+        )
+        if pipeline:
+            sub.add_argument(
+                "--drop-failed", action="store_true", help="go on without the blocks of failed runs"
+            )
+            sub.add_argument("--verbose", action="store_true", help="show Snakemake's output")
+        return sub
+
+    init = command("init", "write an example study that runs as it is")
+    init.add_argument("folder", nargs="?", type=Path, metavar="DIR", help="where (default: here)")
+    init.add_argument("--directory", type=Path, default=Path(), metavar="DIR", help="the same")
+
+    run = on_study("run", "run a study's model, or resume it, and report")
+    run.add_argument("-n", "--dry-run", action="store_true", help="only count the runs needed")
+    run.add_argument("--cores", metavar="N", help="how many cores to use (default: all)")
+    run.add_argument("--slurm", action="store_true", help="submit the model's jobs to Slurm")
+
+    plan = on_study("plan", "write points.csv for a model that runs elsewhere", pipeline=False)
+    plan.add_argument("--replace", action="store_true", help="overwrite a different plan")
+
+    analyze = on_study("analyze", "finish a planned study from a file of outputs")
+    analyze.add_argument(
+        "--outputs", type=Path, required=True, metavar="FILE", help="the model's outputs"
+    )
+
+    sample = command("sample", "write a sample of a study's inputs, or of the unit cube")
+    sample.add_argument("study", nargs="?", type=Path, metavar="STUDY", help="the study file")
+    sample.add_argument("-d", "--dimensions", type=int, metavar="K", help="in place of a study")
+    sample.add_argument("-n", "--samples", type=int, required=True, metavar="N", help="how many")
+    sample.add_argument(
+        "--sampler",
+        default="sobol",
+        metavar="NAME",
+        help="sobol (default), sobol_shifted, sobol_plain, random, lhs or lhs_optimized",
+    )
+    sample.add_argument("--seed", type=int, default=0, help="default: 0")
+    sample.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: print it")
+
+    command("schema", "print the JSON Schema of study files")
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if argv is None else argv)
+    cut = words.index("--") if "--" in words else len(words)
+    top, flags = parser(), words[cut + 1 :]
+    arguments, unknown = top.parse_known_args(words[:cut])
+    if arguments.command == "replicate":
+        flags = unknown + flags
+    elif unknown or (flags and arguments.command not in ("run", "analyze")):
+        top.error(f"unrecognized arguments: {' '.join(unknown or flags)}")
+    with plain_errors():
+        _dispatch(arguments, flags)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End with a message, and no traceback, where the cause lies outside the program."""
+    try:
+        yield
+    except CorrsensError as error:
+        sys.exit(f"error: {error}")
+    except BrokenPipeError:
+        os._exit(1)  # The reader, such as head, has had enough.
+    except OSError as error:
+        sys.exit(f"error: {error.filename or 'a file'}: {error.strerror}")
+    except KeyboardInterrupt:
+        print("\nInterrupted. Finished runs are kept; the same command resumes.", file=sys.stderr)
+        sys.exit(_INTERRUPTED)
+
+
+def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
+    match given.command:
+        case "replicate":
+            project.replicate(given.directory, flags)
+        case "init":
+            helpers.init(given.folder or given.directory)
+        case "schema":
+            helpers.schema()
+        case "sample":
+            helpers.sample(
+                given.study,
+                given.dimensions,
+                given.samples,
+                given.sampler,
+                given.seed,
+                given.output,
+            )
+        case _:
+            _on_study(given, flags)
+
+
+def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
+    from corrsens._cli import study
+
+    if given.command == "plan":
+        study.plan(study.Request(given.study, given.directory, []), replace=given.replace)
+        return
+    request = study.Request(given.study, given.directory, flags, given.drop_failed, given.verbose)
+    if given.command == "analyze":
+        study.analyze(request, given.outputs)
+        return
+    if given.slurm:
+        flags.insert(0, f"--profile={project.project_folder() / 'workflow/profiles/slurm'}")
+    if given.cores:
+        flags.insert(0, f"--cores={given.cores}")
+    study.run(request, dry_run=given.dry_run)

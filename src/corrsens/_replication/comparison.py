@@ -1,0 +1,76 @@
+"""Comparing each computed cell with the print, and with its exact value."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from corrsens._files.atomic import write_csv
+from corrsens._replication import cells, exact
+from corrsens._replication.columns import COLUMNS
+from corrsens._replication.verdicts import (
+    DIFFERS,
+    HALF_A_DIGIT,
+    IDENTICAL,
+    QUOTED,
+    STANDARD_ERRORS,
+    WITHIN_ERROR,
+)
+from corrsens._studies.results import load_result
+
+PUBLISHED = ("table", "column", "measure", "input", "published")
+# The number of blocks behind the printed cells, which sets their own Monte Carlo error.
+_PRINTED_BLOCKS = 10_000
+_ROUNDING = 1e-9
+
+
+class Judgement(NamedTuple):
+    computed: float
+    exact: float
+    tolerance: float
+    verdict: str
+
+
+def compare(output: Path, published: Path, *results: Path, replication: dict[str, Any]) -> None:
+    """`results` are in the order of `COLUMNS`."""
+    rows = cells.read_rows(published)
+    judged: dict[tuple[str, ...], Judgement] = {}
+    for ((table, name), (_, step)), path in zip(COLUMNS.items(), results, strict=True):
+        slope = exact.CONSTANT if step == "input" else None
+        if name in ("levels4", "levels24"):
+            slope = exact.grid_slope(**replication[name])
+        gains, printed = (
+            exact.gains(replication, step),
+            cells.column(rows, table, name, "published"),
+        )
+        values = cells.computed(load_result(path))
+        for (effect, statistic, i), text, value in zip(cells.ROWS, printed, values, strict=True):
+            judged[str(table), name, *cells.key(effect, statistic, i)] = judge(
+                text, value, float(gains[effect][i]), slope, statistic, replication["blocks"]
+            )
+    quoted = Judgement(math.nan, math.nan, math.nan, QUOTED)
+    lines = []
+    for row in rows:
+        given = [row[field] for field in PUBLISHED]
+        *numbers, verdict = judged.get(tuple(given[:4]), quoted)
+        lines.append([*given, *(round(number, 10) for number in numbers), verdict])
+    write_csv(output, [*PUBLISHED, *Judgement._fields], lines)
+
+
+def judge(
+    printed: str, value: float, gain: float, slope: exact.Slope | None, statistic: str, blocks: int
+) -> Judgement:
+    """A cell that no seed can change must equal the print; a random one must be near the truth."""
+    truth = gain * slope.value(statistic) if slope else math.nan
+    if slope is None or not slope.sd:
+        is_right = slope is None or abs(value - truth) <= _ROUNDING * max(1, gain)
+        is_same = f"{value:.2f}" == printed and is_right
+        return Judgement(value, truth, HALF_A_DIGIT, IDENTICAL if is_same else DIFFERS)
+    tolerance, print_tolerance = (
+        STANDARD_ERRORS * gain * slope.error(statistic, r) for r in (blocks, _PRINTED_BLOCKS)
+    )
+    # The print is a draw too. To agree with it, both must be draws around the same value.
+    agrees = (
+        abs(value - truth) <= tolerance + _ROUNDING
+        and abs(float(printed) - truth) <= print_tolerance + HALF_A_DIGIT
+    )
+    return Judgement(value, truth, tolerance, WITHIN_ERROR if agrees else DIFFERS)

@@ -1,0 +1,81 @@
+"""The figures of the findings."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator, PercentFormatter
+
+from corrsens._replication.cells import read_rows
+from corrsens._reports import style
+
+
+def convergence_figure(table: Path, *outputs: Path, font_size: float, dpi: int) -> None:
+    rows = read_rows(table)
+    steps = {
+        "unit": ("unit step (GM'17)", style.ORANGE),
+        "input": ("input step (corrected)", style.BLUE),
+    }
+    with style.styled(font_size):
+        figure = Figure(figsize=(6.2, 2.9))
+        for axes, (measure, symbol) in zip(
+            figure.subplots(1, 2), {"mu_star": "μ*", "sigma": "σ"}.items(), strict=True
+        ):
+            for step, (label, color) in steps.items():
+                blocks, median, low, high = np.array(
+                    [
+                        [float(row[key]) for key in ("blocks", "median", "low", "high")]
+                        for row in rows
+                        if (row["step"], row["measure"]) == (step, measure)
+                    ]
+                ).T
+                axes.fill_between(blocks, low, high, color=color, alpha=0.2, linewidth=0)
+                axes.plot(blocks, median, "o-", color=color, markersize=3, label=label)
+            axes.set(xscale="log", xlabel="blocks, $r$", ylabel=symbol)
+            axes.set_ylim(bottom=-0.04 * axes.get_ylim()[1])
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+        style.save(figure, *outputs, dpi=dpi)
+
+
+def fit_figure(
+    table: Path, *outputs: Path, grids: dict[str, Any], font_size: float, dpi: int
+) -> None:
+    cells = np.array([list(map(float, row.values())) for row in read_rows(table)])
+    levels, digits = np.unique(cells[:, 0]), np.unique(-np.log10(cells[:, 1]))
+    best = cells[cells[:, 2].argmin()]
+    with style.styled(font_size):
+        figure = Figure(figsize=(6.2, 3.6))
+        axes = figure.subplots()
+        errors = cells[:, 2].reshape(len(levels), len(digits)).T
+        mesh = axes.pcolormesh(
+            levels,
+            digits,
+            errors,
+            norm=LogNorm(),
+            cmap="cividis_r",
+            edgecolors="face",
+            linewidth=0.2,
+        )
+        bar = figure.colorbar(mesh, label="root-mean-square relative error")
+        bar.set_ticks(
+            [
+                t
+                for t in (0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
+                if errors.min() < t < errors.max()
+            ]
+        )
+        bar.ax.yaxis.set(major_formatter=PercentFormatter(1, 0), minor_locator=NullLocator())
+        marks = [("*", "best fit", *best[:2])] + [
+            (marker, f"column {sign}", grids[name]["levels"], grids[name]["numeric_zero"])
+            for marker, sign, name in (("o", "†", "levels4"), ("s", "‡", "levels24"))
+        ]
+        for marker, label, p, zero in marks:
+            size = 11 if marker == "*" else 6.5
+            axes.plot(p, -np.log10(zero), marker, color="white", mec="black", ms=size, label=label)
+        axes.set_xticks(levels[::2])
+        axes.set_yticks(digits[::2], [f"$10^{{{-d:.3g}}}$" for d in digits[::2]])
+        axes.set(xlabel="levels, $l$", ylabel="numeric zero, $0^{num}$")
+        figure.legend(loc="outside upper center", ncols=3)
+        style.save(figure, *outputs, dpi=dpi)

@@ -1,0 +1,109 @@
+"""The numbers behind what the replication reveals."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corrsens._core.errors import CorrsensWarning
+from corrsens._core.plan import Plan
+from corrsens._files.atomic import write_csv
+from corrsens._replication import cells, exact
+from corrsens._studies.design import load_arrays
+from corrsens._studies.measure import load_plan
+from corrsens._studies.results import load_result
+from corrsens._studies.spec import InputsSpec
+
+_LEAST_SAMPLES, _MOST_SAMPLES = 8, 64
+
+
+def sequences(output: Path, comparison: Path, result: Path, *, model: dict[str, Any]) -> None:
+    """Table 2's unit-step column from one stream, from a 2k-dimensional sequence, and exactly."""
+    rows, gains, slope = (
+        cells.read_rows(comparison),
+        exact.gains(model, "unit"),
+        exact.radial_mean(),
+    )
+    limits = [
+        gains[effect][i] * (slope if statistic == "mu_star" or not gains[effect][i] else np.inf)
+        for effect, statistic, i in cells.ROWS
+    ]
+    columns = [cells.column(rows, 2, "replication", field) for field in ("published", "computed")]
+    lines = zip(cells.ROWS, *columns, cells.computed(load_result(result)), limits, strict=True)
+    write_csv(
+        output,
+        ["measure", "input", "published", "single_stream", "full_sequence", "exact"],
+        ([*cells.key(*row), *rest] for row, *rest in lines),
+    )
+
+
+def convergence(
+    output: Path,
+    design: Path,
+    points: Path,
+    outputs: Path,
+    *,
+    inputs: InputsSpec,
+    method: dict[str, Any],
+) -> None:
+    """The full effect of the first input, over disjoint stretches of one scrambled sequence.
+
+    A stretch whose length is a power of 2 is itself a scrambled Sobol' sample.
+    """
+    whole = load_plan(design, points, inputs, method)
+    x, y = (
+        a.reshape(whole._blocks, -1, a.shape[1]) for a in (whole.points, load_arrays(outputs)["y"])
+    )
+    lines = []
+    for blocks in (2**n for n in range(4, (whole._blocks // _LEAST_SAMPLES).bit_length())):
+        values: dict[str, list[list[float]]] = {"unit": [], "input": []}
+        for start in range(0, min(whole._blocks - blocks + 1, _MOST_SAMPLES * blocks), blocks):
+            part = slice(start, start + blocks)
+            stretch = {key: array[part] for key, array in whole._design.items()}
+            plan = Plan(whole.inputs, whole._method, stretch, x[part].reshape(-1, x.shape[2]))
+            for step, found in values.items():
+                # The warning that σ is unstable is the very finding.
+                with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
+                    found.append(
+                        cells.computed(
+                            plan.analyze(y[part].ravel(), step=step, ddof=0, bootstrap=0)
+                        )
+                    )
+        for step, found in values.items():
+            for statistic in ("mu_star", "sigma"):
+                sample = np.array(found)[:, cells.ROWS.index(("full", statistic, 0))]
+                quartiles = np.quantile(sample, [0.5, 0.25, 0.75]).round(10).tolist()
+                lines.append([step, statistic, blocks, len(sample), *quartiles])
+    write_csv(output, ["step", "measure", "blocks", "samples", "median", "low", "high"], lines)
+
+
+def misfit(quoted: list[float], model: dict[str, Any], levels: int, numeric_zero: float) -> float:
+    """The root-mean-square relative error of a grid's exact values against the GM'17 column."""
+    gains, slope = exact.gains(model, "unit"), exact.grid_slope(levels, numeric_zero)
+    values = [gains[effect][i] * slope.value(statistic) for effect, statistic, i in cells.ROWS]
+    return float(np.sqrt(np.mean((np.divide(values, quoted) - 1) ** 2)))
+
+
+def quoted_trajectories(rows: list[dict[str, str]]) -> list[float]:
+    return list(map(float, cells.column(rows, 1, "gm17", "published")))
+
+
+def fit(
+    output: Path,
+    published: Path,
+    *,
+    model: dict[str, Any],
+    levels: list[int],
+    numeric_zeros: list[float],
+) -> None:
+    quoted = quoted_trajectories(cells.read_rows(published))
+    write_csv(
+        output,
+        ["levels", "numeric_zero", "error"],
+        (
+            [p, zero, round(misfit(quoted, model, p, zero), 10)]
+            for p in sorted(set(levels))
+            for zero in sorted(set(numeric_zeros), reverse=True)
+        ),
+    )

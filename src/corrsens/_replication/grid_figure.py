@@ -1,0 +1,67 @@
+"""Figure 1: the trajectory grid on the normal quantile curve."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.special import ndtr
+
+from corrsens._core.transform import grid_scores
+from corrsens._reports import style
+
+
+def grid_figure(
+    *outputs: Path, levels: int, numeric_zero: float, font_size: float, dpi: int
+) -> None:
+    z = grid_scores(np.linspace(0, 1, levels), numeric_zero)
+    u, half, reach = ndtr(z), levels // 2, np.abs(z).max()
+    with style.styled(font_size):
+        figure = Figure(figsize=(5.6, 3.7))
+        axes = figure.subplots()
+        curve = np.linspace(-1.1 * reach, 1.1 * reach, 801)
+        axes.plot(ndtr(curve), curve, color="black", linewidth=1.3, label=r"$\Phi^{-1}(u)$")
+        # The lowest step goes up and then across, and its mirror image across and then up.
+        for n, color, corner in (
+            (0, style.BLUE, (0, half)),
+            (half - 1, style.ORANGE, (-1, half - 1)),
+        ):
+            ends = [n, n + half]
+            axes.plot(u[ends], z[ends], color=color, linewidth=1.6)
+            x, y = u[corner[0]], z[corner[1]]
+            axes.plot(
+                [u[n], x, u[n + half]], [z[n], y, z[n + half]], ":", color=color, linewidth=1.1
+            )
+            side = 1 if n == 0 else -1
+            text: dict[str, Any] = {"textcoords": "offset points", "color": color}
+            rise = rf"$\Delta z = {z[n + half] - z[n]:.2f}$"
+            run = rf"$\Delta = {Fraction(half, levels - 1)}$"
+            axes.annotate(run, (u[ends].mean(), y), (0, 9 * side), ha="center", va="center", **text)
+            axes.annotate(
+                rise,
+                (x, z[ends].mean()),
+                (-10 * side, 0),
+                rotation=90,
+                ha="center",
+                va="center",
+                **text,
+            )
+        axes.plot(
+            u, z, "o", color="black", markerfacecolor="white", markersize=6.5, label="grid points"
+        )
+        axes.plot([], [], color=style.BLUE, label="lower step")
+        axes.plot([], [], color=style.ORANGE, label="upper step")
+        ticks = [
+            r"$0^{num}$",
+            *(str(Fraction(j, levels - 1)) for j in range(1, levels - 1)),
+            r"$1-0^{num}$",
+        ]
+        if levels <= 8:
+            axes.set_xticks(u, ticks)
+            axes.set_yticks(z, [f"{value:.2f}".replace("-", "−") for value in z])
+        axes.set(
+            xlim=(-0.08, 1.08), xlabel="unit interval, $u$", ylabel="standard normal score, $z$"
+        )
+        axes.legend(loc="upper left", ncols=2, columnspacing=1.2, handlelength=1.5)
+        style.save(figure, *outputs, dpi=dpi)

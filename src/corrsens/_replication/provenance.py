@@ -1,0 +1,38 @@
+"""The record of what a build was made from."""
+
+import hashlib
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from corrsens._files.atomic import write_json
+
+_PACKAGES = ("corrsens", "matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake")
+
+
+def provenance(
+    output: Path,
+    *files: Path,
+    config: dict[str, Any],
+    seeds: dict[str, int],
+    sources: dict[str, str],
+) -> None:
+    """`sources` gives the path of each source file by its name within the project."""
+    content = {
+        "format": 1,
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "versions": {package: metadata.version(package) for package in _PACKAGES},
+        "seeds": seeds,
+        "config": config,
+        "sha256": {
+            "results": {file.as_posix(): _checksum(file) for file in sorted(files)},
+            "sources": {name: _checksum(Path(path)) for name, path in sorted(sources.items())},
+        },
+    }
+    write_json(output, content)
+
+
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -1,0 +1,68 @@
+"""Tables 1 and 2 in the thesis's layout."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from corrsens._files.atomic import write_csv, write_text
+from corrsens._replication import cells
+from corrsens._replication.columns import COLUMNS
+from corrsens._replication.verdicts import is_thesis_model
+from corrsens._reports.latex import table
+
+_HEADS = {
+    "levels4": r"Repl.\ $\mu^{*\dagger}$",
+    "levels24": r"Repl.\ $\sigma^{\ddagger}$",
+    "replication": "Replication",
+    "corrected": "S'20",
+}
+_SYMBOLS = {"mu_star": r"$\mu^{*,\mathit{%s}}$", "sigma": r"$\sigma^{\mathit{%s}}$"}
+
+
+def decimals(value: float) -> str:
+    return format(Decimal(repr(value)), "f")
+
+
+def row_groups(columns: Sequence[Sequence[str]]) -> list[list[list[str]]]:
+    """The four groups of three rows, each headed by its measure."""
+    rows = [
+        ["" if i else _SYMBOLS[statistic] % effect, *texts]
+        for (effect, statistic, i), *texts in zip(cells.ROWS, *columns, strict=True)
+    ]
+    return [rows[start : start + 3] for start in range(0, len(rows), 3)]
+
+
+def tables(comparison: Path, *outputs: Path, replication: dict[str, Any]) -> None:
+    """`outputs` are the LaTeX and the CSV file of Table 1, and then those of Table 2."""
+    rows = cells.read_rows(comparison)
+    quotation = r"GM'17 is quoted from Ge and Menendez (2017) through Stenzel (2020), not computed."
+    if not is_thesis_model(replication):
+        quotation += " It belongs to their model, and the other columns to another."
+    footnotes = [
+        rf"$^{{\{mark}}}$ $0^{{\mathit{{num}}}} = {decimals(replication[name]['numeric_zero'])}$ "
+        rf"and $l = {replication[name]['levels']}$."
+        for mark, name in (("dagger", "levels4"), ("ddagger", "levels24"))
+    ]
+    for number, design, tex, csv in zip(
+        (1, 2), ("trajectory", "radial"), outputs[::2], outputs[1::2], strict=True
+    ):
+        names = [name for of, name in COLUMNS if of == number]
+        quoted = cells.column(rows, number, "gm17", "published")
+        values = [list(map(float, cells.column(rows, number, name, "computed"))) for name in names]
+        text = table(
+            caption=f"Replication and validation -- {design} design",
+            label=f"tab:replication-{design}",
+            columns="l" + "r" * (1 + len(names)),
+            header=["Measure", "GM'17", *(_HEADS[name] for name in names)],
+            groups=row_groups(
+                [quoted, *([f"{value:.2f}" for value in column] for column in values)]
+            ),
+            notes=[*(footnotes if number == 1 else []), quotation],
+        )
+        write_text(tex, text)
+        lines = (
+            [*cells.key(*row), *rest]
+            for row, *rest in zip(cells.ROWS, quoted, *values, strict=True)
+        )
+        write_csv(csv, ["measure", "input", "gm17_quoted", *names], lines)

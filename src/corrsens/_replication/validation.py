@@ -1,0 +1,63 @@
+"""Holding the screening of test functions against their reference values."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from corrsens._core.arrays import Floats
+from corrsens._core.result import estimates_of
+from corrsens._files.atomic import write_csv
+from corrsens._replication.verdicts import STANDARD_ERRORS
+from corrsens._studies.models.builtin import benchmark
+from corrsens._studies.results import load_result
+
+# What the table shows of each case; of any other, its total indices.
+_SHOWN = {
+    "primer": ("mu", "mu_star", "sigma"),
+    "smith": ("mu_star", "sigma"),
+    "unequal_variances": ("mu_star", "mu_star_normalized", "total_order"),
+    "modified_morris": ("mu_star", "sigma"),
+}
+_ROUNDING = 1e-8
+HEADER = ("case", "effect", "measure", "input", "computed", "reference", "tolerance", "agrees")
+
+
+def validate(output: Path, *results: Path, cases: list[dict[str, Any]]) -> None:
+    lines = []
+    for case, path in zip(cases, results, strict=True):
+        result, function = load_result(path), benchmark(case["builtin"], case["parameters"])
+        reference, rows = function.exact, case["rows"]
+        if rows:
+            points = np.array(rows) / (result.settings["levels"] - 1)
+            reference = _row_by_row(points, function(points))
+        for measure in _SHOWN.get(case["name"], ("total_order",)):
+            for e in estimates_of(result, "y", measure):
+                # The interval gives the standard error. Given trajectories leave nothing to chance.
+                width = 2 * ndtri((1 + result.settings["confidence"]) / 2)
+                error = (e.numbers[2] - e.numbers[1]) / width * (not rows)
+                truth, tolerance = reference[e.effect, measure], STANDARD_ERRORS * error + _ROUNDING
+                agrees = (np.abs(e.value - truth) <= tolerance).tolist()
+                numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
+                lines += [
+                    [case["title"], e.effect, measure, name, *row, verdict]
+                    for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True)
+                ]
+    write_csv(output, HEADER, lines)
+
+
+def _row_by_row(points: Floats, y: Floats) -> dict[tuple[str, str], Floats]:
+    """Morris's measures by their definition, with none of the library's code."""
+    k = points.shape[1]
+    effects: list[list[float]] = [[] for _ in range(k)]
+    for row in range(len(points)):
+        if row % (k + 1):
+            step = points[row] - points[row - 1]
+            (i,) = np.flatnonzero(step)
+            effects[i].append((y[row] - y[row - 1]) / step[i])
+    return {
+        ("plain", "mu"): np.mean(effects, axis=1),
+        ("plain", "mu_star"): np.mean(np.abs(effects), axis=1),
+        ("plain", "sigma"): np.std(effects, axis=1, ddof=1),
+    }

@@ -1,0 +1,4 @@
+from corrsens._replication.findings import sequences
+from corrsens._studies.job import run
+
+run(sequences)
