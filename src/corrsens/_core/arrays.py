@@ -1,5 +1,6 @@
 """Array types, and the conversions at the public edge."""
 
+import contextlib
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -25,6 +26,8 @@ def as_floats(values: Any, what: str) -> Floats:
         array = np.asarray(values)
     except ValueError:
         raise CorrsensError(f"{what}: the rows differ in length") from None
+    if array.dtype == object and hasattr(values, "isna"):  # pandas' NA is no float.
+        array = np.where(values.isna(), np.nan, array)
     if array.dtype.kind in "cmM":
         raise CorrsensError(f"{what}: expected real numbers, not {array.dtype}")
     try:
@@ -56,6 +59,8 @@ def labels_of(values: Any, axis: str = "columns") -> tuple[str, ...] | None:
 
 def as_names(names: Iterable[Any], what: str) -> tuple[str, ...]:
     """Check that names are distinct and not empty."""
+    if not isinstance(names, Iterable):
+        raise CorrsensError(f"{what} must be a list of names, not {names!r}")
     texts = (names,) if isinstance(names, str) else tuple(map(str, names))
     if not all(text.strip() for text in texts):
         raise CorrsensError(f"{what}: a name is empty")
@@ -64,17 +69,23 @@ def as_names(names: Iterable[Any], what: str) -> tuple[str, ...]:
     return texts
 
 
+def as_mapping(given: Any, expectation: str) -> dict[str, Any]:
+    if not hasattr(given, "items"):
+        raise CorrsensError(f"{expectation}, as a dictionary, not {given!r}")
+    return {str(key): value for key, value in given.items()}
+
+
 def numbered(stem: str, count: int) -> tuple[str, ...]:
     return tuple(f"{stem}{i}" for i in range(1, count + 1))
 
 
 def as_generator(rng: Seed) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise CorrsensError(
-            f"rng must be a whole number from 0, a NumPy Generator or None, not {rng!r}"
-        ) from None
+    with contextlib.suppress(TypeError, ValueError):
+        if not isinstance(rng, np.random.RandomState):
+            return np.random.default_rng(rng)
+    raise CorrsensError(
+        f"rng must be a whole number from 0, a NumPy Generator or None, not {rng!r}"
+    )
 
 
 def rowwise_product(rows: Floats, matrix: Floats) -> Floats:

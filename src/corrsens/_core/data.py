@@ -72,16 +72,20 @@ def as_data(
     if hasattr(x, "iloc") and hasattr(y, "iloc") and not x.index.equals(y.index):
         raise CorrsensError("x and y have different row labels, so their rows may not match")
     if inputs is not None and joint is not None:
+        for name, column in zip(names, points.T, strict=True):
+            if name not in joint.names and np.ptp(column) > 0:
+                raise CorrsensError(f"input {name!r} is declared as fixed, but varies in the runs")
         points, names = without_fixed(inputs, points), joint.names
     finite = np.hstack([np.isfinite(points), np.isfinite(values)])
     dropped = 0
     if not finite.all():
         whole = finite.all(axis=1)
         if not drop_failed:
+            columns = np.array([*names, *outputs])[~finite.all(axis=0)]
             raise CorrsensError(
-                f"{listing(np.array([*names, *outputs])[~finite.all(axis=0)])} has missing (NaN) or "
-                f"infinite values, in row {listing(np.flatnonzero(~whole))} (counted from 0); "
-                f"drop_failed=True goes on without these rows"
+                f"{listing(columns)} has missing (NaN) or infinite values, in row "
+                f"{listing(np.flatnonzero(~whole))} (counted from 0); drop_failed=True goes on "
+                f"without these rows"
             )
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
     return Data(names, points, dict(zip(outputs, values.T, strict=True)), joint, dropped)

@@ -44,7 +44,10 @@ def fixing(
         raise CorrsensError(
             "this method does not show whether an input can be fixed; use screening or sobol"
         )
-    numbers = np.array([e.numbers for e in stakes])
+    # Nothing moves a constant output, so it has no say. Its shares are all undefined.
+    numbers = np.array(
+        [e.numbers for e in [e for e in stakes if not np.isnan(e.value).all()] or stakes]
+    )
     # One large effect is enough to matter, but all must be known and small for a fixing.
     share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
     verdicts = np.select([high < threshold, low > threshold], ["fixable", "matters"], "undecided")

@@ -13,6 +13,8 @@ from corrsens._core.samples import sobol_points, unit_sample
 # (blocks, inputs), and trajectories also "turn": in which move, from 0, each factor steps.
 Design: TypeAlias = dict[str, NDArray[Any]]
 
+MOST_LEVELS = 1000
+
 
 def radial(blocks: int, k: int, rng: np.random.Generator, sampler: str = "sobol") -> Design:
     """a and b are the halves of one 2k-dimensional point (Campolongo et al. 2011)."""
@@ -37,6 +39,8 @@ def radial_single_stream(blocks: int, k: int) -> Design:
 
 def require_levels(levels: int) -> None:
     require_count("levels", levels, 2)
+    if levels > MOST_LEVELS:
+        raise CorrsensError(f"levels must be at most {MOST_LEVELS}, not {levels}")
     if levels % 2:
         raise CorrsensError(f"levels must be even, so that all are equally likely, not {levels}")
 

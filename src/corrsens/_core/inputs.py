@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corrsens._core import correlation as correlations
-from corrsens._core.arrays import Floats, as_floats, as_names, labels_of, numbered
+from corrsens._core.arrays import Floats, as_floats, as_mapping, as_names, labels_of, numbered
 from corrsens._core.distributions import from_salib_bounds, named_marginal
 from corrsens._core.errors import CorrsensError, listing, require_between, suggestion
 from corrsens._core.joint import Joint
@@ -53,7 +53,10 @@ class Inputs:
         if correlation is not None:
             matrix = correlations.of_copula(correlation, correlation_kind, self._names, wrapped)
             matrix.flags.writeable = False
-        self._joint = Joint(self._names, tuple(wrapped), matrix, groups or {})
+        groups = as_mapping(
+            {} if groups is None else groups, "groups takes names with their inputs"
+        )
+        self._joint = Joint(self._names, tuple(wrapped), matrix, groups)
         self._fixed: dict[str, float] = {}
 
     @classmethod
@@ -70,8 +73,14 @@ class Inputs:
         if means.ndim != 1:
             raise CorrsensError(f"mean must be a vector, not of shape {means.shape}")
         labels = labels_of(mean, "index")
+        heads = labels_of(covariance) or labels_of(covariance, "index")
         if names is None:
-            names = labels or labels_of(covariance) or labels_of(covariance, "index")
+            names = labels or heads
+        elif bool(labels) != bool(heads) and tuple(names) != (labels or heads):
+            raise CorrsensError(
+                "names differs from the labels of the mean or the covariance, and the other has "
+                "none, so its order is unknown; label both"
+            )
         names = numbered("x", len(means)) if names is None else as_names(names, "names")
         if labels:
             means = means[correlations.positions(labels, names, "mean")]
@@ -89,8 +98,8 @@ class Inputs:
     @classmethod
     def from_salib(cls, problem: Mapping[str, Any]) -> "Inputs":
         """The inputs of a SALib problem: its ``names``, ``bounds``, ``dists`` and ``groups``."""
-        if problem.get("bounds") is None:
-            raise CorrsensError("the SALib problem has no 'bounds'")
+        if not isinstance(problem, Mapping) or not hasattr(problem.get("bounds"), "__len__"):
+            raise CorrsensError("a SALib problem is a dictionary with a list of 'bounds'")
         k = len(problem["bounds"])
         defaults = {"names": numbered("x", k), "dists": ["unif"] * k, "groups": [None] * k}
         given = {key: problem[key] for key in defaults if problem.get(key) is not None}
@@ -126,6 +135,7 @@ class Inputs:
         The other inputs keep their distributions and their correlations with each other. They are
         not conditioned on the fixed values: fixing simplifies the model, and is no observation.
         """
+        values = as_mapping(values, "fix takes the names of inputs with their values")
         for name, value in values.items():
             if name not in self._joint.names:
                 raise CorrsensError(f"cannot fix {name!r}; {suggestion(name, self._joint.names)}")
@@ -146,7 +156,7 @@ class Inputs:
         return f"<Inputs, {kind}: {listing(self._joint.names)}{fixed}>"
 
 
-def joint_of(inputs: Inputs) -> Joint:
+def joint_of(inputs: object) -> Joint:
     """The inputs that vary, in the form that the methods work with."""
     if not isinstance(inputs, Inputs):
         raise CorrsensError(f"inputs must be a corrsens.Inputs, not a {type(inputs).__name__}")

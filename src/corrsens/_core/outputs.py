@@ -1,5 +1,6 @@
 """Checking a model's outputs before they are analysed."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from corrsens._core.arrays import Bools, Floats, as_floats, as_names, labels_of, numbered
 from corrsens._core.errors import CorrsensError, listing
+
+_ROUNDING_STEPS = 8
 
 
 def as_outputs(
@@ -27,6 +30,20 @@ def as_outputs(
     if len(names) != values.shape[1]:
         raise CorrsensError(f"there are {len(names)} names for {values.shape[1]} outputs")
     return values, names
+
+
+def require_in_order(y: Any) -> None:
+    """Refuse a pandas object whose rows are numbered as runs, but shuffled."""
+    if (
+        hasattr(y, "iloc")
+        and y.index.dtype.kind == "i"
+        and y.index.is_unique
+        and not y.index.is_monotonic_increasing
+    ):
+        raise CorrsensError(
+            "the rows of the outputs are not in the order of their index; use .sort_index() if it "
+            "numbers the runs, or else .to_numpy()"
+        )
 
 
 def output_names(count: int) -> tuple[str, ...]:
@@ -50,15 +67,20 @@ def usable_blocks(y: Floats, blocks: int, *, drop_failed: bool) -> Bools:
     return np.asarray(usable)
 
 
+def output_range(y: Floats) -> float:
+    """The range of an output; 0 where only rounding moves it, as with a conserved quantity."""
+    low, high = float(y.min()), float(y.max())
+    return high - low if high - low > _ROUNDING_STEPS * math.ulp(max(-low, high)) else 0.0
+
+
 def standardized(y: Floats) -> tuple[Floats, float]:
     """Centre outputs and scale them into [-1, 1]; also give the scale, which is 0 for a constant.
 
     Estimators then lose no digits to a large mean, and their squares cannot overflow.
     """
-    low, high = y.min(), y.max()
-    scale = float(high - low)
+    scale = output_range(y)
     return ((y - y.mean()) / scale if scale else np.zeros_like(y)), scale
 
 
 def constant_note(output: str, undefined: str) -> str:
-    return f"Output {output!r} is constant over these runs, so {undefined} are undefined."
+    return f"Output {output!r} is constant, up to rounding, so {undefined} are undefined."

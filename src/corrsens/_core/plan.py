@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrsens._core.arrays import Floats, Seed, as_generator
+from corrsens._core.arrays import Floats, Seed, as_generator, as_names
 from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._core.design import Design
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._core.inputs import Inputs, joint_of, with_fixed, without_fixed
 from corrsens._core.joint import Joint, Structure
-from corrsens._core.outputs import as_outputs, usable_blocks
+from corrsens._core.outputs import as_outputs, require_in_order, usable_blocks
 from corrsens._core.result import Findings, Result
 
 MOST_INPUTS = 5_000
@@ -128,6 +128,7 @@ class Plan:
         """
         method, resampling = self._with(options), Bootstrap(bootstrap, confidence, rng)
         values, names = as_outputs(y, len(self._points), outputs)
+        require_in_order(y)
         usable = usable_blocks(values, self._blocks, drop_failed=drop_failed)
         dropped = int(np.sum(~usable))
         kept = usable if dropped else slice(None)
@@ -162,6 +163,9 @@ class Plan:
         self._with(
             {k: v for k, v in options.items() if k not in {*common, "outputs", "drop_failed"}}
         )
+        as_names(options.get("outputs") or (), "outputs")
+        if not callable(model):
+            raise CorrsensError(f"the model must be a function, not {model!r}")
         y = model(self._points.copy())
         try:
             return self.analyze(y, **options)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
-_ROWS_IN_REPR = 40
+_ROWS_IN_REPR = 120
 
 
 @dataclass
@@ -120,6 +120,8 @@ class Result:
         ``"matters"`` if it is above, and else ``"undecided"``. Without `output`, an input must be
         fixable for all outputs.
         """
+        if not self._settings["bootstrap"]:
+            raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
         outputs = self.outputs if output is None else [self._output(output)]
         rows = decisions.fixing(self._estimates, outputs, threshold)
         return _frame(rows, decisions.Verdict._fields)

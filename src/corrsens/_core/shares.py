@@ -25,14 +25,25 @@ def output_variance(y: Floats, resamples: Resamples) -> Floats:
     return np.where(variance > 1e-12 * square, variance, 0.0)[:, None]
 
 
-def stake(joint: Joint, total: Floats, *, uncorrelated: bool) -> Floats:
-    """The share of the variance that is at stake when an input is fixed, from its total index.
+def stake(joint: Joint, total: Floats, nonlinear: Floats | float) -> Floats:
+    """The share of the variance at stake in fixing an input, from its uncorrelated total index.
 
-    The uncorrelated index varies an input only as far as the others leave it free: by 1 / P_ii
-    of its variance. Fixing takes away all of it. In X1 - X2 + X3 with ρ12 = 0.999, both indices
-    of X1 are tiny, and yet fixing it doubles the variance.
+    That index varies an input only as far as the others leave it free: by 1 / P_ii of its
+    variance. Fixing takes away all of it. In X1 - X2 + X3 with ρ12 = 0.999, both indices of X1 are
+    tiny, and yet fixing it doubles the variance. No run goes that far, so the upper end lets the
+    `nonlinear` part of the effect grow as a square would.
     """
-    return total * np.diag(joint.precision) if uncorrelated else total
+    inflation = np.diag(joint.precision)
+    numbers = total * inflation
+    numbers[2] *= 1 + nonlinear * (inflation - 1)
+    return numbers
+
+
+def nonlinear_share(change: Floats, step: Floats) -> Floats:
+    """The share of each input's (inputs, blocks) changes that no constant slope explains."""
+    squares = np.sum(change**2, axis=1) * np.sum(step**2, axis=1)
+    explained = np.sum(change * step, axis=1) ** 2
+    return np.divide(squares - explained, squares, out=np.zeros(len(step)), where=squares > 0)
 
 
 def jansen(change: Floats, variance: Floats, resamples: Resamples) -> Floats:
@@ -44,12 +55,13 @@ def pair_names(factors: Sequence[str]) -> list[str]:
     return [f"{first}:{second}" for first, second in itertools.combinations(factors, 2)]
 
 
-def note_on_indices(findings: Findings, output: str) -> None:
+def note_on_indices(findings: Findings, output: str, *, varies: bool = True) -> None:
     """Say if an output's indices are undefined, or if one lies outside [0, 1]."""
     estimates = select(findings.estimates, output)
     values = np.concatenate([estimate.value for estimate in estimates])
     if np.isnan(values).all():
-        findings.notes.append(constant_note(output, "its indices"))
+        rare = f"Output {output!r} varies in too few runs to have indices; it needs more samples."
+        findings.notes.append(rare if varies else constant_note(output, "its indices"))
         return
     beyond = np.fmax(-values, values - 1)
     if (excess := np.nanmax(beyond)) > 1e-9:

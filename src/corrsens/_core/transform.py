@@ -138,3 +138,11 @@ def grid_scores(u: Floats, numeric_zero: float) -> Floats:
     # By symmetry, since 1 - ε would round for a tiny ε.
     edge = -ndtri(numeric_zero)
     return np.where(u == 0, -edge, np.where(u == 1, edge, ndtri(u)))
+
+
+def stepped_values(joint: Joint, x: Floats, pairs: Pairs) -> tuple[Floats, Floats]:
+    """Each input's own value before and after its step: two (blocks, inputs) arrays."""
+    i = np.arange(joint.k)
+    blocks = slice(None) if pairs.before.ndim == 1 else np.arange(len(x))[:, None]
+    before, after = pairs.before[..., joint.factor_of], pairs.after[..., joint.factor_of]
+    return x[blocks, before, i], x[blocks, after, i]

@@ -25,7 +25,7 @@ _VALUE_HEADS = ("mean", "estimate", "value")
 
 def read_estimates(path: Path) -> dict[str, float]:
     """Names with their means: the columns ``name`` and ``mean``, or the only two there are."""
-    table = read_table(path, [*_NAME_HEADS, *_VALUE_HEADS])
+    table = read_table(path, [*_NAME_HEADS, *_VALUE_HEADS], is_wide=True)
     heads = [folded(cell) for cell in table.header or []]
     named = [n for n, head in enumerate(heads) if head in _NAME_HEADS] or [0]
     valued = [n for n, head in enumerate(heads) if head in _VALUE_HEADS]
@@ -43,7 +43,7 @@ def read_estimates(path: Path) -> dict[str, float]:
 
 def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Floats:
     """A symmetric matrix in the order of `names`; labelled or not, whole or one triangle."""
-    table, k = read_table(path, names), len(names)
+    table, k = read_table(path, names, is_wide=len(names) > 1), len(names)
     if len(table.rows) == k + 1 and is_default_labels(next(table.cells())):
         del table.rows[0], table.lines[0]
     if len(table.rows) != k:

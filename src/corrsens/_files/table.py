@@ -118,11 +118,13 @@ class Table:
             )
 
 
-def read_table(path: Path, expected: Collection[str] = (), *, whole_lines: bool = False) -> Table:
+def read_table(
+    path: Path, expected: Collection[str] = (), *, whole_lines: bool = False, is_wide: bool = False
+) -> Table:
     """Read CSV in any dialect, aligned text or xlsx.
 
     `expected` names, if a line has them, mark it as the header. `whole_lines` ignores a last line
-    without its end, as a program leaves it when it is killed.
+    without its end, as a program leaves it when it is killed. `is_wide` promises several columns.
     """
     content = read_bytes(path)
     is_sheet = content.startswith(b"PK\x03\x04")
@@ -142,7 +144,7 @@ def read_table(path: Path, expected: Collection[str] = (), *, whole_lines: bool 
     if not rows:
         raise CorrsensError(f"{path} is empty")
     table = Table(path, "\t" if is_sheet else _separator(rows), None, rows, lines)
-    if table.separator == ",":
+    if table.separator == "," and not is_wide:
         _consider_decimal_commas(table)
     _take_header(table, {folded(name) for name in expected}, comment)
     if not table.rows:
@@ -157,15 +159,14 @@ def _ends(rows: list[str]) -> list[str]:
 def _separator(rows: list[str]) -> str:
     """The separator that reveals the most numbers, and among those the least other text."""
 
-    def merit(separator: str) -> tuple[int, int]:
+    def merit(separator: str) -> tuple[int, int, int]:
         lines = [split(row, separator) for row in _ends(rows)]
         counts = [
             sum(is_number(c) or (c != "" and is_missing(c)) for c in cells) for cells in lines
         ]
-        # A title such as "Model 3 of 2024" must not speak for spaces.
-        body = [(n, cells) for n, cells in zip(counts, lines, strict=True) if 3 * n >= len(cells)]
-        body = body[-max(1, len(lines) // 2) :]
-        return sum(n for n, _ in body), -sum(len(cells) - n for n, cells in body)
+        # Whole rows of numbers come first, so that "Model 3 of 2024" does not speak for spaces.
+        in_rows = sum(n for n, cells in zip(counts, lines, strict=True) if _is_data(cells))
+        return in_rows, sum(counts), -sum(map(len, lines))
 
     return max(_SEPARATORS, key=merit)
 
@@ -206,7 +207,10 @@ def _take_header(table: Table, expected: set[str], comment: str) -> None:
         start, header = found + 1, head[found]
     else:
         start = next((n for n, cells in enumerate(head) if _is_data(cells)), len(head))
-        header = head[start - 1] if start and len(head[start - 1]) >= width - 1 else []
+        # A header is one cell short only above row names.
+        firsts = [cells[0] for cells in head[start:]]
+        least = width - (is_default_labels(firsts) or not any(map(is_number, firsts)))
+        header = head[start - 1] if start and len(head[start - 1]) >= least else []
         if start == len(head) or any(map(is_number, header[1:])):
             # Rows with text among their numbers: the header is the first line without numbers.
             full = (n for n, c in enumerate(head) if len(c) >= width - 1 and not has_numbers(c))

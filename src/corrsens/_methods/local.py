@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
+from corrsens._core.arrays import Floats, as_mapping
 from corrsens._core.bootstrap import Bootstrap, ratio, without_interval
 from corrsens._core.design import Design
 from corrsens._core.errors import CorrsensError, listing, require_between, suggestion
@@ -25,11 +25,8 @@ def plan_local(
     times the input's interquartile range, and turns inwards at a bound. The normalised derivative
     is the derivative times sd(X_i), over the standard deviation of the linearised model.
     """
-    if at is not None and not hasattr(at, "keys"):
-        raise CorrsensError(f"at must map names of inputs to values, not {at!r}")
-    return make_plan(
-        inputs, Local(at=None if at is None else dict(at), relative_step=relative_step), 0
-    )
+    point = None if at is None else as_mapping(at, "at takes the names of inputs with their values")
+    return make_plan(inputs, Local(at=point, relative_step=relative_step), 0)
 
 
 @dataclass(frozen=True, kw_only=True)

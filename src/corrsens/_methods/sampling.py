@@ -24,6 +24,7 @@ def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = 
 
     `sampler` is ``"sobol"`` (scrambled), ``"sobol_shifted"``, ``"sobol_plain"`` (without the
     origin), ``"random"``, ``"lhs"`` or ``"lhs_optimized"`` (for a low centred discrepancy).
+    The rank measures, such as `chatterjee`, need ``"random"`` or ``"lhs"``.
     """
     joint = joint_of(inputs)
     require_count("samples", samples)
@@ -89,7 +90,7 @@ class FromData(Method):
         inputs: Inputs | None = None,
         drop_failed: bool = False,
     ) -> Data:
-        if inputs is not None:
+        if inputs is not None or self.needs_distributions:
             self.check(joint_of(inputs))
         data = as_data(x, y, names, outputs, inputs, drop_failed=drop_failed)
         return data.checked(self.name, self.least_rows)

@@ -37,7 +37,7 @@ def _correlation(rows: list[list[float]]) -> list[list[float]]:
     return rows
 
 
-Levels = Annotated[Whole, Field(le=1000), pydantic.AfterValidator(_even)]
+Levels = Annotated[Whole, pydantic.AfterValidator(_even)]
 NumericZero = Annotated[Number, Field(gt=0, lt=0.5)]
 
 

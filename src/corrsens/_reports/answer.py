@@ -38,15 +38,11 @@ def shown_outputs(result: Result) -> tuple[str, ...]:
 
 def answer(result: Result, *, threshold: float, variance_target: float | None, **_: Any) -> Answer:
     verdicts, sentences = {}, []
-    # Nothing moves a constant output, so it has no say in what can be fixed.
-    varying = [
-        output
-        for output in result.outputs
-        if any(not math.isnan(v) for e in estimates_of(result, output, STAKE) for v in e.value)
-    ]
     if estimates_of(result, result.outputs[0], STAKE):
-        rows = decisions.fixing(result._estimates, varying or result.outputs, threshold)
+        rows = decisions.fixing(result._estimates, result.outputs, threshold)
         verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
+        if not result.settings["bootstrap"]:
+            sentences.append("Without intervals (bootstrap is 0), no input can be decided.")
     for output in shown_outputs(result):
         first = estimates_of(result, output, "first_order")
         if first and not any(map(math.isnan, first[0].value)):

@@ -42,7 +42,11 @@ _RANKED_BY = ("total_order", "mu_star_normalized", "derivative_normalized")
 
 
 def leading_measure(result: Result, output: str) -> str:
-    present = [estimate.measure for estimate in estimates_of(result, output)]
+    estimates = estimates_of(result, output)
+    present = [estimate.measure for estimate in estimates]
+    # Both total indices of a strongly correlated input can be small although it matters.
+    if estimates[0].effect != "plain" and "mu_star_normalized" in present:
+        return "mu_star_normalized"
     return next((measure for measure in _RANKED_BY if measure in present), present[0])
 
 

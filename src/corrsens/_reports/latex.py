@@ -51,7 +51,7 @@ _ACCENTS = {
     "\u030c": "v",
     "\u0327": "c",
 }
-_ROWS_A_TABLE = 32
+_ROWS_A_TABLE = 36
 
 
 def escape(text: str) -> str:
@@ -112,7 +112,8 @@ def table(
 
 def measures_table(result: Result, output: str) -> str:
     """The measures of one output, in tables that each fit on a page."""
-    settings, parts = result.settings, []
+    settings = result.settings
+    parts: list[str] = []
     for section in sections(result, output):
         effect = "" if section[0].effect == "plain" else f", {section[0].effect} effect"
         caption = f"Sensitivity of {escape(output)}{effect}"
@@ -120,8 +121,8 @@ def measures_table(result: Result, output: str) -> str:
         notes += [f"{label.latex}: {value}" for label, value in facts(result, output)]
         if "step" in settings:
             notes[0] += f" Raw effects divide by the {settings['step']} step."
-        if settings.get("dropped_blocks"):
-            notes[0] += f" {settings['dropped_blocks']} blocks were dropped for failed runs."
+        if not parts:
+            notes += [escape(note) for note in result.notes if _concerns(note, output)]
         rows = [
             [
                 [escape(name), *(math_number(n[0]) if n else "" for n in row)],
@@ -145,6 +146,12 @@ def measures_table(result: Result, output: str) -> str:
             for start in range(0, len(lines), _ROWS_A_TABLE)
         ]
     return "\n".join(parts)
+
+
+def _concerns(note: str, output: str) -> bool:
+    """Whether a note names this output, or none."""
+    named = re.search(r"(?:[Oo]utput|indices of|derivatives of) (?=['\"])", note)
+    return not named or note[named.end() :].startswith(repr(output))
 
 
 def _interval(numbers: list[float] | None) -> str:

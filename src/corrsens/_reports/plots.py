@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from corrsens._core.errors import require_choice
+from corrsens._core.errors import listing, require_choice
 from corrsens._core.estimates import Estimate
 from corrsens._core.result import Result, estimates_of
 from corrsens._reports.labels import MEASURES, leading_measure
@@ -99,6 +99,10 @@ def _morris(figure: Figure, result: Result, output: str, measure: str | None) ->
         axes.set(xlabel=MEASURES[mean.measure].text, ylabel=MEASURES[spread.measure].text)
         _say_if_undefined(axes, mean)
         panels.append((axes, spread.inputs, x[0], spread.value))
+    if groups := [name for name in means[0].inputs if name not in spreads[0].inputs]:
+        figure.supxlabel(
+            literal(f"Left out, as groups have no σ: {listing(groups, 4)}"), fontsize="small"
+        )
     figure.draw_without_rendering()
     for panel in panels:
         name_points(*panel)

@@ -46,7 +46,9 @@ def measure_delta(data: Data, bootstrap: Bootstrap) -> Findings:
         floor = _noise_floor(lambda dummy: of(dummy)[0], n, size, bootstrap)
         findings.details[output] = {NOISE_FLOOR: floor}
         reach = _reach(bootstrap) * error
-        return np.stack([value, value - reach, np.maximum(value, ceiling) + reach])
+        # The classes blur a sharp relation, over up to three of them.
+        ceiling = np.maximum(value, ceiling) / (1 - 3 / size)
+        return np.stack([value, value - reach, ceiling + reach])
 
     return each_output(data, "delta", estimate)
 

@@ -1,5 +1,7 @@
 """Chatterjee's ξ and the Cramér-von Mises index: how alike the outputs of neighbours in x are."""
 
+import itertools
+
 import numpy as np
 from scipy import stats
 from scipy.special import stdtrit
@@ -7,11 +9,11 @@ from scipy.special import stdtrit
 from corrsens._core.arrays import Floats
 from corrsens._core.bootstrap import Bootstrap, ratio, without_interval
 from corrsens._core.data import Data
-from corrsens._core.errors import listing
 from corrsens._core.result import Findings
-from corrsens._methods.given.ranking import each_output
+from corrsens._methods.given.ranking import classes, each_output
 
 _CELLS = 2**21
+_PAIRS_TO_INSPECT = 5
 
 
 def _chatterjee(y: Floats) -> Floats:
@@ -59,16 +61,35 @@ def measure(name: str, data: Data, bootstrap: Bootstrap) -> Findings:
                 numbers[1:, i] = _interval(value, draws, m, n, bootstrap.confidence)
         if np.isnan(numbers[1]).any() and len(rows):
             findings.notes.append(f"Output {output!r} is too nearly constant for all intervals.")
-        # Under independence the statistic has a variance of at most 1 / n.
-        if (suspect := numbers[0] < -4 / np.sqrt(n)).any():
-            findings.notes.append(
-                f"For output {output!r}, {listing(np.array(data.names)[suspect])} lies too far "
-                f"below 0 for independent rows. On Sobol' points or another regular design, "
-                f"this measure is wrong for every input; use a surrogate."
-            )
         return numbers
 
-    return each_output(data, name, estimate)
+    findings = each_output(data, name, estimate)
+    if _is_regular(data.x):
+        findings.notes.append(
+            f"Do not trust {name}: the runs are spread too evenly to be independent draws, like "
+            f"Sobol' points or a grid, and then neighbours are not alike by chance. Use a random "
+            f"sample, or a surrogate."
+        )
+    return findings
+
+
+def _is_regular(x: Floats) -> bool:
+    """Whether some pair of inputs fills its table of ranks far more evenly than chance does."""
+    x = x[: 2**14, : _PAIRS_TO_INSPECT + 1]
+    size = int(np.sqrt(len(x) / 2))
+    for first, second in itertools.pairwise(classes(column, size) for column in x.T):
+        table = np.bincount(first * size + second, minlength=size**2).reshape(size, size)
+        table = table[table.any(axis=1)][:, table.any(axis=0)]
+        expected, freedom = (
+            stats.contingency.expected_freq(table),
+            np.prod(np.subtract(table.shape, 1)),
+        )
+        if (
+            freedom > 4
+            and stats.chi2.cdf(np.sum((table - expected) ** 2 / expected), freedom) < 1e-5
+        ):
+            return True
+    return False
 
 
 def _subsample_size(y: Floats) -> int:

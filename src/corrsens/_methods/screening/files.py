@@ -6,7 +6,7 @@ import numpy as np
 
 from corrsens._core.arrays import Floats, Ints
 from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.design import from_rows, radial_rows
+from corrsens._core.design import MOST_LEVELS, from_rows, radial_rows
 from corrsens._core.errors import CorrsensError
 from corrsens._core.samples import sobol_points
 from corrsens._methods.screening.measures import moments
@@ -14,7 +14,6 @@ from corrsens._methods.screening.measures import moments
 _SHIFT = 4
 # Files hold seven significant digits.
 _ROUNDING = 1e-6
-_MOST_LEVELS = 1000
 
 
 class Recognized(NamedTuple):
@@ -56,7 +55,7 @@ def recognize(unit: Floats, name: str) -> Recognized:
     if design.kind == "radial" or not is_even:
         return design._replace(kind="radial" if unit.shape[1] == 1 else design.kind)
     values = np.unique(unit)
-    for top in range(1, _MOST_LEVELS):
+    for top in range(1, MOST_LEVELS):
         if np.abs(np.rint(values * top) / top - values).max() < _ROUNDING:
             return design._replace(levels=top + 1, steps=np.rint(design.steps * top) / top)
     return design

@@ -13,12 +13,15 @@ from corrsens._core.estimates import STAKE, Estimate
 from corrsens._core.joint import Joint
 from corrsens._core.outputs import constant_note, standardized
 from corrsens._core.result import Findings
-from corrsens._core.shares import jansen, output_variance, stake
-from corrsens._methods.screening.plan import Screening, stepped_values
+from corrsens._core.shares import jansen, nonlinear_share, output_variance, stake
+from corrsens._core.transform import stepped_values
+from corrsens._methods.screening.plan import Screening
 
 MOMENTS = ("mu", "mu_star", "sigma")
 # With fewer blocks, every σ rests on few of them.
 _LEAST_FOR_EXTREMES = 20
+# A tail of at least this probability that a grid leaves out is worth a remark.
+_UNSEEN = 1e-3
 
 
 def measure(
@@ -34,16 +37,26 @@ def measure(
     steps = [_Steps(method, joint, design, x, n) for n in range(len(pairs))]
     for output, values in outputs.items():
         y, scale = standardized(np.ascontiguousarray(values.T))
+        changes = [_rows(y, pair.after) - _rows(y, pair.before) for pair in pairs]
         variance = output_variance(y, resamples)
+        if not method.representative:
+            variance /= _grid_inflation(changes[-1], steps[-1])
         unstable = np.zeros(len(joint.factors), dtype=bool)
         found = []
-        for n, (pair, step) in enumerate(zip(pairs, steps, strict=True)):
-            change = _rows(y, pair.after) - _rows(y, pair.before)
-            draws, extreme = _draws(method, step, change, scale, variance, resamples)
+        for n, (change, step) in enumerate(zip(changes, steps, strict=True)):
+            draws, extreme = _draws(method, step, change, variance, resamples)
+            measures = {name: resamples.interval(draw) for name, draw in draws.items()}
+            for name in MOMENTS:
+                measures[name] *= scale
             if method.representative:
-                draws["total_order"] = jansen(change, variance, resamples)
-                draws[STAKE] = stake(joint, draws["total_order"], uncorrelated=n == 1)
-            found.append({name: resamples.interval(draw) for name, draw in draws.items()})
+                measures[STAKE] = measures["total_order"]
+            if n and STAKE in measures:
+                # A normalised effect spans the input's whole variance, and a total index its own.
+                own = 1 if method.representative else 1 / np.diag(joint.precision)
+                measures[STAKE] = stake(
+                    joint, measures[STAKE] * own, nonlinear_share(change, step.in_sds)
+                )
+            found.append(measures)
             unstable |= extreme
         findings.add_effects(output, joint.effects, joint.factors, found)
         if not scale:
@@ -61,10 +74,20 @@ def measure(
         ]
     if len(x) == 1:
         findings.notes.append("One block gives no spread and no intervals.")
-    if (unscaled := ~np.isfinite(steps[0].sd)).any():
+    names = np.array(joint.names)
+    if unscaled := listing(names[~np.isfinite(joint.sd)]):
         findings.notes.append(
-            f"The normalised measures of {listing(np.array(joint.names)[unscaled])} are "
-            f"undefined: the distribution has no standard deviation."
+            f"The normalised measures of {unscaled} are undefined: the distribution has no "
+            f"standard deviation."
+        )
+    if (
+        method.on_grid
+        and method.grid_zero > _UNSEEN
+        and (cut := listing(names[method.cut_short(joint)]))
+    ):
+        findings.remarks.append(
+            f"The grid leaves out the outer {method.grid_zero:.1%} on each side of {cut}. What the "
+            f"model does there is in no measure or verdict; the radial design has no such gap."
         )
     return findings
 
@@ -73,18 +96,28 @@ class _Steps:
     """The (factors, blocks) denominators of one effect."""
 
     def __init__(self, method: Screening, joint: Joint, design: Design, x: Floats, n: int) -> None:
-        before, after = (v.T for v in stepped_values(joint, x, method.pairs(joint, design)[n]))
-        # A grid has another spread than the distribution. sd(Y) is that on the grid, so sd(X)
-        # must be too, or a linear model would not get its true normalised effects.
-        sd = joint.sd if method.representative else np.hstack([before, after]).std(axis=1)
-        self.sd = np.where(np.isfinite(sd), sd, np.nan)
-        step: Floats = np.ascontiguousarray(after - before)
+        values = stepped_values(joint, x, method.pairs(joint, design)[n])
+        before, after = (np.ascontiguousarray(v.T) for v in values)
+        self.sd = np.where(np.isfinite(joint.sd), joint.sd, np.nan)
+        step: Floats = after - before
         self.in_sds = _of_factors(joint, step / self.sd[:, None])
+        # How much wider than its distribution each factor is spread in the design.
+        self.spread: Floats = np.ones(len(joint.factors))
+        if not method.representative:
+            spread = np.hstack([before, after]).std(axis=1) / self.sd
+            self.spread = _of_factors(joint, spread[:, None])[:, 0]
         if method.step == "unit":
             step = method.unit_steps(joint, design)[n].T
         self.raw = _of_factors(joint, step)
         # Then the normalised effects are the raw ones times sd, and need no pass of their own.
         self.proportional = method.step == "input" and not joint.grouped
+
+
+def _grid_inflation(change: Floats, steps: _Steps) -> float:
+    """The output's variance on a grid over its true variance, as it would be in a linear model."""
+    weights = np.mean((change / steps.in_sds) ** 2, axis=1)
+    total = np.nansum(weights)
+    return float(np.nansum(weights * steps.spread**2) / total) if total else 1.0
 
 
 def _of_factors(joint: Joint, steps: Floats) -> Floats:
@@ -117,7 +150,6 @@ def _draws(
     method: Screening,
     steps: _Steps,
     change: Floats,
-    scale: float,
     variance: Floats,
     resamples: Resamples,
 ) -> tuple[dict[str, Floats], Bools]:
@@ -129,9 +161,11 @@ def _draws(
     else:
         scaled, _ = moments(change / steps.in_sds, method.ddof, resamples)
     normalized = ratio(scaled, np.sqrt(variance))
-    draws = dict(zip(MOMENTS, raw * scale, strict=True))
+    draws = dict(zip(MOMENTS, raw, strict=True))
     draws |= {f"{name}_normalized": draw for name, draw in zip(MOMENTS, normalized, strict=True)}
-    if method.on_grid:
+    if method.representative:
+        draws["total_order"] = jansen(change, variance, resamples)
+    elif method.on_grid:
         # The mean square of the normalised effects; for a linear model, the total index.
         blocks = change.shape[1]
         draws[STAKE] = normalized[0] ** 2 + normalized[2] ** 2 * (1 - method.ddof / blocks)

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from corrsens._core import design as designs
 from corrsens._core import transform
-from corrsens._core.arrays import Floats, Seed
+from corrsens._core.arrays import Bools, Floats, Seed
 from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.design import Design
 from corrsens._core.errors import CorrsensError, require_between, require_choice, require_count
@@ -173,7 +173,8 @@ class Screening(Method):
         a, b = design["a"], design["b"]
         if self._rotates(joint):
             za, zb = (
-                transform.grid_scores(u, self._zero) if self.on_grid else ndtri(u) for u in (a, b)
+                transform.grid_scores(u, self.grid_zero) if self.on_grid else ndtri(u)
+                for u in (a, b)
             )
             points = transform.rotated_points(joint, za, zb, stairs=self.on_grid)
         elif self.on_grid:
@@ -182,7 +183,7 @@ class Screening(Method):
         else:
             points = transform.shared_points(joint, a, b)
         for pairs in self.pairs(joint, design):
-            before, after = stepped_values(joint, points, pairs)
+            before, after = transform.stepped_values(joint, points, pairs)
             for block, i in np.argwhere(before == after)[:1]:
                 raise CorrsensError(
                     f"input {joint.names[i]!r} does not move in block {block}: its distribution is "
@@ -192,19 +193,24 @@ class Screening(Method):
         return points
 
     @property
-    def _zero(self) -> float:
+    def grid_zero(self) -> float:
         # The default is the middle of the outermost of `levels` equally likely intervals.
         return self.numeric_zero or 1 / (2 * self.grid_levels)
+
+    def cut_short(self, joint: Joint) -> Bools:
+        """The inputs whose grid ends at the numeric zero, and not at their bounds."""
+        always = self.numeric_zero is not None or joint.dependent
+        return np.array([always or not marginal.bounded for marginal in joint.marginals])
 
     def _grid_values(self, joint: Joint, u: Floats) -> Floats:
         """The values of independent inputs; each point of the grid is transformed once."""
         top = self.grid_levels - 1
         grid = np.tile(np.linspace(0, 1, top + 1)[:, None], joint.k)
-        cut = np.array([self.numeric_zero is not None or not m.bounded for m in joint.marginals])
+        cut = self.cut_short(joint)
         grid[0, cut] = grid[-1, cut] = 0.5
         values = joint.from_unit(grid)
         if cut.any():
-            ends = transform.grid_scores(np.tile([[0.0], [1.0]], joint.k), self._zero)
+            ends = transform.grid_scores(np.tile([[0.0], [1.0]], joint.k), self.grid_zero)
             values[::top, cut] = joint.from_scores(ends)[:, cut]
         return values[np.rint(u * top).astype(int), np.arange(joint.k)]
 
@@ -227,11 +233,3 @@ class Screening(Method):
         from corrsens._methods.screening.measures import measure
 
         return measure(self, joint, design, x, y, bootstrap)
-
-
-def stepped_values(joint: Joint, x: Floats, pairs: Pairs) -> tuple[Floats, Floats]:
-    """Each input's own value before and after its step: two (blocks, inputs) arrays."""
-    i = np.arange(joint.k)
-    blocks = slice(None) if pairs.before.ndim == 1 else np.arange(len(x))[:, None]
-    before, after = pairs.before[..., joint.factor_of], pairs.after[..., joint.factor_of]
-    return x[blocks, before, i], x[blocks, after, i]

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from corrsens._core.arrays import Floats, Seed
 from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
@@ -29,11 +30,11 @@ class Fit(Protocol):
 
     def predict(self, x: Floats) -> Floats: ...
 
-    def indices(self, bootstrap: Bootstrap, unexplained: float) -> list[dict[str, Floats]]:
-        """For each distinct effect, the (3, factors or pairs) numbers of each index.
+    def doubt(self, unexplained: float) -> float:
+        """The share of the variance that may be wrong, given what cross-validation leaves."""
 
-        `unexplained` is the share of the variance that cross-validation does not predict.
-        """
+    def indices(self, bootstrap: Bootstrap, doubt: float) -> list[dict[str, Floats]]:
+        """For each distinct effect, the (3, factors or pairs) numbers of each index."""
 
     def details(self) -> dict[str, Any]: ...
 
@@ -91,25 +92,22 @@ def predicted(fit: Fit, x: Floats) -> Floats:
 def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Findings:
     assert data.joint is not None
     findings, joint = Findings(), data.joint
-    if uncovered := _uncovered(joint, data.x):
-        findings.notes.append(
-            f"The runs cover only a part of the distribution of {listing(uncovered)}. Beyond it "
-            f"the surrogate extrapolates, which its cross-validated fit cannot show."
-        )
+    findings.notes += _mismatches(joint, data.x)
     for output, checked in fits.items():
         undefined = np.full((3, len(joint.factors)), np.nan)
         found = [{"first_order": undefined, "total_order": undefined}]
         findings.details[output] = {"cross_validated_q2": checked.q2}
-        unexplained = min(1.0, 1 - checked.q2)
+        doubt = min(1.0, checked.fit.doubt(1 - checked.q2)) if checked.fit else 1.0
         if checked.fit:
-            found = checked.fit.indices(bootstrap, unexplained)
+            found = checked.fit.indices(bootstrap, doubt)
             findings.details[output] |= checked.fit.details()
-        # What the surrogate leaves unexplained could belong to any index, or to none.
+        # The variance in doubt could belong to any index, or to none.
         for n, measures in enumerate(found):
             for name, (value, low, high) in measures.items():
-                ends = low - unexplained * np.abs(low), high + unexplained * np.abs(1 - high)
+                ends = low - doubt * np.abs(low), high + doubt * np.abs(1 - high)
                 measures[name] = np.stack([value, *ends])
-            measures[STAKE] = stake(joint, measures["total_order"], uncorrelated=n == 1)
+            total = measures["total_order"]
+            measures[STAKE] = stake(joint, total, nonlinear=1.0) if n else total
         pairs = found[0].pop("second_order", None)
         findings.add_effects(output, joint.effects, joint.factors, found)
         if pairs is not None and pairs.size:
@@ -124,18 +122,35 @@ def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Fi
                 f"cross-validated Q² is {checked.q2:.2f}, and should exceed {_LEAST_TRUSTED_Q2}. "
                 f"Add runs, or use a measure that needs no surrogate, such as chatterjee."
             )
+        elif doubt > 1 - _LEAST_TRUSTED_Q2:
+            findings.notes.append(
+                f"Go by the intervals for the indices of {output!r}: the surrogate fits the runs, "
+                f"but {doubt:.0%} of its variance lies where they cannot confirm it."
+            )
         else:
             note_on_indices(findings, output)
     return findings
 
 
-def _uncovered(joint: Joint, x: Floats) -> list[str]:
-    """The inputs with a tail that has no run, though it is too large for that to be chance."""
-    tail = max(0.05, 1 - 1e-4 ** (1 / len(x)))
-    ends = np.array([m.from_unit(np.array([tail, 1 - tail])) for m in joint.marginals])
-    return np.array(joint.names)[
-        (x.min(axis=0) > ends[:, 0]) | (x.max(axis=0) < ends[:, 1])
-    ].tolist()
+def _mismatches(joint: Joint, x: Floats) -> list[str]:
+    """Where the runs contradict the declared inputs, by more than chance would."""
+    tail, names = max(0.05, 1 - 1e-4 ** (1 / len(x))), np.array(joint.names)
+    low, high = np.array([m.from_unit(np.array([tail, 1 - tail])) for m in joint.marginals]).T
+    bottom, top = np.array([m.support for m in joint.marginals]).T
+    slack = 1e-3 * (high - low)
+    scores = ndtri((x.argsort(axis=0).argsort(axis=0) + 0.5) / len(x))
+    gaps = np.abs(np.atleast_2d(np.corrcoef(scores.T)) - joint.matrix)
+    faults = {
+        "cover only a part of the distribution of": (x.min(0) > low) | (x.max(0) < high),
+        "lie outside the declared range of": (x.min(0) < bottom - slack) | (x.max(0) > top + slack),
+        "have other correlations than those declared for": gaps.max(0) > 0.2 + 4 / len(x) ** 0.5,
+    }
+    return [
+        f"The runs {fault} {listing(names[faulty])}. The indices are those of the declared inputs, "
+        f"where the surrogate may extrapolate; its cross-validated fit cannot show that."
+        for fault, faulty in faults.items()
+        if faulty.any()
+    ]
 
 
 class Surrogate:

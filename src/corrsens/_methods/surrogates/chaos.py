@@ -8,6 +8,7 @@ import numpy as np
 from corrsens._core.arrays import Floats, Ints
 from corrsens._core.bootstrap import Bootstrap, ratio
 from corrsens._core.joint import Joint
+from corrsens._core.samples import unit_sample
 from corrsens._methods.surrogates.polynomials import Family, candidates, products
 
 _MOST_CANDIDATES = 4000
@@ -17,6 +18,7 @@ _ROWS_FOR_CHOICE = 2000
 _ROWS_A_BATCH = 2**14
 # Odd and even degrees often gain in turns, so a search outlasts some that gain nothing.
 _IDLE_DEGREES, _IDLE_TERMS = 4, 25
+_PROBES = 2**13
 _ROUNDING = 1e-26
 
 
@@ -40,6 +42,8 @@ class Expansion:
         # Times the size of the error, this is a square root of the coefficients' covariance.
         self._spread = np.linalg.inv(factor[:m, :m]) * y.std()
         self._rows = len(x)
+        self._box = x.min(axis=0), x.max(axis=0)
+        self._amplification = float(_amplification(factor[:m, :m], len(x))[-1])
 
     def _values(self, x: Floats) -> list[Floats]:
         return [family(column) for family, column in zip(self._families, x.T, strict=True)]
@@ -69,11 +73,19 @@ class Expansion:
     def details(self) -> dict[str, Any]:
         return {"degree": int(self._terms.sum(axis=1).max()), "terms": len(self._terms)}
 
-    def indices(self, bootstrap: Bootstrap, unexplained: float) -> list[dict[str, Floats]]:
+    def doubt(self, unexplained: float) -> float:
+        """Add the variance beyond the runs' range, as far as an error of this size could fake it."""
+        error, variance = unexplained * self._amplification, np.sum(self._coefficients[1:] ** 2)
+        u = unit_sample("sobol", _PROBES, self._joint.k, np.random.default_rng(0))
+        within = self.predict(np.clip(self._joint.from_unit(u), *self._box)).var()
+        beyond = 1 - within / variance if variance > within else 0
+        return error + min(float(beyond), 4 * math.sqrt(error))
+
+    def indices(self, bootstrap: Bootstrap, doubt: float) -> list[dict[str, Floats]]:
         """Each term's squared coefficient is its share of the variance."""
         resamples = bootstrap.over(self._rows)
         noise = bootstrap.generator().standard_normal((resamples.count, len(self._terms)))
-        noise *= math.sqrt(unexplained)
+        noise *= math.sqrt(doubt)
         draws = np.vstack([self._coefficients, self._coefficients + noise @ self._spread.T])
         shares = ratio(draws[:, 1:] ** 2, np.sum(draws[:, 1:] ** 2, axis=1, keepdims=True))
         count = len(self._joint.factors)
@@ -97,7 +109,7 @@ class Expansion:
 def _pursue(basis: Floats, y: Floats) -> tuple[Ints, Floats, float]:
     """Choose rows of `basis` by forward selection.
 
-    Gives them, the squared error that each removed, and the fit's leave-one-out error over Var(y).
+    Gives them, the squared error that each removed, and the corrected leave-one-out error.
     The best of P useless candidates reduces the log error by about 2·log(P) / degrees of freedom,
     so that is the price of a term (Foster and George's risk inflation criterion).
     """
@@ -130,4 +142,18 @@ def _pursue(basis: Floats, y: Floats) -> tuple[Ints, Floats, float]:
         scores.append(scores[-1] + (n - m - 2) * math.log(after / before) + price)
         errors.append(float(np.sum((residual / np.maximum(1 - leverage, 1e-12)) ** 2)) / total)
     size = int(np.argmin(scores))
-    return np.array(chosen[:size], dtype=np.intp), np.array(gains[:size]), errors[size]
+    factor = np.triu(frame[:size] @ basis[chosen[:size]].T)
+    corrected = errors[: size + 1] * np.concatenate([[1], _amplification(factor, n)])
+    size = int(np.argmin(corrected))
+    return np.array(chosen[:size], dtype=np.intp), np.array(gains[:size]), float(corrected[size])
+
+
+def _amplification(factor: Floats, rows: int) -> Floats:
+    """For the first 1, 2, ... terms, how much larger the error is over the whole distribution.
+
+    This is the correction of Chapelle et al. (2002), from the triangular factor of the basis. It
+    is huge for polynomials that are tame at the runs and wild in the tails, where no
+    cross-validation looks, but whose variance the indices count.
+    """
+    trace = np.cumsum(np.sum(np.linalg.inv(factor) ** 2, axis=0))
+    return (1 + trace) * rows / (rows - np.arange(1, len(factor) + 1))

@@ -52,24 +52,28 @@ class Process:
     def details(self) -> dict[str, Any]:
         return {}
 
-    def indices(self, bootstrap: Bootstrap, unexplained: float) -> list[dict[str, Floats]]:
+    def doubt(self, unexplained: float) -> float:
+        return unexplained
+
+    def indices(self, bootstrap: Bootstrap, doubt: float) -> list[dict[str, Floats]]:
         """The Monte Carlo error on the mean, and the spread over paths, add in quadrature."""
         method, rng = Sobol(samples=_SAMPLES), bootstrap.generator()
         x = method.transform(self._joint, method.draw(self._joint, rng))
         mean = predicted(self, x.reshape(-1, self._joint.k)).reshape(_SAMPLES, -1)
-        found = self._sobol(mean, bootstrap)
+        found = self._sobol(x, mean, bootstrap)
         if not bootstrap.resamples:
             return found
-        x, mean = x[:_SAMPLES_FOR_PATHS].reshape(-1, self._joint.k), mean[:_SAMPLES_FOR_PATHS]
+        x, mean = x[:_SAMPLES_FOR_PATHS], mean[:_SAMPLES_FOR_PATHS]
+        rows = x.reshape(-1, self._joint.k)
         none = Bootstrap(0)
         # On the same points as the paths, so that the Monte Carlo error cancels from the gaps.
-        draws = [self._sobol(mean, none)]
+        draws = [self._sobol(x, mean, none)]
         for start in range(0, bootstrap.resamples, _PATHS_A_BATCH):
             deviation = self._deviations(min(_PATHS_A_BATCH, bootstrap.resamples - start), rng)
             paths = np.vstack(
-                [deviation(x[n : n + _ROWS_A_BATCH]) for n in range(0, len(x), _ROWS_A_BATCH)]
+                [deviation(rows[n : n + _ROWS_A_BATCH]) for n in range(0, len(rows), _ROWS_A_BATCH)]
             )
-            draws += [self._sobol(mean + path.reshape(mean.shape), none) for path in paths.T]
+            draws += [self._sobol(x, mean + path.reshape(mean.shape), none) for path in paths.T]
         resamples = bootstrap.over(len(self._model.X_train_))
         for n, measures in enumerate(found):
             for name, numbers in measures.items():
@@ -84,8 +88,8 @@ class Process:
                 )
         return found
 
-    def _sobol(self, y: Floats, bootstrap: Bootstrap) -> list[dict[str, Floats]]:
-        estimates = measure(Sobol(), self._joint, {"y": y}, bootstrap).estimates
+    def _sobol(self, x: Floats, y: Floats, bootstrap: Bootstrap) -> list[dict[str, Floats]]:
+        estimates = measure(Sobol(), self._joint, x, {"y": y}, bootstrap).estimates
         return [
             {
                 e.measure: e.numbers.copy()
@@ -109,7 +113,7 @@ class Process:
         revealed = cho_solve((model.L_, True), signal(runs, anchors))
         variances, shapes = np.linalg.eigh(signal(anchors) - signal(anchors, runs) @ revealed)
         # Below this, a direction's variance is the rounding of the subtraction above.
-        kept = variances > max(1e-11 * signal.k1.constant_value, 10 * -variances[0])
+        kept = variances > max(1e-14 * signal.k1.constant_value, 10 * -variances[0])
         mix = shapes[:, kept] / np.sqrt(variances[kept]) @ rng.standard_normal((kept.sum(), count))
         centres, weights = np.vstack([anchors, runs]), np.vstack([mix, -revealed @ mix])
         return lambda x: self._sd * signal(self._scaled(x), centres) @ weights

@@ -13,18 +13,25 @@ from corrsens._core.estimates import STAKE
 from corrsens._core.joint import Joint
 from corrsens._core.outputs import standardized
 from corrsens._core.result import Findings
-from corrsens._core.shares import jansen, note_on_indices, output_variance, pair_names, stake
-from corrsens._core.transform import shared_pairs, shared_size
+from corrsens._core.shares import (
+    jansen,
+    nonlinear_share,
+    note_on_indices,
+    output_variance,
+    pair_names,
+    stake,
+)
+from corrsens._core.transform import shared_pairs, shared_size, stepped_values
 from corrsens._methods.variance.sobol import Sobol
 
 
 def measure(
-    method: Sobol, joint: Joint, outputs: dict[str, Floats], bootstrap: Bootstrap
+    method: Sobol, joint: Joint, x: Floats, outputs: dict[str, Floats], bootstrap: Bootstrap
 ) -> Findings:
     findings, size = Findings(), shared_size(joint)
     resamples = bootstrap.over(len(next(iter(outputs.values()))))
     for output, values in outputs.items():
-        y, _ = standardized(np.ascontiguousarray(values.T))
+        y, scale = standardized(np.ascontiguousarray(values.T))
         y -= y[[0, size]].mean()
         f_a, f_b = y[0], y[size]
         variance = output_variance(y[[0, size]], resamples)
@@ -35,15 +42,21 @@ def measure(
             draws = {
                 "first_order": _first(method.first_estimator, f_a, f_b, f_c, variance, resamples),
                 "total_order": total,
-                STAKE: stake(joint, total, uncorrelated=n == 1),
             }
-            found.append({name: resamples.interval(draw) for name, draw in draws.items()})
+            measures = {name: resamples.interval(draw) for name, draw in draws.items()}
+            measures[STAKE] = measures["total_order"]
+            if n:
+                before, after = stepped_values(joint, x, pairs)
+                measures[STAKE] = stake(
+                    joint, measures[STAKE], nonlinear_share(f_c - f_a, (after - before).T)
+                )
+            found.append(measures)
         findings.add_effects(output, joint.effects, joint.factors, found)
         if method.second_order and len(joint.factors) > 1:
             numbers = _second(f_c - f_a, y[size + 1 :] - f_b, variance, resamples)
             for effect in joint.effects:
                 findings.add(output, effect, "second_order", pair_names(joint.factors), numbers)
-        note_on_indices(findings, output)
+        note_on_indices(findings, output, varies=scale > 0)
     return findings
 
 

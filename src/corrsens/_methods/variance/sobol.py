@@ -9,7 +9,7 @@ from corrsens._core import design as designs
 from corrsens._core.arrays import Floats, Seed
 from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.design import Design
-from corrsens._core.errors import require_choice, require_count
+from corrsens._core.errors import CorrsensError, require_choice, require_count
 from corrsens._core.inputs import Inputs
 from corrsens._core.joint import Joint, Structure
 from corrsens._core.plan import Method, Plan, make_plan
@@ -69,6 +69,8 @@ class Sobol(Method):
 
     def __post_init__(self) -> None:
         require_count("samples", self.samples, 2)
+        if not isinstance(self.second_order, bool | np.bool_):
+            raise CorrsensError(f"second_order must be True or False, not {self.second_order!r}")
         require_choice("sampler", self.sampler, SAMPLERS)
         require_choice("first_estimator", self.first_estimator, FIRST_ESTIMATORS)
         require_choice("total_estimator", self.total_estimator, TOTAL_ESTIMATORS)
@@ -101,4 +103,4 @@ class Sobol(Method):
     ) -> Findings:
         from corrsens._methods.variance.estimators import measure
 
-        return measure(self, joint, y, bootstrap)
+        return measure(self, joint, x, y, bootstrap)

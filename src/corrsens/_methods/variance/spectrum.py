@@ -34,7 +34,7 @@ def measure(
     )
     for output, values in outputs.items():
         first, total = np.full((2, 3, joint.k), np.nan)
-        curves = standardized(values)[0]
+        curves, scale = standardized(values)
         variances = curves.var(axis=1)
         # Every curve should have the model's variance. Interference shows as their disagreement.
         interference = np.abs(ratio(variances, np.mean(variances, keepdims=True)) - 1)
@@ -51,5 +51,5 @@ def measure(
             first[:, i], total[:, i] = numbers.T[:2]
         measures = {"first_order": first, "total_order": total, STAKE: total}
         findings.add_effects(output, joint.effects, joint.names, [measures])
-        note_on_indices(findings, output)
+        note_on_indices(findings, output, varies=scale > 0)
     return findings

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from SALib.analyze import fast
+from support import THESIS_R, assert_covers, ignoring_notes, values
+
+import corrsens as cs
+
+ISHIGAMI = cs.testfunctions.ishigami()
+
+
+@pytest.mark.filterwarnings("ignore:FAST confidence intervals")
+def test_the_indices_are_salibs_on_the_same_outputs():
+    plan = cs.plan_fast(ISHIGAMI.inputs, 1025, rng=0)
+    y = ISHIGAMI(plan.points)
+    ours, theirs = (
+        plan.analyze(y),
+        fast.analyze({"num_vars": 3, "names": list("abc")}, y, num_resamples=2),
+    )
+    np.testing.assert_allclose(values(ours, "first_order"), theirs["S1"], atol=1e-10)
+    np.testing.assert_allclose(values(ours, "total_order"), theirs["ST"], atol=1e-10)
+
+
+@pytest.mark.parametrize("samples", [257, 1025, 4097])
+def test_the_intervals_cover_on_ishigami(samples):
+    results = [cs.plan_fast(ISHIGAMI.inputs, samples, rng=seed).run(ISHIGAMI) for seed in range(20)]
+    for measure in ("first_order", "total_order"):
+        assert_covers(results, measure, ISHIGAMI.exact["plain", measure])
+
+
+def test_no_two_inputs_share_a_frequency_even_in_the_smallest_sample():
+    inputs = cs.testfunctions.sobol_g_star().inputs
+    assert all(len(set(row)) == 10 for row in cs.plan_fast(inputs, 641, rng=0)._design["frequency"])
+    with pytest.raises(cs.CorrsensError, match=r"640 samples are too few.*at least 641"):
+        cs.plan_fast(inputs, 640)
+
+
+def test_correlated_inputs_are_sent_to_the_method_that_takes_them():
+    with pytest.raises(cs.CorrsensError, match=r"assumes independent inputs.*plan_sobol"):
+        cs.plan_fast(cs.testfunctions.linear(correlation=THESIS_R).inputs)
+
+
+@ignoring_notes
+def test_a_failed_run_costs_only_the_input_whose_curve_it_is_on():
+    plan = cs.plan_fast(ISHIGAMI.inputs, 257, rng=0)
+    y = ISHIGAMI(plan.points)
+    whole = values(plan.analyze(y), "total_order")
+    y[300] = np.nan
+    np.testing.assert_allclose(
+        values(plan.analyze(y, drop_failed=True), "total_order"), whole * [1, np.nan, 1]
+    )

@@ -1,0 +1,168 @@
+import numpy as np
+import pandas as pd
+import pytest
+from SALib.analyze import delta, pawn
+from scipy import stats
+from support import assert_covers, ignoring_notes, numbers, values
+
+import corrsens as cs
+
+RHO = np.array([0, 0.3, 0.6, 0.9])
+XI = 3 / np.pi * np.arcsin((1 + RHO**2) / 2) - 0.5
+TRUTH = {"chatterjee": XI, "cramer_von_mises": XI, "delta": np.array([0, 0.101, 0.237, 0.515])}
+MEASURES = [*TRUTH, "pawn"]
+PROBLEM = {"num_vars": 4, "names": list("abcd")}
+
+
+def normal(n, seed=0):
+    rng = np.random.default_rng(seed)
+    y = rng.normal(size=n)
+    return y[:, None] * RHO + rng.normal(size=(n, 4)) * np.sqrt(1 - RHO**2), y
+
+
+@pytest.mark.parametrize(
+    ("name", "goal"), [("chatterjee", 0.02), ("cramer_von_mises", 0.02), ("delta", 0.03)]
+)
+def test_bivariate_normals_have_their_reference_values(name, goal):
+    np.testing.assert_allclose(
+        values(getattr(cs, name)(*normal(20_000), bootstrap=0), name), TRUTH[name], atol=goal
+    )
+
+
+@pytest.mark.parametrize("name", TRUTH)
+def test_the_intervals_cover(name):
+    results = [getattr(cs, name)(*normal(400, seed), rng=seed) for seed in range(100)]
+    assert_covers(results, name, TRUTH[name])
+
+
+def test_with_ties_in_y_both_rank_measures_are_their_definitions():
+    x, y = normal(60)
+    y = np.round(y)
+    ordered = y[np.argsort(x[:, 3])]
+    r, ell = (ordered[:, None] >= y).sum(axis=1), (ordered[:, None] <= y).sum(axis=1)
+    xi = 1 - 60 * np.abs(np.diff(r)).sum() / (2 * np.sum(ell * (60 - ell)))
+    assert values(cs.chatterjee(x, y), "chatterjee")[3] == pytest.approx(xi)
+    under = ordered[:, None] <= y
+    cdf, both = under.mean(axis=0), (under & np.roll(under, -1, axis=0)).mean(axis=0)
+    index = np.mean(both - cdf**2) / np.mean(cdf * (1 - cdf))
+    assert values(cs.cramer_von_mises(x, y), "cramer_von_mises")[3] == pytest.approx(index)
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_ties_in_x_gain_nothing_from_rows_that_are_sorted_by_y(name):
+    rng = np.random.default_rng(0)
+    result = getattr(cs, name)(rng.integers(3, size=4000), np.sort(rng.normal(size=4000)))
+    # Under independence, none of these has a standard error above 1 / sqrt(n).
+    assert abs(values(result, name)[0]) < 4 / 4000**0.5
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_a_monotone_transformation_or_an_outlier_changes_nothing(name):
+    x, y = normal(500)
+    wild = np.exp(3 * y)
+    wild[wild.argmax()] = 1e300
+    np.testing.assert_array_equal(*(numbers(getattr(cs, name)(x, v), name) for v in (y, wild)))
+
+
+@pytest.mark.parametrize("name", ["delta", "pawn"])
+def test_distribution_measures_ignore_the_outputs_direction(name):
+    x, y = normal(500)
+    np.testing.assert_allclose(
+        *(values(getattr(cs, name)(x, v), name) for v in (y, -y)), atol=1e-12
+    )
+
+
+def test_delta_has_no_bias_for_an_irrelevant_input_even_in_a_small_sample():
+    rng = np.random.default_rng(0)
+    found = values(cs.delta(rng.normal(size=(100, 300)), rng.normal(size=100)), "delta")
+    assert abs(found.mean()) < 4 * stats.sem(found)
+
+
+@pytest.mark.parametrize("name", ["delta", "pawn"])
+def test_an_irrelevant_input_beats_the_noise_floor_once_in_twenty(name):
+    results = [getattr(cs, name)(*normal(200, seed), rng=seed, bootstrap=0) for seed in range(100)]
+    beats = np.array([values(r, name) > r.details["y"]["dummy_noise_floor"] for r in results])
+    assert stats.binomtest(int(beats[:, 0].sum()), 100, 0.05).pvalue > 1e-3
+    assert beats[:, 3].all()
+
+
+def test_pawn_is_the_kolmogorov_smirnov_distance_of_the_slices():
+    x, y = normal(1000)
+    y = np.round(y, 1)
+    slices = np.split(y[np.argsort(x[:, 2])], 8)
+    distances = [stats.ks_2samp(part, y).statistic for part in slices]
+    for statistic in ("median", "mean", "max"):
+        found = values(cs.pawn(x, y, slices=8, statistic=statistic), "pawn")[2]
+        assert found == pytest.approx(getattr(np, statistic)(distances))
+
+
+def test_pawn_and_delta_agree_with_salib():
+    x, y = normal(2000)
+    # SALib's slices may differ from ours by one run in 200.
+    np.testing.assert_allclose(
+        values(cs.pawn(x, y), "pawn"), pawn.analyze(PROBLEM, x, y)["median"], atol=1 / 200
+    )
+    theirs = delta.analyze(PROBLEM, x, y, num_resamples=2, seed=1, method="delta")
+    _, low, high = numbers(cs.delta(x, y), "delta")
+    assert ((low < theirs["delta_raw"]) & (theirs["delta_raw"] < high))[1:].all()
+
+
+def test_sobol_points_are_recognised_as_no_independent_rows():
+    f = cs.testfunctions.linear()
+    x = cs.sample(f.inputs, 1000, rng=0)
+    with pytest.warns(cs.CorrsensWarning, match="spread too evenly"):
+        cs.chatterjee(x, f(x))
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_repeated_runs_are_warned_of(name):
+    x, y = normal(100)
+    with pytest.warns(cs.CorrsensWarning, match="runs are repeated"):
+        getattr(cs, name)(np.tile(x, (2, 1)), np.tile(y, 2))
+
+
+def test_the_interval_of_delta_reaches_one_for_a_function():
+    x = np.random.default_rng(0).random(1000)
+    assert numbers(cs.delta(x, x**2), "delta")[2, 0] >= 1
+
+
+def test_factor_mapping_finds_the_ranges_that_lead_to_the_condition():
+    x = np.random.default_rng(0).random((4000, 3))
+    y = np.abs(x[:, 0] - 0.5) * (x[:, 1] > 0.5)
+    result = cs.factor_mapping(x, y, above=0.3)
+    expected = [stats.ks_2samp(column[y > 0.3], column[y <= 0.3]).statistic for column in x.T]
+    np.testing.assert_allclose(values(result, "smirnov"), expected)
+    ranges = result.details["y"]["ranges"]
+    # The ranges end at the borders of classes that are 0.05 wide.
+    np.testing.assert_allclose(ranges["x1"], [[0, 0.2], [0.8, 1]], atol=0.05)
+    np.testing.assert_allclose(ranges["x2"], [[0.5, 1]], atol=0.05)
+    assert ranges["x3"] == []
+    with pytest.raises(cs.CorrsensError, match="0 of 4000 runs meet the condition y > 2"):
+        cs.factor_mapping(x, y, above=2)
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_unsound_data_get_a_message_that_names_the_cause(name):
+    x, y = normal(100)
+    frame, measure = pd.DataFrame(x, columns=list("abcd")), getattr(cs, name)
+    cases = {
+        "too few rows": (x[:5], y[:5]),
+        "'c' is constant": (frame.assign(c=1.0), y),
+        r"'b' has missing \(NaN\).*row 7 ": (frame.assign(b=frame["b"].drop(7)), y),
+        "'high' in row 0, column 'd' is not a number": (frame.assign(d="high"), y),
+        "different row labels": (frame, pd.Series(y)[::-1]),
+        r"shape \(100,\)": (x, y[1:]),
+    }
+    for cause, arguments in cases.items():
+        with pytest.raises(cs.CorrsensError, match=cause):
+            measure(*arguments)
+
+
+@ignoring_notes
+@pytest.mark.parametrize("name", MEASURES)
+def test_a_constant_output_is_undefined_and_dropped_rows_are_counted(name):
+    x, _ = normal(100)
+    result = getattr(cs, name)(x, [np.nan] + [1.0] * 99, drop_failed=True)
+    assert np.isnan(values(result, name)).all()
+    assert result.settings["dropped_blocks"] == 1
+    assert "constant" in result.notes[1]

@@ -1,0 +1,83 @@
+"""Helpers that the tests share."""
+
+import csv
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+from scipy import stats
+
+from corrsens._core.result import estimates_of
+
+ROOT = Path(__file__).parents[1]
+THESIS_R = np.array([[1, 0.9, 0.4], [0.9, 1, 0.01], [0.4, 0.01, 1]])
+CORRSENS = [sys.executable, "-m", "corrsens"]
+seeds = st.integers(0, 2**32)
+ignoring_notes = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
+
+
+def numbers(result, measure, effect=None, output=None):
+    """The value, low and high of one measure, as a (3, inputs) array."""
+    found = estimates_of(result, output or result.outputs[0], measure)
+    (estimate,) = (e for e in found if effect in (None, e.effect))
+    return estimate.numbers
+
+
+def values(result, measure, effect=None, output=None):
+    return numbers(result, measure, effect, output)[0]
+
+
+def errors(result, measure, effect=None):
+    """Standard errors, from the 95% intervals."""
+    _, low, high = numbers(result, measure, effect)
+    return (high - low) / (2 * stats.norm.ppf(0.975))
+
+
+def assert_within_error(result, measure, truth, effect=None):
+    """Within 4 standard errors, which chance exceeds once in 16,000 times."""
+    gap = np.abs(values(result, measure, effect) - truth)
+    np.testing.assert_array_less(gap, 4 * errors(result, measure, effect) + 1e-9)
+
+
+def assert_covers(results, measure, truth):
+    """The 95% intervals cover no less often than that, up to 3 binomial standard errors."""
+    _, low, high = np.stack([numbers(result, measure) for result in results], axis=1)
+    covered = ((low <= truth) & (truth <= high)).mean(axis=0)
+    np.testing.assert_array_less(0.95 - 3 * np.sqrt(0.95 * 0.05 / len(low)), covered)
+
+
+def random_correlation(k, rng):
+    factor = rng.normal(size=(k, k + 2))
+    factor /= np.linalg.norm(factor, axis=1, keepdims=True)
+    return factor @ factor.T
+
+
+def corrsens(*words, cwd=None, fails=False, env=None):
+    """Run the command, and give all that it printed."""
+    done = subprocess.run(
+        [*CORRSENS, *map(str, words)],
+        cwd=cwd,
+        env=env,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=280,
+    )
+    assert bool(done.returncode) == fails, done.stdout
+    return done.stdout
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
