@@ -49,6 +49,10 @@ def measure_modules(study):
     return [*method_module(study), ALL_METHODS[study["method"]["name"]].measures]
 
 
+def all_method_modules():
+    return [module for entry in ALL_METHODS.values() for module in (entry.module, entry.measures)]
+
+
 def model_modules(study):
     return [model_module(study["model"]["kind"])]
 
@@ -71,13 +75,14 @@ def transform_settings(study, wildcards):
 
 def evaluate_settings(study, wildcards):
     place = {"store": within("store", wildcards), "chunk": int(wildcards.chunk)}
-    return _some(study, "model", "chunk_size", "block_size", "costly") | place
+    sizes = _some(study, "chunk_size", "block_size", "costly")
+    return {"model": study["model"], "selection": study["collect"]["selection"], **sizes, **place}
 
 
 def collect_settings(study, wildcards):
     return {
         **study["collect"],
-        **_some(study, "file", "is_table"),
+        "file": study["file"],
         "store": within("store", wildcards),
         "fingerprint": study["model"] and study["model"]["fingerprint"],
         "failures_file": within("failures.csv", wildcards),
@@ -93,16 +98,14 @@ def render_settings(study, wildcards):
     return {"manifest": manifest, "seed": study["seed"], "options": study["report"]}
 
 
-def source_of_runs(wildcards):
-    study = study_of(wildcards)
-    return study["file"] if study["is_table"] else within("work/points.npy", wildcards)
+def points_file(wildcards):
+    return plan_files(wildcards)[1:]
 
 
-def answers(wildcards):
-    """What the outputs wait for: the chunks with runs to do, or a file from elsewhere."""
-    study = study_of(wildcards)
-    receipts = [within(f"work/chunks/{chunk}.json", wildcards) for chunk in study["chunks"]]
-    return study["file"] or receipts
+def receipts(wildcards):
+    """Those of the chunks that have runs to do."""
+    chunks = study_of(wildcards)["chunks"]
+    return [within(f"work/chunks/{chunk}.json", wildcards) for chunk in chunks]
 
 
 def plan_files(wildcards):

@@ -80,8 +80,8 @@ rule evaluate:
 rule collect:
     """Gather the outputs of all runs, and report those that failed."""
     input:
-        source=source_of_runs,
-        answers=answers,
+        points=points_file,
+        receipts=receipts,
         script=script("collect"),
         library=library("collect"),
     output:
@@ -94,7 +94,7 @@ rule collect:
         python=PYTHON,
         settings=settings(collect_settings),
     shell:
-        "{params.python:q} {input.script:q} {input.source:q} {output:q}"
+        "{params.python:q} {input.script:q} {output:q} {input.points:q}"
         " <<<{params.settings:q} &>{log:q}"
 
 

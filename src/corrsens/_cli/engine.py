@@ -11,11 +11,30 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
-from corrsens._core.errors import CorrsensError
+import psutil
+
+from corrsens._core.errors import CorrsensError, listing
 from corrsens._studies.job import ERROR_MARK
 
 _SECONDS_TO_WIND_UP = 15
 _LINES_OF_LOG = 25
+
+
+def require_sound(flags: list[str]) -> None:
+    """Refuse unknown flags, and those that would leave an old result looking new."""
+    if not flags:
+        return
+    from snakemake.cli import get_argument_parser
+
+    parser = get_argument_parser()
+    parser.prog, parser.usage = "snakemake", "corrsens run STUDY -- [SNAKEMAKE FLAGS]"
+    given, unknown = parser.parse_known_args(flags)
+    if unknown:
+        raise CorrsensError(f"Snakemake has no flag {listing(unknown)}")
+    if given.touch or given.until or given.omit_from or given.targets:
+        raise CorrsensError(
+            "a study runs to its end: --touch, --until, --omit-from and targets do not apply"
+        )
 
 
 def run_snakemake(
@@ -45,13 +64,23 @@ def run_snakemake(
             engine.wait(_SECONDS_TO_WIND_UP)
         raise
     finally:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(engine.pid, signal.SIGKILL)
+        _kill_session(engine.pid)
         engine.wait()
         os.close(lifeline)
         os.close(our_end)
     if engine.returncode:
         raise CorrsensError(_diagnosis(logs, log, started))
+
+
+def _kill_session(leader: int) -> None:
+    """Kill the engine's session, which holds even the models in process groups of their own."""
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        for _ in range(2):  # A process may have started another just before it died.
+            for pid in set(psutil.pids()) - {os.getpid()}:
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    if os.getsid(pid) == leader:
+                        os.kill(pid, signal.SIGKILL)
+        os.killpg(leader, signal.SIGKILL)
 
 
 def _diagnosis(logs: Path, log: Path, started: float) -> str:
@@ -70,7 +99,7 @@ def _serve(lifeline: int, arguments: list[str]) -> None:
     def watch() -> None:
         # The pipe closes when the command dies, even of a signal that it cannot catch.
         os.read(lifeline, 1)
-        os.killpg(0, signal.SIGKILL)
+        _kill_session(os.getpid())
 
     threading.Thread(target=watch, daemon=True).start()
     from snakemake.cli import main

@@ -38,6 +38,7 @@ def generate(argv: Sequence[str] | None = None) -> None:
         r, k = given.blocks, given.inputs
         require_count("-r", r)
         require_count("-d", k)
+        require_count("-s", given.seed or 0, 0)
         require_within_limits(r * (k + 1), k)
         if given.ss == "radial":
             name, rows = f"radial_{r}_{k}", files.shifted_radial_rows(r, k)

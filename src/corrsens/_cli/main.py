@@ -1,6 +1,7 @@
 """The command ``corrsens``. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -107,6 +108,8 @@ def main(argv: Sequence[str] | None = None) -> None:
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """End with a message, and no traceback, where the cause lies outside the program."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale lacks
     try:
         yield
     except CorrsensError as error:
@@ -152,7 +155,7 @@ def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
         study.analyze(request, given.outputs)
         return
     if given.slurm:
-        flags.insert(0, f"--profile={project.project_folder() / 'workflow/profiles/slurm'}")
+        flags.insert(0, f"--profile={project.slurm_profile()}")
     if given.cores:
         flags.insert(0, f"--cores={given.cores}")
     study.run(request, dry_run=given.dry_run)

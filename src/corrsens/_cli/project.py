@@ -1,5 +1,6 @@
 """Where the workflow is, and the replication command."""
 
+import importlib.util
 import os
 import re
 import sys
@@ -19,6 +20,14 @@ def project_folder() -> Path:
         if package.parent.name == "src" and (checkout / "Snakefile").exists()
         else package / "_project"
     )
+
+
+def slurm_profile() -> Path:
+    if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise CorrsensError(
+            "--slurm needs the extra corrsens[slurm]: pip install snakemake-executor-plugin-slurm"
+        )
+    return project_folder() / "workflow/profiles/slurm"
 
 
 def make_directory(directory: Path) -> None:

@@ -10,9 +10,9 @@ from typing import IO
 
 from tqdm import tqdm
 
-from corrsens._cli.engine import run_snakemake
+from corrsens._cli.engine import require_sound, run_snakemake
 from corrsens._cli.project import make_directory, snakemake_arguments
-from corrsens._core.errors import CorrsensError
+from corrsens._core.errors import CorrsensError, listing
 from corrsens._files.atomic import write_json
 from corrsens._reports.answer import answer
 from corrsens._studies import planning
@@ -22,7 +22,7 @@ from corrsens._studies.models.base import checksum
 from corrsens._studies.rendered import remove_rendered
 from corrsens._studies.results import load_result
 from corrsens._studies.spec import Study
-from corrsens._studies.store import Runs
+from corrsens._studies.watch import LOCK
 
 # Flags with which Snakemake only looks, and runs no job.
 _LOOKING = re.compile(r"-[a-z]*n[a-z]*|--(dry-?run|dag|rulegraph|filegraph|summary|lint|list.*)")
@@ -45,7 +45,10 @@ class Request:
         return any(map(_LOOKING.fullmatch, self.flags))
 
     def load(self, *, with_model: bool) -> Study:
+        require_sound(self.flags)
         study = load_study(self.study, with_model=with_model)
+        if study["file"]:
+            study["collect"]["checksum"] = checksum(Path(study["file"]))
         if self.drop_failed:
             study["collect"]["drop_failed"] = study["views"]["main"]["drop_failed"] = True
         if study["is_table"] and not with_model:
@@ -57,7 +60,7 @@ class Request:
 def _alone_in(home: Path) -> Iterator[IO[bytes]]:
     make_directory(home)
     # A process that was just killed may need a moment to go.
-    with locked(home / ".corrsens.lock", patience=1) as lock:
+    with locked(home / LOCK, patience=1) as lock:
         if lock is None:
             raise CorrsensError(
                 f"another corrsens process is already running in {home}; wait for it to end, or "
@@ -85,7 +88,7 @@ def run(request: Request, *, dry_run: bool) -> None:
         _remove_results(home)
         for chunk in study["chunks"]:
             (home / f"work/chunks/{chunk}.json").unlink(missing_ok=True)
-        count = Runs(home / "store", model["fingerprint"]).counter()
+        count = planning.stored_runs(study, model, home).counter()
         before, pause = count(), 0.5 if sys.stderr.isatty() else 30
         with tqdm(
             total=to_run, unit="run", smoothing=0, mininterval=pause, disable=request.verbose
@@ -98,7 +101,11 @@ def _announce(study: Study, home: Path, *, pin: bool) -> int:
     if study["model"] is None:
         print("0 model runs are needed: the study has its runs in a table.")
         return 0
-    needs = planning.needs(study, study["model"], home, pin=pin)
+    if (model := study["model"])["kind"] != "builtin":
+        print(f"Watching for changes: {listing(model['files']) or 'no file; set depends_on'}.")
+    if model["unwatched"]:
+        print(f"Not watched: {listing(model['unwatched'])}. If the model reads it, set depends_on.")
+    needs = planning.needs(study, model, home, pin=pin)
     study["chunks"] = needs.chunks
     repeats = f" ({needs.distinct} distinct)" if needs.distinct < study["runs"] else ""
     print(
@@ -113,6 +120,8 @@ def plan(request: Request, *, replace: bool) -> None:
     study = request.load(with_model=False)
     with _alone_in(request.home):
         kept = planning.write_plan(study, request.home, replace=replace)
+        if kept != study["runs"]:
+            _remove_results(request.home)
     print(f"Wrote {study['runs']} runs to {request.home / 'points.csv'}.")
     if 0 < kept < study["runs"]:
         print(f"Runs 0 to {kept - 1} are those of the earlier plan; only the rest are new.")
@@ -120,8 +129,9 @@ def plan(request: Request, *, replace: bool) -> None:
 
 def analyze(request: Request, outputs: Path) -> None:
     study = request.load(with_model=False)
-    planning.require_planned(study, request.home)
+    planning.require_planned(study, request.home, outputs)
     study["file"] = str(outputs.absolute())
+    study["collect"]["checksum"] = checksum(outputs)
     with _alone_in(request.home) as lock:
         _finish(request, study, lock)
 
@@ -141,9 +151,6 @@ def _finish(
     done: Callable[[], int] = int,
 ) -> None:
     home = request.home
-    if study["file"]:
-        # A copied file can be new and yet have an old date.
-        study["collect"]["checksum"] = checksum(Path(study["file"]))
     write_json(home / "work/study.json", {"study": study})
     ours = [
         f"--configfile={(home / 'work/study.json').absolute()}",

@@ -30,7 +30,7 @@ def read_estimates(path: Path) -> dict[str, float]:
     named = [n for n, head in enumerate(heads) if head in _NAME_HEADS] or [0]
     valued = [n for n, head in enumerate(heads) if head in _VALUE_HEADS]
     valued = valued or list(range(named[0] + 1, table.width))
-    if len(named) > 1 or len(valued) != 1:
+    if len(named) > 1 or len(valued) != 1 or named == valued:
         raise table.fault("expected one column 'name' and one column 'mean'")
     names, means = table.texts(named[0]), table.numbers(valued)[:, 0]
     for row, (name, mean) in enumerate(zip(names, means, strict=True)):

@@ -1,6 +1,6 @@
 """Files of runs: the outputs at a plan's points, and tables of inputs with outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +22,19 @@ class Answers(NamedTuple):
     names: tuple[str, ...]
     y: Floats
     answered: Bools
+    last: int  # The run of the file's last row.
+    lengths: Ints | None  # Of each row, where a file without a header has rows of unequal length.
+
+    def parts(
+        self, rows: Bools, *, is_series: bool
+    ) -> Iterator[tuple[Bools, tuple[str, ...], Floats]]:
+        """These rows with their names and values. A short row of a series is a short series."""
+        if self.lengths is None or not is_series:
+            yield from [(rows, self.names, self.y[rows])] * bool(rows.any())
+            return
+        for length in np.unique(self.lengths[rows]).tolist():
+            part = rows & (self.lengths == length)
+            yield part, output_names(length), self.y[part, :length]
 
 
 def read_outputs(
@@ -31,12 +44,13 @@ def read_outputs(
     points: Floats,
     *,
     cut_short: bool = False,
-    text_is_missing: bool = False,
+    used: Callable[[Sequence[str]], Collection[int]] = lambda names: range(len(names)),
 ) -> Answers:
     """Join a file of outputs to ascending `runs`, on its column ``run`` or else by position.
 
     Columns named like `inputs` are checked against `points`, and are no outputs. A file that was
-    `cut_short` may hold only the first runs, and its unfinished line does not count.
+    `cut_short` may end in an unfinished line, which does not count. Text is an error in the outputs
+    that `used` picks, and elsewhere NaN.
     """
     table = read_table(path, ["run"], whole_lines=cut_short)
     header = respelled(table.header or [], ["run", *inputs])
@@ -44,7 +58,7 @@ def read_outputs(
     if "run" in column:
         rows = _join(table, table.numbers([column.pop("run")])[:, 0], runs)
     else:
-        rows = _by_position(table, runs, cut_short=cut_short)
+        rows = _by_position(table, runs)
     if column and set(column) <= set(inputs) and table.header:
         # With nothing beside it, a column "Y" is the output, even if an input is called "y".
         column = {table.header[n]: n for n in column.values()}
@@ -57,8 +71,11 @@ def read_outputs(
         expected = points[:, [list(inputs).index(name) for name in echoed]]
         _check_echo(table, list(echoed), table.numbers(list(echoed.values())), expected, rows)
     y = np.full((len(runs), len(column)), np.nan)
-    y[rows] = table.numbers(list(column.values()), text_is_missing=text_is_missing)
-    return Answers(tuple(column), y, np.isin(np.arange(len(runs)), rows))
+    places = list(column.values())
+    y[rows] = table.numbers(places, lenient=set(places) - {places[n] for n in used(tuple(column))})
+    is_ragged = table.header is None and np.isnan(y[:, -1]).any()
+    lengths = np.array([len(cells) for cells in table.cells()]) if is_ragged else None
+    return Answers(tuple(column), y, np.isin(np.arange(len(runs)), rows), int(rows[-1]), lengths)
 
 
 def _columns(table: Table, header: list[str]) -> dict[str, int]:
@@ -86,15 +103,15 @@ def _join(table: Table, numbers: Floats, runs: Ints) -> Ints:
     return rows
 
 
-def _by_position(table: Table, runs: Ints, *, cut_short: bool) -> Ints:
+def _by_position(table: Table, runs: Ints) -> Ints:
     count = len(table.rows)
-    if count > len(runs) or (count < len(runs) and not cut_short):
+    if count != len(runs):
         raise table.fault(
             f"expected {len(runs):,} rows, one for each run, but found {count:,}; with a column "
             f"'run' the missing runs can be named"
         )
     if table.width > 1 and count > 1:
-        if table.header is None and np.isin(table.numbers([0], text_is_missing=True), runs).all():
+        if table.header is None and np.isin(table.numbers([0], lenient=[0]), runs).all():
             if len(set(first := table.texts(0))) == count and all(map(str.isdigit, first)):
                 raise table.fault(
                     "the first column is ambiguous: run numbers, or an output; add a header line, "
@@ -125,6 +142,7 @@ def read_data(
     column is the output. Unless `gaps` are allowed, each cell must be a finite number.
     """
     wanted = [*(inputs or []), *(outputs or [])]
+    as_names(wanted, "inputs and outputs")
     table = read_table(path, [*wanted, "run"])
     if table.header is None:
         raise table.fault("a table of runs needs a header line with the names of its columns")

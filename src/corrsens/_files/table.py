@@ -63,10 +63,13 @@ class Table:
     def width(self) -> int:
         if self.header is not None:
             return len(self.header)
-        return max(len(split(row, self.separator)) for row in _ends(self.rows))
+        return self._plain.shape[1] if self._plain is not None else max(map(len, self.cells()))
 
-    def numbers(self, columns: Sequence[int], *, text_is_missing: bool = False) -> Floats:
-        """(rows, columns) floats. Empty cells, NA, NaN and infinities are NaN."""
+    def numbers(self, columns: Sequence[int], *, lenient: Collection[int] = ()) -> Floats:
+        """(rows, columns) floats. Empty cells, NA, NaN and infinities are NaN.
+
+        Other text is an error, except in the `lenient` columns.
+        """
         if (plain := self._plain) is not None:
             return np.where(np.isfinite(plain[:, columns]), plain[:, columns], np.nan)
         values = np.full((len(self.rows), len(columns)), np.nan)
@@ -82,7 +85,7 @@ class Table:
                     if mark := "," if "," in cell else "." if "." in cell else "":
                         marks.setdefault(mark, (row, cell))
                         clear = clear or not _MAYBE_THOUSANDS.fullmatch(cell)
-                elif not (text_is_missing or is_missing(cell)):
+                elif not (column in lenient or is_missing(cell)):
                     name = repr(self.header[column]) if self.header else column + 1
                     raise self.fault(f"{cell!r} in column {name} is not a number", row)
         self._check_marks(marks, clear=clear)
@@ -98,7 +101,7 @@ class Table:
             values = np.loadtxt(self.rows, delimiter=separator, comments=None, ndmin=2)
         except ValueError:
             return None
-        return values if values.shape[1] == self.width else None
+        return values if self.header is None or values.shape[1] == len(self.header) else None
 
     def _check_marks(self, marks: dict[str, tuple[int, str]], *, clear: bool) -> None:
         if len(marks) > 1:
@@ -157,17 +160,19 @@ def _ends(rows: list[str]) -> list[str]:
 
 
 def _separator(rows: list[str]) -> str:
-    """The separator that reveals the most numbers, and among those the least other text."""
+    """The separator that reveals the most numbers. Semicolons have no other use in a table."""
 
-    def merit(separator: str) -> tuple[int, int, int]:
+    def merit(separator: str) -> tuple[int, int]:
         lines = [split(row, separator) for row in _ends(rows)]
         counts = [
             sum(is_number(c) or (c != "" and is_missing(c)) for c in cells) for cells in lines
         ]
         # Whole rows of numbers come first, so that "Model 3 of 2024" does not speak for spaces.
         in_rows = sum(n for n, cells in zip(counts, lines, strict=True) if _is_data(cells))
-        return in_rows, sum(counts), -sum(map(len, lines))
+        return in_rows, sum(counts)
 
+    if all(len(split(row, ";")) > 1 for row in rows[-3:]):
+        return ";"
     return max(_SEPARATORS, key=merit)
 
 

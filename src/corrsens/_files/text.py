@@ -48,6 +48,11 @@ def decode(content: bytes, path: Path) -> str:
             text = content.decode(encoding)
         except UnicodeError:
             continue
+        if encoding == "cp1252" and not content.decode(errors="ignore").isascii():
+            line = content.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+            raise CorrsensError(
+                f"{path}, line {line}: the encoding is mixed or unknown; save as UTF-8"
+            )
         if "\0" not in text:
             # DOS tools end a file with Ctrl-Z.
             return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

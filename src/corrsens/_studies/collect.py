@@ -1,52 +1,52 @@
 """The end of stage 3: the outputs of all runs, from the store or from a user's file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints, as_names
+from corrsens._core.arrays import Floats, Ints
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._files.atomic import write_csv
 from corrsens._files.runs import read_data, read_outputs
+from corrsens._studies.selection import Selection
 from corrsens._studies.store import Failure, Index, Runs
 
-REDUCTIONS: dict[str, Any] = {"min": np.min, "max": np.max, "mean": np.mean}
 _FAILURES_SHOWN = 5
 _FAILURES_IN_REPORT = 200
 
 
 def collect(
-    source: Path,
     output: Path,
-    *,
+    *points_file: Path,
     store: str,
     fingerprint: str | None,
     file: str | None,
     inputs: list[str] | None,
-    outputs: list[str] | None,
-    reduce: list[str],
+    selection: dict[str, Any],
     drop_failed: bool,
     failures_file: str,
-    is_table: bool,
     checksum: str | None = None,
 ) -> None:
-    """Write ``y`` and its ``names``. `source` holds the points, or else is the table of runs.
+    """Write ``y`` and its ``names``; and for a table of runs, which has no points, ``x`` too.
 
-    The `checksum` of a user's file is a setting only so that its change reruns this job.
+    A user's `file` is tracked by its `checksum`, since Snakemake misreads some file names.
     """
     Path(failures_file).unlink(missing_ok=True)
-    if is_table:
-        inputs, x, names, y = read_data(source, inputs, outputs, gaps=drop_failed)
-        names, y = _shaped(names, y, None, reduce)
+    selected = Selection(**selection)
+    if not points_file:
+        inputs, x, names, y = read_data(
+            Path(file or ""), inputs, selected.outputs, gaps=drop_failed
+        )
+        names, y = selected.apply(names, y)
         np.savez(output, x=x, inputs=inputs, y=y, names=names)
         return
-    points, inputs = np.load(source, mmap_mode="r", allow_pickle=False), inputs or []
+    points, inputs = np.load(points_file[0], mmap_mode="r", allow_pickle=False), inputs or []
     if fingerprint:
-        names, y, failures = _from_store(Runs(Path(store), fingerprint), points, outputs, reduce)
+        names, y, failures = _from_store(Runs(Path(store), fingerprint, selected), points)
     else:
-        names, y, failures = _from_file(Path(file or ""), inputs, points, outputs, reduce)
+        names, y, failures = _from_file(Path(file or ""), inputs, points, selected)
     if failures:
         rows = ([run, *failure, *points[run].tolist()] for run, failure in failures.items())
         write_csv(Path(failures_file), ["run", "reason", "error_output", *inputs], rows)
@@ -59,57 +59,45 @@ def collect(
     np.savez(output, y=y, names=names, failures=np.array(listed, dtype=str), failed=len(failures))
 
 
-def _shaped(
-    names: Sequence[str], y: Floats, outputs: list[str] | None, reduce: list[str]
+def _joined(
+    parts: Iterable[tuple[Ints, Sequence[str], Floats]], runs: Ints, selection: Selection
 ) -> tuple[list[str], Floats]:
-    """Reduce a series, and choose among the outputs or name them."""
-    if reduce:
-        names, y = reduce, np.column_stack([REDUCTIONS[how](y, axis=1) for how in reduce])
-    if outputs is None:
-        return list(names), y
-    if set(outputs) <= set(names):
-        return outputs, y[:, [list(names).index(name) for name in outputs]]
-    if len(outputs) != len(names) or set(outputs) & set(names):
-        raise CorrsensError(
-            f"outputs lists {listing(outputs)}, but the model gives {listing(names)}; choose among "
-            f"those, or give each a new name"
-        )
-    return list(as_names(outputs, "outputs")), y
-
-
-def _from_store(
-    runs: Runs, points: Floats, outputs: list[str] | None, reduce: list[str]
-) -> tuple[list[str], Floats, dict[int, Failure]]:
-    index = Index(points)
+    """One table from parts that each give some rows. `runs` numbers the rows, for a message."""
     names: list[str] = []
-    y, first_run = np.full((len(index), 1), np.nan), 0
-    for batch in runs.batches(index):
-        these, values = _shaped(batch.names, batch.y, outputs, reduce)
-        run = int(index.first[batch.slots[0]])
+    y, first = np.full((len(runs), 1), np.nan), 0
+    for rows, columns, raw in parts:
+        these, values = selection.apply(columns, raw)
         if not names:
-            names, y, first_run = these, np.full((len(index), len(these)), np.nan), run
+            names, y, first = these, np.full((len(runs), len(these)), np.nan), runs[rows[0]]
         if set(these) != set(names):
             raise CorrsensError(
-                f"run {first_run} gave the outputs {listing(names)}, but run {run} gave "
+                f"run {first} gave the outputs {listing(names)}, but run {runs[rows[0]]} gave "
                 f"{listing(these)}; set `outputs` or `reduce` to say what to analyse"
             )
-        y[batch.slots] = values[:, [these.index(name) for name in names]]
+        y[rows] = values[:, [these.index(name) for name in names]]
+    return names, y
+
+
+def _from_store(runs: Runs, points: Floats) -> tuple[list[str], Floats, dict[int, Failure]]:
+    index = Index(points)
+    names, y = _joined(runs.batches(index), index.first, runs.selection)
     y = y[index.slot]
     failed = _failed(y)
     known = runs.failures(index) if len(failed) else {}
-    lost = [run for run in failed if index.slot[run] not in known]
-    if lost:
+    if lost := [run for run in failed if index.slot[run] not in known]:
         raise CorrsensError(f"the store has no record of run {listing(lost)}; run the study again")
     return names, y, {int(run): known[index.slot[run]] for run in failed}
 
 
 def _from_file(
-    path: Path, inputs: list[str], points: Floats, outputs: list[str] | None, reduce: list[str]
+    path: Path, inputs: list[str], points: Floats, selection: Selection
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
-    found, y, answered = read_outputs(path, np.arange(len(points)), inputs, points)
-    names, y = _shaped(found, y, outputs, reduce)
+    runs = np.arange(len(points))
+    answers = read_outputs(path, runs, inputs, points, used=lambda n: selection.columns(n).values())
+    parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
+    names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
     reasons = {True: f"has no finite value in {path.name}", False: f"is missing from {path.name}"}
-    return names, y, {int(run): Failure(reasons[bool(answered[run])]) for run in _failed(y)}
+    return names, y, {int(run): Failure(reasons[bool(answers.answered[run])]) for run in _failed(y)}
 
 
 def _failed(y: Floats) -> Ints:

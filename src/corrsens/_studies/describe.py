@@ -13,7 +13,7 @@ from corrsens._core.marginals import Normal
 from corrsens._core.plan import MOST_INPUTS
 from corrsens._files.parameters import read_estimates, read_matrix, read_salib
 from corrsens._files.settings import Source
-from corrsens._files.text import folded, respelled
+from corrsens._files.text import folded, parse_number, respelled
 from corrsens._studies.models.builtin import benchmark
 from corrsens._studies.schema import StudyFile
 from corrsens._studies.spec import InputsSpec
@@ -69,6 +69,9 @@ def _marginal(name: str, keys: dict[str, Any], source: Source) -> dict[str, Any]
     with source.at("inputs", name):
         if not isinstance(kind := given.pop("distribution", None), str):
             raise CorrsensError("the key 'distribution' is missing")
+        for key, value in given.items():
+            if isinstance(value, str) and (number := parse_number(value.strip())) is not None:
+                given[key] = number
         named_marginal(folded(kind), **given)
     return {"distribution": folded(kind), **{key: float(value) for key, value in given.items()}}
 

@@ -1,8 +1,10 @@
 """Stage 3: run the model on one chunk of the points."""
 
 import importlib
+import time
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from corrsens._core.errors import CorrsensError
 from corrsens._files.atomic import write_json
 from corrsens._studies.locks import locked
 from corrsens._studies.models.base import Model
+from corrsens._studies.models.pace import Pace
+from corrsens._studies.selection import Selection
 from corrsens._studies.spec import ModelSpec
 from corrsens._studies.store import Index, Runs, open_store
 
@@ -45,10 +49,14 @@ def evaluate(
     chunk_size: int,
     block_size: int,
     costly: bool,
+    selection: dict[str, Any],
 ) -> None:
     """Run what the store lacks. A failed run is recorded there, and does not fail the job."""
     open_store(Path(store), create=True)
-    runs, start = Runs(Path(store), model["fingerprint"]), chunk * chunk_size
+    runs, start = (
+        Runs(Path(store), model["fingerprint"], Selection(**selection)),
+        chunk * chunk_size,
+    )
     everything = np.load(points_file, mmap_mode="r", allow_pickle=False)
     points = np.array(everything[start : start + chunk_size])
     index, scratch = Index(points), runs.folder / "chunks" / str(chunk)
@@ -71,10 +79,16 @@ def evaluate(
 
 def _attempt(model: Model, rows: Ints, start: int, points: Floats, patience: int) -> None:
     """Give each row one fair try: it fails only if it is known to be the cause."""
-    calls, failed = model.calls(rows)[::-1], 0
-    while calls:
-        rows = calls.pop()
+    waiting, failed = rows, 0
+    calls: list[Ints] = []  # Those that look for a culprit; they come first.
+    pace = Pace(len(rows) if model.takes_all else model.spec["runs_per_call"])
+    while calls or len(waiting):
+        if not calls:
+            calls, waiting = [waiting[: pace.size]], waiting[pace.size :]
+        rows, began = calls.pop(), time.monotonic()
         answered, failure, first_is_culprit = model.call(start + rows, points[rows])
+        if failure is None:
+            pace.observe(len(rows), time.monotonic() - began)
         if failure is None or not len(left := rows[~answered]):
             continue
         if len(rows) == 1 or first_is_culprit:

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from pathlib import Path
 
+from corrsens._core.arrays import as_names
 from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.errors import CorrsensError, listing, require_choice
 from corrsens._core.inputs import joint_of
@@ -70,6 +71,8 @@ def resolve(
     method = method or _method(file, source)
     with source.at("analysis"):
         Bootstrap(file.analysis.bootstrap)
+    with source.at():
+        as_names(file.outputs or (), "outputs")
     options = dataclasses.asdict(method)
     late = {key: options.pop(key) for key in method.analysis_options}
     # What the stages do not need for a table of runs stays empty.
@@ -89,8 +92,7 @@ def resolve(
         is_table=file.data is not None,
         collect={
             "inputs": file.inputs if isinstance(file.inputs, list) else None,
-            "outputs": file.outputs,
-            "reduce": list(dict.fromkeys(file.reduce)),
+            "selection": {"outputs": file.outputs, "reduce": list(dict.fromkeys(file.reduce))},
             "drop_failed": file.analysis.drop_failed,
         },
         views={"main": {**late, **file.analysis.model_dump(), "rng": file.seed}},
@@ -109,7 +111,7 @@ def resolve(
     study["runs"], study["block_size"] = runs, method.shape(joint)[1]
     if file.model and with_model:
         with source.at("model"):
-            study["model"] = describe_model(file.model, list(inputs.names), folder)
+            study["model"] = describe_model(file.model, list(inputs.names), folder, file.chunk_size)
         study["costly"] = file.model.builtin is None
         with source.at("chunk_size"):
             study["chunk_size"] = _chunk_size(file.chunk_size, runs, costly=study["costly"])

@@ -1,6 +1,7 @@
 """What a study still needs, and the record of a plan whose model runs elsewhere."""
 
 import hashlib
+import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from corrsens._core.errors import CorrsensError, listing
 from corrsens._files.atomic import inert, read_json, replacing, write_json, write_points
 from corrsens._studies.design import draw_design
 from corrsens._studies.evaluate import recover
+from corrsens._studies.selection import Selection
 from corrsens._studies.spec import ModelSpec, Study
 from corrsens._studies.store import FORMAT, Index, Runs, digest, open_store, require_format
 from corrsens._studies.transform import make_points
@@ -33,9 +35,13 @@ def planned_points(study: Study, home: Path, *, pin: bool) -> Floats:
     return make_points(design, study["inputs"], method, seed, store, pin=pin)
 
 
+def stored_runs(study: Study, model: ModelSpec, home: Path) -> Runs:
+    return Runs(home / "store", model["fingerprint"], Selection(**study["collect"]["selection"]))
+
+
 def needs(study: Study, model: ModelSpec, home: Path, *, pin: bool) -> Needs:
     index = Index(planned_points(study, home, pin=pin))
-    runs = Runs(home / "store", model["fingerprint"])
+    runs = stored_runs(study, model, home)
     recover(model, runs)
     finished = runs.finished(index)
     wanted = ~finished
@@ -83,15 +89,21 @@ def write_plan(study: Study, home: Path, *, replace: bool) -> int:
         )
     with replacing(home / "points.csv") as file:
         write_points(file, list(map(inert, study["collect"]["inputs"])), range(len(points)), points)
+    # Outputs that are older than a replaced plan answer its predecessor.
+    record["replaced_at"] = (earlier or {}).get("replaced_at") if extends else time.time()
     write_json(home / "plan.json", record)
     return kept if extends else 0
 
 
-def require_planned(study: Study, home: Path) -> None:
+def require_planned(study: Study, home: Path, outputs: Path) -> None:
     """Refuse to analyse outputs under another study than the one whose points they answer."""
     if (earlier := _recorded(home)) is None:
         raise CorrsensError(
             f"{home} has no plan.json; run `corrsens plan` with this --directory first"
+        )
+    if outputs.exists() and outputs.stat().st_mtime < (earlier["replaced_at"] or 0):
+        raise CorrsensError(
+            f"{outputs} is older than the plan, so it answers the plan that was replaced"
         )
     record = _record(study, planned_points(study, home, pin=False))
     changed = [key for key, value in record["study"].items() if earlier["study"][key] != value]

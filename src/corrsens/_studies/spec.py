@@ -20,10 +20,11 @@ class ModelSpec(TypedDict):
     inputs: list[str]
     folder: str
     files: dict[str, str]  # The checksum of each file that the model depends on.
+    unwatched: list[str]  # Other files that its command names.
     fingerprint: str
     timeout: float | None
     retries: int
-    runs_per_call: int | None
+    runs_per_call: int | None  # None lets the duration of the calls decide.
 
 
 class Study(TypedDict):

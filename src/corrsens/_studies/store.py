@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from corrsens._core.arrays import Bools, Floats, Ints
 from corrsens._core.errors import CorrsensError
 from corrsens._files.atomic import read_json, write_json
+from corrsens._studies.selection import Selection
 
 FORMAT = 1
 _SECONDS_BETWEEN_SYNCS = 1.0
@@ -82,8 +83,8 @@ class Failure(NamedTuple):
 class Batch(NamedTuple):
     """Stored outputs with the same names, and the slots of their points."""
 
-    names: tuple[str, ...]
     slots: Ints
+    names: tuple[str, ...]
     y: Floats
 
 
@@ -94,7 +95,8 @@ def _record_type(k: int, outputs: int) -> np.dtype[np.void]:
 class Runs:
     """The runs of one model. Each process appends to journals of its own, so none needs a lock."""
 
-    def __init__(self, store: Path, fingerprint: str) -> None:
+    def __init__(self, store: Path, fingerprint: str, selection: Selection) -> None:
+        self.selection = selection
         self.folder = store.absolute() / "models" / fingerprint
         self._journals: dict[tuple[str, ...], IO[bytes]] = {}
         self._failures: IO[bytes] | None = None
@@ -147,7 +149,10 @@ class Runs:
                 yield header, file
 
     def batches(self, index: Index) -> Iterator[Batch]:
-        """The stored outputs of these points, each once. Torn or damaged records do not count."""
+        """The stored outputs of these points, each once.
+
+        Torn and damaged records do not count, nor do those that lack a selected output.
+        """
         seen = np.zeros(len(index), dtype=bool)
         for header, file in self._opened(".runs"):
             kind = _record_type(index.k, len(header["outputs"]))
@@ -157,9 +162,11 @@ class Runs:
                 starts = (rows * kind.itemsize).tolist()
                 crcs = [zlib.crc32(content[n : n + kind.itemsize - 4]) for n in starts]
                 new = (records["crc"][rows] == crcs) & ~seen[slots]
+                if new.any():
+                    new &= self.selection.usable(header["outputs"], records["y"][rows])
                 seen[slots[new]] = True
                 if new.any():
-                    yield Batch(tuple(header["outputs"]), slots[new], records["y"][rows[new]])
+                    yield Batch(slots[new], tuple(header["outputs"]), records["y"][rows[new]])
                 if len(content) % kind.itemsize:
                     break  # The writer is in the middle of a record.
 

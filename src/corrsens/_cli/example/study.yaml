@@ -29,7 +29,7 @@ model:
 method: {name: screening, blocks: 256}
 seed: 1
 
-# chunk_size: 50  # model runs a job
+# chunk_size: 50  # model runs a job, passed in one call unless model.runs_per_call is less
 
 report:
   threshold: 0.01 # an input can be fixed if less than this share of the variance is at stake

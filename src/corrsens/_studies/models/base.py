@@ -31,18 +31,17 @@ class Outcome(NamedTuple):
 class Model(ABC):
     """A model that stores each run as soon as it has the outputs."""
 
+    # Whether a call may have any size, since its runs are cheap or are stored one by one.
+    takes_all = False
+
     def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path) -> None:
         self.spec, self.runs, self.scratch = spec, runs, scratch
-        self.stderr = scratch / "stderr.txt"
+        self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
+        self.guard = Unchanged(spec)
 
     @abstractmethod
     def call(self, numbers: Ints, points: Floats) -> Outcome:
         """Run the points with these run numbers."""
-
-    def calls(self, rows: Ints) -> list[Ints]:
-        """Divide rows into calls."""
-        size = self.spec["runs_per_call"] or len(rows)
-        return [rows[start : start + size] for start in range(0, len(rows), size)]
 
     def suspects(self, rows: Ints, *, after_progress: bool) -> list[Ints]:
         """Divide the rows that a failed call left, so as to find the culprit."""
@@ -55,27 +54,28 @@ class Model(ABC):
         self.runs.close()
 
     def record(self, points: Floats, names: Sequence[str], y: Floats) -> None:
-        if np.isfinite(y).all():
+        """Store all that has any value, since a study may select other outputs later."""
+        finite = np.isfinite(y)
+        if finite.all():
             self.runs.add(points, names, y)
             return
-        finite, stderr = np.isfinite(y).all(axis=1), self.tail()
-        if finite.any():
-            self.runs.add(points[finite], names, y[finite])
-        for point, row in zip(points[~finite], y[~finite], strict=True):
-            name = names[int(np.isfinite(row).argmin())]
-            self.runs.add_failure(
-                point, Failure(f"gave NaN, infinity or no number for {name!r}", stderr)
-            )
+        if (some := finite.any(axis=1)).any():
+            self.runs.add(points[some], names, y[some])
+        columns, stderr = self.runs.selection.columns(names), self.tail()
+        for row in np.flatnonzero(~self.runs.selection.usable(names, y)):
+            name = next(name for name, n in columns.items() if not finite[row, n])
+            failure = Failure(f"gave NaN, infinity or no number for {name!r}", stderr)
+            self.runs.add_failure(points[row], failure)
 
     def tail(self) -> str:
-        """The end of the model's error output."""
-        if not self.stderr.exists():
-            return ""
-        with self.stderr.open("rb") as file:
-            file.seek(max(0, self.stderr.stat().st_size - _TAIL_BYTES))
-            return "\n".join(
-                file.read().decode(errors="replace").strip().splitlines()[-_TAIL_LINES:]
-            )
+        """The end of the model's error output, or else of its other output."""
+        for path in (self.stderr, self.stdout):
+            if path.exists() and (size := path.stat().st_size):
+                with path.open("rb") as file:
+                    file.seek(max(0, size - _TAIL_BYTES))
+                    lines = file.read().decode(errors="replace").strip().splitlines()
+                return "\n".join(lines[-_TAIL_LINES:])
+        return ""
 
 
 def exit_reason(code: int) -> str:
@@ -84,11 +84,11 @@ def exit_reason(code: int) -> str:
     return f"exited with status {code}"
 
 
-def kill_tree(pid: int, *, spare_root: bool = False) -> None:
+def kill_tree(pid: int) -> None:
     """Kill a process of ours with all that it started, parents first so that none starts more."""
     with contextlib.suppress(psutil.NoSuchProcess):
         root = psutil.Process(pid)
-        for process in [root, *root.children(recursive=True)][spare_root:]:
+        for process in [root, *root.children(recursive=True)]:
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
 

@@ -23,6 +23,8 @@ def benchmark(name: str, parameters: dict[str, Any]) -> testfunctions.Benchmark:
 
 
 class Builtin(Model):
+    takes_all = True
+
     def call(self, numbers: Ints, points: Floats) -> Outcome:
         y = benchmark(self.spec["target"], self.spec["parameters"])(points)
         self.record(points, ["y"], y[:, None])

@@ -21,7 +21,7 @@ import numpy as np
 from corrsens._core.arrays import Floats, Ints, as_floats
 from corrsens._core.errors import CorrsensError
 from corrsens._core.outputs import as_outputs
-from corrsens._studies.models.base import Model, Outcome, Unchanged, exit_reason, kill_tree
+from corrsens._studies.models.base import Model, Outcome, exit_reason, kill_tree
 from corrsens._studies.spec import ModelSpec
 from corrsens._studies.store import Failure, Runs
 
@@ -31,6 +31,7 @@ _FORK = multiprocessing.get_context("fork")
 class PythonFunction(Model):
     def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path) -> None:
         super().__init__(spec, runs, scratch)
+        self.takes_all = not spec["vectorized"]
         # How many runs of the call have an answer, and when the function was last entered.
         self._progress = _FORK.RawArray("d", 2)
         self._worker: tuple[BaseProcess, Connection] | None = None
@@ -85,8 +86,9 @@ class PythonFunction(Model):
     def _serve(self, pipe: Connection, parents_end: Connection) -> None:
         """The worker: load the function, and answer calls until the pipe closes."""
         parents_end.close()
-        self.runs = Runs(self.runs.folder.parents[1], self.spec["fingerprint"])
+        self.runs = Runs(self.runs.folder.parents[1], self.spec["fingerprint"], self.runs.selection)
         os.dup2(os.open(self.stderr, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND), 2)
+        sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
         faulthandler.enable(2)
         function = None
         try:
@@ -123,7 +125,7 @@ class PythonFunction(Model):
         module = importlib.util.module_from_spec(spec)
         sys.modules.setdefault(path.stem, module)
         _guarded(lambda: exec(compile(path.read_bytes(), path, "exec"), vars(module)))
-        Unchanged(self.spec).check()
+        self.guard.check()
         if not callable(function := getattr(module, name, None)):
             raise CorrsensError(f"{path} has no function {name!r}")
         return function
@@ -134,15 +136,12 @@ class PythonFunction(Model):
         if vectorized and len(points) == points.shape[1] > 1:
             # On a square array, a function of one point would give plausible nonsense.
             parts = [points[:1], points[1:]]
-        guard, checked = Unchanged(self.spec), time.monotonic()
         for part in parts:
             self._progress[1] = time.monotonic()
             value = _guarded(function, part.copy() if vectorized else part[0].copy(), **parameters)
-            if time.monotonic() - checked > 1:
-                guard.check()
-                checked = time.monotonic()
+            self.guard.check()
             try:
-                y, names = _many(value, len(part)) if vectorized else _one(value)
+                y, names = _outputs(value, len(part) if vectorized else None)
             except CorrsensError as error:
                 hint = "; for a function of one point, set vectorized: false" if vectorized else ""
                 raise CorrsensError(f"{self.spec['target']}: {error}{hint}") from None
@@ -163,19 +162,29 @@ def _guarded(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
         raise _ModelError(f"raised {type(error).__name__}") from None
 
 
-def _many(value: Any, runs: int) -> tuple[Floats, tuple[str, ...]]:
-    """The outputs of a vectorised call. A mapping or a tuple holds one output an entry."""
-    if not isinstance(value, Mapping | tuple):
-        return as_outputs(value, runs)
-    names = list(value) if isinstance(value, Mapping) else None
-    columns = list(value.values() if isinstance(value, Mapping) else value)
-    return as_outputs(as_floats(columns, "the outputs").T, runs, names)
+def _outputs(value: Any, runs: int | None) -> tuple[Floats, tuple[str, ...]]:
+    """The outputs of a call on `runs` points, or on one point alone.
 
-
-def _one(value: Any) -> tuple[Floats, tuple[str, ...]]:
-    if isinstance(value, float):
+    A mapping or a tuple holds one output an entry, and an entry of a mapping may be a series.
+    """
+    if runs is None and isinstance(value, float):
         return np.array([[value]]), ("y",)
-    names = None
-    if hasattr(value, "keys") and all(isinstance(key, str) for key in list(value.keys())):
-        names, value = list(value.keys()), [value[key] for key in list(value.keys())]
-    return as_outputs(as_floats(value, "the outputs").reshape(1, -1), 1, names)
+
+    def block(entry: Any) -> Floats:
+        values = as_floats(entry, "the outputs")
+        is_one_run = runs is None or (runs == 1 and values.ndim == 0)
+        return as_outputs(values.reshape(1, -1) if is_one_run else values, runs or 1)[0]
+
+    keys = list(value.keys()) if hasattr(value, "keys") else []
+    if keys and (isinstance(value, Mapping) or all(isinstance(key, str) for key in keys)):
+        blocks, names = [block(value[key]) for key in keys], []
+        for key, values in zip(keys, blocks, strict=True):
+            is_series = np.ndim(value[key]) > (runs is not None)
+            names += [f"{key}[{n}]" for n in range(values.shape[1])] if is_series else [key]
+        return as_outputs(np.hstack(blocks), runs or 1, names)
+    y = (
+        np.hstack([block(entry) for entry in value])
+        if isinstance(value, tuple) and value
+        else block(value)
+    )
+    return as_outputs(y, runs or 1)

@@ -1,0 +1,1 @@
+"""Experiments on test functions, which show what each method can do."""

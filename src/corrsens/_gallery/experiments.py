@@ -1,0 +1,206 @@
+"""The gallery's experiments. Each gives the rows of a table; repetition n has the seed n."""
+
+import importlib.util
+import itertools
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import corrsens as cs
+from corrsens._core.arrays import Floats
+from corrsens._core.result import estimates_of
+from corrsens._core.samples import SAMPLERS
+from corrsens._methods.screening import files
+from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
+from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star
+
+Rows = Iterator[dict[str, Any]]
+INDICES = ("first_order", "total_order")
+_MORRIS_REPETITIONS, _REPETITIONS, _COVERAGE_REPETITIONS = 1000, 40, 1000
+_LARGEST_OPTIMIZED = 128
+
+
+def _numbers(result: cs.Result, measure: str) -> Floats:
+    return estimates_of(result, "y", measure)[0].numbers
+
+
+def _morris(f: Benchmark) -> Rows:
+    designs: dict[str, dict[str, Any]] = {
+        f"{levels} levels": {"design": "trajectory", "levels": levels} for levels in (4, 8, 12, 20)
+    }
+    for (name, options), factor in itertools.product(
+        (designs | {"radial": {}}).items(), (10, 100, 1000)
+    ):
+        blocks = factor * len(f.inputs)
+        for seed in range(_MORRIS_REPETITIONS):
+            result = cs.plan_screening(f.inputs, blocks, rng=seed, **options).run(
+                f, step="unit", ddof=0, bootstrap=0
+            )
+            found = zip(
+                f.inputs.names,
+                _numbers(result, "mu_star")[0],
+                _numbers(result, "sigma")[0],
+                strict=True,
+            )
+            for x, mu_star, sigma in found:
+                yield {
+                    "design": name,
+                    "blocks": blocks,
+                    "input": x,
+                    "mu_star": mu_star,
+                    "sigma": sigma,
+                }
+
+
+def morris_convergence() -> Rows:
+    """The table of gsa-module's manual, from its own design and from our default."""
+    f, found = modified_morris(), {}
+    for blocks in (40, 400, 4000):
+        rows = files.shifted_radial_rows(blocks, 4).reshape(-1, 4)
+        found[f"shifted_{blocks}"] = files.statistics(
+            files.recognize(rows, ""), f(rows), None, ""
+        ).T[1:3]
+    for blocks in (40, 400, 4000):
+        result = cs.plan_screening(f.inputs, blocks, rng=0).run(f, ddof=0, bootstrap=0)
+        found[f"scrambled_{blocks}"] = np.array(
+            [_numbers(result, m)[0] for m in ("mu_star", "sigma")]
+        )
+    for (i, name), (n, measure) in itertools.product(
+        enumerate(f.inputs.names), enumerate(("mu_star", "sigma"))
+    ):
+        values = {key: numbers[n, i] for key, numbers in found.items()}
+        yield {"input": name, "measure": measure, "exact": f.exact["plain", measure][i], **values}
+
+
+def estimators() -> Rows:
+    """The error of each estimator under each sampler, over all inputs and repetitions."""
+    options = [("first_order", {"first_estimator": name}) for name in FIRST_ESTIMATORS]
+    options += [("total_order", {"total_estimator": name}) for name in TOTAL_ESTIMATORS]
+    functions = {
+        "Ishigami": ishigami(),
+        "G*": sobol_g_star(delta=np.random.default_rng(0).random(10)),
+    }
+    for (name, f), sampler, samples in itertools.product(
+        functions.items(), SAMPLERS, (32, 128, 512, 2048, 8192)
+    ):
+        if sampler == "lhs_optimized" and samples > _LARGEST_OPTIMIZED:
+            continue
+        gaps: list[list[Floats]] = [[] for _ in options]
+        for seed in range(1 if sampler == "sobol_plain" else _REPETITIONS):
+            plan = cs.plan_sobol(f.inputs, samples, sampler=sampler, rng=seed)
+            y = f(plan.points)
+            for found, (measure, option) in zip(gaps, options, strict=True):
+                result = plan.analyze(y, bootstrap=0, **option)  # type: ignore[arg-type]
+                found.append(_numbers(result, measure)[0] - f.exact["plain", measure])
+        for found, (measure, option) in zip(gaps, options, strict=True):
+            keys = {"function": name, "measure": measure, "estimator": next(iter(option.values()))}
+            yield keys | {
+                "sampler": sampler,
+                "samples": samples,
+                "error": np.sqrt(np.mean(np.square(found))),
+            }
+
+
+def coverage() -> Rows:
+    """How often the 95% intervals hold the exact value: the least and the most among the inputs."""
+    f, g = ishigami(), modified_morris()
+    cases: dict[str, tuple[Benchmark, tuple[str, ...], Callable[..., cs.Plan]]] = {}
+    for sampler, n in itertools.product(("sobol", "lhs", "random"), (64, 1024)):
+        cases[f"sobol, {n} samples, sampler {sampler}"] = (
+            f,
+            INDICES,
+            partial(cs.plan_sobol, f.inputs, n, sampler=sampler),
+        )
+    for n in (257, 1025):
+        cases[f"fast, {n} samples"] = f, INDICES, partial(cs.plan_fast, f.inputs, n)
+    for n in (16, 100):
+        cases[f"screening, {n} blocks"] = (
+            g,
+            ("mu_star", "sigma", "total_order"),
+            partial(cs.plan_screening, g.inputs, n),
+        )
+    for name, (model, measures, plan) in cases.items():
+        results = [plan(rng=seed).run(model, rng=seed) for seed in range(_COVERAGE_REPETITIONS)]
+        for measure in measures:
+            value, low, high = np.stack([_numbers(result, measure) for result in results], axis=1)
+            truth = model.exact["plain", measure]
+            share = ((low <= truth) & (truth <= high)).mean(axis=0)
+            needed = 2 * np.quantile(np.abs(value - truth), 0.95, axis=0)
+            width = np.mean(high - low) / needed.mean()
+            yield {
+                "case": name,
+                "measure": measure,
+                "least": share.min(),
+                "most": share.max(),
+                "width": width,
+            }
+
+
+def budgets() -> Rows:
+    """The error of the first-order and total indices of Ishigami, for the same number of runs."""
+    f = ishigami()
+
+    def fitted(fit: Callable[..., cs.Surrogate], runs: int, seed: int) -> cs.Result:
+        x = cs.sample(f.inputs, runs, rng=seed)
+        return fit(f.inputs, x, f(x)).sobol(bootstrap=0)
+
+    many = (320, 640, 1280, 2560, 5120)
+    methods: dict[str, tuple[tuple[int, ...], Callable[[int, int], cs.Result]]] = {
+        "sobol": (
+            (40, 80, 160, *many),
+            lambda n, s: cs.plan_sobol(f.inputs, n // 5, rng=s).run(f, bootstrap=0),
+        ),
+        "fast": (many[1:], lambda n, s: cs.plan_fast(f.inputs, n // 3, rng=s).run(f, bootstrap=0)),
+        "pce": ((40, 80, 160, 320), partial(fitted, cs.fit_pce)),
+        "gp": ((40, 80, 160), partial(fitted, cs.fit_gp)),
+    }
+    if not importlib.util.find_spec("sklearn"):
+        del methods["gp"]
+    for name, (sizes, analysis) in methods.items():
+        for runs in sizes:
+            results = [analysis(runs, seed) for seed in range(10)]
+            gaps = [[_numbers(r, m)[0] - f.exact["plain", m] for m in INDICES] for r in results]
+            # A surrogate that finds no term has no indices, and counts as the worst.
+            errors = np.nan_to_num(np.sqrt(np.mean(np.square(gaps), axis=(1, 2))), nan=np.inf)
+            yield {"method": name, "runs": runs, "error": np.median(errors)}
+
+
+def given_data() -> Rows:
+    """The measures that need no design, on one random sample of Ishigami and a dummy input."""
+    f = ishigami()
+    x = np.random.default_rng(0).uniform(-np.pi, np.pi, (2000, 4))
+    y, names = f(x[:, :3]), [*f.inputs.names, "dummy"]
+    results = [
+        measure(x, y, names=names)
+        for measure in (cs.chatterjee, cs.cramer_von_mises, cs.delta, cs.pawn)
+    ]
+    results += [
+        cs.factor_mapping(x, y, above=9, names=names),
+        cs.plan_local(f.inputs, {"x2": 1}).run(f),
+    ]
+    for result in results:
+        floor = result.details.get("y", {}).get("dummy_noise_floor")
+        for row in result.to_frame().query("measure != 'derivative'").to_dict("records"):
+            yield row | {"floor": floor}
+
+
+EXPERIMENTS: dict[str, Callable[[], Rows]] = {
+    "morris_ishigami": lambda: _morris(ishigami()),
+    "morris_modified": lambda: _morris(modified_morris()),
+    "morris_convergence": morris_convergence,
+    "estimators": estimators,
+    "coverage": coverage,
+    "budgets": budgets,
+    "given_data": given_data,
+}
+
+
+def experiment(output: Path) -> None:
+    # Small samples are the point here, and so are the errors that the warnings speak of.
+    with warnings.catch_warnings(action="ignore", category=cs.CorrsensWarning):
+        pd.DataFrame(EXPERIMENTS[output.stem]()).to_csv(output, index=False, float_format="%.6g")

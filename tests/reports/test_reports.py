@@ -1,0 +1,140 @@
+import html
+import itertools
+import shutil
+import subprocess
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from scipy import stats
+from support import ROOT, ignoring_notes, random_correlation, read_csv
+
+import corrsens as cs
+from corrsens._files.text import clean_name
+from corrsens._reports.latex import escape
+from corrsens._reports.render import render
+from corrsens._studies.results import save_result
+
+NAMES = ["a_b", "50%", "R&D", "$x", "β", "<b>", "=1+1", "[x]^{2}\\", "$y$"]
+pytestmark = ignoring_notes
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def screening(names, output="y"):
+    k = len(names)
+    inputs = cs.Inputs(
+        dict.fromkeys(names, stats.norm()),
+        0.5 * (np.eye(k) + random_correlation(k, np.random.default_rng(0))),
+    )
+    return cs.plan_screening(inputs, 64, rng=0).run(
+        lambda x: np.tanh(x) @ 0.8 ** np.arange(k), outputs=[output]
+    )
+
+
+def rendered(result, folder):
+    save_result(folder / "result.json", result)
+    np.savez(folder / "outputs.npz")
+    render(
+        folder / "result.json",
+        folder / "outputs.npz",
+        ROOT / "src/corrsens/_reports/report.html.jinja",
+        folder / "measures.csv",
+        folder / "report.html",
+        manifest=str(folder / "manifest.json"),
+        seed=0,
+        options={"title": "<i>", "threshold": 0.01, "variance_target": 0.5},
+    )
+    return (folder / "report.html").read_text()
+
+
+def test_names_stay_text_in_the_report_the_table_and_the_file_names(tmp_path):
+    page = rendered(screening(NAMES, "../$(out)"), tmp_path)
+    for name in NAMES:
+        assert f'<th scope="row">{html.escape(name)}</th>' in page
+    assert "<i>" not in page
+    assert page.index("What matters") < page.index("What can be fixed") < page.index("<img")
+    assert page.count(' src="') == page.count(' src="data:') == 3
+    written = dict.fromkeys(row["input"] for row in read_csv(tmp_path / "measures.csv"))
+    assert "'=1+1" in written
+    assert list(map(clean_name, written)) == NAMES
+    assert [path.name for path in (tmp_path / "tables").iterdir()] == ["output1.tex"]
+
+
+def test_latex_gets_no_active_character():
+    assert (
+        escape("a_b 50% R&D $x β <é> 熊")
+        == r"a\_b 50\% R\&D \$x $\beta$ \textless{}\'{e}\textgreater{} {[}U+718A]"
+    )
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_a_table_with_awkward_names_compiles_with_booktabs_alone(tmp_path):
+    table = screening([*NAMES, "Ωé熊", *(f"p{i}" for i in range(20))], "R&D").to_latex()
+    (tmp_path / "t.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}" + table + r"\end{document}"
+    )
+    log = subprocess.run(
+        ["pdflatex", "-halt-on-error", "t.tex"],
+        cwd=tmp_path,
+        capture_output=True,
+        check=True,
+        stdin=subprocess.DEVNULL,
+    ).stdout
+    assert b"too large" not in log
+    assert b"Overfull" not in log
+
+
+@pytest.mark.parametrize("k", [3, 30])
+@pytest.mark.parametrize("kind", ["ranking", "morris", "effects"])
+def test_no_name_in_a_plot_covers_another(k, kind):
+    names = [*NAMES, *(f"parameter_{i}" for i in range(30))][:k]
+    figure = screening(names).plot(kind)
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        texts = axes.get_yticklabels() if kind == "ranking" else axes.texts
+        boxes = [plt.Text.get_window_extent(text) for text in texts]
+        assert len(boxes) >= min(k, 10)
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_the_ranking_shows_the_values_largest_first():
+    f = cs.testfunctions.linear([1, 3, 2])
+    result = cs.plan_screening(f.inputs, 16, rng=0).run(f)
+    (axes,) = result.plot(measure="mu_star").axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["x2", "x3", "x1"]
+    assert [bar.get_width() for bar in axes.patches] == pytest.approx([3, 2, 1])
+    with pytest.raises(cs.CorrsensError, match="'ranking', 'morris', not 'effects'"):
+        result.plot("effects")
+
+
+F = cs.testfunctions.modified_morris()
+X = cs.sample(F.inputs, 100, sampler="random", rng=0)
+GROUPED = cs.Inputs([stats.uniform()] * 4, groups={"g": ["x1", "x2"]}).fix({"x4": 0.5})
+
+
+def with_constant(x):
+    return np.column_stack([F(x), np.ones(len(x))])
+
+
+@pytest.mark.parametrize(
+    ("analysis", "words"),
+    [
+        (lambda: cs.plan_screening(GROUPED, 8, rng=0).run(with_constant), "Held fixed: x4 = 0.5"),
+        (lambda: cs.plan_sobol(F.inputs, 64, second_order=True, rng=0).run(with_constant), "x1:x2"),
+        (lambda: cs.plan_fast(F.inputs, 257, rng=0).run(F, bootstrap=0), "Without intervals"),
+        (lambda: cs.plan_local(F.inputs).run(with_constant), "normalised derivative"),
+        (lambda: cs.fit_pce(F.inputs, X, with_constant(X)).sobol(), "is expected to leave at most"),
+        (lambda: cs.delta(X, with_constant(X)), "Dummy inputs reach"),
+        (lambda: cs.factor_mapping(X, F(X), above=70), "clearly more frequent"),
+    ],
+)
+def test_every_kind_of_result_renders(analysis, words, tmp_path):
+    result = analysis()
+    assert words in rendered(result, tmp_path)
+    assert len(read_csv(tmp_path / "measures.csv")) == len(result.to_frame())
+    assert result.settings["method"] in repr(result)
