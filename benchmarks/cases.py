@@ -237,7 +237,7 @@ CASES = {
     "Morris trajectories, k = 100, r = 1,000, 100 resamples": Case(
         our_morris, {"SALib": Peer(salib_morris, 8)}, 1e-6
     ),
-    # The two draw other candidates; a random choice would have 9% less spread.
+    # The two draw other candidates; a random choice would have about 10% less spread.
     "Selecting 20 of 500 trajectories, k = 20": Case(
         our_selection, {"SALib": Peer(salib_selection, 15)}, 0.03
     ),

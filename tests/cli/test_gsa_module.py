@@ -59,6 +59,13 @@ def test_the_radial_design_is_shifted_by_four_and_skips_repeated_values():
     assert used > 59
 
 
+def test_the_radial_design_gives_the_digits_of_the_manuals_convergence_table():
+    np.savetxt("y.csv", MODEL(design("-r 400 -d 4 -ss radial -o x", "x.csv")))
+    analyze(["-in", "x.csv", "-o", "y.csv"])
+    printed = [[89.97, 31.05], [71.11, 27.09], [41.38, 17.33], [20.76, 11.55]]
+    assert np.loadtxt("x-y.csv", delimiter=",")[:, 1:3].round(2).tolist() == printed
+
+
 def test_the_analysis_has_the_manuals_report_and_format_and_salibs_values(capsys):
     x = design("-r 10 -d 4 -p 10 -s 0", "trajectory_10_4_10.csv")
     np.savetxt("4paramsFunction.csv", MODEL(x))

@@ -148,7 +148,7 @@ def test_the_provenance_has_versions_seeds_config_and_true_checksums(project):
 
 
 def test_without_tex_one_line_says_how_to_get_the_pdf(project):
-    assert project.said.count("install latexmk") == 1
+    assert project.said.count("No PDF without TeX") == 1
     assert "install latexmk" in project.build("paper", fails=True)
 
 

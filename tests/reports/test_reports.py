@@ -95,7 +95,7 @@ def test_no_name_in_a_plot_covers_another(k, kind):
     names = [*NAMES, *(f"parameter_{i}" for i in range(30))][:k]
     figure = screening(names).plot(kind)
     figure.draw_without_rendering()
-    for axes in figure.axes:
+    for axes in (axes for axes in figure.axes if axes.axison):
         texts = axes.get_yticklabels() if kind == "ranking" else axes.texts
         boxes = [plt.Text.get_window_extent(text) for text in texts]
         assert len(boxes) >= min(k, 10)

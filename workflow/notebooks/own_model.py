@@ -47,7 +47,8 @@ plan
 # ## Read the answer
 #
 # `share` is the share of the output's variance that is at stake if the input is fixed. An input
-# is fixable when the whole interval of that share lies below the threshold, for both effects.
+# is fixable when the whole interval of that share lies below the threshold, for both effects. A
+# share can exceed 1 where correlated inputs offset each other: fixing one ends that balance.
 
 # %%
 result.fixing(threshold=0.01).round(4)
@@ -66,7 +67,7 @@ figure = result.plot()
 figure = result.plot("morris")
 
 # %% [markdown]
-# ## Add blocks where the answer is undecided
+# ## Add blocks to narrow the intervals
 #
 # With the same seed, a larger plan begins with the points that you have run already.
 

@@ -16,6 +16,9 @@ from corrsens._core.design import radial_rows
 from corrsens._core.joint import Joint
 from corrsens._core.marginals import Normal
 
+# Few enough to stay in the cache, and enough to pay for the k factorisations of each batch.
+_BLOCKS_A_BATCH = 1024
+
 
 @dataclass(frozen=True)
 class Pairs:
@@ -50,13 +53,20 @@ def rotated_points(joint: Joint, za: Floats, zb: Floats, *, stairs: bool) -> Flo
     `za` and `zb` are the independent normal scores of a and b. Base point s has the rotation s,
     which puts input s first and input s - 1 last, and so serves one effect of each.
     """
+    points = np.empty((len(za), 3 * joint.k + stairs, joint.k))
+    for start in range(0, len(za), _BLOCKS_A_BATCH):
+        batch = slice(start, start + _BLOCKS_A_BATCH)
+        _fill_rotated(joint, za[batch], zb[batch], points[batch], stairs=stairs)
+    return points
+
+
+def _fill_rotated(joint: Joint, za: Floats, zb: Floats, points: Floats, *, stairs: bool) -> None:
     (r, k), bases = za.shape, joint.k + stairs
     z, row = np.empty((r, bases, k)), za.copy()
     for s in range(bases):
         z[:, s] = rotated_scores(joint, row, s)
         if stairs and s < k:
             row[:, s] = zb[:, s]
-    points = np.empty((r, bases + 2 * k, k))
     x, i = points[:, :bases], np.arange(k)
     for s in range(bases):
         x[:, s] = joint.from_scores(z[:, s])
@@ -66,7 +76,6 @@ def rotated_points(joint: Joint, za: Floats, zb: Floats, *, stairs: bool) -> Flo
     alone = points[:, bases + k :]
     alone[:, :-1], alone[:, -1] = x[:, 1:k], x[:, last[-1]]
     alone[:, i, i] = joint.from_scores(z[:, last, i] + step / np.sqrt(np.diag(joint.precision)))
-    return points
 
 
 def shared_size(joint: Joint) -> int:
@@ -142,7 +151,7 @@ def grid_scores(u: Floats, numeric_zero: float) -> Floats:
 
 def stepped_values(joint: Joint, x: Floats, pairs: Pairs) -> tuple[Floats, Floats]:
     """Each input's own value before and after its step: two (blocks, inputs) arrays."""
+    if pairs.before.ndim == 2:  # Morris's trajectories: each input moves once, and stays.
+        return x[:, 0], x[:, -1]
     i = np.arange(joint.k)
-    blocks = slice(None) if pairs.before.ndim == 1 else np.arange(len(x))[:, None]
-    before, after = pairs.before[..., joint.factor_of], pairs.after[..., joint.factor_of]
-    return x[blocks, before, i], x[blocks, after, i]
+    return x[:, pairs.before[joint.factor_of], i], x[:, pairs.after[joint.factor_of], i]

@@ -100,13 +100,14 @@ def table(
         " & ".join(header) + r" \\",
         r"\midrule",
         body + r"\bottomrule",
-        r"\end{tabular}}\edef\corrsenswidth{\the\wd0}\usebox0",
+        r"\end{tabular}}\edef\corrsenswidth{\the\wd0}%",
+        # A table that is wider than the text reaches into both margins alike.
+        r"\makebox[\linewidth]{\usebox0}",
     ]
     if notes:
-        text = "\\par\n".join(notes)
-        lines.append(
-            f"\\par\\smallskip\\parbox{{\\corrsenswidth}}{{\\footnotesize\\raggedright\n{text}}}"
-        )
+        text = "\\endgraf\n".join(notes)
+        box = f"\\parbox{{\\corrsenswidth}}{{\\footnotesize\\raggedright\n{text}}}"
+        lines.append(f"\\par\\smallskip\\makebox[\\linewidth]{{{box}}}")
     return "\n".join([*lines, r"\end{table}", ""])
 
 

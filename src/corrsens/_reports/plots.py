@@ -10,7 +10,7 @@ from corrsens._core.errors import listing, require_choice
 from corrsens._core.estimates import Estimate
 from corrsens._core.result import Result, estimates_of
 from corrsens._reports.labels import MEASURES, leading_measure
-from corrsens._reports.scatter import name_points
+from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
 
 _MOST_BARS, _MOST_PANELS = 40, 12
@@ -38,8 +38,10 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
         require_choice(
             "measure", measure, dict.fromkeys(e.measure for e in estimates_of(result, output))
         )
+    # Outside our style, which would undo the settings of a backend that starts with this figure.
+    figure = plt.figure(layout="constrained")
     with styled():
-        return draw(plt.figure(), result, kind, output, measure)
+        return draw(figure, result, kind, output, measure)
 
 
 def draw(
@@ -88,37 +90,38 @@ def _morris(figure: Figure, result: Result, output: str, measure: str | None) ->
     # Raw effects have the units of their inputs, so they are shown only on request.
     suffix = "" if measure in ("mu", "mu_star", "sigma") else "_normalized"
     means, spreads = (estimates_of(result, output, name + suffix) for name in ("mu_star", "sigma"))
-    figure.set_size_inches(1 + 4.5 * len(means), 4.6)
-    panels = []
-    for axes, mean, spread in zip(
-        figure.subplots(1, len(means), squeeze=False)[0], means, spreads, strict=True
-    ):
+    order = np.argsort(-np.fmax.reduce([mean.value for mean in means]), kind="stable")
+    names = [means[0].inputs[i] for i in order]
+    panels = Panels(figure, len(means), [name for name in names if name in spreads[0].inputs])
+    for axes, mean, spread in zip(panels.axes, means, spreads, strict=True):
         x = mean.numbers[:, [mean.inputs.index(name) for name in spread.inputs]]
         effect = "" if mean.effect == "plain" else f", {mean.effect} effect"
-        _scatter(axes, x, spread.numbers, f"{literal(output)}{effect}")
+        panels.draw(axes, spread.inputs, x, spread.numbers, f"{literal(output)}{effect}")
         axes.set(xlabel=MEASURES[mean.measure].text, ylabel=MEASURES[spread.measure].text)
         _say_if_undefined(axes, mean)
-        panels.append((axes, spread.inputs, x[0], spread.value))
-    if groups := [name for name in means[0].inputs if name not in spreads[0].inputs]:
+    if groups := [name for name in names if name not in spreads[0].inputs]:
         figure.supxlabel(
             literal(f"Left out, as groups have no σ: {listing(groups, 4)}"), fontsize="small"
         )
-    figure.draw_without_rendering()
-    for panel in panels:
-        name_points(*panel)
+    panels.label()
 
 
 def _effects(figure: Figure, result: Result, output: str, measure: str | None) -> None:
     shown = measure or leading_measure(result, output)
     correlated, uncorrelated = estimates_of(result, output, shown)
-    figure.set_size_inches(5.8, 5.2)
-    axes = figure.subplots()
-    _scatter(axes, uncorrelated.numbers, correlated.numbers, f"{literal(output)}, both effects")
-    text = MEASURES[shown].text
+    order = np.argsort(-np.hypot(correlated.value, uncorrelated.value), kind="stable")
+    panels = Panels(figure, 1, [correlated.inputs[i] for i in order])
+    (axes,), text = panels.axes, MEASURES[shown].text
+    panels.draw(
+        axes,
+        correlated.inputs,
+        uncorrelated.numbers,
+        correlated.numbers,
+        f"{literal(output)}, both effects",
+    )
     axes.set(xlabel=f"uncorrelated {text}", ylabel=f"correlated {text}")
     _say_if_undefined(axes, correlated)
-    figure.draw_without_rendering()
-    name_points(axes, correlated.inputs, uncorrelated.value, correlated.value)
+    panels.label()
 
 
 def _mapping(figure: Figure, result: Result, output: str, measure: str | None) -> None:
@@ -144,20 +147,6 @@ def _mapping(figure: Figure, result: Result, output: str, measure: str | None) -
     figure.supxlabel(
         "dotted: among all runs; shaded: clearly more often", fontsize="small", color=GREY
     )
-
-
-def _scatter(axes: Axes, x: np.ndarray, y: np.ndarray, title: str) -> None:
-    """Points with their intervals, and the diagonal."""
-    axes.hlines(y[0], x[1], x[2], color=BLUE, linewidth=0.8, alpha=0.45)
-    axes.vlines(x[0], y[1], y[2], color=BLUE, linewidth=0.8, alpha=0.45)
-    axes.plot(x[0], y[0], "o", color=BLUE, markersize=5)
-    top = np.nanmax(np.abs([*x[0], *y[0], 0])) or 1
-    for values, set_limits in ((x[0], axes.set_xlim), (y[0], axes.set_ylim)):
-        # An axis keeps a tenth of the other's range, so that rounding noise is never magnified.
-        low, high = np.nanmin([*values, 0]), np.nanmax([*values, top / 10])
-        set_limits(low - 0.06 * (high - low), high + 0.2 * (high - low))
-    axes.axline((0, 0), slope=1, color=GREY, linewidth=0.6, linestyle=":")
-    axes.set_title(title, loc="left")
 
 
 def _say_if_undefined(axes: Axes, estimate: Estimate) -> None:

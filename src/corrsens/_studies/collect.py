@@ -13,7 +13,7 @@ from corrsens._files.runs import read_data, read_outputs
 from corrsens._studies.selection import Selection
 from corrsens._studies.store import Failure, Index, Runs
 
-_FAILURES_SHOWN = 5
+_FAILURES_SHOWN = 3
 _FAILURES_IN_REPORT = 200
 
 

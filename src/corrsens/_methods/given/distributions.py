@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.fft import dctn, idctn
+from scipy.fft import dct
 from scipy.special import ndtri
 
 from corrsens._core.arrays import Floats, Ints
@@ -84,7 +84,9 @@ def _region(counts: Ints) -> Floats:
     estimated squared error has a closed form for each candidate.
     """
     size = counts.shape[-1]
-    spectrum = dctn(_excess(counts), axes=(1, 2), norm="ortho")
+    # As a matrix, the transform is much faster than by FFT at these small, odd sizes.
+    cosines = dct(np.eye(size), axis=0, norm="ortho")
+    spectrum = cosines @ _excess(counts) @ cosines.T
     widths = np.geomspace(0.25, 0.5 / size, 10)
     damping = np.exp(-((np.pi * widths[:, None] * np.arange(size)) ** 2) / 2)
     kernels = damping[:, :, None] * damping[:, None, :]
@@ -92,7 +94,7 @@ def _region(counts: Ints) -> Floats:
     noise = 1 / (counts.sum(axis=(1, 2)) * size**2)
     risk = np.tensordot(spectrum**2, kernels**2 - 2 * kernels, ((1, 2), (1, 2)))
     risk += 2 * np.outer(noise, kernels.sum(axis=(1, 2)))
-    smooth = idctn(spectrum * kernels[risk.argmin(axis=1)], axes=(1, 2), norm="ortho")
+    smooth = cosines.T @ (spectrum * kernels[risk.argmin(axis=1)]) @ cosines
     return (smooth > 1e-15).astype(float)
 
 

@@ -104,7 +104,9 @@ class _Steps:
         # How much wider than its distribution each factor is spread in the design.
         self.spread: Floats = np.ones(len(joint.factors))
         if not method.representative:
-            spread = np.hstack([before, after]).std(axis=1) / self.sd
+            spread = (
+                np.sqrt((before + step / 2).var(axis=1) + np.mean(step**2, axis=1) / 4) / self.sd
+            )
             self.spread = _of_factors(joint, spread[:, None])[:, 0]
         if method.step == "unit":
             step = method.unit_steps(joint, design)[n].T

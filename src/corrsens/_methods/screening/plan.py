@@ -212,7 +212,7 @@ class Screening(Method):
         if cut.any():
             ends = transform.grid_scores(np.tile([[0.0], [1.0]], joint.k), self.grid_zero)
             values[::top, cut] = joint.from_scores(ends)[:, cut]
-        return values[np.rint(u * top).astype(int), np.arange(joint.k)]
+        return values.take((u * top + 0.5).astype(int) * joint.k + np.arange(joint.k))
 
     def pairs(self, joint: Joint, design: Design) -> tuple[Pairs, ...]:
         """The pairs of rows of the correlated and the uncorrelated effect, or of the only one."""
