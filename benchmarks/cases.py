@@ -223,6 +223,67 @@ def salib_pawn() -> Work:
     return lambda: analyze(_problem(10), *_runs())["median"]
 
 
+def _ishigami_runs(n: int) -> tuple[Any, np.ndarray, np.ndarray]:
+    import corrsens as cs
+
+    f = cs.testfunctions.ishigami()
+    x = cs.sample(f.inputs, n, sampler="random", rng=0)
+    return f.inputs, x, f(x)
+
+
+def our_surrogate(name: str, n: int) -> Work:
+    import corrsens as cs
+
+    fit, runs = getattr(cs, name), _ishigami_runs(n)
+    return lambda: _values(fit(*runs).sobol(bootstrap=0), "first_order", "total_order")
+
+
+def openturns_chaos() -> Work:
+    import openturns as ot
+
+    _, x, y = _ishigami_runs(200)
+    distribution = ot.JointDistribution([ot.Uniform(-np.pi, np.pi)] * 3)
+
+    def work() -> list[list[float]]:
+        basis = ot.OrthogonalProductPolynomialFactory([ot.LegendreFactory()] * 3)
+        terms = ot.FixedStrategy(
+            basis, basis.getEnumerateFunction().getBasisSizeFromTotalDegree(12)
+        )
+        sparse = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
+        chaos = ot.FunctionalChaosAlgorithm(
+            x, y[:, None], distribution, terms, ot.LeastSquaresStrategy(sparse)
+        )
+        chaos.run()
+        found = ot.FunctionalChaosSobolIndices(chaos.getResult())
+        return [
+            list(map(index, range(3))) for index in (found.getSobolIndex, found.getSobolTotalIndex)
+        ]
+
+    return work
+
+
+def openturns_process() -> Work:
+    import openturns as ot
+
+    _, x, y = _ishigami_runs(300)
+    distribution = ot.JointDistribution([ot.Uniform(-np.pi, np.pi)] * 3)
+    ot.ResourceMap.SetAsString("SobolIndicesExperiment-SamplingMethod", "QMC")
+
+    def work() -> list[Any]:
+        kernel, trend = ot.SquaredExponential([1.0] * 3, [1.0]), ot.ConstantBasisFactory(3).build()
+        fitter = ot.GaussianProcessFitter(x, y[:, None], kernel, trend)
+        fitter.run()
+        process = ot.GaussianProcessRegression(fitter.getResult())
+        process.run()
+        points = ot.SobolIndicesExperiment(distribution, 8192).generate()
+        found = ot.SaltelliSensitivityAlgorithm(
+            points, process.getResult().getMetaModel()(points), 8192
+        )
+        return [list(found.getFirstOrderIndices()), list(found.getTotalOrderIndices())]
+
+    return work
+
+
 def _screening(k: int, blocks: int, goal: float) -> Case:
     peer = Peer(partial(hypermodern, k, blocks), goal)
     # A linear model's effects are constant, so the answers differ only by rounding.
@@ -260,5 +321,12 @@ CASES = {
     # The slices may differ by one run in 10,000.
     "PAWN, k = 10, n = 100,000, no intervals": Case(
         partial(our_given, "pawn", 0), {"SALib": Peer(salib_pawn, 1)}, 2e-4
+    ),
+    # For agreement above all: we fit five more times, to cross-validate, and the peer does not.
+    "Polynomial chaos, Ishigami, 200 runs": Case(
+        partial(our_surrogate, "fit_pce", 200), {"OpenTURNS": Peer(openturns_chaos, None)}, 0.01
+    ),
+    "Gaussian process, Ishigami, 300 runs": Case(
+        partial(our_surrogate, "fit_gp", 300), {"OpenTURNS": Peer(openturns_process, None)}, 0.03
     ),
 }
