@@ -43,7 +43,7 @@ def corrsens(folder: Path, *words: str) -> tuple[float, float, float]:
             ]
             largest, together = max(largest, *sizes), max(together, sum(sizes))
         with contextlib.suppress(psutil.TimeoutExpired):
-            process.wait(0.1)
+            process.wait(0.2)
     if process.returncode:
         raise SystemExit(f"corrsens {' '.join(words)} failed")
     return time.perf_counter() - start, largest / 1e6, together / 1e6
@@ -69,9 +69,10 @@ def pipeline() -> Rows:
             ("`./run gallery`", ["replicate", "gallery", "--directory", "b"], 300),
         ]:
             seconds, largest, _ = corrsens(folder, *words)
+            memory = f"; largest process {largest:.0f} MB" if seconds > 1 else ""
             yield _row(
                 work,
-                f"{duration(seconds)}; largest process {largest:.0f} MB",
+                duration(seconds) + memory,
                 f"{goal} s",
                 seconds <= goal,
             )

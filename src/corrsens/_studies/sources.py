@@ -40,16 +40,12 @@ def _closure(roots: list[Path], folders: set[Path], *, deferred: bool) -> set[Pa
     return found
 
 
-def module_files(module: str, folder: Path) -> list[Path]:
+@cache
+def module_files(module: str, folder: Path) -> tuple[Path, ...]:
     """The files that importing a module runs: its own and those of its packages."""
-    parts = module.split(".")
-    stems = [folder.joinpath(*parts[: n + 1]) for n in range(len(parts))]
-    endings = ("/__init__.py", ".py", *EXTENSION_SUFFIXES)
-    files = (Path(f"{stem}{ending}") for stem in stems for ending in endings)
-    return [file for file in files if _exists(file)]
-
-
-_exists = cache(Path.is_file)
+    package, stem = module.rpartition(".")[0], folder.joinpath(*module.split("."))
+    own = (Path(f"{stem}{ending}") for ending in ("/__init__.py", ".py", *EXTENSION_SUFFIXES))
+    return (*(module_files(package, folder) if package else ()), *filter(Path.is_file, own))
 
 
 @cache
