@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from SALib.util import read_param_file
 
@@ -235,6 +235,27 @@ def test_points_are_written_at_round_trip_precision(tmp_path_factory, column):
     with path.open("w") as file:
         write_points(file, ["a"], range(len(column)), np.array(column)[:, None])
     assert read_numbers(path)[:, 1].tolist() == column
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(
+        st.sampled_from([*'012.,;"# \t\n\n-e', "run", "a", "y", "NA", "café", "50%"]), max_size=30
+    )
+)
+def test_any_text_is_either_read_or_refused_with_the_files_name(tmp_path_factory, pieces):
+    path = tmp_path_factory.getbasetemp() / "any.csv"
+    path.write_text("".join(pieces))
+    for read in (*(reader for _, reader, _ in CLEAN.values()), read_salib, read_numbers):
+        try:
+            read(path)
+        except cs.CorrsensError as error:
+            assert "any.csv" in str(error)  # noqa: PT017
+
+
+def test_a_typo_in_the_first_row_is_not_taken_for_the_header(saved):
+    with pytest.raises(cs.CorrsensError, match="line 2: 'oops'"):
+        read_data(saved("a,y\n1,oops\n2,3\n4,5\n"), None, None, gaps=False)
 
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):

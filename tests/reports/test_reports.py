@@ -127,6 +127,12 @@ def with_constant(x):
         (lambda: cs.plan_screening(GROUPED, 8, rng=0).run(with_constant), "Held fixed: x4 = 0.5"),
         (lambda: cs.plan_sobol(F.inputs, 64, second_order=True, rng=0).run(with_constant), "x1:x2"),
         (lambda: cs.plan_fast(F.inputs, 257, rng=0).run(F, bootstrap=0), "Without intervals"),
+        (
+            lambda: cs.plan_screening(F.inputs, 1024, rng=0).run(
+                lambda x: x @ [1, 0.07, 0.07, 0.07]
+            ),
+            "add up to 1.4%",
+        ),
         (lambda: cs.plan_local(F.inputs).run(with_constant), "normalised derivative"),
         (lambda: cs.fit_pce(F.inputs, X, with_constant(X)).sobol(), "is expected to leave at most"),
         (lambda: cs.delta(X, with_constant(X)), "Dummy inputs reach"),

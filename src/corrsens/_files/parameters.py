@@ -9,7 +9,8 @@ import numpy as np
 from corrsens._core.arrays import Floats, as_names
 from corrsens._core.correlation import positions
 from corrsens._core.errors import CorrsensError, listing
-from corrsens._files.table import Table, is_default_labels, is_number, read_table, split
+from corrsens._files.cells import Table, is_number, split
+from corrsens._files.table import is_default_labels, read_table
 from corrsens._files.text import (
     decode,
     folded,

@@ -9,7 +9,8 @@ import numpy as np
 from corrsens._core.arrays import Bools, Floats, Ints, as_names
 from corrsens._core.errors import listing
 from corrsens._core.outputs import output_names
-from corrsens._files.table import Table, is_default_labels, read_table
+from corrsens._files.cells import Table
+from corrsens._files.table import is_default_labels, read_table
 from corrsens._files.text import folded, respelled
 
 # Inputs that a file repeats beside its outputs may have been rounded to five digits or so.

@@ -1,124 +1,18 @@
 """The one reader of tables: it finds the separator, the decimal mark, the header and the rows."""
 
-import csv
-import io
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
-import numpy as np
-
-from corrsens._core.arrays import Floats
 from corrsens._core.errors import CorrsensError
-from corrsens._files.text import clean_name, decode, folded, is_missing, parse_number, read_bytes
+from corrsens._files.cells import Table, is_number, split
+from corrsens._files.sheet import sheet_as_text
+from corrsens._files.text import clean_name, decode, folded, is_missing, read_bytes
 
 # In order of preference. A space stands for any run of spaces and tabs.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _LINES_TO_SNIFF = 40
-_MOST_SHEET_BYTES = 100 * 2**20
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _ONE_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-
-
-def split(line: str, separator: str) -> list[str]:
-    """The cells of a line, without the empty ones at its end."""
-    if separator == " ":
-        return [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(line)]
-    quoted = '"' in line and len(line) < csv.field_size_limit()
-    parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if quoted else None
-    cells = [cell.strip() for cell in parts or line.split(separator)]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def is_number(cell: str) -> bool:
-    return parse_number(cell.replace(",", ".")) is not None
-
-
-@dataclass
-class Table:
-    """The rows of a file, still as text, each with the number of its line."""
-
-    path: Path
-    separator: str
-    header: list[str] | None
-    rows: list[str]
-    lines: list[int]
-
-    def fault(self, cause: str, row: int | None = None) -> CorrsensError:
-        place = "" if row is None else f", line {self.lines[row]}"
-        return CorrsensError(f"{self.path}{place}: {cause}")
-
-    def cells(self) -> Iterator[list[str]]:
-        return (split(row, self.separator) for row in self.rows)
-
-    def texts(self, column: int) -> list[str]:
-        return [clean_name(row[column]) if column < len(row) else "" for row in self.cells()]
-
-    @cached_property
-    def width(self) -> int:
-        if self.header is not None:
-            return len(self.header)
-        return self._plain.shape[1] if self._plain is not None else max(map(len, self.cells()))
-
-    def numbers(self, columns: Sequence[int], *, lenient: Collection[int] = ()) -> Floats:
-        """(rows, columns) floats. Empty cells, NA, NaN and infinities are NaN.
-
-        Other text is an error, except in the `lenient` columns.
-        """
-        if (plain := self._plain) is not None:
-            return np.where(np.isfinite(plain[:, columns]), plain[:, columns], np.nan)
-        values = np.full((len(self.rows), len(columns)), np.nan)
-        marks: dict[str, tuple[int, str]] = {}
-        clear = False
-        for row, cells in enumerate(self.cells()):
-            if len(cells) > self.width:
-                raise self.fault(f"there are {len(cells)} cells, but {self.width} columns", row)
-            for n, column in enumerate(columns):
-                cell = cells[column] if column < len(cells) else ""
-                if (value := parse_number(cell.replace(",", "."))) is not None:
-                    values[row, n] = value
-                    if mark := "," if "," in cell else "." if "." in cell else "":
-                        marks.setdefault(mark, (row, cell))
-                        clear = clear or not _MAYBE_THOUSANDS.fullmatch(cell)
-                elif not (column in lenient or is_missing(cell)):
-                    name = repr(self.header[column]) if self.header else column + 1
-                    raise self.fault(f"{cell!r} in column {name} is not a number", row)
-        self._check_marks(marks, clear=clear)
-        return np.where(np.isfinite(values), values, np.nan)
-
-    @cached_property
-    def _plain(self) -> Floats | None:
-        """All cells at the speed of C, where they are plain numbers with decimal points."""
-        if self.separator == ";":  # Here a point may separate thousands.
-            return None
-        try:
-            separator = self.separator.strip(" ") or None
-            values = np.loadtxt(self.rows, delimiter=separator, comments=None, ndmin=2)
-        except ValueError:
-            return None
-        return values if self.header is None or values.shape[1] == len(self.header) else None
-
-    def _check_marks(self, marks: dict[str, tuple[int, str]], *, clear: bool) -> None:
-        if len(marks) > 1:
-            (_, first), (row, second) = sorted(marks.values())
-            raise self.fault(
-                f"{second!r} has another decimal mark than {first!r}; use one throughout, and no "
-                f"thousands separators",
-                row,
-            )
-        unusual = "." if self.separator == ";" else ","
-        if unusual in marks and not clear:
-            row, cell = marks[unusual]
-            raise self.fault(
-                f"{cell!r} is ambiguous: {unusual!r} may mark decimals or thousands; save the "
-                f"file with commas between cells and decimal points",
-                row,
-            )
 
 
 def read_table(
@@ -133,7 +27,7 @@ def read_table(
     is_sheet = content.startswith(b"PK\x03\x04")
     if whole_lines:
         content = content[: content.rfind(b"\n") + 1]
-    text = _sheet_as_text(content, path) if is_sheet else decode(content, path)
+    text = sheet_as_text(content, path) if is_sheet else decode(content, path)
     del content
     rows: list[str] = []
     lines, comment = [], ""
@@ -216,7 +110,7 @@ def _take_header(table: Table, expected: set[str], comment: str) -> None:
         firsts = [cells[0] for cells in head[start:]]
         least = width - (is_default_labels(firsts) or not any(map(is_number, firsts)))
         header = head[start - 1] if start and len(head[start - 1]) >= least else []
-        if start == len(head) or any(map(is_number, header[1:])):
+        if start == len(head) or any(map(is_number, header)):
             # Rows with text among their numbers: the header is the first line without numbers.
             full = (n for n, c in enumerate(head) if len(c) >= width - 1 and not has_numbers(c))
             found = next(full, None)
@@ -246,24 +140,3 @@ def is_default_labels(labels: Sequence[str]) -> bool:
     """Whether labels merely count, as those of pandas (0, 1, ...) and R (1 or V1, ...) do."""
     counts = [label.removeprefix("V") for label in labels]
     return any(counts == [str(n + first) for n in range(len(labels))] for first in (0, 1))
-
-
-def _sheet_as_text(content: bytes, path: Path) -> str:
-    import openpyxl
-
-    if len(content) > _MOST_SHEET_BYTES:
-        raise CorrsensError(f"{path} has {len(content) >> 20} MiB; save more than 100 MiB as CSV")
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        sheets = {sheet.title: list(sheet.values) for sheet in book.worksheets}
-    except Exception as error:  # openpyxl passes on whatever zipfile and its XML parser raise.
-        raise CorrsensError(f"{path} is no readable xlsx workbook: {error}") from None
-    filled = [name for name, rows in sheets.items() if any(c is not None for r in rows for c in r)]
-    if len(filled) > 1:
-        raise CorrsensError(f"{path} is ambiguous: it has the sheets {filled}; keep only one")
-    text = io.StringIO()
-    rows = sheets[filled[0]] if filled else []
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
-        [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return text.getvalue()

@@ -41,6 +41,10 @@ def answer(result: Result, *, threshold: float, variance_target: float | None, *
     if estimates_of(result, result.outputs[0], STAKE):
         rows = decisions.fixing(result._estimates, result.outputs, threshold)
         verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
+        if (together := sum(row.share for row in verdicts["fixable"])) > threshold:
+            sentences.append(
+                f"Each fixable input is harmless alone, but their shares add up to {together:.1%}."
+            )
         if not result.settings["bootstrap"]:
             sentences.append("Without intervals (bootstrap is 0), no input can be decided.")
     for output in shown_outputs(result):
