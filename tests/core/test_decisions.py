@@ -59,6 +59,14 @@ def test_verdicts_do_not_depend_on_units(plan):
     assert verdicts(plan(f.inputs).run(f)) == {"x1": "matters", "x2": "fixable"}
 
 
+def test_an_unused_input_is_marked_as_mattering_only_through_its_correlation():
+    f = linear([1, 0, 1], correlation=pair(0.5))
+    frame = cs.plan_screening(f.inputs, 64, rng=0).run(f).fixing()
+    assert frame.query("only_correlated")[["input", "verdict"]].values.tolist() == [
+        ["x2", "matters"]
+    ]
+
+
 def test_an_input_near_the_threshold_is_undecided_until_there_are_more_blocks():
     f = linear([1, 0.095])
     assert verdicts(cs.plan_screening(f.inputs, 32, rng=0).run(f))["x2"] == "undecided"

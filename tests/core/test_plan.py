@@ -61,6 +61,7 @@ def test_several_outputs_are_each_analysed_as_if_alone(make):
     assert list(together) == ["output", "input", "effect", "measure", "value", "low", "high"]
     alone = pd.concat([plan.analyze(y[name]).to_frame() for name in y], ignore_index=True)
     pd.testing.assert_frame_equal(together, alone)
+    pd.testing.assert_frame_equal(together, plan.analyze(y.to_dict("list")).to_frame())
 
 
 @every_plan

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 from SALib.analyze import fast
-from support import THESIS_R, assert_covers, ignoring_notes, values
+from scipy import stats
+from support import THESIS_R, assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
 
@@ -25,6 +26,15 @@ def test_the_intervals_cover_on_ishigami(samples):
     results = [cs.plan_fast(ISHIGAMI.inputs, samples, rng=seed).run(ISHIGAMI) for seed in range(20)]
     for measure in ("first_order", "total_order"):
         assert_covers(results, measure, ISHIGAMI.exact["plain", measure])
+
+
+def test_an_unbounded_input_is_warned_of_and_the_intervals_allow_for_it():
+    inputs = cs.Inputs([stats.uniform(), stats.norm(), stats.uniform()])
+    plans = (cs.plan_fast(inputs, 4097, rng=seed) for seed in range(20))
+    with pytest.warns(cs.CorrsensWarning, match="4 harmonics miss.*'x2'"):
+        results = [plan.run(lambda x: x[:, 0] + x[:, 1] ** 2) for plan in plans]
+    assert_covers(results, "total_order", [0.04, 0.96, 0])
+    assert all(numbers(result, "first_order")[2, 1] > 0.96 for result in results)
 
 
 def test_no_two_inputs_share_a_frequency_even_in_the_smallest_sample():

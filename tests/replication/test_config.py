@@ -36,6 +36,17 @@ def test_a_bad_value_is_named_with_its_key_and_cause(change, message):
         check_config(config)
 
 
+def test_a_missing_or_broken_overlay_is_named(tmp_path):
+    (tmp_path / "broken.yaml").write_text("plot:\n  dpi: [")
+    for name, cause in (
+        ("gone.yaml", "no config file gone.yaml"),
+        ("broken.yaml", "broken.yaml, line 2"),
+    ):
+        said = corrsens("replicate", "--configfile", name, cwd=tmp_path, fails=True)
+        assert cause in said
+        assert "Traceback" not in said
+
+
 def test_a_bad_config_stops_before_any_job_and_without_a_traceback(tmp_path):
     said = corrsens("replicate", "--directory", tmp_path, "--config", "plot={dpy: 100}", fails=True)
     assert "Traceback" not in said

@@ -80,10 +80,16 @@ def project_sources():
     return {name: str(file) for name, file in sorted(named.items())}
 
 
+def _is_outdated(path):
+    return any(Path(file).stat().st_mtime > path.stat().st_mtime for file in EXHIBITS)
+
+
 def print_summary():
     """End a build with the comparison's summary, if the build has concerned it."""
     jobs = {job.rule.name for job in workflow.dag.jobs}
     if "compare" in jobs and "check" not in jobs:
         print(verdicts.summary(Path("results/comparison.csv"), same_model=SAME_MODEL)[0])
     if "all" in jobs:
+        if not TEX_ENGINE and Path(PDF).exists() and _is_outdated(Path(PDF)):
+            Path(PDF).unlink()
         print(f"The paper is {PDF}." if TEX_ENGINE else TEX_ADVICE)

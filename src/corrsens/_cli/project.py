@@ -8,7 +8,13 @@ from pathlib import Path
 
 from corrsens._core.errors import CorrsensError
 
+_LOOKING = re.compile(r"-[a-z]*n[a-z]*|--(dry-?run|dag|rulegraph|filegraph|summary|lint|list.*)")
 _SETS_CORES = re.compile(r"--(cores|jobs|executor|profile)(=.*)?|-[cje](\d+|all)?")
+
+
+def only_looks(flags: list[str]) -> bool:
+    """Whether Snakemake will run no job with these flags."""
+    return any(map(_LOOKING.fullmatch, flags))
 
 
 def project_folder() -> Path:
@@ -52,7 +58,27 @@ def snakemake_arguments(snakefile: str, directory: Path, flags: list[str]) -> li
     ]
 
 
+def _check_overlays(flags: list[str]) -> None:
+    """Read each --configfile first, since Snakemake meets a bad one with a traceback."""
+    is_overlay = False
+    for word in (part for flag in flags for part in flag.split("=", flag.startswith("--"))):
+        if word.startswith("-"):
+            is_overlay = word in ("--configfile", "--configfiles")
+        elif is_overlay:
+            from corrsens._files.settings import read_yaml
+
+            if not Path(word).exists():
+                raise CorrsensError(
+                    f"there is no config file {word}; a target goes before the flags"
+                )
+            read_yaml(Path(word))
+
+
 def replicate(directory: Path, flags: list[str]) -> None:
+    _check_overlays(flags)
     make_directory(directory)
+    if sys.stderr.isatty() and not only_looks(flags):
+        # A person wants the progress, and not each job's list of files.
+        flags = ["--quiet=rules", *flags]
     arguments = snakemake_arguments("Snakefile", directory, ["--show-failed-logs", *flags])
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *arguments])

@@ -1,6 +1,5 @@
 """The commands that take a study file: run, plan and analyze."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from typing import IO
 from tqdm import tqdm
 
 from corrsens._cli.engine import require_sound, run_snakemake
-from corrsens._cli.project import make_directory, snakemake_arguments
+from corrsens._cli.project import make_directory, only_looks, snakemake_arguments
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._files.atomic import write_json
 from corrsens._reports.answer import answer
@@ -23,9 +22,6 @@ from corrsens._studies.rendered import remove_rendered
 from corrsens._studies.results import load_result
 from corrsens._studies.spec import Study
 from corrsens._studies.watch import LOCK
-
-# Flags with which Snakemake only looks, and runs no job.
-_LOOKING = re.compile(r"-[a-z]*n[a-z]*|--(dry-?run|dag|rulegraph|filegraph|summary|lint|list.*)")
 
 
 @dataclass
@@ -42,7 +38,7 @@ class Request:
 
     @property
     def only_looks(self) -> bool:
-        return any(map(_LOOKING.fullmatch, self.flags))
+        return only_looks(self.flags)
 
     def load(self, *, with_model: bool) -> Study:
         require_sound(self.flags)
@@ -109,7 +105,7 @@ def _announce(study: Study, home: Path, *, pin: bool) -> int:
     study["chunks"] = needs.chunks
     repeats = f" ({needs.distinct} distinct)" if needs.distinct < study["runs"] else ""
     print(
-        f"{needs.to_run} model runs are needed, in {len(needs.chunks)} jobs. The plan has "
+        f"{needs.to_run} model runs are needed, in {len(needs.chunks)} job(s). The plan has "
         f"{study['runs']} runs{repeats}, of which {needs.stored} are stored.",
         flush=True,
     )

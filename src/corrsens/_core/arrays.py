@@ -38,7 +38,7 @@ def as_floats(values: Any, what: str) -> Floats:
     where = f" in row {place[0]}" if place else ""
     if len(place) == 2:
         where += f", column {columns[place[1]] if columns else place[1]!r}"
-    raise CorrsensError(f"{what}: {str(entry)!r}{where} is not a number")
+    raise CorrsensError(f"{what}: {str(entry)[:60]!r}{where} is not a number")
 
 
 def _is_number(entry: Any) -> bool:

@@ -20,6 +20,7 @@ class Verdict(NamedTuple):
     share: float
     low: float
     high: float
+    only_correlated: bool
 
 
 class Priority(NamedTuple):
@@ -45,16 +46,16 @@ def fixing(
             "this method does not show whether an input can be fixed; use screening or sobol"
         )
     # Nothing moves a constant output, so it has no say. Its shares are all undefined.
-    numbers = np.array(
-        [e.numbers for e in [e for e in stakes if not np.isnan(e.value).all()] or stakes]
-    )
+    stakes = [e for e in stakes if not np.isnan(e.value).all()] or stakes
+    numbers = np.array([e.numbers for e in stakes])
     # One large effect is enough to matter, but all must be known and small for a fixing.
     share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
     verdicts = np.select([high < threshold, low > threshold], ["fixable", "matters"], "undecided")
-    return [
-        Verdict(stakes[0].inputs[i], str(verdicts[i]), *map(float, (share[i], low[i], high[i])))
-        for i in np.argsort(-share, kind="stable")
-    ]
+    direct = numbers[[e.effect != "correlated" for e in stakes], 2].max(0)
+    only_correlated = (direct < threshold) & (high >= threshold)
+    columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
+    rows = list(map(Verdict, stakes[0].inputs, *columns))
+    return [rows[i] for i in np.argsort(-share, kind="stable")]
 
 
 def _first_order(estimates: Sequence[Estimate], output: str, decision: str) -> Estimate:

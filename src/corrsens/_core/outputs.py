@@ -1,7 +1,7 @@
 """Checking a model's outputs before they are analysed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ def as_outputs(
     y: Any, runs: int, names: Sequence[str] | None = None
 ) -> tuple[Floats, tuple[str, ...]]:
     """(runs, outputs) values and their names: those given, pandas' labels, or y, y1, y2, ..."""
+    if isinstance(y, Mapping) and y:
+        names, y = list(y) if names is None else names, as_floats(list(y.values()), "the outputs").T
     values = as_floats(y, "the outputs")
     if values.ndim not in (1, 2) or len(values) != runs or not values.size:
         raise CorrsensError(

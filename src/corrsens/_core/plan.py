@@ -116,7 +116,7 @@ class Plan:
         Parameters
         ----------
         y
-            (runs,) or (runs, outputs), in the order of `points`.
+            (runs,), (runs, outputs) or a dictionary of columns, in the order of `points`.
         bootstrap, confidence, rng
             The number of resamples for the intervals (0 for none), their level and their seed.
         outputs

@@ -113,12 +113,13 @@ class Result:
         )
 
     def fixing(self, threshold: float = 0.01, *, output: str | None = None) -> "pd.DataFrame":
-        """Which inputs can be fixed, as ``input, verdict, share, low, high``, largest share first.
+        """Which inputs can be fixed, with the largest share first.
 
         ``share`` is the share of the output's variance that is at stake, the larger of the two
         effects'. The verdict is ``"fixable"`` if its whole interval is below `threshold`,
-        ``"matters"`` if it is above, and else ``"undecided"``. Without `output`, an input must be
-        fixable for all outputs.
+        ``"matters"`` if it is above, and else ``"undecided"``. ``only_correlated`` marks an input
+        whose uncorrelated effect is small: it counts only for the inputs that move with it.
+        Without `output`, an input must be fixable for all outputs.
         """
         if not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")

@@ -13,7 +13,7 @@ from corrsens._core.joint import Joint
 from corrsens._core.outputs import constant_note
 from corrsens._core.result import Findings
 
-_NOTABLE = 0.01
+_VISIBLE, _NOTABLE = 1e-5, 0.01
 
 
 def output_variance(y: Floats, resamples: Resamples) -> Floats:
@@ -64,8 +64,8 @@ def note_on_indices(findings: Findings, output: str, *, varies: bool = True) -> 
         findings.notes.append(rare if varies else constant_note(output, "its indices"))
         return
     beyond = np.fmax(-values, values - 1)
-    if (excess := np.nanmax(beyond)) > 1e-9:
-        names = np.concatenate([estimate.inputs for estimate in estimates])[beyond > 1e-9]
+    if (excess := np.nanmax(beyond)) > _VISIBLE:
+        names = np.concatenate([estimate.inputs for estimate in estimates])[beyond > _VISIBLE]
         # An index near 0 falls below it half of the time, which is no reason for a warning.
         (findings.notes if excess > _NOTABLE else findings.remarks).append(
             f"For output {output!r}, estimates for {listing(dict.fromkeys(names))} lie outside "

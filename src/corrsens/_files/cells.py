@@ -81,7 +81,11 @@ class Table:
                         clear = clear or not _MAYBE_THOUSANDS.fullmatch(cell)
                 elif not (column in lenient or is_missing(cell)):
                     name = repr(self.header[column]) if self.header else column + 1
-                    raise self.fault(f"{cell!r} in column {name} is not a number", row)
+                    is_text = self.header and not any(map(is_number, self.texts(column)))
+                    hint = "; to leave it out, list the study's `outputs` and `inputs`" * bool(
+                        is_text
+                    )
+                    raise self.fault(f"{cell!r} in column {name} is not a number{hint}", row)
         self._check_marks(marks, clear=clear)
         return np.where(np.isfinite(values), values, np.nan)
 

@@ -13,8 +13,8 @@ from corrsens._files.cells import Table
 from corrsens._files.table import is_default_labels, read_table
 from corrsens._files.text import folded, respelled
 
-# Inputs that a file repeats beside its outputs may have been rounded to five digits or so.
-_ECHO_TOLERANCE = 1e-3
+# Inputs that a file repeats beside its outputs may have been rounded to three digits or so.
+_ECHO_TOLERANCE = 1e-2
 
 
 class Answers(NamedTuple):

@@ -119,7 +119,11 @@ def _take_header(table: Table, expected: set[str], comment: str) -> None:
             header = cells  # as numpy.savetxt writes it
         elif start < len(head) and head[start][:1] == [""] and is_default_labels(head[start][1:]):
             start, header = start + 1, head[start]  # as pandas writes unnamed columns
+    repeats = table.rows[start - 1] if header and start else None
     del table.rows[:start], table.lines[:start]
+    if repeats in table.rows:  # as in files that were joined end to end
+        table.lines = [n for n, row in zip(table.lines, table.rows, strict=True) if row != repeats]
+        table.rows = [row for row in table.rows if row != repeats]
     if header and table.rows:
         body = [split(row, table.separator) for row in _ends(table.rows)]
         has_row_names = max(map(len, body)) == len(header) + 1 == len(body[-1]) and header[0] != ""

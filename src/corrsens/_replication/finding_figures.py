@@ -55,8 +55,7 @@ def fit_figure(
             errors,
             norm=LogNorm(),
             cmap="cividis_r",
-            edgecolors="face",
-            linewidth=0.2,
+            rasterized=True,
         )
         bar = figure.colorbar(mesh, label="root-mean-square relative error")
         bar.set_ticks(

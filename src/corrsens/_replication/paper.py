@@ -29,7 +29,7 @@ def paper_inputs(
     *,
     replication: dict[str, Any],
 ) -> None:
-    write_text(sequences_tex, _sequences_table(read_rows(sequences)))
+    write_text(sequences_tex, _sequences_table(read_rows(sequences), replication["blocks"]))
     checks = read_rows(validation)
     write_text(validation_tex, _validation_table(checks))
     cells = read_rows(comparison)
@@ -61,8 +61,11 @@ def _on_replication(replication: dict[str, Any], cells: list[dict[str, str]]) ->
     count, matrix = Counter(row["verdict"] for row in cells), replication["correlation"]
     random = [r for r in cells if r["column"] == "levels24" and float(r["tolerance"])]
 
-    def furthest(field: str) -> str:
-        gaps = (abs(float(r[field]) - float(r["exact"])) / float(r["tolerance"]) for r in random)
+    def furthest(field: str, rounding: float = 0) -> str:
+        gaps = (
+            (abs(float(r[field]) - float(r["exact"])) - rounding) / float(r["tolerance"])
+            for r in random
+        )
         return f"{verdicts.STANDARD_ERRORS * max(gaps, default=0):.1f}"
 
     return {
@@ -79,7 +82,7 @@ def _on_replication(replication: dict[str, Any], cells: list[dict[str, str]]) ->
         "Differing": count[verdicts.DIFFERS],
         "StandardErrors": verdicts.STANDARD_ERRORS,
         "OurFurthest": furthest("computed"),
-        "PrintFurthest": furthest("published"),
+        "PrintFurthest": furthest("published", verdicts.HALF_A_DIGIT),
         "FullGains": _series(exact.gains(replication, "unit")["full"], ".2f"),
         "IndependentGains": _series(exact.gains(replication, "unit")["ind"], ".3f"),
     }
@@ -114,11 +117,11 @@ def _on_fit(
     }
 
 
-def _sequences_table(rows: list[dict[str, str]]) -> str:
+def _sequences_table(rows: list[dict[str, str]], blocks: int) -> str:
     fields = ("published", "single_stream", "full_sequence", "exact")
     columns = [[f"{float(row[f]):.2f}".replace("inf", r"$\infty$") for row in rows] for f in fields]
     return table(
-        caption="Unit-step measures of the radial design, by the sequence behind it",
+        caption=f"Unit-step measures of {_whole(blocks)} radial blocks, by their sequence",
         label="tab:sequences",
         columns="lrrrr",
         header=["Measure", "Printed", "One stream", "$2k$ dimensions", "Exact"],
@@ -137,23 +140,24 @@ def _validation_table(checks: list[dict[str, str]]) -> str:
             of_case, lambda r: (r["effect"], r["measure"])
         ):
             rows = list(found)
-            digits = 2 if max(abs(float(row["reference"])) for row in rows) > 10 else 3
             label = MEASURES[measure].latex + ("" if effect == "plain" else f", {effect}")
             computed, reference = (
-                "$" + _series((float(row[field]) for row in rows), f"z.{digits}f") + "$"
+                "$" + _series((float(row[field]) for row in rows), "z.3f") + "$"
                 for field in ("computed", "reference")
             )
             agrees = "yes" if all(row["agrees"] == "True" for row in rows) else r"\textbf{no}"
+            gap = max(abs(float(row["computed"]) - float(row["reference"])) for row in rows)
             lines += [
                 [f"\\quad {label}", "computed", computed, agrees],
-                ["", "reference", reference, ""],
+                ["", "reference", reference, f"{gap:.4f}"],
             ]
         groups.append(lines)
     return table(
         caption="Screening of test functions against their reference values",
         label="tab:validation",
         columns="lllc",
-        header=["Measure", "", "Inputs in order", "Agrees"],
+        header=["Measure", "", "Inputs in order", "Agrees; gap"],
         groups=groups,
-        size=r"\small",
+        notes=["The gap is the largest difference among the inputs."],
+        size=r"\footnotesize",
     )

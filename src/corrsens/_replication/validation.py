@@ -15,6 +15,7 @@ from corrsens._studies.results import load_result
 
 # What the table shows of each case; of any other, its total indices.
 _SHOWN = {
+    "correlated_linear": ("mu_star", "total_order"),
     "primer": ("mu", "mu_star", "sigma"),
     "smith": ("mu_star", "sigma"),
     "unequal_variances": ("mu_star", "mu_star_normalized", "total_order"),
@@ -41,7 +42,14 @@ def validate(output: Path, *results: Path, cases: list[dict[str, Any]]) -> None:
                 agrees = (np.abs(e.value - truth) <= tolerance).tolist()
                 numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
                 lines += [
-                    [case["title"], e.effect, measure, name, *row, verdict]
+                    [
+                        f"{case['title']}; r = {result.settings['blocks']:,}",
+                        e.effect,
+                        measure,
+                        name,
+                        *row,
+                        verdict,
+                    ]
                     for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True)
                 ]
     write_csv(output, HEADER, lines)

@@ -23,11 +23,17 @@ class Answer(NamedTuple):
     verdicts: dict[str, list[decisions.Verdict]]
     sentences: list[str]
 
+    @property
+    def only_correlated(self) -> list[str]:
+        return [row.input for rows in self.verdicts.values() for row in rows if row.only_correlated]
+
     def as_text(self) -> str:
         lines = [
             f"{HEADINGS[verdict]}: {listing((row.input for row in rows), 30) or 'nothing'}"
             for verdict, rows in self.verdicts.items()
         ]
+        if self.only_correlated:
+            lines.append(f"Only through their correlations: {listing(self.only_correlated, 30)}")
         return "\n".join([*lines, *self.sentences])
 
 

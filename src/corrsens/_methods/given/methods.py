@@ -9,6 +9,7 @@ from corrsens._core.arrays import Seed
 from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._core.data import Data
 from corrsens._core.errors import CorrsensError, require_between, require_choice, require_count
+from corrsens._core.joint import Joint
 from corrsens._core.result import Findings, Result
 from corrsens._methods.sampling import FromData
 
@@ -79,16 +80,24 @@ class FactorMapping(_FromRanks):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.above is None and self.below is None:
-            raise CorrsensError("factor mapping needs a condition: give above, below, or both")
         if self.above is not None:
             require_between("above", self.above)
         if self.below is not None:
             require_between("below", self.below, *([] if self.above is None else [self.above]))
 
+    def check(self, joint: Joint) -> None:
+        super().check(joint)
+        self._require_condition()
+
+    def _require_condition(self) -> None:
+        # Not on construction: the stages before the analysis are not told the condition.
+        if self.above is None and self.below is None:
+            raise CorrsensError("factor mapping needs a condition: give above, below, or both")
+
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
         from corrsens._methods.given.mapping import measure
 
+        self._require_condition()
         return measure(data, bootstrap, self.above, self.below)
 
 

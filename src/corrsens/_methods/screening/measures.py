@@ -89,6 +89,11 @@ def measure(
             f"The grid leaves out the outer {method.grid_zero:.1%} on each side of {cut}. What the "
             f"model does there is in no measure or verdict; the radial design has no such gap."
         )
+    if method.on_grid:
+        findings.remarks.append(
+            "Trajectories take one size of step, and miss an effect with that period. The radial "
+            "design takes all sizes."
+        )
     return findings
 
 

@@ -79,7 +79,7 @@ class Fast(Method):
     ) -> Findings:
         from corrsens._methods.variance.spectrum import measure
 
-        return measure(self, joint, design["input"], y, bootstrap)
+        return measure(self, joint, design, y, bootstrap)
 
 
 def slow_frequencies(count: int, highest: int) -> Ints:

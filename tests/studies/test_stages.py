@@ -1,0 +1,48 @@
+"""Every method takes the whole road, with the very settings that the rules pass to each stage."""
+
+import numpy as np
+import pytest
+from support import ignoring_notes
+
+import corrsens as cs
+from corrsens._methods.registry import METHODS
+from corrsens._studies.design import design
+from corrsens._studies.load import load_study
+from corrsens._studies.measure import measure
+from corrsens._studies.results import load_result
+from corrsens._studies.transform import transform
+
+OPTIONS = {
+    "factor_mapping": "above: 70",
+    "gp": "samples: 32",
+    "pawn": "slices: 5",
+    "local": "at: {x1: 0}",
+}
+
+
+@ignoring_notes
+@pytest.mark.parametrize("name", METHODS)
+def test_a_study_with_a_model_finds_the_input_that_matters_most(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    drawn, points, outputs, result = (
+        tmp_path / file for file in ("d.npz", "p.npy", "o.npz", "r.json")
+    )
+    (tmp_path / "s.yaml").write_text(
+        f"model: {{builtin: modified_morris}}\nmethod: {{name: {name}, {OPTIONS.get(name, '')}}}"
+    )
+    study = load_study(tmp_path / "s.yaml")
+    common = {"method": study["method"], "seed": study["seed"], "store": "store"}
+    design(drawn, structure=study["structure"], **common)
+    transform(drawn, points, inputs=study["inputs"], **common)
+    np.savez(outputs, y=cs.testfunctions.modified_morris()(np.load(points)), names=["y"])
+    measure(
+        result,
+        outputs,
+        drawn,
+        points,
+        inputs=study["inputs"],
+        method=study["method"],
+        options=study["views"]["main"],
+    )
+    first = load_result(result).to_frame().head(4)
+    assert first["input"][first["value"].idxmax()] == "x1"
