@@ -202,7 +202,7 @@ def test_a_model_can_run_elsewhere_between_plan_and_analyze(folder):
     (folder / "sim.py").unlink()
     assert "run `corrsens plan`" in corrsens(*analyze, fails=True)
     corrsens(*plan)
-    points = pd.read_csv(folder / "my results/points.csv", float_precision="round_trip")
+    points = pd.read_csv(folder / "my results/points.csv")
     assert list(points) == ["run", "a", "b"]
     outputs = points.assign(y=3 * points["a"] + points["b"])[["run", "y"]].iloc[::-1]
 

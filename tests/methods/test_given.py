@@ -96,6 +96,7 @@ def test_pawn_is_the_kolmogorov_smirnov_distance_of_the_slices():
         assert found == pytest.approx(getattr(np, statistic)(distances))
 
 
+@pytest.mark.filterwarnings("ignore:.*Potential Bias Notice")
 def test_pawn_and_delta_agree_with_salib():
     x, y = normal(2000)
     # SALib's slices may differ from ours by one run in 200.
