@@ -13,11 +13,11 @@ from corrsens._cli.engine import require_sound, run_snakemake
 from corrsens._cli.project import make_directory, only_looks, snakemake_arguments
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._files.atomic import write_json
+from corrsens._files.checksum import checksum
 from corrsens._reports.answer import answer
 from corrsens._studies import planning
 from corrsens._studies.load import load_study
 from corrsens._studies.locks import locked
-from corrsens._studies.models.base import checksum
 from corrsens._studies.rendered import remove_rendered
 from corrsens._studies.results import load_result
 from corrsens._studies.spec import Study

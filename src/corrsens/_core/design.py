@@ -63,7 +63,7 @@ def trajectories(
 
 def trajectory_rows(a: Floats, b: Floats, turn: Ints) -> Floats:
     """(blocks, moves + 1, inputs): row n has b where an input's turn came before n, else a."""
-    # Short integers make the comparison four times as fast, and hold any number of inputs allowed.
+    # Short integers are quicker to compare, and hold any number of inputs allowed.
     moved = (
         turn.astype(np.int16, order="C")[:, None]
         < np.arange(turn.max() + 2, dtype=np.int16)[:, None]

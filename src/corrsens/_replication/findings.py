@@ -8,9 +8,9 @@ import numpy as np
 
 from corrsens._core.errors import CorrsensWarning
 from corrsens._core.plan import Plan
+from corrsens._files.arrays import load_arrays
 from corrsens._files.atomic import write_csv
 from corrsens._replication import cells, exact
-from corrsens._studies.design import load_arrays
 from corrsens._studies.measure import load_plan
 from corrsens._studies.results import load_result
 from corrsens._studies.spec import InputsSpec

@@ -1,12 +1,12 @@
 """The record of what a build was made from."""
 
-import hashlib
 import platform
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from corrsens._files.atomic import write_json
+from corrsens._files.checksum import checksum
 
 _PACKAGES = ("corrsens", "matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake")
 
@@ -27,12 +27,8 @@ def provenance(
         "seeds": seeds,
         "config": config,
         "sha256": {
-            "results": {file.as_posix(): _checksum(file) for file in sorted(files)},
-            "sources": {name: _checksum(Path(path)) for name, path in sorted(sources.items())},
+            "results": {file.as_posix(): checksum(file) for file in sorted(files)},
+            "sources": {name: checksum(Path(path)) for name, path in sorted(sources.items())},
         },
     }
     write_json(output, content)
-
-
-def _checksum(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()

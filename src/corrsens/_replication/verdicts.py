@@ -1,9 +1,10 @@
 """The verdicts of the comparison with print, and their summary."""
 
-import csv
 import sys
 from collections import Counter
 from pathlib import Path
+
+from corrsens._replication.cells import read_rows
 
 QUOTED = "quoted"
 IDENTICAL = "identical"
@@ -25,8 +26,7 @@ def is_thesis_model(replication: dict[str, object]) -> bool:
 
 def summary(comparison: Path, *, same_model: bool) -> tuple[str, bool]:
     """A few lines on the comparison, and whether every cell agrees."""
-    with comparison.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+    rows = read_rows(comparison)
     count = Counter(row["verdict"] for row in rows)
     off = [row for row in rows if row["verdict"] not in (QUOTED, IDENTICAL, WITHIN_ERROR)]
     lines = [

@@ -10,11 +10,11 @@ import jinja2
 from matplotlib.figure import Figure
 
 from corrsens._core.result import COLUMNS, Result, rows_of
+from corrsens._files.arrays import load_arrays
 from corrsens._files.atomic import write_csv, write_json, write_text
 from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.latex import measures_table
-from corrsens._studies.design import load_arrays
 from corrsens._studies.rendered import remove_rendered
 from corrsens._studies.results import load_result
 from corrsens._version import __version__

@@ -8,6 +8,7 @@ import numpy as np
 
 from corrsens._core.arrays import Floats, Ints
 from corrsens._core.errors import CorrsensError, listing
+from corrsens._files.arrays import load_points
 from corrsens._files.atomic import write_csv
 from corrsens._files.runs import read_data, read_outputs
 from corrsens._studies.selection import Selection
@@ -42,7 +43,7 @@ def collect(
         names, y = selected.apply(names, y)
         np.savez(output, x=x, inputs=inputs, y=y, names=names)
         return
-    points, inputs = np.load(points_file[0], mmap_mode="r", allow_pickle=False), inputs or []
+    points, inputs = load_points(points_file[0]), inputs or []
     if fingerprint:
         names, y, failures = _from_store(Runs(Path(store), fingerprint, selected), points)
     else:

@@ -7,19 +7,9 @@ import numpy as np
 
 from corrsens._core.design import Design
 from corrsens._core.joint import Structure
-from corrsens._files.atomic import replacing
+from corrsens._files.arrays import load_arrays, save_arrays
 from corrsens._methods.registry import make_method
 from corrsens._studies.store import digest, open_store
-
-
-def load_arrays(path: Path) -> Design:
-    with np.load(path, allow_pickle=False) as arrays:
-        return dict(arrays)
-
-
-def save_arrays(path: Path, arrays: dict[str, Any]) -> None:
-    with replacing(path, "wb") as file:
-        np.savez(file, **arrays)
 
 
 def draw_design(

@@ -10,6 +10,7 @@ import numpy as np
 
 from corrsens._core.arrays import Floats, Ints
 from corrsens._core.errors import CorrsensError
+from corrsens._files.arrays import load_points
 from corrsens._files.atomic import write_json
 from corrsens._studies.locks import locked
 from corrsens._studies.models.base import Model
@@ -53,11 +54,9 @@ def evaluate(
 ) -> None:
     """Run what the store lacks. A failed run is recorded there, and does not fail the job."""
     open_store(Path(store), create=True)
-    runs, start = (
-        Runs(Path(store), model["fingerprint"], Selection(**selection)),
-        chunk * chunk_size,
-    )
-    everything = np.load(points_file, mmap_mode="r", allow_pickle=False)
+    runs = Runs(Path(store), model["fingerprint"], Selection(**selection))
+    start = chunk * chunk_size
+    everything = load_points(points_file)
     points = np.array(everything[start : start + chunk_size])
     index, scratch = Index(points), runs.folder / "chunks" / str(chunk)
     elsewhere = np.zeros(len(index), dtype=bool)
@@ -66,15 +65,13 @@ def evaluate(
     # A job of an earlier attempt may still be at work on this chunk, on a cluster above all.
     with locked(scratch / "lock"), closing(_model(model, runs, scratch)) as runner:
         runner.recover()
-        attempted = 0
         for _ in range(1 + model["retries"]):
             wanted = ~runs.finished(index) & ~elsewhere
             rows = np.sort(index.first[wanted]) if costly else np.flatnonzero(wanted[index.slot])
             if not len(rows):
                 break
             _attempt(runner, rows, start, points, patience=max(20, 3 * block_size))
-            attempted += len(rows)
-    write_json(receipt, {"model": model["fingerprint"], "attempted": attempted})
+    write_json(receipt, {"model": model["fingerprint"]})
 
 
 def _attempt(model: Model, rows: Ints, start: int, points: Floats, patience: int) -> None:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from corrsens import testfunctions
 from corrsens._core.errors import CorrsensError
+from corrsens._files.checksum import checksum
 from corrsens._studies import watch
 from corrsens._studies.evaluate import MODELS
-from corrsens._studies.models.base import checksum
 from corrsens._studies.models.builtin import benchmark
 from corrsens._studies.schema import ModelSection
 from corrsens._studies.spec import ModelSpec

@@ -6,12 +6,11 @@ from typing import Any
 from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.plan import Plan
 from corrsens._core.result import Result
+from corrsens._files.arrays import load_arrays, load_points
 from corrsens._methods.registry import make_method
-from corrsens._studies.design import load_arrays
 from corrsens._studies.inputs import make_inputs
 from corrsens._studies.results import save_result
 from corrsens._studies.spec import InputsSpec
-from corrsens._studies.transform import load_points
 
 
 def load_plan(design: Path, points: Path, inputs: InputsSpec, method: dict[str, Any]) -> Plan:

@@ -8,9 +8,8 @@ import numpy as np
 from corrsens._core.arrays import Floats
 from corrsens._core.design import Design
 from corrsens._core.plan import points_of
-from corrsens._files.atomic import replacing
+from corrsens._files.arrays import load_arrays, load_points, save_points
 from corrsens._methods.registry import make_method
-from corrsens._studies.design import load_arrays
 from corrsens._studies.inputs import make_inputs
 from corrsens._studies.spec import InputsSpec
 from corrsens._studies.store import digest
@@ -18,15 +17,6 @@ from corrsens._studies.store import digest
 # Points that differ by less than this, relative to the input's range, differ by rounding.
 _ROUNDING = 1e-9
 _CELLS = 2**22
-
-
-def save_points(path: Path, points: Floats) -> None:
-    with replacing(path, "wb") as file:
-        np.save(file, points)
-
-
-def load_points(path: Path) -> Floats:
-    return np.load(path, mmap_mode="r", allow_pickle=False)
 
 
 def make_points(

@@ -1,7 +1,6 @@
 """What the kinds of model have in common."""
 
 import contextlib
-import hashlib
 import signal
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ import psutil
 
 from corrsens._core.arrays import Bools, Floats, Ints
 from corrsens._core.errors import CorrsensError
+from corrsens._files.checksum import checksum
 from corrsens._studies.spec import ModelSpec
 from corrsens._studies.store import Failure, Runs
 
@@ -91,14 +91,6 @@ def kill_tree(pid: int) -> None:
         for process in [root, *root.children(recursive=True)]:
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
-
-
-def checksum(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise CorrsensError(f"cannot read {path}: {error.strerror}") from None
 
 
 class Unchanged:

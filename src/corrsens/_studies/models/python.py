@@ -90,23 +90,10 @@ class PythonFunction(Model):
         os.dup2(os.open(self.stderr, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND), 2)
         sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
         faulthandler.enable(2)
-        function = None
         try:
-            while True:
-                points = None if function is None else pipe.recv()
-                os.ftruncate(2, 0)
-                try:
-                    if function is None or points is None:
-                        function = self._load()
-                    else:
-                        self._evaluate(function, points)
-                    pipe.send(None)
-                except _ModelError as error:
-                    pipe.send(str(error))
-                except CorrsensError as error:
-                    pipe.send(CorrsensError(str(error)))
-                if function is None:
-                    return
+            function = _answered(pipe, self._load)
+            while function is not None:
+                _answered(pipe, self._evaluate, function, pipe.recv())
         except (EOFError, ConnectionError, KeyboardInterrupt):
             return
         finally:
@@ -151,6 +138,21 @@ class PythonFunction(Model):
 
 class _ModelError(Exception):
     """The user's code raised. Its traceback is in the error output."""
+
+
+def _answered(pipe: Connection, work: Callable[..., Any], *arguments: Any) -> Any:
+    """Do some work with a fresh error output, and tell the job how it went. None if it failed."""
+    os.ftruncate(2, 0)
+    result = None
+    try:
+        result = work(*arguments)
+    except _ModelError as error:
+        pipe.send(str(error))
+    except CorrsensError as error:
+        pipe.send(CorrsensError(str(error)))
+    else:
+        pipe.send(None)
+    return result
 
 
 def _guarded(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
