@@ -103,6 +103,11 @@ def test_a_refused_analysis_keeps_the_outputs_and_a_wrong_option_costs_no_run():
     np.testing.assert_array_equal(caught.value.outputs, model(plan.points))
 
 
+def test_the_outputs_may_be_named_by_any_sequence():
+    result = PLANS["radial"]().run(lambda x: x[:, :2], outputs=pd.Index(["p", "q"]))
+    assert result.outputs == ("p", "q")
+
+
 def test_a_model_that_overwrites_its_argument_does_no_harm():
     def model(x):
         x *= 2

@@ -221,6 +221,11 @@ def test_a_function_may_give_several_outputs(study, name, returned, names):
     np.testing.assert_array_equal(found["y"], POINTS)
 
 
+def test_a_function_that_returns_its_rows_reordered_is_refused(study):
+    with pytest.raises(cs.CorrsensError, match="sort_index"):
+        study.function("f", source="import pandas\ndef f(x): return pandas.Series(x[:, 0])[::-1]")
+
+
 def test_a_function_of_one_point_is_not_mistaken_for_a_vectorised_one(study):
     with pytest.raises(cs.CorrsensError, match="vectorized: false"):
         study.function("f", source="def f(x):\n    return 2 * x[0]", points=POINTS[:2])

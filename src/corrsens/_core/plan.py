@@ -163,7 +163,8 @@ class Plan:
         self._with(
             {k: v for k, v in options.items() if k not in {*common, "outputs", "drop_failed"}}
         )
-        as_names(options.get("outputs") or (), "outputs")
+        if (names := options.get("outputs")) is not None:
+            as_names(names, "outputs")
         if not callable(model):
             raise CorrsensError(f"the model must be a function, not {model!r}")
         y = model(self._points.copy())

@@ -20,7 +20,7 @@ import numpy as np
 
 from corrsens._core.arrays import Floats, Ints, as_floats
 from corrsens._core.errors import CorrsensError
-from corrsens._core.outputs import as_outputs
+from corrsens._core.outputs import as_outputs, require_in_order
 from corrsens._studies.models.base import Model, Outcome, exit_reason, kill_tree
 from corrsens._studies.spec import ModelSpec
 from corrsens._studies.store import Failure, Runs
@@ -173,6 +173,8 @@ def _outputs(value: Any, runs: int | None) -> tuple[Floats, tuple[str, ...]]:
         return np.array([[value]]), ("y",)
 
     def block(entry: Any) -> Floats:
+        if runs is not None:
+            require_in_order(entry)
         values = as_floats(entry, "the outputs")
         is_one_run = runs is None or (runs == 1 and values.ndim == 0)
         return as_outputs(values.reshape(1, -1) if is_one_run else values, runs or 1)[0]
