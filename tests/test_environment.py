@@ -1,0 +1,157 @@
+"""The three lists of packages agree, and ./run chooses a Python and explains a failed install."""
+
+import shutil
+import subprocess
+import tomllib
+from importlib import metadata
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+*CONDA, PIP = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+LOCK = (ROOT / "requirements.lock").read_text()
+# What environment.yml creates, on the commonest machine.
+PYTHON_311 = {
+    "python_version": "3.11",
+    "python_full_version": "3.11.9",
+    "sys_platform": "linux",
+    "platform_machine": "x86_64",
+    "extra": "",
+}
+
+
+def applicable(lines):
+    requirements = [Requirement(line) for line in lines if not line.startswith("#")]
+    return {
+        canonicalize_name(r.name): r.specifier
+        for r in requirements
+        if r.marker is None or r.marker.evaluate(PYTHON_311)
+    }
+
+
+def pins(lines):
+    versions = {}
+    for name, (specifier,) in applicable(lines).items():
+        assert specifier.operator == "==", name
+        versions[name] = specifier.version
+    return versions
+
+
+def test_the_conda_environment_has_the_locks_versions_and_names_no_other_file():
+    assert CONDA == ["python=3.11", "pip", "tectonic"]
+    assert len(pins(PIP["pip"])) == len(PIP["pip"])
+    assert pins(PIP["pip"]).items() <= pins(LOCK.splitlines()).items()
+
+
+def test_the_conda_environment_holds_what_the_package_needs_and_no_more():
+    needed, waiting = set(), set(applicable(PROJECT["dependencies"]))
+    while waiting:
+        name = waiting.pop()
+        needed.add(name)
+        try:
+            waiting |= set(applicable(metadata.requires(name) or [])) - needed
+        except metadata.PackageNotFoundError:
+            pytest.skip(f"{name} is not installed on this kind of machine")
+    assert set(pins(PIP["pip"])) == needed
+
+
+def test_the_lock_meets_the_projects_requirements_and_holds_no_address():
+    locked, extras = pins(LOCK.splitlines()), PROJECT["optional-dependencies"]
+    wanted = list(PROJECT["dependencies"])
+    for extra in extras.keys() - {"slurm"}:
+        wanted += extras[extra]
+    for name, specifier in applicable(wanted).items():
+        assert locked[name] in specifier, name
+    assert "://" not in LOCK
+
+
+def test_the_requirements_cover_the_flags_that_go_to_snakemake():
+    assert "pygments" in applicable(PROJECT["dependencies"])  # for --report
+    (plugin,) = applicable(PROJECT["optional-dependencies"]["slurm"]).values()
+    assert list(plugin.filter(["2.0.0", "2.0.1"])) == ["2.0.1"]  # for --slurm-status-command
+
+
+# Stands in for an interpreter: its venv holds a copy of it, and its pip fails with $PIP_ERROR.
+INTERPRETER = """\
+#!/bin/sh
+case "$1 $2 $3" in
+    -c*) echo MINOR ;;
+    --version*) echo Python 3.MINOR.0 ;;
+    "-m venv"*) mkdir -p "$3/bin" && cp "$0" "$3/bin/python" ;;
+    "-m pip install") echo "$PIP_ERROR" && [ -z "$PIP_ERROR" ] ;;
+esac
+"""
+
+
+@pytest.fixture
+def set_up(tmp_path):
+    """Runs a copy of `./run setup` that sees only the given interpreters."""
+    tools, checkout = tmp_path / "tools", tmp_path / "my checkout"
+    tools.mkdir()
+    checkout.mkdir()
+    for tool in ("bash", "cat", "cksum", "cp", "dirname", "mkdir", "sed", "tail", "xargs", "echo"):
+        (tools / tool).symlink_to(shutil.which(tool))
+    for name in ("run", "requirements.lock", "pyproject.toml"):
+        shutil.copy(ROOT / name, checkout)
+
+    def run(interpreters, **variables):
+        for name, minor in interpreters.items():
+            (tools / name).write_text(INTERPRETER.replace("MINOR", str(minor)))
+            (tools / name).chmod(0o755)
+        environment = {"PATH": str(tools), **variables}
+        done = subprocess.run(
+            [checkout / "run", "setup"], env=environment, capture_output=True, text=True
+        )
+        return done, checkout / ".venv"
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("interpreters", "variables", "chosen"),
+    [
+        ({"python3": 11, "python3.13": 13}, {}, 11),
+        ({"python3": 14, "python3.14": 14, "python3.12": 12}, {}, 12),
+        ({"python3": 15, "python": 13}, {}, 13),
+        ({"python3": 10, "python3.14": 14}, {}, 14),
+        ({"python3": 12, "mine": 14}, {"PYTHON": "mine"}, 14),
+    ],
+)
+def test_a_python_with_wheels_is_preferred_unless_one_is_named(
+    set_up, interpreters, variables, chosen
+):
+    done, venv = set_up(interpreters, **variables)
+    assert done.returncode == 0, done.stderr
+    assert f"Python 3.{chosen}.0" in (venv / "bin/python").read_text()
+
+
+def test_an_old_python_is_refused(set_up):
+    done, venv = set_up({"python3": 10})
+    assert done.returncode == 1
+    assert "needs Python 3.11 or later" in done.stderr
+    assert not venv.exists()
+
+
+def test_a_failed_compilation_gives_advice_and_the_next_try_installs(set_up):
+    printed = "_map.c:1: fatal error: Python.h\n  ERROR: Failed building wheel for immutables"
+    done, venv = set_up({"python3": 14}, PIP_ERROR=printed)
+    assert done.returncode == 1
+    assert "for Python 3.14.0 on this machine there is no wheel of: immutables\n" in done.stderr
+    assert "Python 3.11 to 3.13" in done.stderr
+    assert "C compiler" in done.stderr
+    assert "_map.c" not in done.stderr
+    assert printed in (venv / "install.log").read_text()
+    assert not (venv / "corrsens.stamp").exists()
+    assert set_up({})[0].returncode == 0
+    assert (venv / "corrsens.stamp").exists()
+
+
+def test_another_failure_of_pip_is_shown_and_not_blamed_on_the_compiler(set_up):
+    done, _ = set_up({"python3": 14}, PIP_ERROR="No space left on device")
+    assert done.returncode == 1
+    assert "No space left on device" in done.stderr
+    assert "compiler" not in done.stderr
