@@ -1,82 +1,134 @@
-"""The two Morris commands of gsa-module 0.5.3, with its flags, file names and formats."""
+"""The commands gsa_morris_generate and gsa_morris_analyze."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from corrsens._cli.gsa_module.arguments import IGNORED, SEPARATORS, new_parser, note_ignored_files
+from corrsens._cli.gsa_module.writing import as_text, require_replaceable, write_all
 from corrsens._cli.main import plain_errors
 from corrsens._core import design as designs
 from corrsens._core.arrays import Floats, as_generator
 from corrsens._core.errors import CorrsensError, require_count
 from corrsens._core.plan import require_within_limits
-from corrsens._files.atomic import replacing
 from corrsens._files.runs import read_numbers
 from corrsens._methods.screening import files
 
-_SEPARATORS = {"csv": ",", "tsv": "\t", "txt": " "}
-_HEADER = "mu, mu_star, std_dev, std_mu, std_mu_star, std_std_dev"
+_HEADER = "# mu, mu_star, std_dev, std_mu, std_mu_star, std_std_dev\n"
+# As in gsa-module, which has no flag for it.
+_RESAMPLES = 10_000
+
+
+def generate_parser() -> argparse.ArgumentParser:
+    """The flags of gsa_morris_generate."""
+    parser = new_parser("gsa_morris_generate", "Write a one-at-a-time design in the unit cube.")
+    add = parser.add_argument
+    add("-r", "--num_blocks", type=int, required=True, metavar="R", help="the number of blocks")
+    add("-d", "--num_dimensions", type=int, required=True, metavar="D", help="the number of inputs")
+    add("-o", "--output_file", metavar="FILE", help="default: SCHEME_R_D[_P].SEP")
+    add("-sep", "--delimiter", choices=SEPARATORS, help="default: the file's ending, or else csv")
+    add(
+        "-ss",
+        "--sampling_scheme",
+        choices=("trajectory", "radial"),
+        default="trajectory",
+        help="default: trajectory",
+    )
+    add("-p", "--num_levels", type=int, default=4, metavar="P", help="of trajectories; default: 4")
+    add("-s", "--seed_number", type=int, metavar="SEED", help="the seed of the trajectories")
+    add("-sobol", "--sobol_generator", metavar="FILE", help=IGNORED)
+    add("-dirnum", "--direction_numbers", metavar="FILE", help=IGNORED)
+    return parser
 
 
 def generate(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        prog="gsa_morris_generate", description="Write a one-at-a-time design in the unit cube."
-    )
-    add = parser.add_argument
-    add("-r", dest="blocks", type=int, required=True, help="the number of blocks")
-    add("-d", dest="inputs", type=int, required=True, help="the number of inputs")
-    add("-o", dest="output", help="the file (default: SCHEME_BLOCKS_INPUTS[_LEVELS].SEPARATOR)")
-    add("-sep", choices=_SEPARATORS, help="default: the file's ending, or else csv")
-    add("-ss", choices=("trajectory", "radial"), default="trajectory", help="the scheme")
-    add("-p", dest="levels", type=int, default=4, help="the levels of a trajectory (default: 4)")
-    add("-s", dest="seed", type=int, help="the seed of the trajectories")
-    add("-sobol", help="accepted, and not needed")
-    add("-dirnum", help="accepted, and not needed")
-    given = parser.parse_args(argv)
+    """Run gsa_morris_generate with these arguments, or else with those of the process."""
+    given = generate_parser().parse_args(argv)
     with plain_errors():
-        r, k = given.blocks, given.inputs
+        r, k, levels = given.num_blocks, given.num_dimensions, given.num_levels
         require_count("-r", r)
         require_count("-d", k)
-        require_count("-s", given.seed or 0, 0)
+        require_count("-s", given.seed_number or 0, 0)
         require_within_limits(r * (k + 1), k)
-        if given.ss == "radial":
+        if given.sampling_scheme == "radial":
             name, rows = f"radial_{r}_{k}", files.shifted_radial_rows(r, k)
         else:
-            designs.require_levels(given.levels)
-            drawn = designs.trajectories(
-                r, np.arange(k), given.levels, as_generator(given.seed), shuffle=True
-            )
-            name, rows = f"trajectory_{r}_{k}_{given.levels}", designs.trajectory_rows(**drawn)
-        path = Path(given.output or name)
-        if path.suffix[1:] not in _SEPARATORS:
-            path = Path(f"{path}.{given.sep or 'csv'}")
-        _write(path, rows.reshape(-1, k), _SEPARATORS[given.sep or path.suffix[1:]])
+            designs.require_levels(levels)
+            rng = as_generator(given.seed_number)
+            drawn = designs.trajectories(r, np.arange(k), levels, rng, shuffle=True)
+            name, rows = f"trajectory_{r}_{k}_{levels}", designs.trajectory_rows(**drawn)
+        path = Path(given.output_file or name)
+        if path.suffix[1:] not in SEPARATORS:
+            path = Path(f"{path}.{given.delimiter or 'csv'}")
+        require_replaceable([path], [given.sobol_generator, given.direction_numbers])
+        note_ignored_files(given.sobol_generator, given.direction_numbers)
+        separator = SEPARATORS[given.delimiter or path.suffix[1:]]
+        write_all({path: as_text(rows.reshape(-1, k), separator)})
+
+
+def analyze_parser() -> argparse.ArgumentParser:
+    """The flags of gsa_morris_analyze."""
+    parser = new_parser(
+        "gsa_morris_analyze",
+        "Write the statistics of elementary effects, and their bootstrap to RESULT-bootstrap.csv.",
+    )
+
+    def add_file(short: str, long: str, meaning: str, *, required: bool = False) -> None:
+        parser.add_argument(short, long, type=Path, required=required, metavar="FILE", help=meaning)
+
+    add_file("-in", "--normalized_inputs", "the design in the unit cube", required=True)
+    add_file("-ir", "--rescaled_inputs", "the design in the inputs' own units")
+    add_file("-o", "--outputs", "the model's outputs", required=True)
+    add_file("-output", "--output_file", "the result (default: DESIGN-OUTPUTS.csv)")
+    parser.add_argument(
+        "-mc", "--model_checking", action="store_true", help="report what the design file holds"
+    )
+    return parser
 
 
 def analyze(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        prog="gsa_morris_analyze", description="Compute the statistics of elementary effects."
-    )
-    add = parser.add_argument
-    add("-in", dest="design", type=Path, required=True, help="the design in the unit cube")
-    add("-ir", dest="rescaled", type=Path, help="the design in the inputs' own units")
-    add("-o", dest="outputs", type=Path, required=True, help="the model's outputs")
-    add("-output", dest="result", type=Path, help="the file (default: DESIGN-OUTPUTS.csv)")
-    add("-mc", action="store_true", help="report what the design file holds")
-    given = parser.parse_args(argv)
+    """Run gsa_morris_analyze with these arguments, or else with those of the process."""
+    given = analyze_parser().parse_args(argv)
+    unit_file, rescaled_file, y_file = given.normalized_inputs, given.rescaled_inputs, given.outputs
     with plain_errors():
-        unit, y = read_numbers(given.design), read_numbers(given.outputs)
-        _require_shape(given.outputs, y, (len(unit), 1))
-        rescaled = read_numbers(given.rescaled) if given.rescaled else None
+        result = given.output_file or Path(f"{unit_file.stem}-{y_file.stem}.csv")
+        bootstrap = result.parent / f"{result.stem}-bootstrap.csv"
+        require_replaceable([result, bootstrap], [unit_file, rescaled_file, y_file])
+        _require_absent_or_bootstrap(bootstrap)
+
+        unit, y = read_numbers(unit_file), read_numbers(y_file)
+        _require_shape(y_file, y, (len(unit), 1))
+        rescaled = read_numbers(rescaled_file) if rescaled_file else None
         if rescaled is not None:
-            _require_shape(given.rescaled, rescaled, unit.shape)
-        design = files.recognize(unit, str(given.design))
-        statistics = files.statistics(design, y[:, 0], rescaled, str(given.rescaled))
-        if given.mc:
-            _report(design, given.rescaled)
-        path = given.result or Path(f"{given.design.stem}-{given.outputs.stem}.csv")
-        _write(path, statistics, ",", _HEADER)
+            _require_shape(rescaled_file, rescaled, unit.shape)
+        design = files.recognize(unit, str(unit_file))
+        data = design, y[:, 0], rescaled, str(rescaled_file)
+        statistics = files.statistics(*data)
+        if given.model_checking:
+            _report(design, rescaled_file)
+        # A fixed seed, so that the same files give the same bytes.
+        resampled = files.resampled_statistics(*data, _RESAMPLES, as_generator(0))
+        write_all({result: as_text(statistics, header=_HEADER), bootstrap: _in_turn(resampled)})
+
+
+def _in_turn(tables: Iterator[Floats]) -> Iterator[str]:
+    for table in tables:
+        yield from as_text(table, header=_HEADER)
+
+
+def _require_absent_or_bootstrap(path: Path) -> None:
+    """The user did not type this name, so only an earlier bootstrap may be replaced under it."""
+    if not path.exists():
+        return
+    with path.open(encoding="utf-8", errors="replace") as file:
+        headers = sum(line == _HEADER for line in file)
+    if headers != _RESAMPLES:
+        raise CorrsensError(
+            f"the bootstrap would overwrite {path}, which holds something else; move that file, "
+            f"or give the result another name with -output"
+        )
 
 
 def _require_shape(path: Path, values: Floats, shape: tuple[int, ...]) -> None:
@@ -99,8 +151,3 @@ def _report(design: files.Recognized, rescaled: Path | None) -> None:
         "Rescaled Inputs": rescaled,
     }
     print("\n".join(f"{label:31}= {value}" for label, value in facts.items()))
-
-
-def _write(path: Path, values: Floats, separator: str, header: str = "") -> None:
-    with replacing(path) as file:
-        np.savetxt(file, values, "%1.6e", separator, header=header)

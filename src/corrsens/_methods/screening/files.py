@@ -1,5 +1,6 @@
 """One-at-a-time designs as plain rows, in the conventions of gsa-module."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from corrsens._methods.screening.measures import moments
 _SHIFT = 4
 # Files hold seven significant digits.
 _ROUNDING = 1e-6
+# Resampled effects are held about this many at a time (512 kB), which a processor's cache takes.
+_CELLS = 2**16
 
 
 class Recognized(NamedTuple):
@@ -81,17 +84,48 @@ def _pairs(rows: Floats, name: str) -> Recognized:
 
 def statistics(design: Recognized, y: Floats, rescaled: Floats | None, name: str) -> Floats:
     """(inputs, 6): μ, μ* and σ with divisor r, and their standardised forms, or else zeros."""
+    blocks, k = design.steps.shape
+    table = np.zeros((k, 2, 3))
+    for kind, effects in enumerate(_effects(design, y, rescaled, name)):
+        table[:, kind] = moments(effects.T, 0, Bootstrap(0).over(blocks))[0][:, 0].T
+    return table.reshape(k, 6)
+
+
+def resampled_statistics(
+    design: Recognized,
+    y: Floats,
+    rescaled: Floats | None,
+    name: str,
+    resamples: int,
+    rng: np.random.Generator,
+) -> Iterator[Floats]:
+    """The table of `statistics` for each resample of the blocks, drawn with replacement.
+
+    The standard deviations that standardise the effects stay those of the whole design. Each σ is
+    taken about its resample's own mean: these numbers are shown one by one, and the sums of
+    `Resamples` lose their digits in a resample that leaves out a far outlier.
+    """
+    blocks, k = design.steps.shape
+    kinds = [np.ascontiguousarray(effects.T) for effects in _effects(design, y, rescaled, name)]
+    batch = max(1, _CELLS // (blocks * k))
+    for start in range(0, resamples, batch):
+        chosen = rng.integers(blocks, size=(min(batch, resamples - start), blocks))
+        tables = np.zeros((len(chosen), k, 2, 3))
+        for kind, effects in enumerate(kinds):
+            drawn = effects.take(chosen, axis=1)  # (inputs, resamples, blocks)
+            found = drawn.mean(axis=2), np.abs(drawn).mean(axis=2), drawn.std(axis=2)
+            tables[:, :, kind] = np.transpose(found)
+        yield from tables.reshape(-1, k, 6)
+
+
+def _effects(design: Recognized, y: Floats, rescaled: Floats | None, name: str) -> list[Floats]:
+    """The (blocks, inputs) elementary effects and, given a rescaled design, the standardised."""
     change = y[design.after] - y[design.before]
-
-    def of(effects: Floats) -> Floats:
-        return moments(effects.T, 0, Bootstrap(0).over(len(effects)))[0][:, 0]
-
-    standardized: Floats = np.zeros((3, change.shape[1]))
-    if rescaled is not None:
-        own = _pairs(rescaled, name)
-        if not np.array_equal(own[2:4], design[2:4]):
-            raise CorrsensError(f"{name} does not move its inputs in the order of the design")
-        if not np.ptp(y):
-            raise CorrsensError("the outputs are constant, so standardised effects are undefined")
-        standardized = of(change / own.steps * rescaled.std(axis=0) / y.std())
-    return np.vstack([of(change / design.steps), standardized]).T
+    if rescaled is None:
+        return [change / design.steps]
+    own = _pairs(rescaled, name)
+    if not np.array_equal(own[2:4], design[2:4]):
+        raise CorrsensError(f"{name} does not move its inputs in the order of the design")
+    if not np.ptp(y):
+        raise CorrsensError("the outputs are constant, so standardised effects are undefined")
+    return [change / design.steps, change / own.steps * rescaled.std(axis=0) / y.std()]
