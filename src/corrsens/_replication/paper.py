@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._files.atomic import write_text
-from corrsens._replication import exact, verdicts
+from corrsens._replication import exact, simulation, verdicts
 from corrsens._replication.cells import read_rows
 from corrsens._replication.findings import misfit, quoted_trajectories
 from corrsens._replication.tables import decimals, row_groups
@@ -37,6 +37,8 @@ def paper_inputs(
         **_on_replication(replication, cells),
         **_on_convergence(read_rows(convergence)),
         **_on_fit(replication, cells, read_rows(fit)),
+        "ErrorSamples": _whole(simulation.SAMPLES),
+        "ErrorBlocks": _whole(simulation.BLOCKS),
         "Checks": len(checks),
         "ChecksAgreeing": sum(row["agrees"] == "True" for row in checks),
     }

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from corrsens._core.arrays import Floats
 from corrsens._core.result import estimates_of
 from corrsens._files.atomic import write_csv
+from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
 from corrsens._studies.models.builtin import benchmark
 from corrsens._studies.results import load_result
@@ -26,19 +26,22 @@ HEADER = ("case", "effect", "measure", "input", "computed", "reference", "tolera
 
 
 def validate(output: Path, *results: Path, cases: list[dict[str, Any]]) -> None:
+    """Write a row for each value. Only the value is read from a result, and never its interval."""
     lines = []
     for case, path in zip(cases, results, strict=True):
         result, function = load_result(path), benchmark(case["builtin"], case["parameters"])
-        reference, rows = function.exact, case["rows"]
-        if rows:
-            points = np.array(rows) / (result.settings["levels"] - 1)
+        if case["rows"]:
+            points = np.array(case["rows"]) / (result.settings["levels"] - 1)
             reference = _row_by_row(points, function(points))
+            # Given trajectories leave nothing to chance.
+            errors = {key: np.zeros_like(truth) for key, truth in reference.items()}
+        else:
+            reference = function.exact
+            errors = standard_errors(function, result.settings["blocks"])
         for measure in _SHOWN.get(case["name"], ("total_order",)):
             for e in estimates_of(result, "y", measure):
-                # The interval gives the standard error. Given trajectories leave nothing to chance.
-                width = 2 * ndtri((1 + result.settings["confidence"]) / 2)
-                error = (e.numbers[2] - e.numbers[1]) / width * (not rows)
-                truth, tolerance = reference[e.effect, measure], STANDARD_ERRORS * error + _ROUNDING
+                truth = reference[e.effect, measure]
+                tolerance = STANDARD_ERRORS * errors[e.effect, measure] + _ROUNDING
                 agrees = (np.abs(e.value - truth) <= tolerance).tolist()
                 numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
                 lines += [
