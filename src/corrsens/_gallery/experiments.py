@@ -15,13 +15,14 @@ import corrsens as cs
 from corrsens._core.arrays import Floats
 from corrsens._core.result import estimates_of
 from corrsens._core.samples import SAMPLERS
+from corrsens._gallery.coverage import coverage
 from corrsens._methods.screening import files
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star
 
 Rows = Iterator[dict[str, Any]]
 INDICES = ("first_order", "total_order")
-_MORRIS_REPETITIONS, _REPETITIONS, _COVERAGE_REPETITIONS = 1000, 40, 1000
+_MORRIS_REPETITIONS, _REPETITIONS = 1000, 40
 _LARGEST_OPTIMIZED = 128
 
 
@@ -103,41 +104,6 @@ def estimators() -> Rows:
                 "sampler": sampler,
                 "samples": samples,
                 "error": np.sqrt(np.mean(np.square(found))),
-            }
-
-
-def coverage() -> Rows:
-    """How often the 95% intervals hold the exact value: the least and the most among the inputs."""
-    f, g = ishigami(), modified_morris()
-    cases: dict[str, tuple[Benchmark, tuple[str, ...], Callable[..., cs.Plan]]] = {}
-    for sampler, n in itertools.product(("sobol", "lhs", "random"), (64, 1024)):
-        cases[f"sobol, {n} samples, sampler {sampler}"] = (
-            f,
-            INDICES,
-            partial(cs.plan_sobol, f.inputs, n, sampler=sampler),
-        )
-    for n in (257, 1025):
-        cases[f"fast, {n} samples"] = f, INDICES, partial(cs.plan_fast, f.inputs, n)
-    for n in (16, 100):
-        cases[f"screening, {n} blocks"] = (
-            g,
-            ("mu_star", "sigma", "total_order"),
-            partial(cs.plan_screening, g.inputs, n),
-        )
-    for name, (model, measures, plan) in cases.items():
-        results = [plan(rng=seed).run(model, rng=seed) for seed in range(_COVERAGE_REPETITIONS)]
-        for measure in measures:
-            value, low, high = np.stack([_numbers(result, measure) for result in results], axis=1)
-            truth = model.exact["plain", measure]
-            share = ((low <= truth) & (truth <= high)).mean(axis=0)
-            needed = 2 * np.quantile(np.abs(value - truth), 0.95, axis=0)
-            width = np.mean(high - low) / needed.mean()
-            yield {
-                "case": name,
-                "measure": measure,
-                "least": share.min(),
-                "most": share.max(),
-                "width": width,
             }
 
 
