@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import strategies as st
-from scipy import stats
 
 from corrsens._core.result import estimates_of
 
@@ -31,23 +30,39 @@ def values(result, measure, effect=None, output=None):
     return numbers(result, measure, effect, output)[0]
 
 
-def errors(result, measure, effect=None):
-    """Standard errors, from the 95% intervals."""
-    _, low, high = numbers(result, measure, effect)
-    return (high - low) / (2 * stats.norm.ppf(0.975))
+def assert_near(result, measure, truth, error, effect=None):
+    """Within 4 standard errors, which chance exceeds once in 16,000 times.
 
-
-def assert_within_error(result, measure, truth, effect=None):
-    """Within 4 standard errors, which chance exceeds once in 16,000 times."""
+    `error` comes from a closed form or from literal.py, and never from the result.
+    """
     gap = np.abs(values(result, measure, effect) - truth)
-    np.testing.assert_array_less(gap, 4 * errors(result, measure, effect) + 1e-9)
+    np.testing.assert_array_less(gap, 4 * error + 1e-9)
 
 
-def assert_covers(results, measure, truth):
+def stacked(results, measure, effect=None):
+    """The value, low and high, each (results, inputs). Every interval must hold its own value."""
+    value, low, high = np.stack([numbers(result, measure, effect) for result in results], axis=1)
+    assert (low <= value + 1e-12).all()
+    assert (value <= high + 1e-12).all()
+    return value, low, high
+
+
+def assert_covers(results, measure, truth, effect=None):
     """The 95% intervals cover no less often than that, up to 3 binomial standard errors."""
-    _, low, high = np.stack([numbers(result, measure) for result in results], axis=1)
+    _, low, high = stacked(results, measure, effect)
     covered = ((low <= truth) & (truth <= high)).mean(axis=0)
     np.testing.assert_array_less(0.95 - 3 * np.sqrt(0.95 * 0.05 / len(low)), covered)
+
+
+def assert_as_wide(widths, expected, factor=1.25):
+    """Each input's mean of (results, inputs) widths is as expected, up to a factor either way.
+
+    The factor is ours. It holds 4 standard errors of a literal standard error, which is 14%, and
+    10% for what first-order theory leaves out in a small sample.
+    """
+    quotient = np.mean(widths, axis=0) / expected
+    np.testing.assert_array_less(quotient, factor)
+    np.testing.assert_array_less(1 / factor, quotient)
 
 
 def random_correlation(k, rng):

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from support import THESIS_R, assert_within_error, ignoring_notes
+from literal import RadialBlocks
+from support import THESIS_R, assert_near, ignoring_notes
 
 import corrsens as cs
 from corrsens import testfunctions as functions
@@ -39,8 +40,9 @@ def test_exact_values_are_the_reference_values(f, key, reference, decimals):
 def test_each_function_has_the_indices_that_it_claims(name):
     f = getattr(functions, name)()
     result = cs.plan_sobol(f.inputs, 2**13, rng=0).run(f)
+    errors = RadialBlocks(f, f.inputs).sobol_errors(2**13)
     for measure in ("first_order", "total_order"):
-        assert_within_error(result, measure, f.exact["plain", measure])
+        assert_near(result, measure, f.exact["plain", measure], errors[measure])
 
 
 def test_points_of_another_width_are_refused():

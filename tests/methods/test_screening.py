@@ -1,5 +1,6 @@
 import tracemalloc
 
+import literal
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,9 +10,7 @@ from scipy import stats
 from support import (
     ROOT,
     THESIS_R,
-    assert_covers,
-    assert_within_error,
-    errors,
+    assert_near,
     ignoring_notes,
     random_correlation,
     seeds,
@@ -64,22 +63,49 @@ def test_the_model_is_called_once_on_the_promised_number_of_points(correlation, 
     assert set(result.to_frame()["effect"]) == effects
 
 
-@ignoring_notes
-@pytest.mark.parametrize("step", ["input", "unit"])
-def test_both_schemes_estimate_the_same_on_a_non_linear_model(step):
-    def model(x):
-        return np.sin(x[:, 0] * x[:, 1] / 3) + np.tanh(x[:, 2]) * x[:, 0]
+def curved(x):
+    return np.sin(x[:, 0] * x[:, 1] / 3) + np.tanh(x[:, 2]) * x[:, 0]
 
+
+@ignoring_notes
+def test_both_schemes_estimate_the_same_on_a_non_linear_model():
     shared, rotated = (
-        cs.plan_screening(MIXED, 2**14, scheme=scheme, rng=seed).run(model, step=step)
+        cs.plan_screening(MIXED, 2**14, scheme=scheme, rng=seed).run(curved, bootstrap=0)
         for seed, scheme in enumerate(["shared", "rotated"])
     )
-    assert shared.settings["step"] == step
+    blocks = literal.RadialBlocks(curved, MIXED, 64)
     for effect in ("correlated", "uncorrelated"):
-        for measure in ("mu", "mu_star", "total_order", "sigma_normalized"):
-            gap = values(shared, measure, effect) - values(rotated, measure, effect)
-            error = np.hypot(errors(shared, measure, effect), errors(rotated, measure, effect))
-            np.testing.assert_array_less(np.abs(gap), 4 * error)
+        # The difference of two independent estimates has twice the variance.
+        for measure, error in blocks.screening_errors(2**14 / 2, effect).items():
+            assert_near(shared, measure, values(rotated, measure, effect), error, effect)
+
+
+@ignoring_notes
+@pytest.mark.parametrize("step", ["input", "unit"])
+def test_the_measures_of_one_base_point_are_their_definitions(step):
+    plan = cs.plan_screening(MIXED, 30, rng=0)
+    result = plan.run(curved, step=step, bootstrap=0)
+    assert result.settings["step"] == step
+    x, y = plan.points.reshape(30, 7, 3), curved(plan.points).reshape(30, 7).T
+    marginals = [stats.lognorm(0.3), stats.gamma(6), stats.logistic()]
+    z = np.stack([stats.norm.ppf(m.cdf(x[..., i])) for i, m in enumerate(marginals)], axis=-1)
+    # A unit step is that of the score which comes first, or of the residual which comes last.
+    precision = np.linalg.inv([[1, 0.6, -0.3], [0.6, 1, 0], [-0.3, 0, 1]])
+    residuals = z @ precision / np.sqrt(np.diag(precision))
+    for effect, rows, scores in (
+        ("uncorrelated", [1, 2, 3], residuals),
+        ("correlated", [4, 5, 6], z),
+    ):
+        steps, unit_steps = (
+            (v[:, rows, [0, 1, 2]] - v[:, 0]).T for v in (x, stats.norm.cdf(scores))
+        )
+        changes, sd = y[rows] - y[0], np.array([m.std() for m in marginals])
+        expected = literal.screening_measures(changes, steps, sd, y.var())
+        if step == "unit":
+            raw = literal.screening_measures(changes, unit_steps, sd, y.var())
+            expected |= {name: raw[name] for name in ("mu", "mu_star", "sigma")}
+        for measure, truth in expected.items():
+            np.testing.assert_allclose(values(result, measure, effect), truth, rtol=1e-7)
 
 
 def test_the_primers_trajectories_give_the_reference_values():
@@ -117,7 +143,8 @@ def test_a_group_has_the_total_index_of_its_members_and_no_signed_measure():
     plan = cs.plan_screening(inputs, 2048, rng=0)
     result = plan.run(lambda x: x @ [1, 2, -3])
     assert len(plan) == 2048 * 3
-    assert_within_error(result, "total_order", [10 / 14, 4 / 14])
+    errors = literal.RadialBlocks(lambda x: x @ [1, 2, -3], inputs).screening_errors(2048)
+    assert_near(result, "total_order", [10 / 14, 4 / 14], errors["total_order"])
     assert result.to_frame().query("measure == 'mu'")["input"].tolist() == ["x2"]
 
 
@@ -125,7 +152,10 @@ def test_a_group_has_the_total_index_of_its_members_and_no_signed_measure():
 def test_normalised_effects_rank_inputs_of_unequal_spread(design):
     f = cs.testfunctions.linear([3, 2, 1], sd=[1, 2, 3])
     result = cs.plan_screening(f.inputs, 4096, design=design, rng=0).run(f)
-    assert_within_error(result, "mu_star_normalized", np.sqrt([9 / 34, 16 / 34, 9 / 34]))
+    # Only V is random. A block's runs tell at least as much of it as one normal output, and a
+    # standard deviation from r of those has the relative error 1 / √(2r). A grid has lighter tails.
+    truth = np.sqrt([9 / 34, 16 / 34, 9 / 34])
+    assert_near(result, "mu_star_normalized", truth, truth / np.sqrt(2 * 4096))
     assert values(result, "mu_star").argmax() == 0
 
 
@@ -133,26 +163,22 @@ def test_trajectories_give_inputs_of_equal_weight_and_other_shapes_equal_normali
     marginals = [stats.uniform(), stats.norm(), stats.lognorm(1)]
     plan = cs.plan_screening(cs.Inputs(marginals), 4096, design="trajectory", rng=0)
     result = plan.run(lambda x: x @ [1 / m.std() for m in marginals])
-    assert_within_error(result, "mu_star_normalized", [3**-0.5] * 3)
+    # As above: on the grid, the output has lighter tails than a normal one.
+    assert_near(result, "mu_star_normalized", 3**-0.5, 3**-0.5 / np.sqrt(2 * 4096))
     assert "leaves out the outer 12.5% on each side of 'x2', 'x3'" in result.notes[0]
 
 
 def test_radial_runs_give_the_total_indices_of_both_effects():
     result = cs.plan_screening(THESIS.inputs, 8192, rng=0).run(THESIS)
+    blocks = literal.RadialBlocks(THESIS, THESIS.inputs)
     for effect in ("correlated", "uncorrelated"):
-        assert_within_error(result, "total_order", THESIS.exact[effect, "total_order"], effect)
+        error = blocks.screening_errors(8192, effect)["total_order"]
+        assert_near(result, "total_order", THESIS.exact[effect, "total_order"], error, effect)
 
 
 def test_the_single_stream_gives_no_total_index_since_it_would_be_wrong():
     result = cs.plan_screening(THESIS.inputs, 16, design="radial_single_stream").run(THESIS)
     assert "total_order" not in set(result.to_frame()["measure"])
-
-
-def test_the_intervals_cover_the_moments_of_the_modified_morris_function():
-    f = cs.testfunctions.modified_morris()
-    results = [cs.plan_screening(f.inputs, rng=seed).run(f, rng=seed) for seed in range(100)]
-    for measure in ("mu_star", "sigma"):
-        assert_covers(results, measure, f.exact["plain", measure])
 
 
 @pytest.mark.parametrize("options", DESIGNS[:3])

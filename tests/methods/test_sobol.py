@@ -1,11 +1,11 @@
+import literal
 import numpy as np
 import pytest
 from hypothesis import given
 from scipy import stats
 from support import (
     THESIS_R,
-    assert_covers,
-    assert_within_error,
+    assert_near,
     ignoring_notes,
     random_correlation,
     seeds,
@@ -43,20 +43,19 @@ def test_the_default_is_scipys_on_the_same_outputs():
 
 
 @ignoring_notes
-def test_the_other_estimators_are_their_published_formulas():
-    plan = cs.plan_sobol(ISHIGAMI.inputs, 100, rng=0)
-    y = ISHIGAMI(plan.points)
-    a, *c, b = (y - y.reshape(100, 5)[:, [0, 4]].mean()).reshape(100, 5).T
-    c, mean = np.array(c), lambda terms: terms.mean(axis=-1)
-    pooled = mean((b + c) / 2) ** 2
-    formulas = {
-        ("first", "saltelli2002"): (mean(b * c) - mean(a * b)) / a.var(),
-        ("first", "janon"): (mean(b * c) - pooled) / (mean((b**2 + c**2) / 2) - pooled),
-        ("total", "sobol_homma"): (mean(a**2) - mean(a * c)) / a.var(),
-    }
-    for (kind, name), expected in formulas.items():
-        result = plan.analyze(y + 1e6, **{f"{kind}_estimator": name})
-        np.testing.assert_allclose(values(result, f"{kind}_order"), expected, atol=1e-9)
+@pytest.mark.parametrize("first", FIRST_ESTIMATORS)
+@pytest.mark.parametrize("total", TOTAL_ESTIMATORS)
+def test_the_estimators_are_their_published_formulas(first, total):
+    f = cs.testfunctions.sobol_g([0, 1, 2, 3])
+    plan = cs.plan_sobol(f.inputs, 100, second_order=True, rng=0)
+    x_a, x_b = plan.points.reshape(100, 10, 4)[:, [0, 5]].swapaxes(0, 1)
+    swapped = np.eye(4, dtype=bool)[:, None]
+    a, b, c, d = map(f, (x_a, x_b, np.where(swapped, x_b, x_a), np.where(swapped, x_a, x_b)))
+    expected = literal.sobol_indices(a, b, c, first, total)
+    expected["second_order"] = literal.second_order(a, b, c, d)
+    result = plan.analyze(f(plan.points) + 1e6, first_estimator=first, total_estimator=total)
+    for measure, truth in expected.items():
+        np.testing.assert_allclose(values(result, measure), truth, atol=1e-8)
 
 
 @ignoring_notes
@@ -74,8 +73,10 @@ def test_each_estimator_finds_the_four_indices_of_a_correlated_product(first, to
         ("uncorrelated", "first_order"): 0,
         ("uncorrelated", "total_order"): 1 - rho**2,
     }
+    blocks = literal.RadialBlocks(lambda x: x.prod(axis=1), inputs)
     for (effect, measure), part in parts.items():
-        assert_within_error(result, measure, part / (1 + rho**2), effect)
+        error = blocks.sobol_errors(2**13, effect, first=first, total=total)[measure]
+        assert_near(result, measure, part / (1 + rho**2), error, effect)
 
 
 @ignoring_notes
@@ -86,9 +87,11 @@ def test_a_linear_model_has_its_closed_form_indices(seed):
         rng.normal(size=4), rng.lognormal(size=4), random_correlation(4, rng)
     )
     result = cs.plan_sobol(f.inputs, 1024, rng=seed).run(f)
+    blocks = literal.RadialBlocks(f, f.inputs, 64)
     for effect in ("correlated", "uncorrelated"):
+        errors = blocks.sobol_errors(1024, effect)
         for measure in INDICES:
-            assert_within_error(result, measure, f.exact[effect, measure], effect)
+            assert_near(result, measure, f.exact[effect, measure], errors[measure], effect)
 
 
 @ignoring_notes
@@ -96,26 +99,19 @@ def test_a_linear_model_has_its_closed_form_indices(seed):
     "f", [ISHIGAMI, cs.testfunctions.sobol_g_star([0, 0.5, 3, 9], [1, 2, 0.5, 1], 0.3)]
 )
 def test_second_order_indices_match_their_closed_forms(f):
-    result = cs.plan_sobol(f.inputs, 2**13, second_order=True, rng=0).run(f)
+    result = cs.plan_sobol(f.inputs, 2**16, second_order=True, rng=0).run(f, bootstrap=0)
+    errors = literal.RadialBlocks(f, f.inputs).sobol_errors(2**16)
     for measure in (*INDICES, "second_order"):
-        assert_within_error(result, measure, f.exact["plain", measure])
+        assert_near(result, measure, f.exact["plain", measure], errors[measure])
     assert result.to_frame().query("measure == 'second_order'")["input"].iloc[1] == "x1:x3"
 
 
 def test_a_group_has_the_share_of_its_members_and_their_interaction():
     inputs = cs.Inputs([stats.uniform(-np.pi, 2 * np.pi)] * 3, groups={"g": ["x1", "x3"]})
     result = cs.plan_sobol(inputs, 4096, rng=0).run(ISHIGAMI)
+    errors = literal.RadialBlocks(ISHIGAMI, inputs).sobol_errors(4096)
     for measure in INDICES:
-        assert_within_error(result, measure, ISHIGAMI.exact["plain", "total_order"][:2])
-
-
-@ignoring_notes
-@pytest.mark.parametrize("sampler", ["sobol", "random"])
-def test_the_intervals_cover_on_ishigami(sampler):
-    plans = (cs.plan_sobol(ISHIGAMI.inputs, 512, sampler=sampler, rng=seed) for seed in range(200))
-    results = [plan.run(ISHIGAMI, rng=seed) for seed, plan in enumerate(plans)]
-    for measure in INDICES:
-        assert_covers(results, measure, ISHIGAMI.exact["plain", measure])
+        assert_near(result, measure, ISHIGAMI.exact["plain", "total_order"][:2], errors[measure])
 
 
 @pytest.mark.parametrize("f", [ISHIGAMI, THESIS])

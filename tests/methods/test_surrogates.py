@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import THESIS_R, assert_covers, errors, ignoring_notes, numbers, values
+from support import THESIS_R, assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
 from corrsens._core.marginals import as_marginal
@@ -99,7 +99,7 @@ def test_a_process_is_within_three_hundredths_on_ishigami_and_less_sure_from_few
         np.testing.assert_allclose(values(many, measure), truth, atol=0.03)
         _, low, high = numbers(few, measure)
         assert ((low < truth) & (truth < high)).all()
-        assert (errors(few, measure) > 3 * errors(many, measure)).all()
+        assert (high - low > 3 * np.ptp(numbers(many, measure)[1:], axis=0)).all()
 
 
 def test_the_paths_of_a_process_have_scikit_learns_posterior_spread():
