@@ -8,7 +8,8 @@ from support import seeds
 
 import corrsens as cs
 from corrsens._core import design
-from corrsens._core.samples import EXTENSIBLE, SAMPLERS
+from corrsens._core.plan import require_within_limits
+from corrsens._core.samples import EXTENSIBLE, SAMPLERS, unit_sample
 
 CUBE = cs.Inputs([stats.uniform()] * 3)
 
@@ -66,3 +67,14 @@ def test_latin_hypercubes_fill_each_stratum_and_optimising_spreads_them():
 def test_a_random_shift_moves_all_sobol_points_alike():
     x = cs.sample(CUBE, 16, sampler="sobol_shifted", rng=0)
     np.testing.assert_allclose((x - x[0]) % 1, qmc.Sobol(3, scramble=False).random(16), atol=1e-12)
+
+
+def test_random_points_are_the_midpoints_of_cells_so_that_none_is_on_the_boundary():
+    cells = np.random.default_rng(0).integers(2**52, size=(50, 3))
+    drawn = unit_sample("random", 50, 3, np.random.default_rng(0))
+    np.testing.assert_array_equal(drawn * 2**53, 2 * cells + 1)
+
+
+def test_a_design_too_large_for_memory_is_refused_though_its_runs_and_inputs_are_not_too_many():
+    with pytest.raises(cs.CorrsensError, match="GB"):
+        require_within_limits(10**7, 1000)

@@ -175,3 +175,15 @@ def test_fixing_keeps_the_column_and_the_others_distribution():
 def test_unsound_groups_are_refused(arguments, cause):
     with pytest.raises(cs.CorrsensError, match=cause):
         cs.Inputs([NORMAL] * 3, **arguments)
+
+
+def test_a_matrix_with_labels_on_its_columns_alone_is_aligned_by_them():
+    frame = pd.DataFrame([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]], columns=["c", "b", "a"])
+    inputs = cs.Inputs(dict.fromkeys("abc", stats.norm()), frame)
+    np.testing.assert_array_equal(joint_of(inputs).matrix, [[1, 0, 0], [0, 1, 0.5], [0, 0.5, 1]])
+
+
+def test_means_may_be_a_frame_of_one_column():
+    inputs = cs.Inputs.normal(pd.DataFrame({"estimate": [3.0, 5.0]}, index=["a", "b"]), np.eye(2))
+    assert inputs.names == ("a", "b")
+    np.testing.assert_allclose(cs.plan_local(inputs).points[0], [3, 5])

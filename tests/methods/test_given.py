@@ -8,6 +8,7 @@ from support import ignoring_notes, numbers, values
 
 import corrsens as cs
 from corrsens._gallery import references
+from corrsens._methods.given.distributions import _delta, _region
 
 XI = references.normal_chatterjee()
 TRUTH = {"chatterjee": XI, "cramer_von_mises": XI, "delta": np.array([0, 0.101, 0.237, 0.515])}
@@ -192,3 +193,36 @@ def test_a_constant_output_is_undefined_and_dropped_rows_are_counted(name):
     assert np.isnan(values(result, name)).all()
     assert result.settings["dropped_blocks"] == 1
     assert "constant" in result.notes[1]
+
+
+def test_a_run_on_the_bound_does_not_meet_the_condition():
+    x, y = np.random.default_rng(0).random(100), np.arange(100) % 10
+    assert cs.factor_mapping(x, y, above=2, below=7).details["y"]["frequency"] == 0.4
+
+
+@pytest.mark.parametrize(("hits", "flagged"), [(20, False), (21, False), (22, True), (23, True)])
+def test_a_range_needs_a_binomial_test_that_is_corrected_for_all_classes(hits, flagged):
+    """1,000 runs make 20 classes of 50. All classes together have 240 hits."""
+    counts = np.array([hits, 42 - hits, *[11] * 18])
+    y = (np.arange(50) < counts[:, None]).ravel().astype(float)
+    details = cs.factor_mapping(np.arange(1000.0), y, above=0.5).details["y"]
+    np.testing.assert_allclose(details["profiles"]["x1"]["frequency"], counts / 50)
+    assert (stats.binomtest(hits, 50, 0.24, "greater").pvalue < 0.05 / 20) == flagged
+    assert any(low == 0 for low, _ in details["ranges"]["x1"]) == flagged
+
+
+def test_delta_weighs_in_each_fold_the_region_of_the_others_and_has_the_delta_methods_error():
+    rng = np.random.default_rng(0)
+    chances = (1 + 3 * np.eye(5)) * rng.random((5, 5))
+    counts = rng.multinomial(60, chances.ravel() / chances.sum(), 10).reshape(10, 5, 5)
+    whole = counts.sum(axis=0)
+
+    def weight(table, chosen_by):
+        p = table / table.sum()
+        return np.sum(_region(chosen_by[None])[0] * (p - np.outer(p.sum(axis=1), p.sum(axis=0))))
+
+    crossed = np.mean([weight(fold, whole - fold) for fold in counts]) * 60 / 59
+    nudged = [weight(whole + 1e-4 * cell.reshape(5, 5), whole) for cell in np.eye(25)]
+    variance = whole.ravel() @ ((np.array(nudged) - weight(whole, whole)) / 1e-4) ** 2
+    expected = (crossed, weight(whole, whole), np.sqrt(2 * variance))
+    assert _delta(counts) == pytest.approx(expected, rel=1e-5)

@@ -43,3 +43,10 @@ def test_a_kink_is_warned_of_and_a_point_outside_is_refused():
         cs.plan_local(inputs).run(lambda x: np.abs(x[:, 0]) + x[:, 1])
     with pytest.raises(cs.CorrsensError, match=r"'x2'\] is 4, outside"):
         cs.plan_local(inputs, {"x2": 4})
+
+
+def test_the_points_are_the_median_and_a_thousandth_of_the_quartiles_distance_to_each_side():
+    plan = cs.plan_local(cs.Inputs([stats.uniform(0, 2), stats.uniform(0, 20)]))
+    steps = np.diag([0.001, 0.01])
+    np.testing.assert_allclose(plan.points - [1, 10], [[0, 0], *steps, *-steps], atol=1e-12)
+    assert plan.run(lambda x: x.sum(axis=1)).settings["runs"] == len(plan) == 5

@@ -248,3 +248,12 @@ def test_a_large_plan_needs_at_most_twice_the_memory_of_its_points(options):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2 * plan.points.nbytes
+
+
+def test_a_run_that_fails_for_one_of_two_outputs_is_named_and_costs_its_block():
+    f = cs.testfunctions.linear()
+    plan = cs.plan_screening(f.inputs, 6, rng=0)
+    y = np.column_stack([f(plan.points)] * 2)
+    y[9, 1] = np.nan
+    with pytest.raises(cs.CorrsensError, match=r"in run 9 \(counted from 0\).* 1 affected of 6"):
+        plan.analyze(y)

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from support import seeds
 
 import corrsens as cs
-from corrsens._methods.screening.selection import distances
+from corrsens._methods.screening.selection import distances, require_feasible
 
 CUBE = cs.Inputs([stats.uniform()] * 4)
 
@@ -48,3 +48,17 @@ def test_distances_are_right_across_the_tiles_of_the_computation():
 def test_a_search_that_would_not_finish_is_refused():
     with pytest.raises(cs.CorrsensError, match=r"about 10\^35 subsets.*elimination"):
         trajectories(20, 0, candidates=500, selection="exhaustive")
+
+
+def test_distances_stay_exact_on_a_grid_too_fine_for_single_precision():
+    rows = 1 - np.random.default_rng(0).integers(3, size=(3, 41, 40)) / 999
+    expected = [[cdist(p, q).sum() for q in rows] for p in rows] * (1 - np.eye(3))
+    np.testing.assert_allclose(distances(rows, 1000), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("candidates", "rows", "most"), [(10_001, 5, "10,000"), (2000, 101, "1,400")]
+)
+def test_too_many_candidates_are_refused(candidates, rows, most):
+    with pytest.raises(cs.CorrsensError, match=f"at most {most} here"):
+        require_feasible("elimination", candidates, 4, rows)

@@ -173,3 +173,27 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "sklearn", None)
     with pytest.raises(cs.CorrsensError, match="pip install"):
         cs.fit_gp(*runs(THESIS, 40))
+
+
+@pytest.mark.parametrize("fit", [cs.fit_pce, cs.fit_gp])
+def test_a_surrogate_predicts_each_output_in_its_own_units(fit):
+    def model(x):
+        return np.column_stack([1000 + x[:, 0] - 2 * x[:, 1], x[:, 1] / 1000])
+
+    inputs, x, y = runs(model, 30, inputs=cs.Inputs([stats.uniform(5, 2)] * 2))
+    surrogate, new = fit(inputs, x, y), (x[1:] + x[:-1]) / 2
+    # The least nugget of a process is 1e-7 of the variance, or 3e-4 standard deviations.
+    assert (np.abs(surrogate.predict(new) - model(new)) < 4 * 3e-4 * y.std(axis=0)).all()
+    new[3, 1] = np.nan
+    with pytest.raises(cs.CorrsensError, match="missing"):
+        surrogate.predict(new)
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e4])
+def test_a_run_may_leave_its_range_by_rounding_and_no_further_in_any_unit(unit):
+    inputs, x, y = runs(lambda x: x[:, 0], 50, inputs=cs.Inputs([stats.uniform(0, unit)] * 2))
+    x[0, 1] = 1.0001 * unit
+    assert not cs.fit_pce(inputs, x, y, max_degree=1).sobol().notes
+    x[0, 1] = 1.01 * unit
+    with pytest.warns(cs.CorrsensWarning, match="outside the declared range of 'x2'"):
+        cs.fit_pce(inputs, x, y, max_degree=1).sobol()

@@ -1,0 +1,33 @@
+"""The decisions on intervals that are given, so that each rule is tried alone."""
+
+import numpy as np
+
+from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.estimates import STAKE
+from corrsens._core.result import Findings
+
+
+def result_of(*estimates):
+    """From (output, effect, measure, rows of value, low and high)."""
+    findings = Findings()
+    for output, effect, measure, rows in estimates:
+        findings.add(output, effect, measure, list("abcd")[: len(rows)], np.transpose(rows))
+    return findings.result("sobol", Bootstrap(200), {})
+
+
+def test_a_rank_is_clear_only_above_the_intervals_of_all_lower_ranks():
+    rows = [[0.5, 0.45, 0.55], [0.3, 0.25, 0.35], [0.1, 0.08, 0.12], [0.05, 0, 0.26]]
+    ranking = result_of(("y", "plain", "first_order", rows)).prioritization()
+    assert ranking["input"].tolist() == list("abcd")
+    assert ranking["clear"].tolist() == [True, False, False, True]
+
+
+def test_an_input_counts_only_through_others_if_it_does_so_for_every_output():
+    small, large = [0.001, 0, 0.002], [0.3, 0.2, 0.4]
+    verdicts = result_of(
+        ("y", "correlated", STAKE, [large, large]),
+        ("y", "uncorrelated", STAKE, [small, small]),
+        ("z", "correlated", STAKE, [large, large]),
+        ("z", "uncorrelated", STAKE, [small, large]),
+    ).fixing()
+    assert verdicts["only_correlated"].tolist() == [True, False]
