@@ -1,6 +1,7 @@
 """Distributions by name, as study files and SALib's problems give them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,6 +23,8 @@ _FROM_SALIB = {
     "logunif": "loguniform",
     "truncnorm": "truncated_normal",
 }
+SALIB_KINDS = (*_FROM_SALIB, "triang", "weibull")
+_NO_GROUP = re.compile(r"[-–—_.?/]*|n[/.]a\.?|<na>|#n/a|nan|none|null|nil|no[ _-]?group|ungrouped")
 
 
 def named_marginal(distribution: str, **given: float) -> Marginal:
@@ -93,7 +96,12 @@ def from_salib_bounds(kind: str, bounds: Sequence[float]) -> dict[str, Any]:
         case _, values if kind in _FROM_SALIB and len(values) == len(PARAMETERS[_FROM_SALIB[kind]]):
             name = _FROM_SALIB[kind]
             return {"distribution": name, **dict(zip(PARAMETERS[name], values, strict=True))}
-    kinds = [*_FROM_SALIB, "triang", "weibull"]
-    if kind in kinds:
+    if kind in SALIB_KINDS:
         raise CorrsensError(f"SALib's {kind!r} does not take {len(bounds)} bounds")
-    raise CorrsensError(f"SALib has no distribution {kind!r}; {suggestion(kind, kinds)}")
+    raise CorrsensError(f"SALib has no distribution {kind!r}; {suggestion(kind, SALIB_KINDS)}")
+
+
+def is_no_group(label: object) -> bool:
+    """Whether the group of an input in a SALib problem is a placeholder, such as NA, NaN or -."""
+    text = str(label).strip()
+    return text in ("NA", "na") or bool(_NO_GROUP.fullmatch(text.lower()))  # Na is sodium.

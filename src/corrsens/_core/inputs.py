@@ -1,5 +1,6 @@
 """The inputs of a model, as users declare them."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,8 +9,14 @@ from numpy.typing import ArrayLike
 
 from corrsens._core import correlation as correlations
 from corrsens._core.arrays import Floats, as_floats, as_mapping, as_names, labels_of, numbered
-from corrsens._core.distributions import from_salib_bounds, named_marginal
-from corrsens._core.errors import CorrsensError, listing, require_between, suggestion
+from corrsens._core.distributions import from_salib_bounds, is_no_group, named_marginal
+from corrsens._core.errors import (
+    CorrsensError,
+    CorrsensWarning,
+    listing,
+    require_between,
+    suggestion,
+)
 from corrsens._core.joint import Joint
 from corrsens._core.marginals import Marginal, Normal, as_marginal
 
@@ -97,7 +104,11 @@ class Inputs:
 
     @classmethod
     def from_salib(cls, problem: Mapping[str, Any]) -> "Inputs":
-        """The inputs of a SALib problem: its ``names``, ``bounds``, ``dists`` and ``groups``."""
+        """The inputs of a SALib problem: its ``names``, ``bounds``, ``dists`` and ``groups``.
+
+        An input whose group is a placeholder, such as None, NaN, ``"NA"`` or ``"-"``, is in no
+        group. One group for all inputs is ignored, as in SALib, with a warning.
+        """
         if not isinstance(problem, Mapping) or not hasattr(problem.get("bounds"), "__len__"):
             raise CorrsensError("a SALib problem is a dictionary with a list of 'bounds'")
         k = len(problem["bounds"])
@@ -115,8 +126,12 @@ class Inputs:
                 marginals[name] = named_marginal(**from_salib_bounds(str(kind), bounds))
             except (TypeError, ValueError) as error:
                 raise CorrsensError(f"input {name!r}: {error}") from None
-            if group is not None:
+            if not is_no_group(group):
                 groups.setdefault(str(group), []).append(name)
+        if k > 1 and [len(members) for members in groups.values()] == [k]:
+            message = f"the group {listing(groups)} is ignored, since it holds every input"
+            warnings.warn(message, CorrsensWarning, stacklevel=2)
+            groups = {}
         return cls(marginals, groups=groups)
 
     @property
