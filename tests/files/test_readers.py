@@ -1,5 +1,7 @@
 """Files as people save them must read like clean ones, or be refused with the cause."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -75,21 +77,13 @@ DIALECTS = {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "file.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize("dialect", DIALECTS)
 @pytest.mark.parametrize("kind", CLEAN)
 def test_each_dialect_reads_like_the_clean_file(kind, dialect, saved):
     clean, read, expected = CLEAN[kind]
-    assert read(saved(DIALECTS[dialect](clean))) == expected
+    is_said = "title" in dialect or (kind, dialect) == ("estimates", "windows")
+    with pytest.warns(cs.CorrsensWarning, match="file.csv, line") if is_said else nullcontext():
+        assert read(saved(DIALECTS[dialect](clean))) == expected
 
 
 @pytest.mark.parametrize("kind", CLEAN)
@@ -99,7 +93,8 @@ def test_a_workbook_reads_like_the_clean_file(kind, tmp_path):
     for line in ["A title", "", *clean.split()]:
         book.active.append([text.parse_number(c) or c for c in line.split(",")])
     book.save(tmp_path / "file.xlsx")
-    assert read(tmp_path / "file.xlsx") == expected
+    with pytest.warns(cs.CorrsensWarning, match="line 1: 'A title' is skipped"):
+        assert read(tmp_path / "file.xlsx") == expected
 
 
 @pytest.mark.parametrize(
@@ -114,7 +109,6 @@ def test_a_workbook_reads_like_the_clean_file(kind, tmp_path):
         '"run" "y"\n"1" 0 1.5\n"2" 1 -2500\n"3" 2 0.125\n',
         '"","y"\n"1",1.5\n"2",-2500\n"3",0.125\n',
         ",0\n0,1.5\n1,-2500\n2,0.125\n",
-        "run,y\n0,1.5\nrun,y\n1,-2500\n2,0.125\n",
         "# run,y\n2,0.125\n0,1.5\n1,-2500\n",
         "run,a,y\n0,0.1,1.5\n1,0.2,-2500\n2,0.3,0.125\n",
     ],
@@ -238,6 +232,7 @@ def test_points_are_written_at_round_trip_precision(tmp_path_factory, column):
     assert read_numbers(path)[:, 1].tolist() == column
 
 
+@pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 @settings(max_examples=300)
 @given(
     st.lists(

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -11,10 +11,10 @@ import numpy as np
 
 from corrsens._core.arrays import Floats
 from corrsens._core.errors import CorrsensError
-from corrsens._files.text import clean_name, is_missing, parse_number
+from corrsens._files.text import clean_name, is_missing, parse_number, say
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -33,6 +33,11 @@ def is_number(cell: str) -> bool:
     return parse_number(cell.replace(",", ".")) is not None
 
 
+def _number_or_nan(cell: str) -> float:
+    number = parse_number(cell.replace(",", "."))
+    return np.nan if number is None else number
+
+
 @dataclass
 class Table:
     """The rows of a file, still as text, each with the number of its line."""
@@ -42,10 +47,28 @@ class Table:
     header: list[str] | None
     rows: list[str]
     lines: list[int]
+    _said: set[str] = field(default_factory=set, init=False)
 
     def fault(self, cause: str, row: int | None = None) -> CorrsensError:
         place = "" if row is None else f", line {self.lines[row]}"
         return CorrsensError(f"{self.path}{place}: {cause}")
+
+    def say(self, text: str, rows: Sequence[int] = ()) -> None:
+        """Warn of something about these rows, or the whole table, once."""
+        if text not in self._said:
+            self._said.add(text)
+            say(self.path, [self.lines[row] for row in rows], text)
+
+    def skip(self, rows: Sequence[int], what: str) -> None:
+        """Remove rows, and say `what` they were taken for."""
+        if not rows:
+            return
+        first = " ".join(split(self.rows[rows[0]], self.separator)).strip()[:60]
+        more = f" and {len(rows) - 1:,} more are" if len(rows) > 1 else " is"
+        self.say(f"{first!r}{more} skipped as {what}", rows)
+        gone = set(rows)
+        self.rows = [row for n, row in enumerate(self.rows) if n not in gone]
+        self.lines = [line for n, line in enumerate(self.lines) if n not in gone]
 
     def cells(self) -> Iterator[list[str]]:
         return (split(row, self.separator) for row in self.rows)
@@ -69,25 +92,50 @@ class Table:
         values = np.full((len(self.rows), len(columns)), np.nan)
         marks: dict[str, tuple[int, str]] = {}
         clear = False
+        short = []
         for row, cells in enumerate(self.cells()):
             if len(cells) > self.width:
                 raise self.fault(f"there are {len(cells)} cells, but {self.width} columns", row)
+            if self.separator == " " and self.header and 1 < len(cells) < self.width:
+                short.append(row)
             for n, column in enumerate(columns):
                 cell = cells[column] if column < len(cells) else ""
                 if (value := parse_number(cell.replace(",", "."))) is not None:
                     values[row, n] = value
                     if mark := "," if "," in cell else "." if "." in cell else "":
                         marks.setdefault(mark, (row, cell))
-                        clear = clear or not _MAYBE_THOUSANDS.fullmatch(cell)
+                        clear = clear or not MAYBE_THOUSANDS.fullmatch(cell)
                 elif not (column in lenient or is_missing(cell)):
-                    name = repr(self.header[column]) if self.header else column + 1
-                    is_text = self.header and not any(map(is_number, self.texts(column)))
-                    hint = "; to leave it out, list the study's `outputs` and `inputs`" * bool(
-                        is_text
-                    )
-                    raise self.fault(f"{cell!r} in column {name} is not a number{hint}", row)
+                    raise self._not_a_number(cell, row, column)
         self._check_marks(marks, clear=clear)
+        if short:
+            self.say(
+                "cells are missing, and are taken to be the last ones; write NA in a gap", short
+            )
         return np.where(np.isfinite(values), values, np.nan)
+
+    @cached_property
+    def whole_columns(self) -> dict[int, Floats]:
+        """The columns that hold nothing but whole numbers, with their values."""
+        columns = [  # The first row rules out most columns.
+            n for n, cell in enumerate(next(self.cells())) if _number_or_nan(cell).is_integer()
+        ]
+        if not columns:
+            return {}
+        if (plain := self._plain) is not None:
+            values = plain[:, columns]
+        else:
+            rows = (cells + [""] * (columns[-1] + 1 - len(cells)) for cells in self.cells())
+            values = np.array([[_number_or_nan(cells[n]) for n in columns] for cells in rows])
+        is_whole = (np.isfinite(values) & (values == np.rint(values))).all(axis=0)
+        return {column: values[:, n] for n, column in enumerate(columns) if is_whole[n]}
+
+    def _not_a_number(self, cell: str, row: int, column: int) -> CorrsensError:
+        name = repr(self.header[column]) if self.header else column + 1
+        cause = f"{cell!r} in column {name} is not a number"
+        if self.header and not any(map(is_number, self.texts(column))):
+            cause += "; to leave it out, list the study's `outputs` and `inputs`"
+        return self.fault(cause, row)
 
     @cached_property
     def _plain(self) -> Floats | None:

@@ -9,9 +9,11 @@ import numpy as np
 from corrsens._core.arrays import Bools, Floats, Ints, as_names
 from corrsens._core.errors import listing
 from corrsens._core.outputs import output_names
+from corrsens._files import ids
 from corrsens._files.cells import Table
-from corrsens._files.table import is_default_labels, read_table
-from corrsens._files.text import folded, respelled
+from corrsens._files.table import read_table
+from corrsens._files.text import respelled
+from corrsens._files.totals import ends_in_sums
 
 # Inputs that a file repeats beside its outputs may have been rounded to three digits or so.
 _ECHO_TOLERANCE = 1e-2
@@ -47,25 +49,24 @@ def read_outputs(
     cut_short: bool = False,
     used: Callable[[Sequence[str]], Collection[int]] = lambda names: range(len(names)),
 ) -> Answers:
-    """Join a file of outputs to ascending `runs`, on its column ``run`` or else by position.
+    """Join a file of outputs to ascending `runs`, on a column of run numbers or else by position.
 
     Columns named like `inputs` are checked against `points`, and are no outputs. A file that was
     `cut_short` may end in an unfinished line, which does not count. Text is an error in the outputs
     that `used` picks, and elsewhere NaN.
     """
-    table = read_table(path, ["run"], whole_lines=cut_short)
-    header = respelled(table.header or [], ["run", *inputs])
-    column = _columns(table, header)
-    if "run" in column:
-        rows = _join(table, table.numbers([column.pop("run")])[:, 0], runs)
-    else:
-        rows = _by_position(table, runs)
+    table = read_table(path, ["run"], whole_lines=cut_short, names=inputs)
+    column = _columns(table, respelled(table.header or [], ["run", *inputs]))
+    run = column.pop("run", None)
     if column and set(column) <= set(inputs) and table.header:
         # With nothing beside it, a column "Y" is the output, even if an input is called "y".
         column = {table.header[n]: n for n in column.values()}
     echoed = {name: column.pop(name) for name in inputs if name in column}
     if table.header is None:
         column = {name: n for n, name in enumerate(output_names(table.width))}
+    # Where the file repeats every input, the check below finds any row that is out of place.
+    is_checked = bool(echoed) and len(echoed) == len(inputs)
+    rows, column = ids.match_runs(table, runs, column, run, is_checked=is_checked)
     if not column:
         raise table.fault("there is no column of outputs")
     if echoed:
@@ -80,53 +81,20 @@ def read_outputs(
 
 
 def _columns(table: Table, header: list[str]) -> dict[str, int]:
-    """The named columns; the row names of R and pandas are none."""
-    skip = int(bool(header) and folded(header[0]) in ("", "unnamed: 0"))
-    names = as_names(header[skip:], f"{table.path}, header")
-    return {name: n for n, name in enumerate(names, start=skip)}
-
-
-def _join(table: Table, numbers: Floats, runs: Ints) -> Ints:
-    """For each row of the table, the position of its run."""
-    for (row,) in np.argwhere(numbers != np.rint(numbers))[:1]:
-        raise table.fault("the run must be a whole number", row)
-    unknown = np.flatnonzero(~np.isin(numbers, runs))
-    if len(unknown):
-        raise table.fault(
-            f"unknown run {listing(map(int, numbers[unknown]))}; the runs are numbered from "
-            f"{runs[0]} to {runs[-1]}",
-            unknown[0],
-        )
-    rows = np.searchsorted(runs, numbers)
-    repeats = np.setdiff1d(np.arange(len(rows)), np.unique(rows, return_index=True)[1])
-    if len(repeats):
-        raise table.fault(f"duplicate run {listing(np.unique(runs[rows[repeats]]))}", repeats[0])
-    return rows
-
-
-def _by_position(table: Table, runs: Ints) -> Ints:
-    count = len(table.rows)
-    if count != len(runs):
-        raise table.fault(
-            f"expected {len(runs):,} rows, one for each run, but found {count:,}; with a column "
-            f"'run' the missing runs can be named"
-        )
-    if table.width > 1 and count > 1:
-        if table.header is None and np.isin(table.numbers([0], lenient=[0]), runs).all():
-            if len(set(first := table.texts(0))) == count and all(map(str.isdigit, first)):
-                raise table.fault(
-                    "the first column is ambiguous: run numbers, or an output; add a header line, "
-                    "such as 'run,y'"
-                )
-        elif table.header and not table.header[0] and not is_default_labels(table.texts(0)):
-            raise table.fault("the rows have names but no column 'run', so their order is unknown")
-    return np.arange(count)
+    """The named columns; the row names of R and pandas are none, nor is an empty column."""
+    skipped = ids.row_names(table)
+    kept = [
+        n for n, name in enumerate(header) if n not in skipped and (name or any(table.texts(n)))
+    ]
+    names = as_names([header[n] for n in kept], f"{table.path}, header")
+    return dict(zip(names, kept, strict=True))
 
 
 def _check_echo(table: Table, names: list[str], found: Floats, points: Floats, rows: Ints) -> None:
     expected = points[rows]
     tolerance = _ECHO_TOLERANCE * (np.abs(expected) + np.ptp(points, axis=0))
-    for row, n in np.argwhere(~(np.abs(found - expected) <= tolerance))[:1]:
+    if len(wrong := np.argwhere(~(np.abs(found - expected) <= tolerance))):
+        row, n = wrong[0]
         raise table.fault(
             f"input {names[n]!r} is {found[row, n]:g} here, but {expected[row, n]:g} in the plan; "
             f"these are the outputs of other points, or an output has the name of an input",
@@ -140,7 +108,8 @@ def read_data(
     """The names and values of the inputs and of the outputs in a table of runs.
 
     Where only one kind is named, all other columns are the other kind; where neither is, the last
-    column is the output. Unless `gaps` are allowed, each cell must be a finite number.
+    column is the output. A column that numbers the rows is neither, unless it is named. Unless
+    `gaps` are allowed, each cell must be a finite number.
     """
     wanted = [*(inputs or []), *(outputs or [])]
     as_names(wanted, "inputs and outputs")
@@ -151,12 +120,19 @@ def read_data(
     if missing := [name for name in wanted if name not in column]:
         raise table.fault(f"there is no column {listing(missing)} among {listing(column, 30)}")
     others = [name for name in column if name not in wanted and name != "run"]
+    if not (inputs and outputs):
+        others = ids.without_counters(table, {name: column[name] for name in others})
+    elif others:
+        table.say(f"neither `inputs` nor `outputs` names {listing(others)}, which is not used")
     outputs = list(outputs or (others if inputs else others[-1:]))
     inputs = list(inputs or (name for name in others if name not in outputs))
     if not inputs or not outputs:
         raise table.fault("expected at least one column of inputs and one of outputs")
     values = table.numbers([column[name] for name in inputs + outputs])
-    for row, n in np.argwhere(np.isnan(values) & (not gaps))[:1]:
+    if ends_in_sums(values):
+        raise table.fault("this row is the sum of those above it; remove it", len(values) - 1)
+    if not gaps and np.isnan(values).any():
+        row, n = np.argwhere(np.isnan(values))[0]
         raise table.fault(
             f"column {(inputs + outputs)[n]!r} has no finite value; --drop-failed goes on without "
             f"the {np.isnan(values).any(axis=1).sum()} such rows",
@@ -171,6 +147,9 @@ def read_numbers(path: Path) -> Floats:
     values = table.numbers(
         list(_columns(table, table.header).values() if table.header else range(table.width))
     )
-    for row, _ in np.argwhere(np.isnan(values))[:1]:
-        raise table.fault("a number is missing, NaN or infinite", row)
+    if np.isnan(values).any():
+        raise table.fault(
+            "a number is missing, NaN or infinite", np.argwhere(np.isnan(values))[0, 0]
+        )
+    ids.require_ascending_row_names(table)
     return values

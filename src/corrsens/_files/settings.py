@@ -12,11 +12,24 @@ import pydantic
 import yaml
 
 from corrsens._core.errors import CorrsensError, suggestion
-from corrsens._files.text import clean_name, decode, folded, parse_number, read_bytes
+from corrsens._files import yaml_values
+from corrsens._files.encoding import decode
+from corrsens._files.text import clean_name, folded, read_bytes, say
 
 _MOST_BYTES = 16 * 2**20
 _MOST_VALUES = 5_000_000
-_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_MOST_SURPRISES = 10
+_TAG_PREFIX = "tag:yaml.org,2002:"
+_TAGS = {
+    yaml.ScalarNode: ("str", "int", "float", "bool", "null"),
+    yaml.SequenceNode: ("seq", "python/tuple"),
+    yaml.MappingNode: ("map",),
+}
+# The keys of a study that hold names or paths. These keep their spelling, be it 010 or true.
+_NAMES = re.compile(
+    r"inputs\[\d+\]|(outputs|groups\..+|model\.depends_on)(\[\d+\])?|data|estimates|covariance|"
+    r"model\.command|report\.title|resources\.(partition|account)"
+)
 Place = tuple[str | int, ...]
 
 
@@ -54,6 +67,11 @@ class Section(pydantic.BaseModel):
 S = TypeVar("S", bound=Section)
 
 
+def _dotted(place: Place) -> str:
+    path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place)
+    return path.removeprefix(".")
+
+
 class Source:
     """Where settings came from, to say so in an error."""
 
@@ -61,13 +79,12 @@ class Source:
         self.name, self.lines = name, lines or {}
 
     def fault(self, place: Place, cause: str) -> CorrsensError:
-        keys = [folded(key) if isinstance(key, str) else key for key in place]
+        keys = list(_folded_place(place))
         if unknown := re.match(r"unknown key '(.*?)'", cause):
             keys.append(unknown[1])
         known = (tuple(keys[:n]) for n in range(len(keys), 0, -1))
         line = next((f", line {self.lines[key]}" for key in known if key in self.lines), "")
-        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place)
-        return CorrsensError(f"{self.name}{line}: {path[1:]}{': ' if place else ''}{cause}")
+        return CorrsensError(f"{self.name}{line}: {_dotted(place)}{': ' if place else ''}{cause}")
 
     @contextmanager
     def at(self, *place: str | int) -> Iterator[None]:
@@ -124,36 +141,8 @@ def read_yaml(path: Path) -> tuple[Any, Source]:
     # YAML forbids tabs in indentation, but editors put them there.
     text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(8), text)
     text = re.sub(r"(?m)(?<=:)\t+|[ \t]+$", " ", text)
-    lines: dict[Place, int] = {}
-    budget = iter(range(_MOST_VALUES))
-
-    def convert(node: yaml.Node, place: Place) -> Any:
-        if next(budget, None) is None or len(place) > 50:
-            raise CorrsensError(f"{path} holds too many values, or refers to itself")
-        if isinstance(node, yaml.SequenceNode):
-            return [convert(item, (*place, n)) for n, item in enumerate(node.value)]
-        if isinstance(node, yaml.ScalarNode):
-            return node.value if node.style else _scalar(node.value)
-        merged: dict[str, Any] = {}
-        own: dict[str, Any] = {}
-        for key_node, value in node.value:
-            key, line = clean_name(str(key_node.value)), key_node.start_mark.line + 1
-            if key == "<<" and isinstance(value, yaml.MappingNode):
-                merged |= convert(value, place)
-                continue
-            if key in own:
-                raise CorrsensError(f"{path}, line {line}: the key {key!r} appears twice")
-            if isinstance(value, yaml.ScalarNode) and not value.value and key[:1].isdigit():
-                raise CorrsensError(
-                    f"{path}, line {line}: a comma before {key!r} ends the value; write decimals "
-                    f"with a point"
-                )
-            lines[*place, folded(key)] = line
-            own[key] = convert(value, (*place, folded(key)))
-        return merged | own
-
     try:
-        root = yaml.compose(text, Loader=yaml.BaseLoader)
+        root = yaml.compose(text, Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark or error.problem_mark
         line = f", line {mark.line + 1}" if mark else ""
@@ -162,13 +151,106 @@ def read_yaml(path: Path) -> tuple[Any, Source]:
         raise CorrsensError(f"{path}: this is not valid YAML: {error}") from None
     if root is None:
         raise CorrsensError(f"{path} is empty")
-    return convert(root, ()), Source(str(path), lines)
+    reader = _Reader(path)
+    content = reader.convert(root, ())
+    if surprises := sorted(reader.surprises.values()):
+        lines = list(dict.fromkeys(line for line, _ in surprises))
+        texts = [text for _, text in surprises[:_MOST_SURPRISES]]
+        if len(surprises) > _MOST_SURPRISES:
+            texts.append(f"So are {len(surprises) - _MOST_SURPRISES:,} more values")
+        say(path, lines, ". ".join(texts))
+    return content, Source(str(path), reader.lines)
 
 
-def _scalar(text: str) -> Any:
-    if text.lower() in _WORDS:
-        return _WORDS[text.lower()]
-    if re.fullmatch(r"[-+]?[0-9]{1,100}", text):
-        return int(text)
-    number = parse_number(text)
-    return text if number is None else number
+class _Loader(yaml.BaseLoader):
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
+        """Leave a node without a tag unless the file gives one."""
+        return ""
+
+
+class _Reader:
+    """Turns YAML's nodes into values, and notes the line of each key."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.count = path, 0
+        self.lines: dict[Place, int] = {}
+        self.surprises: dict[Place, tuple[int, str]] = {}
+
+    def fault(self, node: yaml.Node, cause: str) -> CorrsensError:
+        return CorrsensError(f"{self.path}, line {node.start_mark.line + 1}: {cause}")
+
+    def convert(self, node: yaml.Node, place: Place) -> Any:
+        self.count += 1
+        if self.count > _MOST_VALUES or len(place) > 50:
+            raise CorrsensError(f"{self.path} holds too many values, or refers to itself")
+        self.surprises.pop(place, None)  # A mapping's own value replaces a merged one.
+        if node.tag and node.tag not in [_TAG_PREFIX + tag for tag in _TAGS[type(node)]]:
+            tag = node.tag.replace(_TAG_PREFIX, "!!")
+            raise self.fault(
+                node, f"the tag {tag} is not known here; put text that starts with ! in quotes"
+            )
+        if isinstance(node, yaml.SequenceNode):
+            return [self.convert(item, (*place, n)) for n, item in enumerate(node.value)]
+        if isinstance(node, yaml.ScalarNode):
+            return self._scalar(node, place)
+        return self._mapping(node, place)
+
+    def _scalar(self, node: yaml.ScalarNode, place: Place) -> Any:
+        text = node.value
+        if tag := node.tag.removeprefix(_TAG_PREFIX):
+            try:
+                return yaml_values.tagged(tag, text)
+            except ValueError:
+                raise self.fault(node, f"{text!r} is no !!{tag}") from None
+        if node.style:
+            return text
+        value, key = yaml_values.plain(text), _dotted(_folded_place(place))
+        if _NAMES.fullmatch(key):
+            is_unset = value is None and not (text.isalpha() and isinstance(place[-1], int))
+            return None if is_unset else text
+        # Nothing checks the type of a parameter before the model gets it.
+        if key.startswith("model.parameters.") and (surprise := yaml_values.surprise(text)):
+            self.surprises[place] = node.start_mark.line + 1, f"{_dotted(place)}: {surprise}"
+        return value
+
+    def _mapping(self, node: yaml.Node, place: Place, depth: int = 0) -> dict[str, Any]:
+        merged: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for key_node, value in sorted(node.value, key=lambda pair: not _is_merge(pair[0])):
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise self.fault(key_node, "a key must be a name; put text with { or [ in quotes")
+            if _is_merge(key_node):
+                # Of several mappings, the first one wins.
+                for part in value.value[::-1] if isinstance(value, yaml.SequenceNode) else [value]:
+                    self.count += 1
+                    if depth > 50 or self.count > _MOST_VALUES:
+                        raise self.fault(key_node, "<< merges too much, or refers to itself")
+                    if not isinstance(part, yaml.MappingNode):
+                        raise self.fault(key_node, "<< takes a mapping, or a list of mappings")
+                    merged |= self._mapping(part, place, depth + 1)
+                continue
+            key = clean_name(key_node.value)
+            if key in own:
+                raise self.fault(key_node, f"the key {key!r} appears twice")
+            if isinstance(value, yaml.ScalarNode) and not value.value and not value.style:
+                self._check_bare_key(key_node, key)
+            self.lines[_folded_place((*place, key))] = key_node.start_mark.line + 1
+            own[key] = self.convert(value, (*place, key))
+        return merged | own
+
+    def _check_bare_key(self, node: yaml.ScalarNode, key: str) -> None:
+        """Within braces, a slip of punctuation makes a key without a value."""
+        if key[:1].isdigit():
+            raise self.fault(
+                node, f"a comma before {key!r} ends the value; write decimals with a point"
+            )
+        if not node.style and re.search("[:=]", key):
+            raise self.fault(node, f"{key!r} has no value; write a colon and a space after a key")
+
+
+def _is_merge(key: yaml.Node) -> bool:
+    return isinstance(key, yaml.ScalarNode) and key.value == "<<" and not key.style
+
+
+def _folded_place(place: Place) -> Place:
+    return tuple(folded(key) if isinstance(key, str) else key for key in place)

@@ -1,19 +1,25 @@
-"""Decoding a user's file, and reading the numbers and names in it."""
+"""The bytes of a user's file, the numbers and names in it, and warnings about it."""
 
-import codecs
 import re
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._core.errors import CorrsensError, CorrsensWarning, listing
 from corrsens._files.atomic import FORMULA_STARTS
 
 MOST_FILE_BYTES = 2 * 2**30
-# How R, pandas, spreadsheets, C and Fortran write that there is no finite number.
+# How R, pandas, Stata, spreadsheets, C and Fortran write that there is no finite number.
 _MISSING = re.compile(
-    r"|[-+]?(nan(\(\w*\))?|inf(inity)?)|na|n/a|<na>|null|none|missing|#n/a|#num!|#div/0!|\*{3,}",
+    r"|[-+]?(nan(\(\w*\))?|inf(inity)?|1\.#(inf|ind|qnan)\d*)|na|n/a|<na>|null|none|missing|"
+    r"\.[a-z]?|#n/a|#num!|#div/0!|[*#]{3,}",
     re.IGNORECASE,
+)
+# Excel's errors are capitals in every language, and end in ! or ?, except "not available".
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\da-z][^\s,;a-z]*[!?]|(Err|Fehler):\d{3}|"
+    r"#(\w{1,2}/[^\Wa-z]{1,4}|NV|YOK|BRAK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA)"
 )
 # Fortran writes 1.0D+03, and drops the letter before an exponent of three digits: 1.0+100.
 _NUMBER = re.compile(
@@ -32,43 +38,39 @@ def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
         raise CorrsensError(f"cannot read {path}: {error.strerror}") from None
 
 
-def decode(content: bytes, path: Path) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252."""
-    head = content[:2000]
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif head.count(0) > len(head) / 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeError:
-            continue
-        if encoding == "cp1252" and not content.decode(errors="ignore").isascii():
-            line = content.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
-            raise CorrsensError(
-                f"{path}, line {line}: the encoding is mixed or unknown; save as UTF-8"
-            )
-        if "\0" not in text:
-            # DOS tools end a file with Ctrl-Z.
-            return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-    raise CorrsensError(
-        f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV or xlsx"
-    )
+def say(path: Path, lines: Sequence[int], text: str) -> None:
+    """Warn of something that a reader skipped or assumed, in these lines or in the whole file."""
+    place = f", line{'s' if len(lines) > 1 else ''} {listing(lines, 5)}" if lines else ""
+    warnings.warn(f"{path}{place}: {text}", CorrsensWarning, stacklevel=2)
 
 
 def parse_number(text: str) -> float | None:
     """The finite or overflowing number in a cell with a decimal point; None for anything else."""
     found = _NUMBER.fullmatch(text.replace("−", "-"))
-    return float(f"{found[1]}e{found[2] or found[3] or 0}") if found else None
+    if not found or (found[3] and "." not in text):  # 2024-001 is a label
+        return None
+    return float(f"{found[1]}e{found[2] or found[3] or 0}")
 
 
 def is_missing(text: str) -> bool:
-    return bool(_MISSING.fullmatch(text))
+    """Whether a cell says that there is no finite number."""
+    return bool(_MISSING.fullmatch(text)) or is_spreadsheet_error(text)
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return bool(_ERROR.fullmatch(text))
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line starts with a # that is not part of a spreadsheet's error."""
+    start = line.lstrip(' \t\xa0"')
+    if not start.startswith("#"):
+        return False
+    first, *rest = re.split(r'[\s,;|"]+', start.rstrip())
+    has_values = any(parse_number(word) is not None or (word and is_missing(word)) for word in rest)
+    if not first.strip("#"):  # ### fills a cell that is too narrow, but also decorates comments.
+        return not (re.match(r'#{3,}"?[\t,;|]', start) and has_values)
+    return not (is_missing(first) and (has_values or not any(rest)))
 
 
 def clean_name(text: str) -> str:

@@ -13,7 +13,7 @@ from corrsens._core.marginals import Normal
 from corrsens._core.plan import MOST_INPUTS
 from corrsens._files.parameters import read_estimates, read_matrix, read_salib
 from corrsens._files.settings import Source
-from corrsens._files.text import folded, parse_number, respelled
+from corrsens._files.text import folded, parse_number, respelled, say
 from corrsens._studies.models.builtin import benchmark
 from corrsens._studies.schema import StudyFile
 from corrsens._studies.spec import InputsSpec
@@ -30,6 +30,8 @@ def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec
         marginals, matrix = _estimated(folder / file.estimates, folder / file.covariance)
     elif isinstance(file.inputs, str):
         marginals, listed = _salib(folder / file.inputs)
+        if groups and any(len(members) > 1 for members in listed.values()):
+            say(folder / file.inputs, [], "its groups are not used, since the study has `groups`")
         groups = groups or listed
     elif isinstance(file.inputs, dict) and file.inputs:
         marginals = {name: _marginal(name, keys, source) for name, keys in file.inputs.items()}
