@@ -76,5 +76,5 @@ def test_random_points_are_the_midpoints_of_cells_so_that_none_is_on_the_boundar
 
 
 def test_a_design_too_large_for_memory_is_refused_though_its_runs_and_inputs_are_not_too_many():
-    with pytest.raises(cs.CorrsensError, match="GB"):
+    with pytest.raises(cs.CorrsensError, match=r"74\.5 GiB of points"):
         require_within_limits(10**7, 1000)
