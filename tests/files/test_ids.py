@@ -71,6 +71,7 @@ def test_a_column_named_like_an_id_is_no_output(content, runs, y, saved):
         ("id,y\n0,0.5\n1,1.5\n1,2.5\n", [0, 1, 2], "duplicate run 1"),
         ("id,y\n93,0.5\n91,1.5\n92,2.5\n", [0, 1, 2], "order is unknown"),
         ("id,y\nfa,0.5\nbe,1.5\nce,2.5\n", [0, 1, 2], "order is unknown"),
+        ("case,y\n2,0.5\n#REF!,1.5\n0,2.5\n", [0, 1, 2], "order is unknown"),
         ("Unnamed: 0,y\n2,0.5\n0,1.5\n1,2.5\n", [0, 1, 2], "order is unknown"),
         ("3,0.5\n1,1.5\n2,2.5\n", [0, 1, 2], "first column is ambiguous"),
         ("X,y\n3,0.5\n1,1.5\n2,2.5\n", [20, 21, 25], "'X' is ambiguous"),

@@ -65,6 +65,7 @@ def test_mean_and_sd_are_the_bounds_of_a_normal_distribution(saved):
     ("content", "cause"),
     [
         ("x1 -pi pi\nx2 0 1\n", "line 1: expected a name, two bounds"),
+        ("x1 -L L\nx2 0 1\n", "line 1: expected a name, two bounds"),
         ("x1,1/3,2/3\nx2,0,1\n", "line 1: expected a name, two bounds"),
         ("x1 -inf inf\nx2 0 1\n", "line 1: expected a name, two bounds"),
         ("x1,#REF!,#REF!\nx2,0,1\n", "line 1: expected a name, two bounds"),

@@ -88,6 +88,11 @@ def test_names_that_could_be_units_stay_the_header_below_a_title(top, saved):
         assert data(saved(f"{top}\n1.5{top[-2]}5\n7{top[-2]}2\n")) == {"m": [1.5, 7], "g": [5, 2]}
 
 
+def test_one_clear_unit_marks_a_row_of_units(saved):
+    with said("line 2: .* the header is line 1"):
+        assert list(data(saved("p,q,r\nm³/s,fathoms,bushels\n1.5,5,4\n"))) == ["p", "q", "r"]
+
+
 def test_a_note_between_header_and_rows_does_not_cost_the_header(saved):
     with pytest.raises(cs.CorrsensError, match="line 2: 'second try' in column 'flow'"):
         data(saved("flow,head\nsecond try\n1.5,5\n7,2\n"))

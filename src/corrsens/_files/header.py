@@ -89,9 +89,10 @@ def _is_prose(cells: Line) -> bool:
 
 
 def _is_units(cells: Line) -> bool:
-    """Whether a line has no numbers, and what may be units in half of its cells or more."""
+    """Whether a line has no numbers, and a clear unit or what may be units in half of its cells."""
     words = [cell for cell in cells if not is_missing(cell)]
-    return not _has_numbers(cells) and 2 * sum(map(bool, map(_UNIT.fullmatch, words))) >= len(words)
+    units = [word for word in words if _UNIT.fullmatch(word)]
+    return not _has_numbers(cells) and (any(map(is_unit, units)) or 2 * len(units) >= len(words))
 
 
 def _lines_of_words(head: list[Line], start: int, width: int) -> list[int]:
@@ -113,7 +114,7 @@ def _belongs_below(cells: Line, above: Line, expected: set[str]) -> bool:
     """Whether a line is no header, but the units or the first row of the header `above` it."""
     if len(above) < len(cells) or _is_prose(above) or folded(cells[0]) in expected:
         return False
-    if len(set(cells)) < len(cells) or (_is_units(cells) and any(map(is_unit, cells))):
+    if len(set(cells)) < len(cells) or any(map(is_unit, cells)):
         return True
     # Letters such as "m" and "s" are names, if the line above can be a title.
     is_title = any(" " in cell for cell in above) or (len(above) == 1 and above[0].istitle())

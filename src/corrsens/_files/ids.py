@@ -132,6 +132,9 @@ def _is_id(table: Table, name: str, column: int, runs: Ints, joined: Ints | None
     if not _OFTEN_ID.fullmatch(folded(name)):
         return False
     values = _id_values(table, column)
+    if values is None and joined is None:  # Ids with gaps are still no output.
+        values = table.numbers([column], lenient=[column])[:, 0]
+        values = values[~np.isnan(values)]
     if values is None or 2 * len(np.unique(values)) <= len(values):
         return False
     if joined is None:

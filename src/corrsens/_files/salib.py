@@ -113,6 +113,8 @@ def _has_values(line: str) -> bool:
     """Whether a line is meant as a parameter, be it sound or not."""
     words = [word for word in re.split(r'[\s,;"]+', line) if word]
     values = [word for word in words[1:] if _EXPRESSION.fullmatch(word) or is_missing(word)]
+    if len(words) > 2 and words[1] == f"-{words[2].removeprefix('+')}":  # x -L L
+        return True
     return any(map(is_number, words)) or (len(values) > 1 and len(words) <= len(COLUMNS) + 1)
 
 
