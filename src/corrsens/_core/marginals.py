@@ -15,6 +15,7 @@ from scipy.special import ndtr, ndtri
 
 from corrsens._core.arrays import Floats
 from corrsens._core.errors import CorrsensError
+from corrsens._core.tails import tamed_quantiles
 
 
 class Marginal(ABC):
@@ -48,8 +49,7 @@ class Marginal(ABC):
         The trapezoidal rule under a Gaussian weight converges geometrically for smooth g.
         """
         z = np.linspace(-12, 12, 1201)
-        with np.errstate(all="ignore"):
-            x = self.from_score(z)
+        x = tamed_quantiles(self.from_score, z, self.support)
         # Some of SciPy's quantile functions give up beyond 1 - 1e-16, where the weight is nil.
         resolved = np.isfinite(x)
         weights = np.where(resolved, np.exp(-(z**2) / 2), 0.0)

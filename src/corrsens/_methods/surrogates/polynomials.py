@@ -28,7 +28,9 @@ class Family:
             new = raised - (basis @ raised) @ basis
             new -= (basis @ new) @ basis
             norm = float(np.linalg.norm(new))
-            if not np.sum(new[:10] ** 2) + np.sum(new[-10:] ** 2) < 1e-9 * norm**2:
+            # The first polynomial gets more room, as some quantile functions end at 1 - 1e-16.
+            at_the_ends = 1e-9 if self._norms else 1e-6
+            if not np.sum(new[:10] ** 2) + np.sum(new[-10:] ** 2) < at_the_ends * norm**2:
                 break
             self._shifts.append(float(vectors[-1] @ raised))
             self._norms.append(norm)
