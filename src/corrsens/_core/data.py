@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from corrsens._core.errors import CorrsensError, listing
 from corrsens._core.inputs import Inputs, joint_of, without_fixed
 from corrsens._core.joint import Joint
 from corrsens._core.outputs import as_outputs
+from corrsens._core.row_labels import is_reordered, row_labels
+from corrsens._core.rows import repeated_rows, serially_correlated
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,18 @@ class Data:
     y: dict[str, Floats]
     joint: Joint | None = None
     dropped: int = 0
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def repeats(self) -> int:
+        """How many rows repeat an earlier one, unless they are few or do so by chance."""
+        return repeated_rows(self.x)
+
+    @cached_property
+    def serial(self) -> list[str]:
+        """The inputs that are correlated from row to row, other than by sorting."""
+        wanders = serially_correlated(self.x, np.column_stack(list(self.y.values())))
+        return [name for name, found in zip(self.names, wanders, strict=True) if found]
 
     @property
     def effect(self) -> str:
@@ -69,8 +84,7 @@ def as_data(
     joint = None if inputs is None else joint_of(inputs)
     points, names = as_columns(x, names if inputs is None else inputs.names)
     values, outputs = as_outputs(y, len(points), outputs)
-    if hasattr(x, "iloc") and hasattr(y, "iloc") and not x.index.equals(y.index):
-        raise CorrsensError("x and y have different row labels, so their rows may not match")
+    notes = _check_row_labels(x, y)
     if inputs is not None and joint is not None:
         for name, column in zip(names, points.T, strict=True):
             if name not in joint.names and np.ptp(column) > 0:
@@ -88,4 +102,22 @@ def as_data(
                 f"without these rows"
             )
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
-    return Data(names, points, dict(zip(outputs, values.T, strict=True)), joint, dropped)
+    return Data(names, points, dict(zip(outputs, values.T, strict=True)), joint, dropped, notes)
+
+
+def _check_row_labels(x: Any, y: Any) -> tuple[str, ...]:
+    """Refuse labels that disagree. Give a note where those of one side alone raise a doubt."""
+    of_x, of_y = row_labels(x, "x"), row_labels(y, "the outputs")
+    if of_x is not None and of_y is not None:
+        if not of_x.equals(of_y):
+            raise CorrsensError("x and y have different row labels, so their rows may not match")
+        return ()
+    if not is_reordered(of_x) and not is_reordered(of_y):
+        return ()
+    # No error, since the array may well have been taken from the same reordered table.
+    labelled, bare = ("y", "x") if of_x is None else ("x", "y")
+    return (
+        f"The rows of {labelled} are not in the order of their index, and {bare} has no index, so "
+        f"they were paired by position. If only {labelled} was reordered, all measures are wrong: "
+        f"use .sort_index(). If both were, use .to_numpy().",
+    )

@@ -45,8 +45,8 @@ def fixing(
         raise CorrsensError(
             "this method does not show whether an input can be fixed; use screening or sobol"
         )
-    # Nothing moves a constant output, so it has no say. Its shares are all undefined.
-    stakes = [e for e in stakes if not np.isnan(e.value).all()] or stakes
+    # Nothing moves a constant output, so it has no say. Its numbers are all undefined.
+    stakes = [e for e in stakes if not np.isnan(e.numbers).all()] or stakes
     numbers = np.array([e.numbers for e in stakes])
     # One large effect is enough to matter, but all must be known and small for a fixing.
     share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
@@ -79,29 +79,43 @@ def prioritization(estimates: Sequence[Estimate], output: str) -> list[Priority]
     ]
 
 
-def variance_cutting(estimates: Sequence[Estimate], output: str, target: float) -> Cut:
-    """Search by two upper bounds on the share that is left when a set is fixed.
+def variance_cutting(
+    estimates: Sequence[Estimate], output: str, target: float, *, intervals: bool
+) -> Cut:
+    """Search by two upper bounds on the share that is expected to be left once a set is learnt.
 
     It is at most 1 less the set's first- and second-order indices, and at most the sum of the
-    total indices outside the set.
+    total indices outside the set. With `intervals`, each index counts at its unfavourable end.
     """
     require_between("target", target, 0, 1)
     first = _first_order(estimates, output, "variance cutting")
     full, *independent = select(estimates, output, "total_order")
+    alone = _at_least(first) if intervals else first.value
     if independent and not np.array_equal(full.value, independent[0].value):
-        return _cut_correlated(first, target)
+        return _cut_correlated(first, alone, target)
+    total = _at_most(full) if intervals else full.value
     k = len(first.inputs)
     pairs = np.zeros((k, k))
-    for second in select(estimates, output, "second_order")[:1]:
-        pairs[np.triu_indices(k, 1)] = second.value
+    if second := select(estimates, output, "second_order"):
+        pairs[np.triu_indices(k, 1)] = _at_least(second[0]) if intervals else second[0].value
     for size in range(1, k):
-        sets = _candidates(first.value, full.value, size, every=bool(pairs.any()))
-        explained = sets @ first.value + ((sets @ pairs) * sets).sum(axis=1)
-        remaining = np.minimum(1 - explained, (1 - sets) @ full.value)
+        sets = _candidates(alone, total, size, every=bool(pairs.any()))
+        explained = sets @ alone + ((sets @ pairs) * sets).sum(axis=1)
+        remaining = np.minimum(1 - explained, (1 - sets) @ total)
         if remaining.min() <= target:
             members = itertools.compress(first.inputs, sets[remaining.argmin()])
             return Cut(tuple(members), float(remaining.min()))
     return Cut(first.inputs, 0.0)
+
+
+def _at_least(indices: Estimate) -> Floats:
+    """Lower bounds. Any index is at least 0, also one whose interval is undefined."""
+    return np.fmax(indices.numbers[1], 0)
+
+
+def _at_most(indices: Estimate) -> Floats:
+    """Upper bounds. Any index is at most 1, also one whose interval is undefined."""
+    return np.maximum(np.fmin(indices.numbers[2], 1), 0)
 
 
 def _candidates(first: Floats, total: Floats, size: int, *, every: bool) -> Floats:
@@ -115,12 +129,13 @@ def _candidates(first: Floats, total: Floats, size: int, *, every: bool) -> Floa
     return sets
 
 
-def _cut_correlated(first: Estimate, target: float) -> Cut:
+def _cut_correlated(first: Estimate, explained: Floats, target: float) -> Cut:
     """Shares of correlated inputs do not add up, so only sets of one input can be judged."""
-    best = int(first.value.argmax())
-    if (remaining := 1 - float(first.value[best])) > target:
+    best = int(explained.argmax())
+    if (remaining := 1 - float(explained[best])) > target:
         raise CorrsensError(
-            f"no single input reaches the target (the best, {first.inputs[best]!r}, leaves "
-            f"{remaining:.3g}), and the indices of correlated inputs say nothing of larger sets"
+            f"no single input is sure to reach the target (the best, {first.inputs[best]!r}, "
+            f"leaves about {1 - first.value[best]:.3g} and at most {remaining:.3g}), and the "
+            f"indices of correlated inputs say nothing of larger sets"
         )
     return Cut((first.inputs[best],), remaining)

@@ -1,6 +1,5 @@
 """Checking a model's outputs before they are analysed."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,16 +7,24 @@ import numpy as np
 
 from corrsens._core.arrays import Bools, Floats, as_floats, as_names, labels_of, numbered
 from corrsens._core.errors import CorrsensError, listing
-
-_ROUNDING_STEPS = 8
+from corrsens._core.rounding import output_range
+from corrsens._core.row_labels import is_reordered, row_labels
 
 
 def as_outputs(
     y: Any, runs: int, names: Sequence[str] | None = None
 ) -> tuple[Floats, tuple[str, ...]]:
-    """(runs, outputs) values and their names: those given, pandas' labels, or y, y1, y2, ..."""
+    """(runs, outputs) values and their names: those given, those that `y` has, or y, y1, y2, ...
+
+    Given names that `y` has select and order its columns. Wholly new ones rename them.
+    """
+    own = _own_names(y)
+    wanted = None if names is None else as_names(names, "outputs")
+    if wanted and own and set(wanted) & set(own):
+        y = _selected(y, own, wanted)
+    row_labels(y, "the outputs")
     if isinstance(y, Mapping) and y:
-        names, y = list(y) if names is None else names, as_floats(list(y.values()), "the outputs").T
+        y = as_floats(list(y.values()), "the outputs").T
     values = as_floats(y, "the outputs")
     if values.ndim not in (1, 2) or len(values) != runs or not values.size:
         raise CorrsensError(
@@ -25,23 +32,42 @@ def as_outputs(
             f"not {values.shape}"
         )
     values = values.reshape(runs, -1)
-    if names is None:
-        series = getattr(y, "name", None)
-        names = (series,) if isinstance(series, str) else labels_of(y)
-    names = output_names(values.shape[1]) if names is None else as_names(names, "outputs")
-    if len(names) != values.shape[1]:
-        raise CorrsensError(f"there are {len(names)} names for {values.shape[1]} outputs")
-    return values, names
+    if wanted is None:
+        wanted = as_names(own, "outputs") if own else output_names(values.shape[1])
+    if len(wanted) != values.shape[1]:
+        raise CorrsensError(f"there are {len(wanted)} names for {values.shape[1]} outputs")
+    return values, wanted
+
+
+def _own_names(y: Any) -> tuple[str, ...] | None:
+    if isinstance(y, Mapping):
+        return tuple(map(str, y))
+    # A DataFrame with a column "name" has that attribute too, but not as a text.
+    series = getattr(y, "name", None)
+    return (series,) if isinstance(series, str) else labels_of(y)
+
+
+def _selected(y: Any, own: Sequence[str], wanted: Sequence[str]) -> Any:
+    if new := [name for name in wanted if name not in own]:
+        raise CorrsensError(
+            f"outputs mixes names that the outputs have with the new {listing(new)}; either "
+            f"select from {listing(own)}, or give every output a new name"
+        )
+    as_names([name for name in own if name in wanted], "the outputs")
+    places = [own.index(name) for name in wanted]
+    if isinstance(y, Mapping):
+        columns = list(y.values())
+        return {own[place]: columns[place] for place in places}
+    if len(own) == 1:
+        return y
+    return y.iloc[:, places] if hasattr(y, "iloc") else as_floats(y, "the outputs")[:, places]
 
 
 def require_in_order(y: Any) -> None:
-    """Refuse a pandas object whose rows are numbered as runs, but shuffled."""
-    if (
-        hasattr(y, "iloc")
-        and y.index.dtype.kind == "i"
-        and y.index.is_unique
-        and not y.index.is_monotonic_increasing
-    ):
+    """Refuse a pandas object whose rows are numbered as runs, but shuffled; in a container too."""
+    # A tuple holds one output an entry, as a dictionary does.
+    columns = dict(enumerate(y)) if isinstance(y, tuple) else y
+    if is_reordered(row_labels(columns, "the outputs")):
         raise CorrsensError(
             "the rows of the outputs are not in the order of their index; use .sort_index() if it "
             "numbers the runs, or else .to_numpy()"
@@ -69,12 +95,6 @@ def usable_blocks(y: Floats, blocks: int, *, drop_failed: bool) -> Bools:
     return np.asarray(usable)
 
 
-def output_range(y: Floats) -> float:
-    """The range of an output; 0 where only rounding moves it, as with a conserved quantity."""
-    low, high = float(y.min()), float(y.max())
-    return high - low if high - low > _ROUNDING_STEPS * math.ulp(max(-low, high)) else 0.0
-
-
 def standardized(y: Floats) -> tuple[Floats, float]:
     """Centre outputs and scale them into [-1, 1]; also give the scale, which is 0 for a constant.
 
@@ -82,7 +102,3 @@ def standardized(y: Floats) -> tuple[Floats, float]:
     """
     scale = output_range(y)
     return ((y - y.mean()) / scale if scale else np.zeros_like(y)), scale
-
-
-def constant_note(output: str, undefined: str) -> str:
-    return f"Output {output!r} is constant, up to rounding, so {undefined} are undefined."

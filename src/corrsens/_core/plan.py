@@ -14,8 +14,10 @@ from corrsens._core.design import Design
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._core.inputs import Inputs, joint_of, with_fixed, without_fixed
 from corrsens._core.joint import Joint, Structure
+from corrsens._core.mismatch import is_sorted, sorted_note
 from corrsens._core.outputs import as_outputs, require_in_order, usable_blocks
 from corrsens._core.result import Findings, Result
+from corrsens._core.rounding import possible_noise_notes
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000
@@ -120,7 +122,8 @@ class Plan:
         bootstrap, confidence, rng
             The number of resamples for the intervals (0 for none), their level and their seed.
         outputs
-            Names for the outputs; by default pandas' labels, or ``y``, or ``y1``, ``y2``, ...
+            Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ...
+            Names that `y` has select and order its columns, and wholly new ones rename them.
         drop_failed
             Go on without the blocks in which an output is NaN or infinite, and count them.
         **options
@@ -134,13 +137,18 @@ class Plan:
         kept = usable if dropped else slice(None)
         joint, x = joint_of(self._inputs), without_fixed(self._inputs, self._points)
         values = values.reshape(self._blocks, -1, len(names))[kept]
+        columns = {name: values[:, :, n] for n, name in enumerate(names)}
         findings = method.measure(
             joint,
             {key: array[kept] for key, array in self._design.items()},
             x.reshape(self._blocks, -1, joint.k)[kept],
-            {name: values[:, :, n] for n, name in enumerate(names)},
+            columns,
             resampling,
         )
+        findings.notes[:0] = [
+            *(sorted_note(name) for name, column in columns.items() if is_sorted(column)),
+            *possible_noise_notes(x, columns),
+        ]
         if dropped:
             findings.notes.insert(
                 0,

@@ -52,7 +52,7 @@ class Findings:
     def result(self, method: str, bootstrap: Bootstrap, settings: dict[str, Any]) -> "Result":
         """Warn of each note, and close the findings into a result."""
         for note in self.notes:
-            warnings.warn(note, CorrsensWarning, stacklevel=_level_of_caller())
+            warn(note)
         intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
         return Result(self, {"method": method, **settings, **intervals})
 
@@ -137,11 +137,25 @@ class Result:
         return _frame(rows, decisions.Priority._fields)
 
     def variance_cutting(self, target: float, *, output: str | None = None) -> decisions.Cut:
-        """The fewest inputs whose fixing is expected to leave at most `target` of the variance.
+        """The fewest inputs to learn, so that at most `target` of the variance is expected to stay.
 
-        The answer has ``inputs``, and ``remaining``: an upper bound on the share that is left.
+        To learn an input is to find out its true value; what is left is the mean over the values
+        that it may turn out to have. For holding an input at a chosen value, see `fixing`.
+
+        The answer has ``inputs``, and ``remaining``: an upper bound on the share that is left. It
+        takes each index at the unfavourable end of its interval, so more runs may give a smaller
+        set. A result without intervals has only its estimates to go by, and warns of that.
         """
-        return decisions.variance_cutting(self._estimates, self._output(output), target)
+        intervals = bool(self._settings["bootstrap"])
+        cut = decisions.variance_cutting(
+            self._estimates, self._output(output), target, intervals=intervals
+        )
+        if not intervals:
+            warn(
+                "Without intervals, the share that remains is an estimate and no bound, and the "
+                "set may be too small; analyse again with bootstrap above 0."
+            )
+        return cut
 
     def _output(self, output: str | None) -> str:
         if output is None and len(self.outputs) > 1:
@@ -178,6 +192,11 @@ def rows_of(result: Result) -> Iterator[tuple[Any, ...]]:
         for e in estimates_of(result, output):
             for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
                 yield output, name, e.effect, e.measure, *numbers
+
+
+def warn(note: str) -> None:
+    """Issue a `CorrsensWarning` that points to the user's own line."""
+    warnings.warn(note, CorrsensWarning, stacklevel=_level_of_caller())
 
 
 def _level_of_caller() -> int:

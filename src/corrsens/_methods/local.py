@@ -14,6 +14,7 @@ from corrsens._core.inputs import Inputs
 from corrsens._core.joint import Joint, Structure
 from corrsens._core.plan import Method, Plan, make_plan
 from corrsens._core.result import Findings
+from corrsens._core.rounding import constant_note, output_range
 
 
 def plan_local(
@@ -83,7 +84,9 @@ class Local(Method):
         h1, h2 = np.diagonal((x[0, 1:] - centre).reshape(2, joint.k, joint.k), axis1=1, axis2=2)
         sd = np.where(np.isfinite(joint.sd), joint.sd, np.nan)
         for output, values in y.items():
-            slope1, slope2 = (values[0, 1:] - values[0, 0]).reshape(2, -1) / [h1, h2]
+            varies = output_range(values) > 0
+            changes = values[0, 1:] - values[0, 0] if varies else np.zeros(2 * joint.k)
+            slope1, slope2 = changes.reshape(2, -1) / [h1, h2]
             # The slope at the centre of the parabola through the three points.
             gradient = (slope1 * h2 - slope2 * h1) / (h2 - h1)
             effects = [gradient]
@@ -100,7 +103,10 @@ class Local(Method):
                 for effect in effects
             ]
             findings.add_effects(output, joint.effects, joint.names, found)
-            if not spread > 0:
+            if not varies and np.ptp(values) > 0:
+                undefined = "its derivatives are zero, and the normalised ones"
+                findings.notes.append(constant_note(output, values, undefined))
+            elif not spread > 0:
                 findings.notes.append(
                     f"The normalised derivatives of {output!r} are undefined: it is constant near "
                     f"the point, or an input has no standard deviation."

@@ -11,11 +11,12 @@ from corrsens._core.arrays import Floats, Seed, as_generator
 from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.data import Data, as_data
 from corrsens._core.design import Design
-from corrsens._core.errors import require_choice, require_count
+from corrsens._core.errors import listing, require_choice, require_count
 from corrsens._core.inputs import Inputs, joint_of, with_fixed
 from corrsens._core.joint import Joint, Structure
 from corrsens._core.plan import Method, require_within_limits
 from corrsens._core.result import Findings, Result
+from corrsens._core.rounding import possible_noise_notes
 from corrsens._core.samples import EXTENSIBLE, SAMPLERS, unit_sample
 
 
@@ -41,6 +42,9 @@ class FromData(Method):
     samplers: ClassVar[tuple[str, ...]] = SAMPLERS
     least_rows: ClassVar[int] = 20
     needs_distributions: ClassVar[bool] = False
+    harm_of_dependent_rows: ClassVar[str] = (
+        "Do not trust these measures, by which an idle input can seem to matter"
+    )
 
     samples: int = 1000
     sampler: str = "random"
@@ -96,11 +100,32 @@ class FromData(Method):
         return data.checked(self.name, self.least_rows)
 
     def result(self, data: Data, findings: Findings, bootstrap: Bootstrap) -> Result:
-        if data.dropped:
-            findings.notes.insert(0, f"{data.dropped} rows were dropped for missing values.")
+        findings.notes[:0] = [
+            *data.notes,
+            *self._notes_on_rows(data),
+            *possible_noise_notes(data.x, data.y),
+        ]
         options = {name: getattr(self, name) for name in self.analysis_options}
         counts = {"runs": len(data.x) + data.dropped, "dropped_blocks": data.dropped}
         return findings.result(self.name, bootstrap, options | counts)
+
+    def _notes_on_rows(self, data: Data) -> list[str]:
+        notes = []
+        if data.dropped:
+            notes.append(f"{data.dropped} rows were dropped for missing values.")
+        if data.repeats:
+            notes.append(
+                f"{self.harm_of_dependent_rows}: runs are repeated ({data.repeats:,} of "
+                f"{len(data.x):,} rows), and count as if each were new. Keep one row for each "
+                f"point; thin a Markov chain until none repeats."
+            )
+        if data.serial:
+            notes.append(
+                f"{self.harm_of_dependent_rows}: the rows are serially correlated in "
+                f"{listing(data.serial)}, like the draws of a Markov chain or a time series, and "
+                f"count as if they were independent. Thin them until neighbours are unrelated."
+            )
+        return notes
 
     def analyze(self, x: Any, y: Any, bootstrap: Bootstrap, **labels: Any) -> Result:
         data = self.data(x, y, **labels)

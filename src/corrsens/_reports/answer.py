@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from corrsens._core import decisions
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._core.estimates import STAKE
@@ -71,12 +73,14 @@ def _on_variance(result: Result, output: str, target: float | None) -> list[str]
         + ("." if best.clear else ", though its lead is not certain.")
     ]
     if target is not None:
+        intervals = bool(result.settings["bootstrap"])
         try:
-            cut = result.variance_cutting(target, output=output)
+            cut = decisions.variance_cutting(result._estimates, output, target, intervals=intervals)
         except CorrsensError as error:
             return [*sentences, f"Variance cutting for {output!r}: {error}."]
+        bound = "at most" if intervals else "about"
         sentences.append(
-            f"Knowing {listing(cut.inputs, 30)} is expected to leave at most {cut.remaining:.0%} "
+            f"Knowing {listing(cut.inputs, 30)} is expected to leave {bound} {cut.remaining:.0%} "
             f"of it (the target is {target:.0%})."
         )
     return sentences
@@ -99,7 +103,10 @@ def _on_mapping(details: Mapping[str, Any]) -> list[str]:
 
 def _ranking(result: Result, output: str) -> str:
     estimate = estimates_of(result, output, leading_measure(result, output))[0]
-    pairs = sorted(zip(estimate.inputs, estimate.value, strict=True), key=lambda p: -abs(p[1]))
+    if np.isnan(estimate.value).all():
+        return f"For {output!r}, the ranking by {MEASURES[estimate.measure].text} is undefined."
+    order = np.argsort(-np.abs(estimate.value), kind="stable")
+    pairs = [(estimate.inputs[i], estimate.value[i]) for i in order]
     ranks = ", ".join(f"{name!r} ({number(value)})" for name, value in pairs[:10])
     sentence = f"For {output!r}, the ranking by {MEASURES[estimate.measure].text} begins {ranks}."
     if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:

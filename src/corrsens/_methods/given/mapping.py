@@ -11,6 +11,7 @@ from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.data import Data
 from corrsens._core.errors import CorrsensError
 from corrsens._core.result import Findings
+from corrsens._core.rounding import output_range
 from corrsens._methods.given.ranking import classes, ranks
 
 _LEAST_OF_EACH_KIND = 5
@@ -31,6 +32,11 @@ def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float 
                 f"{hits} of {n} runs meet the condition {condition}, but at least "
                 f"{_LEAST_OF_EACH_KIND} must and as many must not; the output runs from "
                 f"{y.min():g} to {y.max():g}"
+            )
+        if not output_range(y):
+            findings.notes.append(
+                f"Do not trust the mapping of {output!r}: it varies by {np.ptp(y):.0e}, which is "
+                f"only rounding noise, and that decides whether {condition}."
             )
         value = np.array([_smirnov(x, meets) for x in data.x.T])
         # The critical value of the two-sample test: what a dummy reaches, and the margin of error.

@@ -7,8 +7,8 @@ import numpy as np
 
 from corrsens._core.arrays import Floats, Ints
 from corrsens._core.data import Data
-from corrsens._core.outputs import constant_note, output_range
 from corrsens._core.result import Findings
+from corrsens._core.rounding import constant_note, output_range
 
 
 class Ranks(NamedTuple):
@@ -41,29 +41,16 @@ def classes(values: Floats, count: int) -> Ints:
     )
 
 
-def _has_repeated_rows(x: Floats) -> bool:
-    """Whether rows repeat as a whole. Inputs with few values repeat by chance, and separately."""
-    distinct = min(len(np.unique(column)) for column in x.T[:2])
-    if x.shape[1] == 1 or distinct > 0.98 * len(x):
-        return False
-    return len(np.unique(x, axis=0)) <= distinct
-
-
 def each_output(
     data: Data, measure: str, estimate: Callable[[str, Floats, Findings], Floats]
 ) -> Findings:
     """Collect the (3, inputs) `estimate` of each output that is not constant."""
     findings = Findings()
-    if _has_repeated_rows(data.x):
-        findings.notes.append(
-            "Do not trust these measures: runs are repeated, which looks like dependence on every "
-            "input. Keep one row for each point."
-        )
     for output, y in data.y.items():
         if output_range(y):
             numbers = estimate(output, y, findings)
         else:
             numbers = np.full((3, len(data.names)), np.nan)
-            findings.notes.append(constant_note(output, "its measures"))
+            findings.notes.append(constant_note(output, y, "its measures"))
         findings.add(output, data.effect, measure, data.names, numbers)
     return findings

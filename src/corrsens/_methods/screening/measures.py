@@ -11,9 +11,11 @@ from corrsens._core.design import Design
 from corrsens._core.errors import listing
 from corrsens._core.estimates import STAKE, Estimate
 from corrsens._core.joint import Joint
-from corrsens._core.outputs import constant_note, standardized
+from corrsens._core.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
+from corrsens._core.outputs import standardized
 from corrsens._core.result import Findings
-from corrsens._core.shares import jansen, nonlinear_share, output_variance, stake
+from corrsens._core.rounding import constant_note
+from corrsens._core.shares import heavy_tail_notes, jansen, nonlinear_share, output_variance, stake
 from corrsens._core.transform import stepped_values
 from corrsens._methods.screening.plan import Screening
 
@@ -54,14 +56,21 @@ def measure(
                 # A normalised effect spans the input's whole variance, and a total index its own.
                 own = 1 if method.representative else 1 / np.diag(joint.precision)
                 measures[STAKE] = stake(
-                    joint, measures[STAKE] * own, nonlinear_share(change, step.in_sds)
+                    joint, measures[STAKE] * own, nonlinear_share(change, step.in_scales)
                 )
             found.append(measures)
             unstable |= extreme
         findings.add_effects(output, joint.effects, joint.factors, found)
         if not scale:
             undefined = "all effects are zero, and the normalised measures and shares"
-            findings.notes.append(constant_note(output, undefined))
+            findings.notes.append(constant_note(output, values, undefined))
+        elif steps_look_unrelated(
+            values, pairs[-1].before, pairs[-1].after, steps[-1].in_scales.T
+        ) and not equal_points_agree(x, values):
+            findings.notes.append(unrelated_note(output))
+            continue
+        elif method.representative:
+            findings.notes += heavy_tail_notes(output, joint.factors, y, changes)
         if (unstable := unstable & _alone(joint)).any():
             findings.notes.append(
                 f"For output {output!r}, σ of {listing(np.array(joint.factors)[unstable])} rests "
@@ -80,6 +89,10 @@ def measure(
             f"The normalised measures of {unscaled} are undefined: the distribution has no "
             f"standard deviation."
         )
+        if method.on_grid:
+            findings.remarks.append(
+                f"The output's variance counts only as much of {unscaled} as the grid covers."
+            )
     if (
         method.on_grid
         and method.grid_zero > _UNSEEN
@@ -106,12 +119,15 @@ class _Steps:
         self.sd = np.where(np.isfinite(joint.sd), joint.sd, np.nan)
         step: Floats = after - before
         self.in_sds = _of_factors(joint, step / self.sd[:, None])
+        # Where any scale will do, an input without a standard deviation has that of the design.
+        scale, self.in_scales = self.sd, self.in_sds
+        if np.isnan(scale).any():
+            scale = np.where(np.isnan(scale), _sd_in_design(before, step), scale)
+            self.in_scales = _of_factors(joint, step / scale[:, None])
         # How much wider than its distribution each factor is spread in the design.
         self.spread: Floats = np.ones(len(joint.factors))
         if not method.representative:
-            spread = (
-                np.sqrt((before + step / 2).var(axis=1) + np.mean(step**2, axis=1) / 4) / self.sd
-            )
+            spread = _sd_in_design(before, step) / scale
             self.spread = _of_factors(joint, spread[:, None])[:, 0]
         if method.step == "unit":
             step = method.unit_steps(joint, design)[n].T
@@ -120,11 +136,16 @@ class _Steps:
         self.proportional = method.step == "input" and not joint.grouped
 
 
+def _sd_in_design(before: Floats, step: Floats) -> Floats:
+    """Each input's standard deviation over both ends of its (inputs, blocks) steps."""
+    return np.sqrt((before + step / 2).var(axis=1) + np.mean(step**2, axis=1) / 4)
+
+
 def _grid_inflation(change: Floats, steps: _Steps) -> float:
     """The output's variance on a grid over its true variance, as it would be in a linear model."""
-    weights = np.mean((change / steps.in_sds) ** 2, axis=1)
-    total = np.nansum(weights)
-    return float(np.nansum(weights * steps.spread**2) / total) if total else 1.0
+    weights = np.mean((change / steps.in_scales) ** 2, axis=1)
+    total = np.sum(weights)
+    return float(np.sum(weights * steps.spread**2) / total) if total else 1.0
 
 
 def _of_factors(joint: Joint, steps: Floats) -> Floats:

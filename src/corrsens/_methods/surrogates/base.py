@@ -8,15 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from corrsens._core.arrays import Floats, Seed
+from corrsens._core.arrays import Floats, Ints, Seed
 from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._core.data import Data, as_columns
 from corrsens._core.errors import CorrsensError, listing
 from corrsens._core.estimates import STAKE
 from corrsens._core.inputs import Inputs, without_fixed
 from corrsens._core.joint import Joint
-from corrsens._core.outputs import constant_note, standardized
+from corrsens._core.outputs import standardized
 from corrsens._core.result import Findings, Result
+from corrsens._core.rounding import constant_note
+from corrsens._core.rows import first_occurrences
 from corrsens._core.shares import note_on_indices, pair_names, stake
 from corrsens._methods.sampling import FromData
 
@@ -52,6 +54,7 @@ class _Checked:
 @dataclass(frozen=True, kw_only=True)
 class SurrogateMethod(FromData, ABC):
     needs_distributions = True
+    harm_of_dependent_rows = "The intervals may be too narrow, though Q² allows for this"
 
     samples: int = 256
     sampler: str = "sobol"
@@ -67,14 +70,14 @@ class SurrogateMethod(FromData, ABC):
         """
         assert data.joint is not None
         fits = {}
-        fold = np.random.default_rng(0).permutation(len(data.x)) % _FOLDS
+        fold = _folds(data)
         for output, values in data.y.items():
             y, scale = standardized(values)
             if not scale:
                 fits[output] = _Checked(None, float(values[0]), 0, np.nan)
                 continue
             fit, error = self.fit(data.joint, data.x, y), 0.0
-            for out in fold == np.arange(_FOLDS)[:, None]:
+            for out in fold == np.unique(fold)[:, None]:
                 rest = self.fit(data.joint, data.x[~out], y[~out])
                 error += float(np.sum((predicted(rest, data.x[out]) - y[out]) ** 2))
             fits[output] = _Checked(fit, float(values.mean()), scale, 1 - error / float(y @ y))
@@ -82,6 +85,18 @@ class SurrogateMethod(FromData, ABC):
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
         return _findings(data, self.fit_all(data), bootstrap)
+
+
+def _folds(data: Data) -> Ints:
+    """The fold of each row. Repeats and serial neighbours share one, or they would flatter Q²."""
+    n = len(data.x)
+    fold = np.random.default_rng(0).permutation(n) % _FOLDS
+    if data.serial:
+        fold = np.arange(n) * _FOLDS // n
+    if data.repeats:
+        firsts, point = np.unique(first_occurrences(data.x), return_inverse=True)
+        fold = point * _FOLDS // len(firsts) if data.serial else point % _FOLDS
+    return fold
 
 
 def predicted(fit: Fit, x: Floats) -> Floats:
@@ -115,7 +130,7 @@ def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Fi
                 output, joint.effects, pair_names(joint.factors), [{"second_order": pairs}]
             )
         if not checked.fit:
-            findings.notes.append(constant_note(output, "its indices"))
+            findings.notes.append(constant_note(output, data.y[output], "its indices"))
         elif checked.q2 < _LEAST_TRUSTED_Q2:
             findings.notes.append(
                 f"Do not trust the indices of {output!r}: the surrogate's fit is too poor. Its "
@@ -128,7 +143,7 @@ def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Fi
                 f"but {doubt:.0%} of its variance lies where they cannot confirm it."
             )
         else:
-            note_on_indices(findings, output)
+            note_on_indices(findings, output, data.y[output])
     return findings
 
 

@@ -15,7 +15,7 @@ from corrsens._core.bootstrap import Bootstrap
 from corrsens._core.joint import Joint
 from corrsens._core.samples import unit_sample
 from corrsens._methods.surrogates.base import predicted
-from corrsens._methods.variance.estimators import measure
+from corrsens._methods.variance.estimators import indices as sobol_indices
 from corrsens._methods.variance.sobol import Sobol
 
 _SAMPLES, _SAMPLES_FOR_PATHS = 8192, 1024
@@ -89,7 +89,7 @@ class Process:
         return found
 
     def _sobol(self, x: Floats, y: Floats, bootstrap: Bootstrap) -> list[dict[str, Floats]]:
-        estimates = measure(Sobol(), self._joint, x, {"y": y}, bootstrap).estimates
+        estimates = sobol_indices(Sobol(), self._joint, x, {"y": y}, bootstrap).estimates
         return [
             {
                 e.measure: e.numbers.copy()

@@ -11,9 +11,11 @@ from corrsens._core.arrays import Floats
 from corrsens._core.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._core.estimates import STAKE
 from corrsens._core.joint import Joint
+from corrsens._core.mismatch import steps_look_unrelated, unrelated_note
 from corrsens._core.outputs import standardized
 from corrsens._core.result import Findings
 from corrsens._core.shares import (
+    heavy_tail_notes,
     jansen,
     nonlinear_share,
     note_on_indices,
@@ -28,10 +30,20 @@ from corrsens._methods.variance.sobol import Sobol
 def measure(
     method: Sobol, joint: Joint, x: Floats, outputs: dict[str, Floats], bootstrap: Bootstrap
 ) -> Findings:
+    findings = indices(method, joint, x, outputs, bootstrap)
+    for output, values in outputs.items():
+        _add_notes(findings, joint, x, output, values)
+    return findings
+
+
+def indices(
+    method: Sobol, joint: Joint, x: Floats, outputs: dict[str, Floats], bootstrap: Bootstrap
+) -> Findings:
+    """The estimates alone, without notes."""
     findings, size = Findings(), shared_size(joint)
     resamples = bootstrap.over(len(next(iter(outputs.values()))))
     for output, values in outputs.items():
-        y, scale = standardized(np.ascontiguousarray(values.T))
+        y, _ = standardized(np.ascontiguousarray(values.T))
         y -= y[[0, size]].mean()
         f_a, f_b = y[0], y[size]
         variance = output_variance(y[[0, size]], resamples)
@@ -44,7 +56,7 @@ def measure(
                 "total_order": total,
             }
             measures = {name: resamples.interval(draw) for name, draw in draws.items()}
-            measures[STAKE] = measures["total_order"]
+            measures[STAKE] = measures["total_order"].copy()
             if n:
                 before, after = stepped_values(joint, x, pairs)
                 measures[STAKE] = stake(
@@ -56,8 +68,21 @@ def measure(
             numbers = _second(f_c - f_a, y[size + 1 :] - f_b, variance, resamples)
             for effect in joint.effects:
                 findings.add(output, effect, "second_order", pair_names(joint.factors), numbers)
-        note_on_indices(findings, output, varies=scale > 0)
     return findings
+
+
+def _add_notes(findings: Findings, joint: Joint, x: Floats, output: str, values: Floats) -> None:
+    y, scale = standardized(np.ascontiguousarray(values.T))
+    effects = shared_pairs(joint)[: 1 + joint.dependent]
+    before, after = stepped_values(joint, x, effects[-1])
+    # A group's step is judged by its first member's.
+    steps = (after - before)[:, np.unique(joint.factor_of, return_index=True)[1]]
+    if scale and steps_look_unrelated(values, effects[-1].before, effects[-1].after, steps):
+        findings.notes.append(unrelated_note(output))
+        return
+    changes = [y[pairs.after] - y[0] for pairs in effects]
+    findings.notes += heavy_tail_notes(output, joint.factors, y[[0, shared_size(joint)]], changes)
+    note_on_indices(findings, output, values)
 
 
 def _first(

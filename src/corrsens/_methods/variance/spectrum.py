@@ -8,6 +8,7 @@ from corrsens._core.design import Design
 from corrsens._core.errors import listing
 from corrsens._core.estimates import STAKE
 from corrsens._core.joint import Joint
+from corrsens._core.mismatch import curves_look_unrelated, unrelated_note
 from corrsens._core.outputs import standardized
 from corrsens._core.result import Findings
 from corrsens._core.shares import note_on_indices, output_variance
@@ -51,10 +52,13 @@ def measure(
             lost[i], leaked = higher + 2 * highest, 2 * edge
             numbers[1] -= stray * numbers[0] + [0, leaked]
             numbers[2] += stray * numbers[0] + [lost[i], lost[i] / method.harmonics]
-            first[:, i], total[:, i] = numbers.T
-        measures = {"first_order": first, "total_order": total, STAKE: total}
+            first[:, i], total[:, i] = _bounded_by_each_other(*numbers.T)
+        measures = {"first_order": first, "total_order": total, STAKE: total.copy()}
         findings.add_effects(output, joint.effects, joint.names, [measures])
-        note_on_indices(findings, output, varies=scale > 0)
+        if scale and curves_look_unrelated(values):
+            findings.notes.append(unrelated_note(output))
+            continue
+        note_on_indices(findings, output, values)
         if rough := listing(np.array(joint.names)[(lost > _NOTABLE) & telling]):
             findings.notes.append(
                 f"For output {output!r}, {method.harmonics} harmonics miss much of the effect of "
@@ -63,6 +67,17 @@ def measure(
                 f"Raise harmonics, or use sobol."
             )
     return findings
+
+
+def _bounded_by_each_other(first: Floats, total: Floats) -> tuple[Floats, Floats]:
+    """Narrow the (value, low, high) of both indices by the fact that first ≤ total.
+
+    The allowances take all power in a band for an error. It may as well be the last harmonic of a
+    smooth effect, and then exceeds anything that can have leaked. Each interval keeps its value.
+    """
+    lows = np.minimum([first[1], np.maximum(first[1], total[1])], [first[0], total[0]])
+    highs = np.maximum([np.minimum(first[2], total[2]), total[2]], [first[0], total[0]])
+    return np.array([first[0], lows[0], highs[0]]), np.array([total[0], lows[1], highs[1]])
 
 
 def _bands(method: Fast, slowest: int) -> Bools:
