@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from corrsens._core.errors import listing, require_choice
 from corrsens._core.estimates import Estimate
 from corrsens._core.result import Result, estimates_of
+from corrsens._reports.fonts import legible
 from corrsens._reports.labels import MEASURES, leading_measure
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
@@ -47,7 +49,10 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
 def draw(
     figure: Figure, result: Result, kind: str, output: str, measure: str | None = None
 ) -> Figure:
-    _PLOTS[kind](figure, result, output, measure)
+    """Draw into `figure`. Warns of names that no installed font can show."""
+    result, output, families = legible(result, output)
+    with mpl.rc_context({"font.family": [*mpl.rcParams["font.family"], *families]}):
+        _PLOTS[kind](figure, result, output, measure)
     return figure
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 # Okabe and Ito's colours, which readers with a colour deficiency can tell apart.
 BLUE, ORANGE, GREEN, PURPLE, SKY, GREY = (
@@ -48,7 +49,10 @@ def literal(text: str) -> str:
 
 def as_bytes(figure: Figure, kind: str, dpi: float = 200) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_UNDATED[kind])
+    # A further font may be no TrueType font, and only Type 3 embeds those in a valid PDF.
+    further_fonts = any(len(text.get_fontfamily()) > 1 for text in figure.findobj(Text))
+    with mpl.rc_context({"pdf.fonttype": 3} if further_fonts else {}):
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_UNDATED[kind])
     return buffer.getvalue()
 
 

@@ -1,0 +1,95 @@
+"""Fonts for names in scripts that the default font lacks, and stand-ins where none is found."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator
+
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
+
+from corrsens._core.errors import listing
+from corrsens._core.result import Findings, Result, estimates_of, warn
+
+DEFAULT_FAMILY = "DejaVu Sans"
+
+
+def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
+    """The result and the output to draw, and the further font families that their names need.
+
+    Names that no installed font can show are replaced by their places, with a warning.
+    """
+    inputs = list(dict.fromkeys(name for e in estimates_of(result, output) for name in e.inputs))
+    families, lacking = _families_for("".join([output, *inputs]))
+    if not lacking:
+        return result, output, families
+    pairs = {name for e in estimates_of(result, output, "second_order") for name in e.inputs}
+    singles = [name for name in inputs if name not in pairs]
+    new = {name: f"input {n}" for n, name in enumerate(singles, start=1) if lacking & set(name)}
+    key = [f"{name!r} as {stand_in}" for name, stand_in in new.items()]
+    shown = output
+    if lacking & set(output):
+        shown = f"output {result.outputs.index(output) + 1}"
+        key.insert(0, f"{output!r} as {shown}")
+    warn(
+        f"No installed font has the characters {listing(sorted(lacking), 5)}, so figures show "
+        f"{', '.join(key)}. Install a font for that script, such as Noto Sans (for Chinese, "
+        f"Japanese and Korean, the package fonts-noto-cjk on Debian and Ubuntu), and draw again."
+    )
+    if pairs:
+        new |= {f"{a}:{b}": f"{new.get(a, a)}:{new.get(b, b)}" for a in singles for b in singles}
+    return _renamed(result, output, shown, new), shown, families
+
+
+def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Result:
+    """The part of a result that is about one output, under other names."""
+    estimates = [
+        dataclasses.replace(e, output=shown, inputs=tuple(new.get(n, n) for n in e.inputs))
+        for e in estimates_of(result, output)
+    ]
+    details = dict(result.details.get(output, {}))
+    if "profiles" in details:
+        details["condition"] = shown + details["condition"].removeprefix(output)
+        for part in ("profiles", "ranges"):
+            details[part] = {new.get(name, name): value for name, value in details[part].items()}
+    return Result(Findings(estimates, details={shown: details}), dict(result.settings))
+
+
+def _families_for(text: str) -> tuple[list[str], set[str]]:
+    """Families for the characters that the default lacks, and the characters that none has."""
+    lacking = {character for character in text if not character.isascii()}
+    lacking -= _covered(DEFAULT_FAMILY, lacking)
+    families: list[str] = []
+    if not lacking:
+        return families, lacking
+    coverage = {family: _covered(family, lacking) for family in _installed_families()}
+    # The family with the most comes first, so that a name keeps to one typeface if it can.
+    for family in sorted(coverage, key=lambda name: (-len(coverage[name]), "Sans" not in name)):
+        if coverage[family] & lacking:
+            families.append(family)
+            lacking -= coverage[family]
+    return families, lacking
+
+
+def _covered(family: str, characters: Iterable[str]) -> set[str]:
+    """Those of the characters that matplotlib's choice of font for a family can draw."""
+    properties = font_manager.FontProperties(family=[family])
+    try:
+        font = FT2Font(font_manager.findfont(properties, fallback_to_default=False))
+    except (OSError, RuntimeError, ValueError):
+        return set()
+    return {character for character in characters if font.get_char_index(ord(character))}
+
+
+def _installed_families() -> Iterator[str]:
+    manager = font_manager.fontManager
+    # matplotlib lists the fonts once and for all, and so misses those that were installed since.
+    known = {entry.fname for entry in manager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - known):
+        try:
+            manager.addfont(path)
+        except (OSError, RuntimeError, ValueError):
+            continue  # A broken file, or a font of bitmaps.
+    upright = [entry for entry in manager.ttflist if entry.style == entry.stretch == "normal"]
+    for family in sorted({entry.name for entry in upright if entry.weight == 400}):
+        # Last Resort has a box for every character, and the others serve matplotlib's formulae.
+        if not family.startswith(("Last Resort", "cm", "STIXNon", "STIXSize")):
+            yield family
