@@ -19,6 +19,7 @@ _CERTAIN_STEPS, _POSSIBLE_STEPS = 8, 1024
 _LARGEST_RESIDUAL = 1e-4
 # The relative error of a number that was written to a file with six digits.
 _PRINTING = 5e-6
+_ENOUGH_VALUES = 1024
 
 
 def output_range(y: Floats) -> float:
@@ -39,7 +40,7 @@ def _has_few_bits(y: Floats) -> bool:
     whole = mantissas * (2**10 if len(mantissas) >= 8 else 2**3)
     printed = np.abs(whole - np.rint(whole)) <= _PRINTING * whole
     exact = mantissas * 2**16 % 1 == 0
-    return bool(np.mean(exact | printed) > 0.5)
+    return bool(np.sum(exact | printed) > len(mantissas) / 2)
 
 
 def constant_note(output: str, y: Floats, undefined: str) -> str:
@@ -58,18 +59,27 @@ def possible_noise_notes(x: Floats, outputs: Mapping[str, Floats]) -> list[str]:
     """Notes on outputs that may be rounding noise, on evidence too weak to set them aside."""
     notes = []
     for output, y in outputs.items():
-        low, high = float(y.min()), float(y.max())
-        size = max(-low, high)
-        suspect = high - low <= _POSSIBLE_STEPS * math.ulp(size)
-        # Rounding errs to both sides, and is often exactly 0, which a real quantity seldom is.
-        if low < 0 < high and np.mean(y == 0) > 0.01:
-            largest = max(float(np.abs(values).max()) for values in (x, *outputs.values()))
-            relative_error = _EPSILON / 8 <= size <= 64 * _EPSILON
-            suspect = relative_error or (size <= 64 * _EPSILON * largest and _has_few_bits(y))
-        if suspect and output_range(y):
+        if _may_be_noise(y, [x, *outputs.values()]) and output_range(y):
             notes.append(
-                f"Output {output!r} may be only rounding noise: it varies by {high - low:.0e}, in "
+                f"Output {output!r} may be only rounding noise: it varies by {np.ptp(y):.0e}, in "
                 f"the last digits of the numbers that it comes from. If so, leave it out, since "
                 f"its measures count in rankings and verdicts like any other's."
             )
     return notes
+
+
+def _may_be_noise(y: Floats, others: list[Floats]) -> bool:
+    low, high = float(y.min()), float(y.max())
+    size = max(-low, high)
+    if high - low <= _POSSIBLE_STEPS * math.ulp(size):
+        return True
+    if not low < 0 < high:  # Rounding errs to both sides.
+        return False
+    # A relative error has all its bits, but is often exactly 0, which a real quantity seldom is.
+    if _EPSILON / 8 <= size <= 64 * _EPSILON and np.mean(y == 0) > 0.01:
+        return True
+    if not _has_few_bits(y.flat[:_ENOUGH_VALUES]):
+        return False
+    # The residual of large numbers is not small itself. Whole numbers may be counts, though.
+    steps = 2**20 if (y % 1).any() else 64
+    return size <= steps * _EPSILON * max(float(np.abs(values).max()) for values in others)
