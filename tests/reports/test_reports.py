@@ -7,13 +7,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy import stats
-from support import ROOT, ignoring_notes, random_correlation, read_csv
+from support import ignoring_notes, random_correlation, read_csv
 
 import corrsens as cs
 from corrsens._files.text import clean_name
 from corrsens._reports.latex import escape
 from corrsens._reports.render import render
 from corrsens._studies.results import save_result
+from corrsens._studies.settings import RenderSettings
+from corrsens._studies.spec import Report
 
 NAMES = ["a_b", "50%", "R&D", "$x", "β", "<b>", "=1+1", "[x]^{2}\\", "$y$"]
 pytestmark = ignoring_notes
@@ -38,16 +40,15 @@ def screening(names, output="y"):
 
 def rendered(result, folder):
     save_result(folder / "result.json", result)
-    np.savez(folder / "outputs.npz")
+    np.savez(folder / "outputs.npz", notes=[])
     render(
-        folder / "result.json",
-        folder / "outputs.npz",
-        ROOT / "src/corrsens/_reports/report.html.jinja",
-        folder / "measures.csv",
-        folder / "report.html",
-        manifest=str(folder / "manifest.json"),
-        seed=0,
-        options={"title": "<i>", "threshold": 0.01, "variance_target": 0.5},
+        RenderSettings(Report("<i>", threshold=0.01, variance_target=0.5), seed=0, notes=[]),
+        result=folder / "result.json",
+        outputs=folder / "outputs.npz",
+        home=folder,
+        measures=folder / "measures.csv",
+        report=folder / "report.html",
+        summary=folder / "answer.txt",
     )
     return (folder / "report.html").read_text()
 
