@@ -11,15 +11,16 @@ def result_of(*estimates):
     """From (output, effect, measure, rows of value, low and high)."""
     findings = Findings()
     for output, effect, measure, rows in estimates:
-        findings.add(output, effect, measure, list("abcd")[: len(rows)], np.transpose(rows))
+        findings.add(output, effect, measure, list("abcde")[: len(rows)], np.transpose(rows))
     return findings.result("sobol", Bootstrap(200), {})
 
 
 def test_a_rank_is_clear_only_above_the_intervals_of_all_lower_ranks():
     rows = [[0.5, 0.45, 0.55], [0.3, 0.25, 0.35], [0.1, 0.08, 0.12], [0.05, 0, 0.26]]
+    rows.append([0.6, 0.5, 0.7])
     ranking = result_of(("y", "plain", "first_order", rows)).prioritization()
-    assert ranking["input"].tolist() == list("abcd")
-    assert ranking["clear"].tolist() == [True, False, False, True]
+    assert ranking["input"].tolist() == list("eabcd")
+    assert ranking["clear"].tolist() == [False, True, False, False, True]
 
 
 def test_an_input_counts_only_through_others_if_it_does_so_for_every_output():

@@ -171,3 +171,14 @@ def test_a_process():
         reach = Z * np.hypot(least_squares_error(share, runs, unexplained), errors[measure])
         assert_as_wide(value - low, reach + unexplained * share)
         assert_as_wide(high - value, reach + unexplained * (1 - share))
+
+
+def test_chaos_adds_nothing_for_extrapolation_where_the_runs_reach_the_bounds():
+    results = []
+    for seed in range(5):
+        inputs, x, y = noisy_runs(lambda x: x @ [1, 1, 0], 300, 0.02**0.5, seed)
+        x[0], x[1] = -(3**0.5), 3**0.5
+        y[:2] = x[:2] @ [1, 1, 0]
+        results.append(cs.fit_pce(inputs, x, y, max_degree=1).sobol(rng=seed))
+    _, low, high = stacked(results, "total_order")
+    assert_as_wide((high - low)[:, :2], 2 * Z * least_squares_error(0.5, 300, 0.01) + 0.01)

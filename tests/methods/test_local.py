@@ -4,6 +4,9 @@ from scipy import stats
 from support import THESIS_R, values
 
 import corrsens as cs
+from corrsens._core.inputs import joint_of
+from corrsens._core.plan import make_plan
+from corrsens._methods.local import Local
 
 
 def test_steps_suit_inputs_of_any_scale():
@@ -46,7 +49,10 @@ def test_a_kink_is_warned_of_and_a_point_outside_is_refused():
 
 
 def test_the_points_are_the_median_and_a_thousandth_of_the_quartiles_distance_to_each_side():
-    plan = cs.plan_local(cs.Inputs([stats.uniform(0, 2), stats.uniform(0, 20)]))
+    inputs = cs.Inputs([stats.uniform(0, 2), stats.uniform(0, 20)])
+    plan = cs.plan_local(inputs)
     steps = np.diag([0.001, 0.01])
     np.testing.assert_allclose(plan.points - [1, 10], [[0, 0], *steps, *-steps], atol=1e-12)
-    assert plan.run(lambda x: x.sum(axis=1)).settings["runs"] == len(plan) == 5
+    # A study takes its defaults and its announced size from the method.
+    np.testing.assert_array_equal(make_plan(inputs, Local(), 0).points, plan.points)
+    assert Local().shape(joint_of(inputs)) == (1, 5)
