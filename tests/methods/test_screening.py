@@ -257,3 +257,10 @@ def test_a_run_that_fails_for_one_of_two_outputs_is_named_and_costs_its_block():
     y[9, 1] = np.nan
     with pytest.raises(cs.CorrsensError, match=r"in run 9 \(counted from 0\).* 1 affected of 6"):
         plan.analyze(y)
+
+
+def test_sigma_divides_by_the_blocks_less_ddof():
+    f = cs.testfunctions.modified_morris()
+    plan = cs.plan_screening(f.inputs, 5, rng=0)
+    thesis, default = (values(plan.run(f, ddof=ddof), "sigma") for ddof in (0, 1))
+    np.testing.assert_allclose(thesis, default * np.sqrt(4 / 5))

@@ -197,3 +197,13 @@ def test_a_run_may_leave_its_range_by_rounding_and_no_further_in_any_unit(unit):
     x[0, 1] = 1.01 * unit
     with pytest.warns(cs.CorrsensWarning, match="outside the declared range of 'x2'"):
         cs.fit_pce(inputs, x, y, max_degree=1).sobol()
+
+
+@ignoring_notes
+@pytest.mark.parametrize(("max_degree", "degree", "terms"), [(1, 1, 2), (2, 1, 2), (5, 3, 3)])
+def test_chaos_reports_its_degree_and_keeps_to_the_limit(max_degree, degree, terms):
+    inputs, x, y = runs(lambda x: x[:, 0] ** 3, 256, inputs=cs.Inputs([stats.uniform(-1, 2)]))
+    # With each run's mirror image, an even polynomial explains nothing.
+    surrogate = cs.fit_pce(inputs, [*x, *-x], [*y, *-y], max_degree=max_degree)
+    details = surrogate.sobol(bootstrap=0).details["y"]
+    assert (details["degree"], details["terms"]) == (degree, terms)
