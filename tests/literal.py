@@ -106,13 +106,17 @@ def chatterjee(x, y):
     return 1 - 3 * np.abs(np.diff(ranks)).sum(axis=-1) / (y.shape[-1] ** 2 - 1)
 
 
-def pawn(x, y, slices=10):
+def pawn(x, y):
+    return np.median(slice_distances(x, y), axis=-1)
+
+
+def slice_distances(x, y, slices=10):
     """For one input, along the last axis, without ties."""
     cdf = stats.rankdata(np.take_along_axis(y, x.argsort(axis=-1), -1), axis=-1) / y.shape[-1]
     parts = np.sort(cdf.reshape(*y.shape[:-1], slices, -1))
     own = np.arange(1, parts.shape[-1] + 1) / parts.shape[-1]
     gaps = np.maximum(own - parts, (parts - 1 / y.shape[-1]) - (own - own[0]))
-    return np.median(gaps.max(axis=-1), axis=-1)
+    return gaps.max(axis=-1)
 
 
 def repeated(statistic, sample, runs):

@@ -106,9 +106,22 @@ def test_pawn():
     value, low, high = stacked(results, "pawn")
     draws = literal.repeated(literal.pawn, normal_sample, 1000)
     reach, floor = Z * draws.std(axis=1), np.quantile(draws[0], 0.95)
+    of_slices = literal.repeated(literal.slice_distances, normal_sample, 1000).std(axis=1)
     # At 0 a distance is not smooth, and no bootstrap is consistent.
-    assert_as_wide((high - value)[:, 1:], reach[1:])
+    assert_as_wide((high - value)[:, 1:], Z * np.median(of_slices, axis=1)[1:])
     assert_as_wide(value - low, floor + reach / 2)
+
+
+def test_pawn_where_slices_tie_for_the_median():
+    """Ishigami's x2 has four such slices."""
+
+    def sample(runs, seed):
+        x = np.random.default_rng(seed).uniform(-np.pi, np.pi, (runs, 3))
+        return x[:, [1]], ISHIGAMI(x)
+
+    x, y = sample(1_000_000, 1000)
+    results = [cs.pawn(*sample(4000, seed), rng=seed, bootstrap=50) for seed in range(200)]
+    assert_covers(results, "pawn", literal.pawn(x[:, 0], y))
 
 
 def test_factor_mapping():

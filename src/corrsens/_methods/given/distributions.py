@@ -108,7 +108,7 @@ def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) 
         def of(slice_of: Ints) -> float:
             return float(summarize(_distances(slice_of[order], before, after)))
 
-        value, error = np.full((2, len(data.names)), np.nan)
+        value, error, upward = np.full((3, len(data.names)), np.nan)
         for i, x in enumerate(data.x.T):
             slice_of = classes(x, slices)
             value[i] = of(slice_of)
@@ -116,11 +116,16 @@ def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) 
                 table = np.bincount(slice_of * _PAWN_BINS + bins, minlength=slices * _PAWN_BINS)
                 draws = _resampled_distances(table.reshape(slices, -1), bootstrap)
                 error[i] = summarize(draws, axis=1).std(ddof=1)
+                # Where slices tie for the median, that of their noisy distances falls short. Our
+                # allowance is one slice's error; docs/gallery.md has the coverage.
+                of_a_slice = np.median(draws.std(axis=0, ddof=1)) if statistic == "median" else 0
+                upward[i] = max(error[i], of_a_slice)
         floor = _noise_floor(of, n, slices, bootstrap)
         findings.details[output] = {NOISE_FLOOR: floor}
         # Noise can only be expected to add to a distance, and by about the floor at most.
         reach = _reach(bootstrap) * error
-        return np.stack([value, value - np.maximum(reach, floor + reach / 2), value + reach])
+        low = value - np.maximum(reach, floor + reach / 2)
+        return np.stack([value, low, value + _reach(bootstrap) * upward])
 
     return each_output(data, "pawn", estimate)
 
