@@ -3,8 +3,13 @@
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Iterable
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
+
+# In a job's log, the message for the user follows this.
+ERROR_MARK = "corrsens: error: "
 
 
 class CorrsensError(ValueError):
@@ -16,6 +21,33 @@ class CorrsensError(ValueError):
 
 class CorrsensWarning(UserWarning):
     """A result needs care. The same text is kept in ``Result.notes``."""
+
+
+@contextmanager
+def collecting_notes() -> Iterator[list[str]]:
+    """Gather the text of each `CorrsensWarning` once, in place of showing it."""
+    notes: list[str] = []
+    show = warnings.showwarning
+
+    def collect(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if not issubclass(category, CorrsensWarning):
+            show(message, category, *place)
+        elif str(message) not in notes:
+            notes.append(str(message))
+
+    with warnings.catch_warnings(action="always", category=CorrsensWarning):
+        warnings.showwarning = collect  # type: ignore[assignment]
+        yield notes
+
+
+def explained(error: CorrsensError | OSError | MemoryError) -> str:
+    """The message for an error whose cause lies outside the program."""
+    if isinstance(error, MemoryError):
+        detail = f" ({error})" if str(error) else ""
+        return f"there is not enough memory{detail}; ask for fewer runs, or allow more memory"
+    if isinstance(error, OSError):
+        return f"{error.filename or 'a file'}: {error.strerror or error}"
+    return str(error)
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:

@@ -1,9 +1,16 @@
-"""The checksum of a file."""
+"""Checksums of files, and of anything that JSON can hold."""
 
 import hashlib
+import json
 from pathlib import Path
+from typing import Any
 
 from corrsens._core.errors import CorrsensError
+
+
+def digest(content: Any) -> str:
+    """Keys in the store are made by this, so it must never change."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]
 
 
 def checksum(path: Path) -> str:
