@@ -1,0 +1,50 @@
+"""What has been seen of how a model behaves. It is kept beside its runs, for all jobs to know."""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+
+from corrsens._files.atomic import write_text
+from corrsens._files.checksum import digest
+
+_MOST_NOTES = 3
+
+
+class Habit(StrEnum):
+    LEAVES_FOLDER_ALONE = "leaves-folder-alone"
+    WRITES_IN_FOLDER = "writes-in-folder"
+    ENDS_ITS_LINES = "ends-its-lines"
+    LEAVES_LAST_LINE_OPEN = "leaves-last-line-open"
+
+
+class Habits:
+    """A file for each habit, so that jobs can add to them side by side. None is ever taken back."""
+
+    def __init__(self, model_folder: Path) -> None:
+        self._folder = model_folder / "habits"
+
+    def __contains__(self, habit: Habit) -> bool:
+        return (self._folder / habit).exists()
+
+    def add(self, habit: Habit, evidence: str = "") -> None:
+        if habit not in self:
+            write_text(self._folder / habit, evidence)
+
+    def evidence(self, habit: Habit) -> str:
+        return (self._folder / habit).read_text(encoding="utf-8")
+
+    def add_note(self, note: str) -> None:
+        """Keep what the reader said of a call's output, if it is among the first few things."""
+        text = re.sub(r"^.*?call-\w+/output\.csv", "The model's output", note)
+        if len(self.notes()) < _MOST_NOTES:
+            write_text(self._folder / f"note-{digest(re.sub('[0-9]', '', text))}", text)
+
+    def notes(self) -> list[str]:
+        return [path.read_text(encoding="utf-8") for path in sorted(self._folder.glob("note-*"))]
+
+    def know_line_ends(self) -> bool:
+        return Habit.ENDS_ITS_LINES in self or Habit.LEAVES_LAST_LINE_OPEN in self
+
+    def need_the_folder_alone(self) -> bool:
+        """Whether calls in the study's folder are known to disturb each other, or still may."""
+        return Habit.WRITES_IN_FOLDER in self or Habit.LEAVES_FOLDER_ALONE not in self
