@@ -1,0 +1,71 @@
+"""Receipts: what each job was run with, and what it made, all by content.
+
+Snakemake goes by time stamps and by records in a hidden folder, and a copy can lose either. A job
+counts as done only while its receipt matches its settings, its code and all of its files.
+"""
+
+import dataclasses
+import os
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from corrsens._files.atomic import read_json, write_json
+from corrsens._files.checksum import checksum, digest
+
+LIBRARY = Path(__file__).parents[1]
+# The parts of the library that only some jobs use. All the rest counts as every job's code.
+_OPTIONAL = ("_cli", "_project", "_reports", "_replication", "_gallery")
+
+
+@cache
+def code_checksum(*packages: str) -> str:
+    """Of the library with these optional packages. Snakemake would not notice its change."""
+    return digest(
+        {
+            file.relative_to(LIBRARY).as_posix(): checksum(file)
+            for part in LIBRARY.iterdir()
+            if part.name in packages or part.name not in _OPTIONAL
+            for file in (part, *part.rglob("*"))
+            if file.suffix in (".py", ".jinja")
+        }
+    )
+
+
+def section(settings: Any, *packages: str) -> dict[str, Any]:
+    """A job's part of a settings file: its settings, and the checksum of its code."""
+    return {"code": code_checksum(*packages), "settings": dataclasses.asdict(settings)}
+
+
+def checksums(paths: Iterable[Path], receipt: Path) -> dict[str, str]:
+    """By their paths from the receipt, so that a folder can be moved as a whole."""
+    home, found = receipt.absolute().parents[2], {}
+    for path in paths:
+        is_within = path.absolute().is_relative_to(home)
+        found[os.path.relpath(path, receipt.parent) if is_within else str(path)] = _content(path)
+    return found
+
+
+def _content(path: Path) -> str:
+    if path.is_dir():  # The journals of a model, which only ever grow.
+        return digest({file.name: file.stat().st_size for file in path.iterdir() if file.is_file()})
+    return checksum(path) if path.exists() else "missing"
+
+
+def write_receipt(receipt: Path, job: dict[str, Any], files: dict[str, str]) -> None:
+    write_json(receipt, {"settings": digest(job), "files": files})
+
+
+def recorded_files(receipt: Path) -> dict[Path, str]:
+    files = read_json(receipt)["files"]
+    return {Path(os.path.normpath(receipt.parent / name)): value for name, value in files.items()}
+
+
+def is_current(receipt: Path, job: dict[str, Any]) -> bool:
+    try:
+        if read_json(receipt)["settings"] != digest(job):
+            return False
+        return all(_content(path) == value for path, value in recorded_files(receipt).items())
+    except (OSError, ValueError, KeyError):
+        return False

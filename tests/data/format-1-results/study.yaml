@@ -1,0 +1,2 @@
+data: runs.csv
+method: delta
