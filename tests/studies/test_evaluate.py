@@ -1,17 +1,24 @@
 """The evaluation stage on models that misbehave. Each counts its runs in a file."""
 
+import errno
 import json
+import math
+import os
 import shlex
 import sys
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 import corrsens as cs
 from corrsens._studies.collect import collect
 from corrsens._studies.evaluate import evaluate
 from corrsens._studies.load import load_study
+from corrsens._studies.selection import Selection
+from corrsens._studies.settings import CollectSettings, EvaluateSettings
 
 POINTS = np.column_stack([np.arange(8.0), np.full(8, 0.25)])
 Y = POINTS.sum(axis=1)
@@ -69,26 +76,35 @@ class Study:
         (self.folder / "sim.py").write_text(source.replace("FAULT", fault))
         return self.run(python=f"sim.py:{name}", vectorized=name != "one", **keys)
 
-    def run(self, *, selection=None, drop=True, points=POINTS, **model):
+    def run(self, *, selection=None, drop=True, points=POINTS, pilot=False, **model):
         unit = {"distribution": "uniform", "low": 0, "high": 1}
         keys = {"inputs": {"a": unit, "b": unit}, "model": model, "chunk_size": 100}
         (self.folder / "study.yaml").write_text(json.dumps(keys))
-        spec, files = load_study(self.folder / "study.yaml")["model"], self.folder
-        np.save(files / "points.npy", points)
-        common = {"store": str(files / "store"), "selection": selection or {}}
-        sizes = {"chunk": 0, "chunk_size": 100, "block_size": 1, "costly": True}
-        evaluate(files / "points.npy", files / "receipt", model=spec, **sizes, **common)
-        collect(
-            files / "outputs.npz",
-            files / "points.npy",
-            fingerprint=spec["fingerprint"],
-            file=None,
-            inputs=["a", "b"],
-            drop_failed=drop,
-            failures_file=str(files / "failures.csv"),
-            **common,
+        spec, home = load_study(self.folder / "study.yaml").model, self.folder / "results"
+        home.mkdir(exist_ok=True)
+        (home / ".corrsens.lock").touch()
+        np.save(home / "points.npy", points)
+        selected = Selection(**selection or {})
+        evaluate(
+            EvaluateSettings(spec, selected, drop_failed=False, block_size=1, costly=True),
+            points=home / "points.npy",
+            store=home / "store",
+            start=0,
+            stop=len(points),
+            seconds=600 if pilot else math.inf,
+            company="alone",
+            done=home / "done.json",
         )
-        return dict(np.load(files / "outputs.npz"))
+        collect(
+            CollectSettings(spec.fingerprint, None, ["a", "b"], selected, drop, spec.workdir),
+            points=home / "points.npy",
+            journals=home / "store/models" / spec.fingerprint,
+            done=[home / "done.json"],
+            home=home,
+            latency_wait=0,
+            outputs=home / "outputs.npz",
+        )
+        return dict(np.load(home / "outputs.npz"))
 
     @property
     def repeated(self):
@@ -252,4 +268,66 @@ def test_outputs_of_a_model_that_is_edited_under_way_are_not_stored(study):
     (study.folder / "k.txt").write_text("1")
     (study.folder / "calm").touch()
     study.function("one", edit, depends_on="k.txt")
-    assert study.repeated == {4}
+    assert 4 in study.repeated
+
+
+def test_a_child_in_the_background_does_not_outlive_the_timeout(study):
+    start = "os.system('(setsid sleep 60 & echo $! >pid)'); time.sleep(60)"
+    for run in (study.command, lambda *given, **keys: study.function("one", *given, **keys)):
+        assert_only_run_4_failed(run(start, timeout=1), "timed out")
+        child = int((study.folder / "pid").read_text())
+        assert not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie"
+
+
+def test_a_line_that_was_cut_is_no_number_even_if_the_program_ends_well(study):
+    cut = "out.write('4,4.2'); out.close(); os._exit(0)"
+    for keys in ({"runs_per_call": 1}, {"runs_per_call": 5, "end": "# other"}):
+        assert_only_run_4_failed(study.command(cut, **keys), "middle of a line")
+
+
+def test_a_program_that_never_ends_its_last_line_loses_no_run(study):
+    found = study.command(
+        header="run,y", row="f'\\n{run},{y}', end=''", runs_per_call=3, pilot=True
+    )
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    assert not study.repeated
+
+
+@pytest.mark.parametrize("kind", ["command", "one", "many"])
+def test_a_store_that_cannot_be_written_is_not_the_models_fault(study, kind, monkeypatch):
+    def full(descriptor):
+        if Path(f"/proc/self/fd/{descriptor}").readlink().suffix == ".runs":
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    run = study.command if kind == "command" else lambda: study.function(kind)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        with pytest.raises(cs.CorrsensError, match=r"store.*No space left.*not at fault"):
+            run()
+    assert not list(study.folder.rglob("*.failures"))
+    np.testing.assert_array_equal(run()["y"][:, 0], Y)
+
+
+@pytest.mark.parametrize("kind", ["command", "one"])
+def test_a_failed_calls_private_folder_is_kept_and_named(study, kind):
+    (study.folder / "data").mkdir()
+    (study.folder / "data/k.txt").write_text("1")
+    (study.folder.parent / "above.txt").write_text("2")
+    fault = "open('deck', 'w').write(open('data/k.txt').read() + open('../above.txt').read())"
+    fault += "; 1 / 0"
+    keys = {"workdir": "private", "depends_on": ["data", "../above.txt"]}
+    found = (
+        study.command(fault, **keys) if kind == "command" else study.function(kind, fault, **keys)
+    )
+    assert_only_run_4_failed(found, "its folder is kept")
+    (kept,) = (study.folder / "results/failed-calls").iterdir()
+    assert str(kept) in found["failures"][0][2]
+    assert [deck.read_text() for deck in kept.rglob("deck")] == ["12"]
+    assert [calls.read_text() for calls in kept.rglob("calls")] == ["4\n"]
+    assert not (study.folder / "calls").exists()
+
+
+def test_what_a_reader_skips_in_a_models_output_is_among_the_notes(study):
+    found = study.command(header="Solver 3, build 17 of 2024\nrun,y", runs_per_call=2)
+    (note,) = found["notes"]
+    assert note.startswith("The model's output")

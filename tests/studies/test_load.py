@@ -46,8 +46,8 @@ def load(tmp_path):
 )
 def test_a_study_reads_the_same_however_it_was_saved(variant, load):
     expected = load(STUDY)
-    assert [name for name, _ in expected["inputs"]["marginals"]] == ["a", "no"]
-    assert load(variant, **{"r.csv": ";NO;a\nno;1\nA;0,5;1\n"}) == expected
+    assert [name for name, _ in expected.inputs["marginals"]] == ["a", "no"]
+    assert load(variant, **{"r.csv": ";NO;a\nno;1\nA;0,5;1\n"}).plan == expected.plan
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_a_mistake_is_named_with_its_key_and_line(old, new, cause, load):
 
 def test_estimates_with_a_covariance_are_normal_inputs(load):
     files = {"e.csv": "name,mean\nb,2\na,1\n", "c.csv": "name,a,b\na,4,3\nb,3,9\n"}
-    spec = load("estimates: e.csv\ncovariance: c.csv", **files)["inputs"]
+    spec = load("estimates: e.csv\ncovariance: c.csv", **files).inputs
     assert spec["marginals"] == [
         ("b", {"distribution": "normal", "mean": 2, "sd": 3}),
         ("a", {"distribution": "normal", "mean": 1, "sd": 2}),
@@ -95,9 +95,7 @@ def test_estimates_with_a_covariance_are_normal_inputs(load):
 
 
 def test_a_salib_file_gives_inputs_and_groups(load):
-    spec = load("inputs: p.txt", **{"p.txt": "a 0 2 g unif\nb 5 1 g norm\nc 0 1 h unif\n"})[
-        "inputs"
-    ]
+    spec = load("inputs: p.txt", **{"p.txt": "a 0 2 g unif\nb 5 1 g norm\nc 0 1 h unif\n"}).inputs
     assert spec["groups"] == {"g": ["a", "b"], "h": ["c"]}
     np.testing.assert_allclose(
         cs.sample(make_inputs(spec), 1, sampler="sobol_plain"), [[1, 5, 0.5]]
@@ -131,13 +129,10 @@ def test_the_fingerprint_changes_with_the_model_and_with_nothing_else(
     (tmp_path / "linked").mkdir()
     (tmp_path / "linked/inner").symlink_to("../sub")
     study = f"{STUDY}model: {{{model}}}"
-    first = load(study, **sources)["model"]["fingerprint"]
+    first = load(study, **sources).model.fingerprint
     unrelated = {"notes.md": "new", "out/.corrsens.lock": "", "out/result.txt": "1"}
-    assert (
-        load(study.replace("100", "7") + "\nreduce: max", **unrelated)["model"]["fingerprint"]
-        == first
-    )
-    assert load(study, **{edited: sources[edited] + "\n# new"})["model"]["fingerprint"] != first
+    assert load(study.replace("100", "7") + "\nreduce: max", **unrelated).model.fingerprint == first
+    assert load(study, **{edited: sources[edited] + "\n# new"}).model.fingerprint != first
 
 
 def test_the_schema_accepts_our_studies_and_refuses_a_misspelt_key():

@@ -14,7 +14,7 @@ POINTS = np.arange(12.0).reshape(6, 2)
 
 def stored(folder, points=POINTS, **selection):
     index, y = Index(points), np.full(len(points), np.nan)
-    for slots, _, values in Runs(folder, "model", Selection(**selection)).batches(index):
+    for slots, _, values, _ in Runs(folder, "model", Selection(**selection)).batches(index):
         y[slots] = values[:, 0]
     return y[index.slot]
 
@@ -67,7 +67,7 @@ def test_an_upgrade_that_draws_and_rounds_differently_keeps_the_points(tmp_path,
             f"model: {{builtin: ishigami}}\nmethod: {{name: screening, blocks: {blocks}}}"
         )
         return planning.planned_points(
-            load_study(tmp_path / "study.yaml", with_model=False), tmp_path, pin=True
+            load_study(tmp_path / "study.yaml", with_model=False).plan, tmp_path, pin=True
         )
 
     def other_stream(self, structure, rng):

@@ -3,40 +3,38 @@
 import os
 from pathlib import Path
 
-from corrsens import testfunctions
 from corrsens._core.errors import CorrsensError
-from corrsens._files.checksum import checksum
+from corrsens._files.checksum import checksum, digest
 from corrsens._studies import watch
-from corrsens._studies.evaluate import MODELS
-from corrsens._studies.models.builtin import benchmark
+from corrsens._studies.models.builtin import REVISION, benchmark
 from corrsens._studies.schema import ModelSection
 from corrsens._studies.spec import ModelSpec
-from corrsens._studies.store import digest
 
 
 def describe_model(
     model: ModelSection, inputs: list[str], folder: Path, chunk_size: int | None
 ) -> ModelSpec:
-    kinds = [kind for kind in MODELS if getattr(model, kind) is not None]
+    kinds = [kind for kind in ("builtin", "python", "command") if getattr(model, kind) is not None]
     if len(kinds) != 1:
         raise CorrsensError("give exactly one of 'builtin', 'python' and 'command'")
     kind, target, parameters = kinds[0], getattr(model, kinds[0]), model.parameters
     files = {file for pattern in model.depends_on for file in watch.declared_files(pattern, folder)}
     version = None
+    code: set[Path] = set()
     others: set[Path] = set()
     if kind == "builtin":
         if target == "linear":
             parameters = {"coefficients": [1] * len(inputs)} | parameters
         if (k := len(benchmark(target, parameters).inputs)) != len(inputs):
             raise CorrsensError(f"{target} takes {k} inputs, but the study has {len(inputs)}")
-        version = checksum(Path(testfunctions.__file__))
+        version = REVISION
     elif kind == "python":
-        files |= watch.function_files(target, folder)
+        code = watch.function_files(target, folder)
     else:
         if parameters or "vectorized" in model.model_fields_set:
             raise CorrsensError("'parameters' and 'vectorized' do not apply to a command")
         code, others = watch.command_files(target, folder)
-        files |= code
+    files |= code
     checksums = {name: checksum(folder / name) for name in _relative(files, folder)}
     # A command is timed as a whole, so a limit for each run needs a call for each.
     per_call = 1 if kind == "command" and model.timeout else chunk_size
@@ -48,10 +46,12 @@ def describe_model(
         inputs=inputs,
         folder=str(folder) if kind != "builtin" else "",
         files=checksums,
+        scripts=[name for name in _relative(code, folder) if not Path(name).is_absolute()],
         unwatched=_relative(others - files, folder),
         fingerprint=digest(
             [kind, target, parameters, model.vectorized, inputs, checksums, version]
         ),
+        workdir=model.workdir,
         timeout=model.timeout,
         retries=model.retries,
         runs_per_call=model.runs_per_call or per_call,

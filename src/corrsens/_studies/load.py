@@ -3,12 +3,14 @@
 import dataclasses
 import math
 from pathlib import Path
+from typing import Any
 
 from corrsens._core.arrays import as_names
 from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.errors import CorrsensError, listing, require_choice
+from corrsens._core.errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._core.inputs import joint_of
 from corrsens._core.plan import Method, checked_runs
+from corrsens._files.checksum import checksum
 from corrsens._files.settings import Source, read_yaml
 from corrsens._files.text import folded
 from corrsens._methods.registry import METHODS, make_method, method_class
@@ -17,25 +19,61 @@ from corrsens._studies.describe import describe_inputs
 from corrsens._studies.fingerprint import describe_model
 from corrsens._studies.inputs import make_inputs
 from corrsens._studies.schema import StudyFile, method_section
-from corrsens._studies.spec import InputsSpec, Study
+from corrsens._studies.selection import Selection
+from corrsens._studies.spec import (
+    Analysis,
+    InputsSpec,
+    MethodSpec,
+    PlanSpec,
+    Report,
+    Resources,
+    StructureSpec,
+    Study,
+    UserFile,
+)
 from corrsens._studies.store import FORMAT, require_format
 
-MOST_CHUNKS = 100_000
-# A job takes about a second to start, so by default there are at most this many, of some size.
-_DEFAULT_CHUNKS, _LEAST_DEFAULT_CHUNK, _BUILTIN_CHUNK = 20, 20, 500_000
+MOST_JOBS = 100_000
 
 
-def load_study(path: Path, *, with_model: bool = True) -> Study:
-    """Without its model, as when that runs elsewhere, a study needs none of the model's files."""
-    file, source = _read(path)
-    folder = path.absolute().parent
-    study = resolve(file, folder, source, title=path.stem, with_model=with_model)
-    if study["model"] and path.name in study["model"]["files"]:
+def load_study(
+    path: Path, *, with_model: bool = True, outputs: Path | None = None, drop_failed: bool = False
+) -> Study:
+    """Without its model, a study needs none of the model's files.
+
+    That is so too where the model ran elsewhere, and has left a file of `outputs`.
+    """
+    path = path.absolute()
+    with collecting_notes() as notes:
+        file, source = _read(path)
+        with_model = with_model and outputs is None
+        study = resolve(file, path.parent, source, title=path.stem, with_model=with_model)
+    if study.model and path.name in study.model.files:
         raise source.fault(
             ("model", "depends_on"),
             "this takes in the study file itself, so that any new setting would repeat all runs",
         )
-    return study
+    if study.plan is None and not with_model:
+        raise CorrsensError(f"{path} has its runs already, in `data`; use `corrsens run`")
+    return dataclasses.replace(
+        study,
+        file=study.file if outputs is None else _user_file(outputs.absolute()),
+        drop_failed=study.drop_failed or drop_failed,
+        notes=[note.replace(f"{path.parent}/", "") for note in notes],
+    )
+
+
+def study_from_config(config: dict[str, Any]) -> Study:
+    """The study that the config of workflow/study.smk names."""
+    if "study" not in config:
+        raise CorrsensError('the config needs the key "study": the path of a study file')
+    outputs = Path(config["outputs"]) if config.get("outputs") else None
+    drop_failed = str(config.get("drop_failed")).lower() == "true"
+    return load_study(Path(config["study"]), outputs=outputs, drop_failed=drop_failed)
+
+
+def _user_file(path: Path) -> UserFile:
+    return UserFile(str(path), checksum(path))
 
 
 def load_inputs(path: Path) -> InputsSpec:
@@ -75,62 +113,60 @@ def resolve(
         as_names(file.outputs or (), "outputs")
     options = dataclasses.asdict(method)
     late = {key: options.pop(key) for key in method.analysis_options}
-    # What the stages do not need for a table of runs stays empty.
-    study = Study(
-        inputs=describe_inputs(file, folder, source),
-        structure={},
-        method={"name": method.name, **options},
+    method_spec = MethodSpec(method.name, options)
+    described = describe_inputs(file, folder, source)
+    names = file.inputs if isinstance(file.inputs, list) else None
+    plan = model = None
+    if file.data is not None:
+        _check_table(file, described, method, source)
+    if file.data is None or described is not None:
+        with source.at():
+            described = _required(described)
+            inputs = make_inputs(described)
+        with source.at("method"):
+            runs, joint, names = checked_runs(inputs, method), joint_of(inputs), list(inputs.names)
+        if file.model and with_model:
+            with source.at("model"):
+                model = describe_model(file.model, names, folder, file.chunk_size)
+            with source.at("chunk_size"):
+                _require_few_jobs(runs, file.chunk_size or runs)
+        if file.data is None:
+            structure = StructureSpec(joint.factor_of.tolist(), joint.dependent)
+            costly = model is None or model.kind != "builtin"
+            size = method.shape(joint)[1]
+            plan = PlanSpec(described, structure, method_spec, file.seed, runs, size, costly)
+    return Study(
+        inputs=described,
+        input_names=names,
+        method=method_spec,
         seed=file.seed,
-        runs=0,
-        block_size=0,
-        costly=True,
-        model=None,
-        chunk_size=0,
-        chunks=[],
-        resources=file.resources.model_dump(exclude_none=True),
-        file=None if file.data is None else str(folder / file.data),
-        is_table=file.data is not None,
-        collect={
-            "inputs": file.inputs if isinstance(file.inputs, list) else None,
-            "selection": {"outputs": file.outputs, "reduce": list(dict.fromkeys(file.reduce))},
-            "drop_failed": file.analysis.drop_failed,
+        plan=plan,
+        model=model,
+        file=None if file.data is None else _user_file(folder / file.data),
+        selection=Selection(file.outputs, list(dict.fromkeys(file.reduce))),
+        drop_failed=file.analysis.drop_failed,
+        analyses={
+            "main": Analysis(late, file.analysis.bootstrap, file.analysis.confidence, file.seed)
         },
-        views={"main": {**late, **file.analysis.model_dump(), "rng": file.seed}},
-        report=file.report.model_dump() | {"title": file.report.title or title},
+        report=Report(
+            file.report.title or title, file.report.threshold, file.report.variance_target
+        ),
+        chunk_size=file.chunk_size,
+        resources=Resources(**file.resources.model_dump()),
     )
-    if study["is_table"]:
-        _check_table(file, study, method, source)
-        if study["inputs"] is None:
-            return study
-    with source.at():
-        inputs = make_inputs(_required(study["inputs"]))
-    with source.at("method"):
-        runs, joint = checked_runs(inputs, method), joint_of(inputs)
-    study["collect"]["inputs"] = list(inputs.names)
-    study["structure"] = {"factor_of": joint.factor_of.tolist(), "dependent": joint.dependent}
-    study["runs"], study["block_size"] = runs, method.shape(joint)[1]
-    if file.model and with_model:
-        with source.at("model"):
-            study["model"] = describe_model(file.model, list(inputs.names), folder, file.chunk_size)
-        study["costly"] = file.model.builtin is None
-        with source.at("chunk_size"):
-            study["chunk_size"] = _chunk_size(file.chunk_size, runs, costly=study["costly"])
-        study["chunks"] = list(range(math.ceil(runs / study["chunk_size"])))
-    return study
 
 
-def _chunk_size(asked: int | None, runs: int, *, costly: bool) -> int:
-    default = max(_LEAST_DEFAULT_CHUNK, math.ceil(runs / _DEFAULT_CHUNKS))
-    size = asked or (default if costly else _BUILTIN_CHUNK)
-    if (chunks := math.ceil(runs / size)) > MOST_CHUNKS:
+def _require_few_jobs(runs: int, chunk_size: int) -> None:
+    if (jobs := math.ceil(runs / chunk_size)) > MOST_JOBS:
         raise CorrsensError(
-            f"{runs:,} runs would need {chunks:,} jobs, and the limit is {MOST_CHUNKS:,}; it must "
-            f"be at least {math.ceil(runs / MOST_CHUNKS)}"
+            f"{runs:,} runs would need {jobs:,} jobs, and the limit is {MOST_JOBS:,}; it must be "
+            f"at least {math.ceil(runs / MOST_JOBS)}"
         )
-    return size
 
 
-def _check_table(file: StudyFile, study: Study, method: Method, source: Source) -> None:
+def _check_table(
+    file: StudyFile, inputs: InputsSpec | None, method: Method, source: Source
+) -> None:
     if file.model:
         raise source.fault(("data",), "give either 'data' or 'model'")
     if not isinstance(method, FromData):
@@ -140,7 +176,7 @@ def _check_table(file: StudyFile, study: Study, method: Method, source: Source) 
         )
     if drawn := {"samples", "sampler"} & set(map(folded, file.method)):
         raise source.fault(("method",), f"{listing(drawn)} applies only to a model, not to 'data'")
-    if study["inputs"] is None and (
+    if inputs is None and (
         method.needs_distributions or file.correlation or file.groups or file.fixed
     ):
         raise source.fault(("inputs",), "this study needs the distribution of each input")

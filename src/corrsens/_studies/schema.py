@@ -35,6 +35,7 @@ class ModelSection(Section):
     timeout: Annotated[Number, Field(gt=0)] | None = None
     retries: Annotated[Whole, Field(ge=0)] = 0
     runs_per_call: Count | None = None
+    workdir: Annotated[Literal["private", "shared"], Word] | None = None
 
 
 class AnalysisSection(Section):
@@ -53,6 +54,8 @@ class ResourcesSection(Section):
     threads: Count = 1
     memory_mb: Count | None = None
     minutes: Count | None = None
+    partition: str | None = None
+    account: str | None = None
 
 
 class StudyFile(Section):

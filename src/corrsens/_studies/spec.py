@@ -1,18 +1,51 @@
-"""A study as the rules see it: checked, complete, and in plain types that Snakemake can track."""
+"""A study as the stages see it: checked, complete, and in types that JSON can hold."""
 
+from dataclasses import dataclass, field
 from typing import Any, TypedDict
+
+from corrsens._studies.selection import Selection
 
 
 class InputsSpec(TypedDict):
-    # Pairs, since the order of the inputs matters to a fingerprint.
-    marginals: list[tuple[str, dict[str, Any]]]
+    """Its JSON is part of the keys in the store, so its form must never change."""
+
+    marginals: list[tuple[str, dict[str, Any]]]  # Pairs, since their order matters to a key.
     correlation: list[list[float]] | None
     correlation_kind: str
     groups: dict[str, list[str]]
     fixed: dict[str, float]
 
 
-class ModelSpec(TypedDict):
+@dataclass(frozen=True)
+class MethodSpec:
+    name: str
+    options: dict[str, Any]  # Those that shape the points.
+
+
+@dataclass(frozen=True)
+class StructureSpec:
+    """What a design in the unit cube needs to know of the inputs."""
+
+    factor_of: list[int]
+    dependent: bool
+
+
+@dataclass(frozen=True)
+class PlanSpec:
+    """The runs that a study needs."""
+
+    inputs: InputsSpec
+    structure: StructureSpec
+    method: MethodSpec
+    seed: int
+    runs: int
+    block_size: int
+    # Whether runs cost enough that the points are pinned, and equal points are run only once.
+    costly: bool
+
+
+@dataclass(frozen=True)
+class ModelSpec:
     kind: str  # builtin, python or command
     target: str
     parameters: dict[str, Any]
@@ -20,28 +53,62 @@ class ModelSpec(TypedDict):
     inputs: list[str]
     folder: str
     files: dict[str, str]  # The checksum of each file that the model depends on.
+    scripts: list[str]  # Those of them that are its code.
     unwatched: list[str]  # Other files that its command names.
     fingerprint: str
+    workdir: str | None
     timeout: float | None
     retries: int
     runs_per_call: int | None  # None lets the duration of the calls decide.
 
 
-class Study(TypedDict):
+@dataclass(frozen=True)
+class UserFile:
+    """It is tracked by its checksum and not by Snakemake, which misreads some file names."""
+
+    path: str
+    checksum: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One analysis of a study's runs."""
+
+    options: dict[str, Any]  # Those of the method that leave its points alone.
+    bootstrap: int
+    confidence: float = 0.95
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    threshold: float
+    variance_target: float | None
+
+
+@dataclass(frozen=True)
+class Resources:
+    threads: int = 1
+    memory_mb: int | None = None
+    minutes: int | None = None
+    partition: str | None = None
+    account: str | None = None
+
+
+@dataclass(frozen=True)
+class Study:
     inputs: InputsSpec | None  # None for a table of runs whose method needs no distributions.
-    structure: dict[str, Any]  # What the design needs to know of the inputs.
-    method: dict[str, Any]  # Its name, and the options that shape the points.
+    input_names: list[str] | None  # None leaves them to the table.
+    method: MethodSpec
     seed: int
-    runs: int
-    block_size: int
-    # Whether runs cost enough that the points are pinned, and equal points are run only once.
-    costly: bool
+    plan: PlanSpec | None  # None for a table of runs.
     model: ModelSpec | None
-    chunk_size: int
-    chunks: list[int]  # Those that have runs to do.
-    resources: dict[str, int]
-    file: str | None  # Outputs from elsewhere, or a table of runs.
-    is_table: bool
-    collect: dict[str, Any]
-    views: dict[str, dict[str, Any]]  # Named sets of options, each for one analysis of the runs.
-    report: dict[str, Any]
+    file: UserFile | None  # The table of runs, or the outputs of a model that ran elsewhere.
+    selection: Selection
+    drop_failed: bool
+    analyses: dict[str, Analysis]  # "main" is the one that the report shows.
+    report: Report
+    chunk_size: int | None
+    resources: Resources
+    notes: list[str] = field(default_factory=list)  # What the readers said of its files.

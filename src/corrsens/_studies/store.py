@@ -5,13 +5,13 @@ something upstream has changed. So model outputs live here, where no rule declar
 found by the model's fingerprint and the exact bits of the point.
 """
 
-import hashlib
 import json
 import os
 import time
 import uuid
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -26,10 +26,6 @@ from corrsens._studies.selection import Selection
 FORMAT = 1
 _SECONDS_BETWEEN_SYNCS = 1.0
 _RECORDS_A_READ = 2**16
-
-
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]
 
 
 def require_format(version: Any, path: Path) -> None:
@@ -86,57 +82,101 @@ class Batch(NamedTuple):
     slots: Ints
     names: tuple[str, ...]
     y: Floats
+    workdir: str  # How their calls were kept apart: private, watched, or not at all if shared.
 
 
 def _record_type(k: int, outputs: int) -> np.dtype[np.void]:
     return np.dtype([("x", "<f8", (k,)), ("y", "<f8", (outputs,)), ("crc", "<u4")])
 
 
-class Runs:
-    """The runs of one model. Each process appends to journals of its own, so none needs a lock."""
+def _are_intact(records: NDArray[np.void]) -> Bools:
+    content, size = records.tobytes(), records.dtype.itemsize
+    crcs = [zlib.crc32(content[n : n + size - 4]) for n in range(0, len(content), size)]
+    return np.asarray(records["crc"] == crcs)
 
-    def __init__(self, store: Path, fingerprint: str, selection: Selection) -> None:
-        self.selection = selection
-        self.folder = store.absolute() / "models" / fingerprint
-        self._journals: dict[tuple[str, ...], IO[bytes]] = {}
-        self._failures: IO[bytes] | None = None
+
+class Runs:
+    """The runs of one model. Each process appends to journals of its own, so none needs a lock.
+
+    A relative `store` stays relative, so that it is still found if a folder above it is moved.
+    """
+
+    def __init__(
+        self, store: Path, fingerprint: str, selection: Selection, *, workdir: str = "shared"
+    ) -> None:
+        self.store, self.selection, self._workdir = store, selection, workdir
+        self.folder = store / "models" / fingerprint
+        # The size of each file that this object has written, by its name.
+        self.written: dict[str, int] = {}
+        self._files: dict[tuple[str, ...] | None, IO[bytes]] = {}  # None is that of the failures.
         self._synced = -np.inf
 
     def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
         """Append finished runs. Once this returns, killing the process cannot lose them."""
-        names = tuple(names)
-        if names not in self._journals:
-            header = {"format": FORMAT, "inputs": points.shape[1], "outputs": names}
-            self._journals[names] = self._create(".runs", header)
+        header = {"inputs": points.shape[1], "outputs": list(names), "workdir": self._workdir}
         payloads = [row.tobytes() for row in np.concatenate([points, y], axis=1, dtype="<f8")]
         records = b"".join(row + zlib.crc32(row).to_bytes(4, "little") for row in payloads)
-        self._append(self._journals[names], records)
+        self._append(tuple(names), header, records)
+
+    def add_outputs(
+        self, points: Floats, names: Sequence[str], y: Floats, stderr: str = ""
+    ) -> list[tuple[int, Failure]]:
+        """Append all runs that have any value, since a study may select other outputs later.
+
+        Gives the rows that lack a selected output, each with its failure.
+        """
+        finite = np.isfinite(y)
+        if (some := finite.any(axis=1)).any():
+            self.add(points[some], names, y[some])
+        if finite.all():
+            return []
+        failures, columns = [], self.selection.columns(names)
+        for row in np.flatnonzero(~self.selection.usable(names, y)).tolist():
+            name = next(name for name, n in columns.items() if not finite[row, n])
+            failures.append((row, Failure(f"gave NaN, infinity or no number for {name!r}", stderr)))
+        return failures
 
     def add_failure(self, point: Floats, failure: Failure) -> None:
-        self._failures = self._failures or self._create(".failures", {"format": FORMAT})
         line = json.dumps({"point": point.tolist(), **failure._asdict()})
-        self._append(self._failures, f"{line}\n".encode())
+        self._append(None, {}, f"{line}\n".encode())
 
-    def _create(self, suffix: str, header: dict[str, Any]) -> IO[bytes]:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        # Names sort by time, so that the first answer for a point stays its answer.
-        file = (self.folder / f"{time.time_ns():020}-{uuid.uuid4().hex[:12]}{suffix}").open("xb")
-        file.write(json.dumps(header).encode() + b"\n")
-        return file
+    def _append(self, key: tuple[str, ...] | None, header: dict[str, Any], content: bytes) -> None:
+        with self._writing():
+            if key not in self._files:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                # Names sort by time, so that the first answer for a point stays its answer.
+                stem = f"{time.time_ns():020}-{uuid.uuid4().hex[:12]}"
+                path = self.folder / f"{stem}.{'runs' if key else 'failures'}"
+                self._files[key] = path.open("xb", buffering=0)
+                content = json.dumps({"format": FORMAT, **header}).encode() + b"\n" + content
+            file, rest = self._files[key], memoryview(content)
+            while rest:
+                rest = rest[file.write(rest) :]
+            self.written[Path(file.name).name] = file.tell()
+            # Against a power cut. A run that took over a second is always synced.
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                os.fsync(file.fileno())
+                self._synced = time.monotonic()
+        if not os.path.exists(file.name):  # noqa: PTH110
+            raise CorrsensError(f"{self.store} was moved or deleted while the study was running")
 
-    def _append(self, file: IO[bytes], content: bytes) -> None:
-        file.write(content)
-        file.flush()
-        # Against a power cut. A run that took over a second is always synced.
-        if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
-            os.fsync(file.fileno())
-            self._synced = time.monotonic()
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise CorrsensError(
+                f"cannot write to the store in {self.folder.absolute()}: {error.strerror}. The "
+                f"model is not at fault, and the runs stored so far are kept; make room or lift "
+                f"the limit, and run the study again"
+            ) from None
 
     def close(self) -> None:
-        for file in filter(None, [*self._journals.values(), self._failures]):
-            os.fsync(file.fileno())
-            file.close()
-        self._journals, self._failures = {}, None
+        files, self._files = self._files, {}
+        with self._writing():
+            for file in files.values():
+                os.fsync(file.fileno())
+                file.close()
 
     def _opened(self, suffix: str) -> Iterator[tuple[dict[str, Any], IO[bytes]]]:
         for path in sorted(self.folder.glob(f"*{suffix}")):
@@ -148,27 +188,44 @@ class Runs:
                 require_format(header.get("format"), path)
                 yield header, file
 
+    def _records(self) -> Iterator[tuple[dict[str, Any], NDArray[np.void]]]:
+        """The whole records of all journals, a part at a time, each with its journal's header."""
+        for header, file in self._opened(".runs"):
+            kind = _record_type(header["inputs"], len(header["outputs"]))
+            while len(content := file.read(kind.itemsize * _RECORDS_A_READ)) >= kind.itemsize:
+                yield header, np.frombuffer(content, kind, len(content) // kind.itemsize)
+                if len(content) % kind.itemsize:
+                    break  # The writer is in the middle of a record.
+
     def batches(self, index: Index) -> Iterator[Batch]:
         """The stored outputs of these points, each once.
 
         Torn and damaged records do not count, nor do those that lack a selected output.
         """
         seen = np.zeros(len(index), dtype=bool)
-        for header, file in self._opened(".runs"):
-            kind = _record_type(index.k, len(header["outputs"]))
-            while len(content := file.read(kind.itemsize * _RECORDS_A_READ)) >= kind.itemsize:
-                records = np.frombuffer(content, kind, len(content) // kind.itemsize)
-                rows, slots = index.find(records["x"])
-                starts = (rows * kind.itemsize).tolist()
-                crcs = [zlib.crc32(content[n : n + kind.itemsize - 4]) for n in starts]
-                new = (records["crc"][rows] == crcs) & ~seen[slots]
-                if new.any():
-                    new &= self.selection.usable(header["outputs"], records["y"][rows])
-                seen[slots[new]] = True
-                if new.any():
-                    yield Batch(slots[new], tuple(header["outputs"]), records["y"][rows[new]])
-                if len(content) % kind.itemsize:
-                    break  # The writer is in the middle of a record.
+        for header, records in self._records():
+            rows, slots = index.find(records["x"])
+            new = _are_intact(records[rows]) & ~seen[slots]
+            if new.any():
+                new &= self.selection.usable(header["outputs"], records["y"][rows])
+            seen[slots[new]] = True
+            if new.any():
+                names, y = tuple(header["outputs"]), records["y"][rows[new]]
+                yield Batch(slots[new], names, y, header.get("workdir", "shared"))
+
+    def copy_from(self, other: "Runs", *, without: Index) -> None:
+        """Take over the intact runs of another store, except those at some points."""
+        for header, records in other._records():
+            kept = _are_intact(records)
+            kept[without.find(records["x"])[0]] = False
+            if kept.any():
+                self._workdir = header.get("workdir", "shared")
+                self.add(records["x"][kept], header["outputs"], records["y"][kept])
+                self.close()
+
+    def output_names(self) -> list[str]:
+        """Those of the first journal, if there is one."""
+        return next((header["outputs"] for header, _ in self._opened(".runs")), [])
 
     def finished(self, index: Index) -> Bools:
         """For each distinct point, whether its outputs are stored."""
@@ -192,12 +249,15 @@ class Runs:
         layouts: dict[Path, tuple[int, int]] = {}
 
         def count() -> int:
-            for path in set(self.folder.glob("*.runs")) - set(layouts):
-                with path.open("rb") as file:
-                    if (line := file.readline()).endswith(b"}\n"):
-                        header = json.loads(line)
-                        size = _record_type(header["inputs"], len(header["outputs"])).itemsize
-                        layouts[path] = len(line), size
-            return sum((path.stat().st_size - n) // size for path, (n, size) in layouts.items())
+            try:
+                for path in set(self.folder.glob("*.runs")) - set(layouts):
+                    with path.open("rb") as file:
+                        if (line := file.readline()).endswith(b"}\n"):
+                            header = json.loads(line)
+                            size = _record_type(header["inputs"], len(header["outputs"])).itemsize
+                            layouts[path] = len(line), size
+                return sum((path.stat().st_size - n) // size for path, (n, size) in layouts.items())
+            except FileNotFoundError:  # The folder has been moved, which the jobs will report.
+                return 0
 
         return count

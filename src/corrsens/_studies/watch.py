@@ -7,9 +7,9 @@ import shutil
 from pathlib import Path
 
 from corrsens._core.errors import CorrsensError
+from corrsens._studies.layout import is_results_folder
 from corrsens._studies.sources import local_files, module_files
 
-LOCK = ".corrsens.lock"
 _SCRIPTS = {".py", ".r", ".jl", ".m", ".sh", ".pl", ".rb", ".js", ".lua", ".do", ".jar", ".awk"}
 # An update of these is no change of the model.
 _TOOL = re.compile(
@@ -31,7 +31,7 @@ def declared_files(pattern: str, folder: Path) -> set[Path]:
         file
         for file in found
         if "__pycache__" not in file.parts
-        and not any((p / LOCK).exists() for p in file.parents if not folder.is_relative_to(p))
+        and not any(is_results_folder(p) for p in file.parents if not folder.is_relative_to(p))
     }
     if not files:
         raise CorrsensError(f"depends_on names {pattern!r}, but {folder} has no such file")

@@ -1,20 +1,22 @@
 """What the kinds of model have in common."""
 
-import contextlib
-import signal
+import shutil
+import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from corrsens._core.arrays import Bools, Floats, Ints
 from corrsens._core.errors import CorrsensError
-from corrsens._files.checksum import checksum
+from corrsens._studies import layout
+from corrsens._studies.model_files import ModelFiles
+from corrsens._studies.processes import Descendants
 from corrsens._studies.spec import ModelSpec
 from corrsens._studies.store import Failure, Runs
+from corrsens._studies.workdir import DisturbedError, make_workdir
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
 
@@ -31,13 +33,13 @@ class Outcome(NamedTuple):
 class Model(ABC):
     """A model that stores each run as soon as it has the outputs."""
 
+    # The runs in one call; None lets the duration of the calls decide.
+    runs_per_call: int | None = None
     # Whether a call may have any size, since its runs are cheap or are stored one by one.
     takes_all = False
 
-    def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path) -> None:
-        self.spec, self.runs, self.scratch = spec, runs, scratch
-        self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
-        self.guard = Unchanged(spec)
+    def __init__(self, runs: Runs) -> None:
+        self.runs = runs
 
     @abstractmethod
     def call(self, numbers: Ints, points: Floats) -> Outcome:
@@ -47,25 +49,105 @@ class Model(ABC):
         """Divide the rows that a failed call left, so as to find the culprit."""
         return np.array_split(rows, 2)
 
-    def recover(self) -> None:  # noqa: B027
-        """Store what a killed job has left in the scratch folder. Most models leave nothing."""
+    def fail(self, point: Floats, failure: Failure) -> None:
+        """Record that a run of the latest call has failed."""
+        self.runs.add_failure(point, failure)
+
+    def folder_note(self) -> str:
+        """Keep the private folder of the latest call, if any, and give the words that name it."""
+        return ""
+
+    def record(self, points: Floats, names: Sequence[str], y: Floats, stderr: str = "") -> None:
+        for row, failure in self.runs.add_outputs(points, names, y, stderr):
+            self.fail(points[row], failure)
 
     def close(self) -> None:
         self.runs.close()
 
-    def record(self, points: Floats, names: Sequence[str], y: Floats) -> None:
-        """Store all that has any value, since a study may select other outputs later."""
-        finite = np.isfinite(y)
-        if finite.all():
-            self.runs.add(points, names, y)
-            return
-        if (some := finite.any(axis=1)).any():
-            self.runs.add(points[some], names, y[some])
-        columns, stderr = self.runs.selection.columns(names), self.tail()
-        for row in np.flatnonzero(~self.runs.selection.usable(names, y)):
-            name = next(name for name, n in columns.items() if not finite[row, n])
-            failure = Failure(f"gave NaN, infinity or no number for {name!r}", stderr)
-            self.runs.add_failure(points[row], failure)
+
+class UserModel(Model):
+    """A program or function of the user's: it has files, a working folder and processes."""
+
+    def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
+        super().__init__(runs)
+        self.spec, self.scratch, self.runs_per_call = spec, scratch, spec.runs_per_call
+        self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
+        self.files, self.processes = ModelFiles(spec), Descendants()
+        self.workdir = make_workdir(spec, self.files, runs, only_job=only_job)
+        # The folder of the latest call, its first run, and where it went if it was kept.
+        self.call_folder, self._first_run = scratch / "none", 0
+        self._kept: Path | None = None
+
+    def call(self, numbers: Ints, points: Floats) -> Outcome:
+        answered = np.zeros(len(points), dtype=bool)
+        while True:
+            rest = np.flatnonzero(~answered)
+            with self.workdir.turn():
+                self._begin(int(numbers[rest[0]]))
+                progress = np.zeros(len(rest), dtype=bool)
+                try:
+                    failure = self.run(numbers[rest], points[rest], progress)
+                    if failure:
+                        self._require_fair_failure()
+                except DisturbedError:
+                    self.stop()
+                    answered[rest] = progress
+                    continue
+                except BaseException:
+                    self.stop()
+                    raise
+            answered[rest] = progress
+            return Outcome(answered, failure, first_is_culprit=self.takes_all)
+
+    @abstractmethod
+    def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
+        """Make one call, store what it gives, and mark those runs in `answered`."""
+
+    def stop(self) -> None:
+        """End all that the model has started."""
+        self.processes.kill()
+
+    def _begin(self, first_run: int) -> None:
+        self.files.folder.require_in_place()
+        self.files.require_unchanged()
+        self.remove_call_folder()
+        self.call_folder = self.scratch / f"call-{uuid.uuid4().hex[:12]}"
+        self._first_run, self._kept = first_run, None
+
+    def require_valid(self, *, has_outputs: bool = True) -> None:
+        """Call this before anything is stored: the model must be the same, and undisturbed."""
+        self.files.require_unchanged()
+        self.workdir.require_undisturbed(has_outputs=has_outputs)
+
+    def _require_fair_failure(self) -> None:
+        """A failure counts against the model only if its surroundings did not cause it."""
+        self.files.folder.require_in_place()
+        self.require_valid(has_outputs=False)
+        for folder in (self.scratch, self.files.folder.start):
+            if shutil.disk_usage(folder).free == 0:
+                raise CorrsensError(
+                    f"the disk of {folder.absolute()} is full, so the model could not write. The "
+                    f"stored runs are kept; make room, and run the study again"
+                )
+
+    def fail(self, point: Floats, failure: Failure) -> None:
+        super().fail(point, failure._replace(reason=failure.reason + self.folder_note()))
+
+    def folder_note(self) -> str:
+        return (
+            f" (its folder is kept: {self.keep_call_folder()})" if self.workdir.is_private else ""
+        )
+
+    def keep_call_folder(self) -> Path:
+        if self._kept is None:
+            name = self.call_folder.name.replace("call", f"run-{self._first_run}")
+            self._kept = self.runs.store.absolute().parent / layout.FAILED_CALLS / name
+            self._kept.parent.mkdir(exist_ok=True)
+            shutil.move(self.call_folder, self._kept)
+        return self._kept
+
+    def remove_call_folder(self) -> None:
+        shutil.rmtree(self.call_folder, ignore_errors=True)
 
     def tail(self) -> str:
         """The end of the model's error output, or else of its other output."""
@@ -77,36 +159,7 @@ class Model(ABC):
                 return "\n".join(lines[-_TAIL_LINES:])
         return ""
 
-
-def exit_reason(code: int) -> str:
-    if code < 0:
-        return f"was killed by signal {-code} ({signal.strsignal(-code)})"
-    return f"exited with status {code}"
-
-
-def kill_tree(pid: int) -> None:
-    """Kill a process of ours with all that it started, parents first so that none starts more."""
-    with contextlib.suppress(psutil.NoSuchProcess):
-        root = psutil.Process(pid)
-        for process in [root, *root.children(recursive=True)]:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
-
-
-class Unchanged:
-    """A guard that the outputs of an edited model are not stored under the old fingerprint."""
-
-    def __init__(self, spec: ModelSpec) -> None:
-        self._files = {Path(spec["folder"], name): value for name, value in spec["files"].items()}
-        self._seen: dict[Path, tuple[int, int]] = {}
-
-    def check(self) -> None:
-        for path, expected in self._files.items():
-            status = path.stat() if path.exists() else None
-            stamp = (status.st_ctime_ns, status.st_size) if status else (0, -1)
-            if self._seen.get(path) != stamp and (not status or checksum(path) != expected):
-                raise CorrsensError(
-                    f"{path}, on which the model depends, changed while the study was running; "
-                    f"run the study again to use the new model"
-                )
-            self._seen[path] = stamp
+    def close(self) -> None:
+        self.workdir.close()
+        self.files.folder.close()
+        super().close()

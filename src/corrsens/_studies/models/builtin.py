@@ -9,6 +9,11 @@ from corrsens import testfunctions
 from corrsens._core.arrays import Floats, Ints
 from corrsens._core.errors import CorrsensError, listing, require_choice
 from corrsens._studies.models.base import Model, Outcome
+from corrsens._studies.spec import ModelSpec
+from corrsens._studies.store import Runs
+
+# Part of the fingerprint of each built-in model. Change it only with a change of their outputs.
+REVISION = "a6daaf640077a15b6ea1e4620b14e56d8adfb7fd01f717a3181f2a005e499c2b"
 
 
 def benchmark(name: str, parameters: dict[str, Any]) -> testfunctions.Benchmark:
@@ -25,7 +30,10 @@ def benchmark(name: str, parameters: dict[str, Any]) -> testfunctions.Benchmark:
 class Builtin(Model):
     takes_all = True
 
+    def __init__(self, spec: ModelSpec, runs: Runs) -> None:
+        super().__init__(runs)
+        self._function = benchmark(spec.target, spec.parameters)
+
     def call(self, numbers: Ints, points: Floats) -> Outcome:
-        y = benchmark(self.spec["target"], self.spec["parameters"])(points)
-        self.record(points, ["y"], y[:, None])
+        self.record(points, ["y"], self._function(points)[:, None])
         return Outcome(np.ones(len(points), dtype=bool))

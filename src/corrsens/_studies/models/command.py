@@ -1,22 +1,22 @@
 """An external program as the model."""
 
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-import uuid
 from pathlib import Path
-
-import numpy as np
 
 from corrsens._core.arrays import Bools, Floats, Ints
 from corrsens._core.errors import CorrsensError
 from corrsens._files.atomic import replacing, write_points
-from corrsens._files.runs import Answers, read_outputs
-from corrsens._files.table import read_table
-from corrsens._studies.models.base import Model, Outcome, exit_reason, kill_tree
+from corrsens._studies.habits import Habit, Habits
+from corrsens._studies.models import call
+from corrsens._studies.models.base import UserModel
+from corrsens._studies.processes import exit_reason
 from corrsens._studies.store import Failure
+from corrsens._studies.workdir import DisturbedError
 
 # A placeholder, or a character that changes how the shell reads what follows.
 _TOKEN = re.compile(r"""\{(input|output)\}|\\.|["']""")
@@ -41,7 +41,7 @@ def filled(command: str, folder: Path) -> str:
     return _TOKEN.sub(replace, command)
 
 
-class Command(Model):
+class Command(UserModel):
     """Each call has a folder, which outlives a killed job so that its rows can be recovered."""
 
     def suspects(self, rows: Ints, *, after_progress: bool) -> list[Ints]:
@@ -49,37 +49,62 @@ class Command(Model):
         # its end would lose work again in any larger call.
         return [rows[:1], rows[1:2], rows[2:]] if after_progress else list(rows[:, None])
 
-    def call(self, numbers: Ints, points: Floats) -> Outcome:
-        self.guard.check()
-        folder = self.scratch / f"call-{uuid.uuid4().hex[:12]}"
-        with replacing(folder / "input.csv") as file:
-            write_points(file, self.spec["inputs"], numbers, points)
-        limit = self.spec["timeout"] and self.spec["timeout"] * len(points)
-        code = self._execute(folder, limit)
+    def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
+        folder, limit = self.call_folder, self.spec.timeout and self.spec.timeout * len(points)
+        with replacing(folder / call.INPUT) as file:
+            write_points(file, self.spec.inputs, numbers, points)
+        if not self.workdir.is_alone:
+            (folder / call.SIDE_BY_SIDE).touch()
+        status = self._execute(limit)
+        output = folder / call.OUTPUT
         try:
-            self.guard.check()
-        except CorrsensError:
-            shutil.rmtree(folder)
+            self.require_valid(has_outputs=status == 0 and output.exists())
+        except (CorrsensError, DisturbedError):
+            self.remove_call_folder()  # So that nobody recovers its rows.
             raise
-        answers = self._read(folder, numbers, points, cut_short=code != 0)
-        answered = np.zeros(len(points), dtype=bool)
-        if answers:
-            answered = answers.answered if code == 0 else self._credible(answers)
-            self._record(points, answers, answered)
-        shutil.rmtree(folder)
-        if code in _SHELL_CANNOT_START and not answers:
-            raise CorrsensError(f"the command {self.spec['target']!r} cannot start:\n{self.tail()}")
-        reason = f"timed out after {limit:g} s" if code is None else exit_reason(code)
-        reason += ", but wrote no output for this run" if code == 0 else ""
-        return Outcome(answered, None if answered.all() else Failure(reason, self.tail()))
+        if status is not None:
+            (folder / call.STATUS).write_text(str(status))
+        is_cut = output.is_file() and output.stat().st_size > 0 and call.ends_in_mid_line(output)
+        rows = self._believed(numbers, points, status)
+        if rows:
+            if status == 0 and rows.believed.all():
+                habit = Habit.LEAVES_LAST_LINE_OPEN if is_cut else Habit.ENDS_ITS_LINES
+                Habits(self.runs.folder).add(habit)
+            for part, names, y in rows.parts(self.runs):
+                self.record(points[part], names, y, self.tail())
+            answered[:] = rows.believed
+        elif status in _SHELL_CANNOT_START:
+            self.files.folder.require_in_place()
+            hint = ". A private folder has only the watched files; see depends_on"
+            raise CorrsensError(
+                f"the command {self.spec.target!r} cannot start{self.folder_note()}"
+                f"{hint if self.workdir.is_private else ''}:\n{self.tail()}"
+            )
+        if answered.all():
+            return None
+        reason = f"timed out after {limit:g} s" if status is None else exit_reason(status)
+        if status == 0 and is_cut:
+            reason += ", but its output ends in the middle of a line, as when a disk is full"
+        elif status == 0:
+            reason += ", but wrote no output for this run"
+        return Failure(reason, self.tail())
 
-    def _execute(self, folder: Path, limit: float | None) -> int | None:
+    def _believed(self, numbers: Ints, points: Floats, status: int | None) -> call.Rows | None:
+        folder = self.call_folder
+        try:
+            return call.believed_rows(folder, numbers, points, status, self.spec, self.runs)
+        except call.UnreadableError as error:
+            cause = str(error).replace(str(folder), str(self.keep_call_folder()))
+            raise CorrsensError(f"the command's output cannot be used: {cause}") from None
+
+    def _execute(self, limit: float | None) -> int | None:
         """The command's exit status, or None if it ran out of time."""
         with self.stderr.open("wb") as stderr, self.stdout.open("wb") as stdout:
             process = subprocess.Popen(
-                filled(self.spec["target"], folder),
+                filled(self.spec.target, self.call_folder.absolute()),
                 shell=True,
-                cwd=self.spec["folder"],
+                cwd=self.workdir.prepare(self.call_folder),
+                env=os.environ | self.workdir.environment,
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,
@@ -89,58 +114,10 @@ class Command(Model):
         except subprocess.TimeoutExpired:
             return None
         finally:
-            if process.poll() is None:
-                kill_tree(process.pid)
+            if process.poll() != 0:
+                self.stop()  # What it left in the background could write into the next call.
                 process.wait()
+            self.processes.reap()
             for path in (self.stdout, self.stderr):  # into the job's log
                 with path.open("rb") as file:
                     shutil.copyfileobj(file, sys.stdout.buffer)
-
-    def _read(
-        self, folder: Path, numbers: Ints, points: Floats, *, cut_short: bool
-    ) -> Answers | None:
-        path, inputs = folder / "output.csv", self.spec["inputs"]
-        if not path.exists():
-            return None
-        try:
-            return read_outputs(
-                path, numbers, inputs, points, cut_short=cut_short, used=lambda _: ()
-            )
-        except CorrsensError as error:
-            # Too few lines mean that runs failed. Anything else would go wrong again each time.
-            if cut_short or len(path.read_bytes().strip().splitlines()) < max(2, len(numbers)):
-                return None
-            kept = folder.rename(folder.with_name(folder.name.replace("call", "unread")))
-            cause = str(error).replace(str(folder), str(kept))
-            raise CorrsensError(f"the command's output cannot be used: {cause}") from None
-
-    def _credible(self, answers: Answers) -> Bools:
-        """The rows to believe of a program that ended with an error."""
-        if not answers.answered.all():
-            # Its last row may be a placeholder for the run on which it gave up.
-            return answers.answered & (np.arange(len(answers.y)) != answers.last)
-        # Unless it marks the failed runs by NaN, any row may be such a placeholder.
-        return answers.answered & (not self.runs.selection.usable(answers.names, answers.y).all())
-
-    def _record(self, points: Floats, answers: Answers, rows: Bools) -> None:
-        for part, names, y in answers.parts(rows, is_series=bool(self.runs.selection.reduce)):
-            self.record(points[part], names, y)
-
-    def recover(self) -> None:
-        """Store the whole rows of calls whose job was killed."""
-        for folder in sorted(self.scratch.glob("call-*")):
-            if (folder / "input.csv").exists() and not self._edited_since(folder):
-                table = read_table(folder / "input.csv", ["run"])
-                asked = table.numbers(range(table.width))
-                numbers, points = asked[:, 0].astype(int), asked[:, 1:]
-                if answers := self._read(folder, numbers, points, cut_short=True):
-                    self._record(points, answers, answers.answered)
-            self.runs.close()
-            shutil.rmtree(folder)
-
-    def _edited_since(self, folder: Path) -> bool:
-        """Whether a file of the model was written during the call, which nobody was left to see."""
-        start, output = (folder / "input.csv").stat().st_mtime, folder / "output.csv"
-        end = output.stat().st_mtime if output.exists() else start
-        files = (Path(self.spec["folder"], name) for name in self.spec["files"])
-        return any(start < file.stat().st_mtime < end for file in files)
