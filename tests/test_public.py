@@ -89,8 +89,9 @@ FLAGS = {
     "run": "--directory --drop-failed --verbose -n --dry-run --cores --slurm",
     "plan": "--directory --replace",
     "analyze": "--directory --drop-failed --verbose --outputs",
-    "sample": "-d --dimensions -n --samples --sampler --seed -o --output",
+    "sample": "-d --dimensions -n --samples --sampler --seed -o --output --replace",
     "schema": "",
+    "set-aside": "--directory --runs",
 }
 KEYS = {
     "study": (
@@ -109,11 +110,12 @@ KEYS = {
     "factor_mapping": "samples sampler above below name",
     "local": "at relative_step name",
     "model": (
-        "builtin python command parameters vectorized depends_on timeout retries runs_per_call"
+        "builtin python command parameters vectorized depends_on timeout retries runs_per_call "
+        "workdir"
     ),
     "analysis": "bootstrap confidence drop_failed",
     "report": "title threshold variance_target",
-    "resources": "threads memory_mb minutes",
+    "resources": "threads memory_mb minutes partition account",
 }
 
 

@@ -97,7 +97,7 @@ def test_a_study_pays_only_for_the_points_that_are_new(folder):
         "blocks: 6, step: unit}\nanalysis: {bootstrap: 50}\nreport: {title: New}",
     )
     edit(study, "chunk_size: 10", "chunk_size: 13")
-    assert "10 model runs are needed, in 2 job" in corrsens(*RUN)
+    assert "10 model runs are needed" in corrsens(*RUN)
     assert calls(folder) == 30
 
     edit(study, "name: screening, blocks: 6, step: unit", "name: sobol, samples: 8")
@@ -132,7 +132,8 @@ def test_an_upgrade_and_a_move_repeat_no_run(folder):
 
 
 @pytest.mark.parametrize(
-    ("kill", "number"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGINT)]
+    ("kill", "number"),
+    [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)],
 )
 def test_after_an_interruption_the_same_command_resumes(folder, kill, number):
     (folder / "hang").touch()
@@ -149,8 +150,10 @@ def test_after_an_interruption_the_same_command_resumes(folder, kill, number):
     wait_until(lambda: not model.is_running() or model.status() == psutil.STATUS_ZOMBIE)
     assert 7 <= calls(folder) < 20
     (folder / "hang").unlink()
-    corrsens(*RUN)
-    assert calls(folder) == 20
+    assert "14 model runs are needed" in corrsens(*RUN)
+    # Nothing shows that the last row of the broken call was finished, so its run is repeated.
+    points = (folder / "calls").read_text().splitlines()
+    assert (len(points), len(set(points))) == (21, 20)
     assert slopes(folder) == pytest.approx([3, 1])
 
 
@@ -180,13 +183,20 @@ def test_a_failed_run_is_reported_can_be_dropped_and_is_tried_again(folder):
     " " in sys.executable, reason="Snakemake does not quote its Python in job scripts"
 )
 def test_a_cluster_executor_gets_the_models_jobs_with_their_resources(folder):
-    (folder / "submit").write_text('echo $1 $2 $3 >>"$(dirname "$0")/submitted"\nsh "$4" >&2\n')
-    edit(folder / "study.yaml", "seed: 1", "resources: {threads: 4, memory_mb: 1234, minutes: 56}")
+    (folder / "submit").write_text(
+        'echo $1 $2 $3 $4 $5 >>"$(dirname "$0")/submitted"\nsh "$6" >&2\n'
+    )
+    edit(
+        folder / "study.yaml",
+        "seed: 1",
+        "resources: {threads: 4, memory_mb: 1234, minutes: 56, partition: p, account: 7}",
+    )
     submit = shlex.join(["sh", str(folder / "submit")])
     submit += " {threads} {resources.mem_mb} {resources.runtime}"
+    submit += " {resources.slurm_partition} {resources.slurm_account}"
     flags = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "--jobs", "2"]
     corrsens(*RUN, "--", *flags, "--seconds-between-status-checks", "1")
-    assert (folder / "submitted").read_text().splitlines() == ["4 1234 56"] * 2
+    assert (folder / "submitted").read_text().splitlines() == ["4 1234 56 p 7"] * 2
     assert calls(folder) == 20
     assert (folder / "my results/report.html").exists()
 
@@ -200,6 +210,7 @@ def test_unsound_flags_are_refused_before_anything_is_touched(folder):
 def test_a_model_can_run_elsewhere_between_plan_and_analyze(folder):
     plan, analyze = ("plan", *RUN[1:]), ("analyze", *RUN[1:], "--outputs", "out {1}.csv")
     (folder / "sim.py").unlink()
+    (folder / "out {1}.csv").touch()
     assert "run `corrsens plan`" in corrsens(*analyze, fails=True)
     corrsens(*plan)
     points = pd.read_csv(folder / "my results/points.csv")
@@ -218,6 +229,8 @@ def test_a_model_can_run_elsewhere_between_plan_and_analyze(folder):
     corrsens(*plan, "--replace")
     assert "older than the plan" in corrsens(*analyze, fails=True)
     assert not (folder / "my results/measures.csv").exists()
+    shutil.copyfile("out {1}.csv", "copy.csv")
+    assert "older than the plan" in corrsens(*analyze[:-1], "copy.csv", fails=True)
 
 
 def test_a_table_of_runs_reaches_the_same_report(folder):

@@ -1,5 +1,7 @@
 """Every method takes the whole road, with the very settings that the rules pass to each stage."""
 
+import json
+
 import numpy as np
 import pytest
 from support import ignoring_notes
@@ -7,9 +9,12 @@ from support import ignoring_notes
 import corrsens as cs
 from corrsens._methods.registry import METHODS
 from corrsens._studies.design import design
+from corrsens._studies.job import from_json
 from corrsens._studies.load import load_study
 from corrsens._studies.measure import measure
+from corrsens._studies.pipeline import sections
 from corrsens._studies.results import load_result
+from corrsens._studies.settings import DesignSettings, MeasureSettings, TransformSettings
 from corrsens._studies.transform import transform
 
 OPTIONS = {
@@ -30,19 +35,13 @@ def test_a_study_with_a_model_finds_the_input_that_matters_most(name, tmp_path, 
     (tmp_path / "s.yaml").write_text(
         f"model: {{builtin: modified_morris}}\nmethod: {{name: {name}, {OPTIONS.get(name, '')}}}"
     )
-    study = load_study(tmp_path / "s.yaml")
-    common = {"method": study["method"], "seed": study["seed"], "store": "store"}
-    design(drawn, structure=study["structure"], **common)
-    transform(drawn, points, inputs=study["inputs"], **common)
+    study, store = load_study(tmp_path / "s.yaml"), tmp_path / "store"
+    jobs = json.loads(json.dumps(sections(study)))
+    design(from_json(DesignSettings, jobs["design"]["settings"]), store=store, design=drawn)
+    settings = from_json(TransformSettings, jobs["transform"]["settings"])
+    transform(settings, design=drawn, store=store, points=points)
     np.savez(outputs, y=cs.testfunctions.modified_morris()(np.load(points)), names=["y"])
-    measure(
-        result,
-        outputs,
-        drawn,
-        points,
-        inputs=study["inputs"],
-        method=study["method"],
-        options=study["views"]["main"],
-    )
+    settings = from_json(MeasureSettings, jobs["measure-main"]["settings"])
+    measure(settings, outputs=outputs, design=drawn, points=points, result=result)
     first = load_result(result).to_frame().head(4)
     assert first["input"][first["value"].idxmax()] == "x1"

@@ -1,120 +1,155 @@
-# Helpers for all rules. The including Snakefile defines STUDIES, HOME and LOGS.
+# Helpers for the five stages. The including Snakefile defines STUDIES, ENVIRONMENT and HOME, and
+# the path variables <home>, <work> and <study_logs>.
 
-import json
+import re
 import sys
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
-import corrsens
-from corrsens._methods.registry import ALL_METHODS
-from corrsens._studies.evaluate import model_module
-from corrsens._studies.sources import library_files
+from corrsens._core.errors import ERROR_MARK, CorrsensError, explained
+from corrsens._studies.load import study_from_config
+from corrsens._studies.pipeline import Pipeline
+from corrsens._studies.schedule import PILOT_SECONDS
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
-ENVIRONMENT = str(PROJECT / "environment.yml")
-LIBRARY = Path(corrsens.__file__).parent
-PYTHON = sys.executable
+# With -P, a file in the working folder cannot pass for a module.
+PYTHON = [sys.executable, "-P"]
 
 
-def script(name):
-    return str(PROJECT / "workflow" / "scripts" / f"{name}.py")
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except (CorrsensError, OSError, MemoryError) as error:
+        sys.exit(f"{ERROR_MARK}{explained(error)}")
 
 
-def library(name, modules=lambda study: []):
-    """The library files that a script loads. Snakemake would not notice their change by itself."""
-    return lambda wildcards: library_files(Path(script(name)), modules(study_of(wildcards)))
+def study_from(config):
+    with plain_errors():
+        return study_from_config(config)
 
 
-def study_of(wildcards):
-    return STUDIES.get(wildcards.get("study"))
+def folder_pattern(directory):
+    text = Path(directory).as_posix().replace("{", "{{").replace("}", "}}")
+    return "" if text == "." else f"{text}/"
 
 
-def settings(pick):
-    """A job's settings as JSON. They are a parameter, so a job reruns when just these change."""
-    return lambda wildcards: json.dumps(pick(study_of(wildcards), wildcards))
+def force(path):
+    """Have Snakemake run the job of this output, whatever its own records say."""
+    workflow.dag.forcefiles.add(str(path))
 
 
-def constant(**values):
-    return lambda wildcards: json.dumps(values)
+@cache
+def pipeline_named(name):
+    # The rule knows the path with any prefix that a module has put before it.
+    (settings,) = expand(rules.settings.output.settings, study=[name])
+    study, limits = STUDIES[name], workflow.resource_settings
+    slots = limits.nodes or (limits.cores or 1) // study.resources.threads
+    return Pipeline(study, Path(settings).parents[1], max(1, slots))
+
+
+def pipeline(wildcards):
+    return pipeline_named(wildcards.get("study"))
+
+
+def require_runnable():
+    with plain_errors():
+        for name in STUDIES:
+            pipeline_named(name).require_runnable()
+
+
+def settings_text(wildcards):
+    return pipeline(wildcards).settings_text if workflow.is_main_process else ""
+
+
+@cache
+def holds(path, text):
+    """Whether a settings file holds this text. If not, it is written again."""
+    if Path(path).exists() and Path(path).read_text() == text:
+        return True
+    force(path)
+    return False
+
+
+def settings_of(job):
+    """The input `settings` of a job, which runs again if its receipt is out of date.
+
+    The file holds the settings of all jobs, so its age says nothing about one that is up to date.
+    """
+
+    def settings(wildcards):
+        path, name = within("settings.json", wildcards), job.format(**wildcards)
+        if not workflow.is_main_process:  # A job on a cluster does as it was told.
+            return path
+        own = pipeline(wildcards)
+        is_kept = holds(own.home / "work" / "settings.json", own.settings_text)
+        # Snakemake leaves unexamined all that follows a job that runs, so the last must follow it.
+        if own.is_current(name) and (is_kept or name != "render"):
+            return ancient(path)
+        force(own.receipt(name))
+        return path
+
+    return settings
 
 
 def within(name, wildcards):
-    return f"{HOME}{name}".format(**wildcards)
+    return f"{HOME}work/{name}".format(**wildcards)
 
 
-def method_module(study):
-    return [ALL_METHODS[study["method"]["name"]].module]
+def if_planned(name):
+    """An input that a table of runs does not have."""
+    return lambda wildcards: within(name, wildcards) if pipeline(wildcards).study.plan else []
 
 
-def measure_modules(study):
-    return [*method_module(study), ALL_METHODS[study["method"]["name"]].measures]
+def home(wildcards, input):
+    return str(Path(input.settings).parents[1])
 
 
-def all_method_modules():
-    return [module for entry in ALL_METHODS.values() for module in (entry.module, entry.measures)]
+def store(wildcards, input):
+    return str(Path(input.settings).parents[1] / "store")
 
 
-def model_modules(study):
-    return [model_module(study["model"]["kind"])]
+def journals(wildcards, input):
+    model = pipeline(wildcards).study.model
+    return f"{store(wildcards, input)}/models/{model.fingerprint}" if model else []
 
 
-def _some(study, *keys):
-    return {key: study[key] for key in keys}
-
-
-def _pins(study, wildcards):
-    return {"store": within("store", wildcards) if study["costly"] else None}
-
-
-def design_settings(study, wildcards):
-    return _some(study, "structure", "method", "seed") | _pins(study, wildcards)
-
-
-def transform_settings(study, wildcards):
-    return _some(study, "inputs", "method", "seed") | _pins(study, wildcards)
-
-
-def evaluate_settings(study, wildcards):
-    place = {"store": within("store", wildcards), "chunk": int(wildcards.chunk)}
-    sizes = _some(study, "chunk_size", "block_size", "costly")
-    return {"model": study["model"], "selection": study["collect"]["selection"], **sizes, **place}
-
-
-def collect_settings(study, wildcards):
-    return {
-        **study["collect"],
-        "file": study["file"],
-        "store": within("store", wildcards),
-        "fingerprint": study["model"] and study["model"]["fingerprint"],
-        "failures_file": within("failures.csv", wildcards),
-    }
-
-
-def measure_settings(study, wildcards):
-    return _some(study, "inputs", "method") | {"options": study["views"][wildcards.view]}
-
-
-def render_settings(study, wildcards):
-    manifest = within("work/rendered.json", wildcards)
-    return {"manifest": manifest, "seed": study["seed"], "options": study["report"]}
-
-
-def points_file(wildcards):
-    return plan_files(wildcards)[1:]
-
-
-def receipts(wildcards):
-    """Those of the chunks that have runs to do."""
-    chunks = study_of(wildcards)["chunks"]
-    return [within(f"work/chunks/{chunk}.json", wildcards) for chunk in chunks]
-
-
-def plan_files(wildcards):
-    names = [] if study_of(wildcards)["is_table"] else ["work/design.npz", "work/points.npy"]
+def reports(folder, jobs, wildcards):
+    names = [f"{folder}/{job.name}.json" for job in jobs]
+    if not pipeline(wildcards).is_current("evaluate"):
+        for name in names:
+            force(pipeline(wildcards).home / "work" / name)
     return [within(name, wildcards) for name in names]
 
 
-def job_resources():
+def pilot_reports(wildcards):
+    return reports("pilots", pipeline(wildcards).pilots, wildcards)
+
+
+def chunk_reports(wildcards):
+    """Those of the jobs that the pilots leave."""
+    own = pipeline(wildcards)
+    if not own.is_current("evaluate"):
+        for job in own.pilots:
+            rows = {"start": job.start, "stop": job.stop, "company": job.company}
+            checkpoints.pilot.get(**wildcards, **rows)
+    return reports("chunks", own.chunks(), wildcards)
+
+
+def model_threads(wildcards):
+    study = STUDIES.get(wildcards.get("study"))
+    return study.resources.threads if study else workflow.cores  # On a cluster: all it was given.
+
+
+def model_resources():
     """What a study asks for each job of its model, in Snakemake's words."""
-    asked = STUDIES.get(None, {}).get("resources", {})
-    names = {"memory_mb": "mem_mb", "minutes": "runtime"}
-    return {theirs: asked[ours] for ours, theirs in names.items() if ours in asked}
+    # Jobs that must run alone each take the one unit that there is of this.
+    folder = re.sub(r"\W", "_", f"alone_in_{HOME}", flags=re.ASCII)
+    workflow.register_resource(folder, 1)
+    resources = {folder: lambda wildcards: int(wildcards.company == "alone")}
+    if None in STUDIES:
+        asked = STUDIES[None].resources
+        resources["mem_mb"], resources["runtime"] = asked.memory_mb, asked.minutes
+        resources["slurm_partition"], resources["slurm_account"] = asked.partition, asked.account
+    return {name: value for name, value in resources.items() if value is not None}

@@ -1,111 +1,167 @@
 """Running Snakemake so that all its local processes end with the command that began it."""
 
+import atexit
 import contextlib
+import multiprocessing
 import os
+import re
+import shutil
 import signal
-import subprocess
 import sys
+import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
 
 import psutil
 
-from corrsens._core.errors import CorrsensError, listing
-from corrsens._studies.job import ERROR_MARK
+from corrsens._cli.flags import Action, Flags
+from corrsens._core.errors import ERROR_MARK, CorrsensError
 
+# The time that Snakemake gets to cancel its cluster jobs.
 _SECONDS_TO_WIND_UP = 15
 _LINES_OF_LOG = 25
 
 
-def require_sound(flags: list[str]) -> None:
-    """Refuse unknown flags, and those that would leave an old result looking new."""
-    if not flags:
-        return
-    from snakemake.cli import get_argument_parser
-
-    parser = get_argument_parser()
-    parser.prog, parser.usage = "snakemake", "corrsens run STUDY -- [SNAKEMAKE FLAGS]"
-    given, unknown = parser.parse_known_args(flags)
-    if unknown:
-        raise CorrsensError(f"Snakemake has no flag {listing(unknown)}")
-    if given.touch or given.until or given.omit_from or given.targets:
-        raise CorrsensError(
-            "a study runs to its end: --touch, --until, --omit-from and targets do not apply"
-        )
-
-
 def run_snakemake(
-    arguments: list[str], logs: Path, lock: IO[bytes], *, verbose: bool, tick: Callable[[], None]
+    arguments: list[str],
+    directory: Path,
+    logs: Path,
+    flags: Flags,
+    *,
+    verbose: bool = False,
+    tick: Callable[[], None] = lambda: None,
 ) -> None:
     """Run to the end, calling `tick` now and then. A failure raises what the jobs have said."""
-    logs.mkdir(exist_ok=True)
-    log, (lifeline, our_end) = logs / "snakemake.log", os.pipe()
-    with log.open("wb") as stderr:
-        started = log.stat().st_mtime
-        engine = subprocess.Popen(
-            [sys.executable, "-m", __name__, str(lifeline), *arguments],
-            stdin=subprocess.DEVNULL,
-            stderr=None if verbose else stderr,
-            # The engine shares the lock, so that the folder is not free before it is gone too.
-            pass_fds=(lifeline, lock.fileno()),
-            start_new_session=True,
-        )
+    if os.name != "posix":
+        raise CorrsensError("the pipeline needs Linux or another POSIX system; on Windows, use WSL")
+    if flags.action is Action.LOOKS:
+        with _view_of(directory) as view:
+            if _supervise([*arguments, f"--directory={view}"], None, flags, tick):
+                raise SystemExit(1)  # Snakemake has said why.
+        return
+    made = [folder for folder in (logs, *logs.parents) if not folder.exists()]
+    logs.mkdir(parents=True, exist_ok=True)
+    log = logs / "snakemake.log"
+    log.write_bytes(b"")
+    started = log.stat().st_mtime
+    is_shown = verbose or flags.action is Action.TENDS
+    arguments = [*arguments, f"--directory={directory.absolute()}"]
+    if _supervise(arguments, None if is_shown else log, flags, tick):
+        cause = _diagnosis(logs, log, started)
+        with contextlib.suppress(OSError):  # What is refused before any job leaves no trace.
+            if made and list(logs.iterdir()) == [log] and str(log) not in cause:
+                log.unlink()
+                for folder in made:
+                    folder.rmdir()
+        raise CorrsensError(cause)
+
+
+@contextmanager
+def _view_of(directory: Path) -> Iterator[Path]:
+    """A folder that looks like this one, since Snakemake writes even where it only looks."""
+    with tempfile.TemporaryDirectory(prefix="corrsens-") as name:
+        for entry in directory.absolute().glob("*"):
+            link = Path(name, entry.name)
+            if entry.name == ".snakemake":
+                large = shutil.ignore_patterns("conda*", "singularity", "shadow", "log", "locks")
+                shutil.copytree(entry, link, ignore=large)
+            else:
+                link.symlink_to(entry)
+                os.utime(link, ns=(entry.lstat().st_mtime_ns,) * 2, follow_symlinks=False)
+        yield Path(name)
+
+
+def _supervise(
+    arguments: list[str], log: Path | None, flags: Flags, tick: Callable[[], None]
+) -> int:
+    """Give Snakemake's exit status. It runs in a fork, which spares an interpreter's start."""
+    lifeline, our_end = os.pipe()
+
+    def serve() -> None:
+        os.close(our_end)
+        _serve(arguments, log, lifeline, flags)
+
+    engine = multiprocessing.get_context("fork").Process(target=serve)
+    engine.start()
+    assert engine.pid is not None
     try:
-        while engine.poll() is None:
-            time.sleep(0.1)
+        while engine.is_alive():
+            engine.join(0.1)
             tick()
     except KeyboardInterrupt:
-        # Snakemake gets the time to cancel its cluster jobs.
-        os.killpg(engine.pid, signal.SIGINT)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            engine.wait(_SECONDS_TO_WIND_UP)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(engine.pid, signal.SIGINT)
+        engine.join(_SECONDS_TO_WIND_UP)
         raise
     finally:
         _kill_session(engine.pid)
-        engine.wait()
+        engine.kill()
+        engine.join()
         os.close(lifeline)
         os.close(our_end)
-    if engine.returncode:
-        raise CorrsensError(_diagnosis(logs, log, started))
+    return engine.exitcode or 0
+
+
+def _serve(arguments: list[str], log: Path | None, lifeline: int, flags: Flags) -> None:
+    def watch() -> None:
+        # The pipe closes when the command dies, even of a signal that it cannot catch.
+        os.read(lifeline, 1)
+        if flags.is_remote:
+            os.kill(os.getpid(), signal.SIGINT)
+            time.sleep(_SECONDS_TO_WIND_UP)
+        _kill_session(os.getpid())
+
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    if log:
+        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), 2)
+    threading.Thread(target=watch, daemon=True).start()
+    from snakemake.cli import args_to_api, parse_args
+
+    try:
+        parser, options = parse_args(arguments)
+        flags.amend(options)
+        sys.exit(0 if args_to_api(options, parser) else 1)
+    except KeyboardInterrupt:
+        sys.exit(1)
+    finally:
+        atexit._run_exitfuncs()  # A fork does not, and Snakemake's temporary folders would stay.
 
 
 def _kill_session(leader: int) -> None:
-    """Kill the engine's session, which holds even the models in process groups of their own."""
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        for _ in range(2):  # A process may have started another just before it died.
-            for pid in set(psutil.pids()) - {os.getpid()}:
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    if os.getsid(pid) == leader:
-                        os.kill(pid, signal.SIGKILL)
+    """Kill the engine's session, and the processes below it that have begun one of their own."""
+    for _ in range(2):  # A process may have started another just before it died.
+        doomed = set()
+        for pid in psutil.pids():
+            with contextlib.suppress(OSError, psutil.Error):
+                if os.getsid(pid) == leader:
+                    doomed |= {pid, *(p.pid for p in psutil.Process(pid).children(recursive=True))}
+        for pid in doomed - {os.getpid()}:
+            with contextlib.suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+    with contextlib.suppress(OSError):
         os.killpg(leader, signal.SIGKILL)
 
 
 def _diagnosis(logs: Path, log: Path, started: float) -> str:
-    recent = [path for path in sorted(logs.glob("*.log")) if path.stat().st_mtime >= started]
+    recent = [path for path in sorted(logs.rglob("*.log")) if path.stat().st_mtime >= started]
     texts = {path: path.read_text(encoding="utf-8", errors="replace") for path in recent}
+    said = texts.pop(log, "")
     for text in texts.values():
         if ERROR_MARK in text:
-            return text.partition(ERROR_MARK)[2].strip()
+            return text.rpartition(ERROR_MARK)[2].strip()
+    # An error of ours in the Snakefile itself, which Snakemake wraps in its own words.
+    if ours := re.search(
+        rf"(?:^{ERROR_MARK}|CorrsensError: )(.*?)(?:\nWildcards:|\Z)", said, re.S | re.M
+    ):
+        return ours[1].strip()
+    if logs.exists() and shutil.disk_usage(logs).free == 0:
+        return f"the disk of {logs.parent} is full. Stored runs are kept; make room, and run again"
     crashed = next((path for path, text in texts.items() if "Traceback" in text), log)
-    lines = [line[:300] for line in texts.get(crashed, "").strip().splitlines()[-_LINES_OF_LOG:]]
-    advice = "Finished runs are kept, and the same command resumes."
-    return "\n".join([f"the pipeline stopped. {advice} The end of {crashed}:", *lines])
-
-
-def _serve(lifeline: int, arguments: list[str]) -> None:
-    def watch() -> None:
-        # The pipe closes when the command dies, even of a signal that it cannot catch.
-        os.read(lifeline, 1)
-        _kill_session(os.getpid())
-
-    threading.Thread(target=watch, daemon=True).start()
-    from snakemake.cli import main
-
-    main(arguments)
-
-
-if __name__ == "__main__":
-    _serve(int(sys.argv[1]), sys.argv[2:])
+    lines = [line[:300] for line in texts.get(crashed, said).strip().splitlines()[-_LINES_OF_LOG:]]
+    advice = "the pipeline stopped. Stored runs are kept, and the same command resumes."
+    return "\n".join([f"{advice} The end of {crashed}:", *lines]) if lines else advice

@@ -1,9 +1,9 @@
 """The small commands: init, schema and sample."""
 
 import json
+import os
 import shutil
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 
 from corrsens._cli.project import make_directory
@@ -12,7 +12,7 @@ from corrsens._core.errors import CorrsensError, listing
 
 def init(directory: Path) -> None:
     files = [Path(__file__).with_name("example") / name for name in ("study.yaml", "model.py")]
-    if present := [file.name for file in files if (directory / file.name).exists()]:
+    if present := [file.name for file in files if os.path.lexists(directory / file.name)]:
         raise CorrsensError(f"{directory} has {listing(present)} already; name another folder")
     make_directory(directory)
     for file in files:
@@ -33,6 +33,8 @@ def sample(
     sampler: str,
     seed: int,
     output: Path | None,
+    *,
+    replace: bool,
 ) -> None:
     from corrsens._core.errors import require_count
     from corrsens._core.inputs import Inputs
@@ -41,6 +43,7 @@ def sample(
     from corrsens._methods.sampling import sample as draw
     from corrsens._studies.inputs import make_inputs
     from corrsens._studies.load import load_inputs
+    from corrsens._studies.planning import read_back_points
 
     if study is not None and dimensions is None:
         inputs = make_inputs(load_inputs(study))
@@ -49,6 +52,18 @@ def sample(
         inputs = Inputs([Uniform(0, 1)] * dimensions)
     else:
         raise CorrsensError("give either a study file, or --dimensions for the unit cube")
+    names = list(map(inert, inputs.names))
+    holds_something = output is not None and output.is_file() and output.stat().st_size > 0
+    if output and holds_something and not replace and read_back_points(output, names) is None:
+        raise CorrsensError(
+            f"{output} holds something other than a sample of these inputs, and would be "
+            f"replaced; name another file, or give --replace"
+        )
     points = draw(inputs, samples, sampler=sampler, rng=seed)
-    with replacing(output) if output else nullcontext(sys.stdout) as file:
-        write_points(file, list(map(inert, inputs.names)), range(samples), points)
+    if output is None:
+        write_points(sys.stdout, names, range(samples), points)
+        return
+    # A device, such as /dev/stdout, is written to, and not replaced.
+    is_device = output.exists() and not output.is_file()
+    with output.open("w") if is_device else replacing(output) as file:
+        write_points(file, names, range(samples), points)

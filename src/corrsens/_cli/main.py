@@ -3,13 +3,17 @@
 import argparse
 import io
 import os
+import re
+import signal
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from corrsens._cli import helpers, project
-from corrsens._core.errors import CorrsensError
+from corrsens._core.errors import CorrsensError, CorrsensWarning, explained
 from corrsens._version import __version__
 
 _INTERRUPTED = 130
@@ -31,7 +35,8 @@ def parser() -> argparse.ArgumentParser:
     replicate = command(
         "replicate",
         "rebuild the tables, figures and paper of the replication",
-        "A TARGET is replication, check, paper, notebooks or gallery. Other flags go to Snakemake.",
+        "A TARGET is replication, check, paper, notebooks or gallery. --verbose shows Snakemake's "
+        "output, and other flags go to Snakemake.",
     )
     replicate.usage = "corrsens replicate [TARGET] [--directory DIR] [SNAKEMAKE FLAGS]"
     replicate.add_argument(
@@ -75,6 +80,11 @@ def parser() -> argparse.ArgumentParser:
         "--outputs", type=Path, required=True, metavar="FILE", help="the model's outputs"
     )
 
+    set_aside = on_study("set-aside", "take stored runs out of use, to repeat them", pipeline=False)
+    set_aside.add_argument(
+        "--runs", type=_run_numbers, metavar="LIST", help="such as 3,10-19 (default: all)"
+    )
+
     sample = command("sample", "write a sample of a study's inputs, or of the unit cube")
     sample.add_argument("study", nargs="?", type=Path, metavar="STUDY", help="the study file")
     sample.add_argument("-d", "--dimensions", type=int, metavar="K", help="in place of a study")
@@ -87,9 +97,20 @@ def parser() -> argparse.ArgumentParser:
     )
     sample.add_argument("--seed", type=int, default=0, help="default: 0")
     sample.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: print it")
+    sample.add_argument("--replace", action="store_true", help="overwrite FILE whatever it holds")
 
     command("schema", "print the JSON Schema of study files")
     return top
+
+
+def _run_numbers(text: str) -> list[int]:
+    numbers: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*(\d{1,8})(?:-(\d{1,8}))?\s*", part)
+        if not found or int(found[2] or found[1]) < int(found[1]):
+            raise argparse.ArgumentTypeError(f"{part!r} is neither a run nor a range such as 10-19")
+        numbers += range(int(found[1]), int(found[2] or found[1]) + 1)
+    return numbers
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -101,32 +122,47 @@ def main(argv: Sequence[str] | None = None) -> None:
         flags = unknown + flags
     elif unknown or (flags and arguments.command not in ("run", "analyze")):
         top.error(f"unrecognized arguments: {' '.join(unknown or flags)}")
-    with plain_errors():
+    # A request to end, as from a scheduler or a closed terminal, must cancel the jobs too.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    with plain_errors(resumes=arguments.command in ("run", "replicate")):
         _dispatch(arguments, flags)
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
+def plain_errors(*, resumes: bool = False) -> Iterator[None]:
     """End with a message, and no traceback, where the cause lies outside the program."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale lacks
+    show = warnings.showwarning
+
+    def show_note(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if issubclass(category, CorrsensWarning):
+            print(f"Note: {project.shortened(str(message))}", file=sys.stderr)
+        else:
+            show(message, category, *place)
+
     try:
-        yield
-    except CorrsensError as error:
-        sys.exit(f"error: {error}")
+        with warnings.catch_warnings(action="default", category=CorrsensWarning):
+            warnings.showwarning = show_note  # type: ignore[assignment]
+            yield
     except BrokenPipeError:
         os._exit(1)  # The reader, such as head, has had enough.
-    except OSError as error:
-        sys.exit(f"error: {error.filename or 'a file'}: {error.strerror}")
+    except (CorrsensError, OSError, MemoryError) as error:
+        sys.exit(f"error: {project.shortened(explained(error))}")
     except KeyboardInterrupt:
-        print("\nInterrupted. Finished runs are kept; the same command resumes.", file=sys.stderr)
+        advice = " Stored runs are kept; the same command resumes." if resumes else ""
+        print(f"\nInterrupted.{advice}", file=sys.stderr)
         sys.exit(_INTERRUPTED)
 
 
 def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
     match given.command:
         case "replicate":
-            project.replicate(given.directory, flags)
+            from corrsens._cli.replicate import replicate
+
+            replicate(given.directory, flags)
         case "init":
             helpers.init(given.folder or given.directory)
         case "schema":
@@ -139,6 +175,7 @@ def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
                 given.sampler,
                 given.seed,
                 given.output,
+                replace=given.replace,
             )
         case _:
             _on_study(given, flags)
@@ -147,15 +184,18 @@ def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
 def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
     from corrsens._cli import study
 
+    request = study.Request(given.study, given.directory)
     if given.command == "plan":
-        study.plan(study.Request(given.study, given.directory, []), replace=given.replace)
-        return
-    request = study.Request(given.study, given.directory, flags, given.drop_failed, given.verbose)
-    if given.command == "analyze":
-        study.analyze(request, given.outputs)
-        return
-    if given.slurm:
-        flags.insert(0, f"--profile={project.slurm_profile()}")
-    if given.cores:
-        flags.insert(0, f"--cores={given.cores}")
-    study.run(request, dry_run=given.dry_run)
+        study.plan(request, replace=given.replace)
+    elif given.command == "set-aside":
+        study.set_aside(request, given.runs)
+    elif given.command == "analyze":
+        request.drop_failed, request.outputs = given.drop_failed, given.outputs
+        study.run(request, study.study_flags(flags), verbose=given.verbose)
+    else:
+        request.drop_failed = given.drop_failed
+        if given.slurm:
+            project.require_slurm()
+            flags.insert(0, f"--profile={project.slurm_profile()}")
+        checked = study.study_flags(flags, cores=given.cores, slurm=given.slurm)
+        study.run(request, checked, dry_run=given.dry_run, verbose=given.verbose)

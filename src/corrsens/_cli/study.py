@@ -1,181 +1,235 @@
-"""The commands that take a study file: run, plan and analyze."""
+"""The commands that take a study file: run, plan, analyze and set-aside."""
 
+import dataclasses
+import functools
+import json
+import os
 import sys
+from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
+import yaml
 from tqdm import tqdm
 
-from corrsens._cli.engine import require_sound, run_snakemake
-from corrsens._cli.project import make_directory, only_looks, snakemake_arguments
+from corrsens._cli.engine import run_snakemake
+from corrsens._cli.flags import Action, Flags, read_flags
+from corrsens._cli.project import make_directory, project_folder, shortened, slurm_profile
 from corrsens._core.errors import CorrsensError, listing
-from corrsens._files.atomic import write_json
-from corrsens._files.checksum import checksum
-from corrsens._reports.answer import answer
-from corrsens._studies import planning
+from corrsens._studies import layout, planning, schedule
+from corrsens._studies import set_aside as setting_aside
+from corrsens._studies.habits import Habit, Habits
 from corrsens._studies.load import load_study
-from corrsens._studies.locks import locked
-from corrsens._studies.rendered import remove_rendered
-from corrsens._studies.results import load_result
+from corrsens._studies.locks import Lock, locked
+from corrsens._studies.model_files import FollowedFolder
+from corrsens._studies.pipeline import Pipeline
 from corrsens._studies.spec import Study
-from corrsens._studies.watch import LOCK
 
 
 @dataclass
 class Request:
     study: Path
     directory: Path | None
-    flags: list[str]
     drop_failed: bool = False
-    verbose: bool = False
+    outputs: Path | None = None
 
     @property
     def home(self) -> Path:
         return self.directory or self.study.with_name(f"{self.study.stem}-results")
 
-    @property
-    def only_looks(self) -> bool:
-        return only_looks(self.flags)
-
-    def load(self, *, with_model: bool) -> Study:
-        require_sound(self.flags)
-        study = load_study(self.study, with_model=with_model)
-        if study["file"]:
-            study["collect"]["checksum"] = checksum(Path(study["file"]))
-        if self.drop_failed:
-            study["collect"]["drop_failed"] = study["views"]["main"]["drop_failed"] = True
-        if study["is_table"] and not with_model:
-            raise CorrsensError(f"{self.study} has its runs already, in `data`; use `corrsens run`")
-        return study
+    def load(self, *, with_model: bool = True) -> Study:
+        return load_study(
+            self.study, with_model=with_model, outputs=self.outputs, drop_failed=self.drop_failed
+        )
 
 
 @contextmanager
-def _alone_in(home: Path) -> Iterator[IO[bytes]]:
+def _alone_in(home: Path) -> Iterator[None]:
     make_directory(home)
     # A process that was just killed may need a moment to go.
-    with locked(home / LOCK, patience=1) as lock:
-        if lock is None:
+    with locked(home / layout.LOCK, patience=1) as lock:
+        if lock is Lock.BUSY:
             raise CorrsensError(
                 f"another corrsens process is already running in {home}; wait for it to end, or "
                 f"choose another --directory"
             )
-        yield lock
+        yield
 
 
-def run(request: Request, *, dry_run: bool) -> None:
-    study, home = request.load(with_model=True), request.home
-    model = study["model"]
-    if model is None and not study["is_table"]:
+def study_flags(words: list[str], *, cores: str | None = None, slurm: bool = False) -> Flags:
+    """Refuse the flags that would leave an old result looking new, or send it elsewhere."""
+    flags = read_flags([f"--cores={cores}", *words] if cores else words)
+    if flags.given("touch", "until", "omit_from", "targets", "batch", "allowed_rules"):
         raise CorrsensError(
-            f"{request.study} has no `model`; add one, or use `corrsens plan` and `corrsens "
-            f"analyze` to run it elsewhere"
+            "a study runs to its end: --touch, --until, --omit-from, --batch, --allowed-rules and "
+            "targets do not apply, whether they come from flags or from a profile"
         )
+    if elsewhere := flags.given("configfile", "snakefile", "directory"):
+        raise CorrsensError(
+            f"Snakemake's --{elsewhere[0]} does not apply: a study's settings are in its file, and "
+            f"its folder is the --directory before the --"
+        )
+    if profiles := flags.get("profile"):
+        print(f"Snakemake's profile: {listing(profiles)}.", file=sys.stderr)
+    return dataclasses.replace(flags, amend=functools.partial(_amend, slurm=slurm))
+
+
+def _amend(given: Namespace, *, slurm: bool) -> None:
+    # A pilot is the model's first job, so what is set for the rule evaluate holds for it too.
+    for by_rule in (given.set_resources, given.set_threads):
+        if "evaluate" in by_rule:
+            by_rule.setdefault("pilot", by_rule["evaluate"])
+    # A --default-resources replaces all of the profile's, and a job would have no time limit.
+    if slurm and "runtime" not in given.default_resources:
+        profile = yaml.safe_load((slurm_profile() / "config.yaml").read_text())
+        given.default_resources["runtime"] = profile["default-resources"]["runtime"]
+
+
+def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool = False) -> None:
+    """Run a study, or with a file of outputs finish one that was planned."""
+    study, home = request.load(), request.home
+    _say_notes(study)
+    if request.outputs:
+        assert study.plan is not None
+        assert study.file is not None
+        planning.require_planned(study.plan, home, study.file)
+    Pipeline(study, home).require_runnable()
     if dry_run:
-        _announce(study, home, pin=False)
-        return
-    with _alone_in(home) as lock:
-        to_run = _announce(study, home, pin=not request.only_looks)
-        if model is None or not to_run or request.only_looks:
-            _finish(request, study, lock)
-            return
-        _remove_results(home)
-        for chunk in study["chunks"]:
-            (home / f"work/chunks/{chunk}.json").unlink(missing_ok=True)
-        count = planning.stored_runs(study, model, home).counter()
-        before, pause = count(), 0.5 if sys.stderr.isatty() else 30
-        with tqdm(
-            total=to_run, unit="run", smoothing=0, mininterval=pause, disable=request.verbose
-        ) as bar:
-            _finish(request, study, lock, bar, lambda: min(to_run, count() - before))
+        _announce(study, home, print)
+    elif flags.action is Action.LOOKS:
+        _announce(study, home, lambda text: print(text, file=sys.stderr))
+        _start(request, flags)
+    else:
+        with _alone_in(home):
+            if flags.action is Action.TENDS:
+                _start(request, flags)
+                return
+            with _progress(study, home, verbose=verbose) as tick, _explaining_moves(request):
+                _start(request, flags, verbose=verbose, tick=tick)
+            _show_answer(request)
+            if request.outputs and study.file:
+                planning.note_analysed(home, study.file)
 
 
-def _announce(study: Study, home: Path, *, pin: bool) -> int:
-    """Say how many model runs are needed, and keep only the chunks that have some."""
-    if study["model"] is None:
-        print("0 model runs are needed: the study has its runs in a table.")
+def _say_notes(study: Study) -> None:
+    for note in study.notes:
+        print(f"Note: {shortened(note)}", file=sys.stderr)
+
+
+def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
+    """Say how many model runs are needed."""
+    if study.plan is None:
+        say("0 model runs are needed: the study has its runs in a table.")
+    if study.plan is None or study.model is None:
         return 0
-    if (model := study["model"])["kind"] != "builtin":
-        print(f"Watching for changes: {listing(model['files']) or 'no file; set depends_on'}.")
-    if model["unwatched"]:
-        print(f"Not watched: {listing(model['unwatched'])}. If the model reads it, set depends_on.")
-    needs = planning.needs(study, model, home, pin=pin)
-    study["chunks"] = needs.chunks
-    repeats = f" ({needs.distinct} distinct)" if needs.distinct < study["runs"] else ""
-    print(
-        f"{needs.to_run} model runs are needed, in {len(needs.chunks)} job(s). The plan has "
-        f"{study['runs']} runs{repeats}, of which {needs.stored} are stored.",
-        flush=True,
+    if study.model.kind != "builtin":
+        say(f"Watching for changes: {listing(study.model.files) or 'no file; set depends_on'}.")
+    if study.model.unwatched:
+        say(
+            f"Not watched: {listing(study.model.unwatched)}. If the model reads it, set depends_on."
+        )
+    needs = schedule.needs(study, home)
+    repeats = f" ({needs.distinct} distinct)" if needs.distinct < study.plan.runs else ""
+    say(
+        f"{len(needs.rows) - needs.recoverable} model runs are needed. The plan has "
+        f"{study.plan.runs} runs{repeats}, of which {needs.stored + needs.recoverable} are stored."
     )
-    return needs.to_run
+    return len(needs.rows)
+
+
+@contextmanager
+def _progress(study: Study, home: Path, *, verbose: bool) -> Iterator[Callable[[], None]]:
+    """Announce the runs, and give a function that shows how far they have come."""
+    to_run = _announce(study, home, lambda text: print(text, flush=True))
+    if not to_run or study.model is None:
+        yield lambda: None
+        return
+    runs = schedule.stored_runs(study, home)
+    count, habits, is_told = runs.counter(), Habits(runs.folder), study.model.workdir is not None
+    before, pause = count(), 0.5 if sys.stderr.isatty() else 30
+    tqdm.monitor_interval = 0  # No thread may run at the fork.
+    with tqdm(total=to_run, unit="run", smoothing=0, mininterval=pause, disable=verbose) as bar:
+
+        def tick() -> None:
+            nonlocal is_told
+            bar.update(max(0, min(to_run, count() - before) - bar.n))
+            if not is_told and Habit.WRITES_IN_FOLDER in habits:
+                bar.write(f"Note: {habits.evidence(Habit.WRITES_IN_FOLDER)}")
+                is_told = True
+
+        yield tick
+
+
+@contextmanager
+def _explaining_moves(request: Request) -> Iterator[None]:
+    """Once a folder has moved, Snakemake fails in ways that do not show the cause."""
+    folders = [FollowedFolder(request.study.absolute().parent), FollowedFolder(request.home)]
+    try:
+        yield
+    finally:
+        for folder in folders:
+            folder.require_in_place()
+            folder.close()
+
+
+def _start(
+    request: Request,
+    flags: Flags,
+    *,
+    verbose: bool = False,
+    tick: Callable[[], None] = lambda: None,
+) -> None:
+    # JSON's quotes keep Snakemake from reading a path as anything but text.
+    config = [
+        f"study={_quoted(request.study)}",
+        'directory="."',
+        f"drop_failed={request.drop_failed}",
+    ]
+    if request.outputs:
+        config.append(f"outputs={_quoted(request.outputs)}")
+    arguments = [
+        f"--snakefile={project_folder() / 'workflow' / 'study.smk'}",
+        "--nolock",  # It would outlive a killed run, as our own lock does not.
+        *flags.words,
+        *("--config", *flags.get("config"), *config),
+    ]
+    home = request.home
+    run_snakemake(arguments, home, home / layout.LOGS, flags, verbose=verbose, tick=tick)
+
+
+def _quoted(path: Path) -> str:
+    return json.dumps(os.fspath(path.absolute()), ensure_ascii=False)
+
+
+def _show_answer(request: Request) -> None:
+    """Only if the results are, by their content, those of the study as it is at this moment."""
+    home = request.home
+    if not Pipeline(request.load(), home).has_answer():
+        raise CorrsensError(
+            f"the results in {home} are not those of the study as it is now. If it was changed "
+            f"while it ran, run it again; the stored runs are kept"
+        )
+    print((home / layout.WORK / "answer.txt").read_text(encoding="utf-8"), end="")
+    print(f"The report is {home / layout.REPORT}.")
 
 
 def plan(request: Request, *, replace: bool) -> None:
-    study = request.load(with_model=False)
-    with _alone_in(request.home):
-        kept = planning.write_plan(study, request.home, replace=replace)
-        if kept != study["runs"]:
-            _remove_results(request.home)
-    print(f"Wrote {study['runs']} runs to {request.home / 'points.csv'}.")
-    if 0 < kept < study["runs"]:
+    study, home = request.load(with_model=False), request.home
+    assert study.plan is not None
+    _say_notes(study)
+    with _alone_in(home):
+        kept = planning.write_plan(study.plan, study.input_names or [], home, replace=replace)
+    print(f"Wrote {study.plan.runs} runs to {home / layout.POINTS}.")
+    if 0 < kept < study.plan.runs:
         print(f"Runs 0 to {kept - 1} are those of the earlier plan; only the rest are new.")
 
 
-def analyze(request: Request, outputs: Path) -> None:
-    study = request.load(with_model=False)
-    planning.require_planned(study, request.home, outputs)
-    study["file"] = str(outputs.absolute())
-    study["collect"]["checksum"] = checksum(outputs)
-    with _alone_in(request.home) as lock:
-        _finish(request, study, lock)
-
-
-def _remove_results(home: Path) -> None:
-    """An earlier result must not pass for that of the study as it is now."""
-    remove_rendered(home, home / "work/rendered.json")
-    for name in ("measures.csv", "report.html", "work/outputs.npz"):
-        (home / name).unlink(missing_ok=True)
-
-
-def _finish(
-    request: Request,
-    study: Study,
-    lock: IO[bytes],
-    bar: "tqdm[None] | None" = None,
-    done: Callable[[], int] = int,
-) -> None:
-    home = request.home
-    write_json(home / "work/study.json", {"study": study})
-    ours = [
-        f"--configfile={(home / 'work/study.json').absolute()}",
-        # That the list of chunks to do has shrunk is no reason to measure again.
-        *("--rerun-triggers", "mtime", "params", "code"),
-        "--nolock",
-    ]
-    arguments = snakemake_arguments("workflow/study.smk", home, [*ours, *request.flags])
-
-    def tick() -> None:
-        if bar is not None:
-            bar.update(done() - bar.n)
-
-    try:
-        run_snakemake(
-            arguments, home / "logs", lock, verbose=request.verbose or request.only_looks, tick=tick
-        )
-    except CorrsensError as error:
-        _remove_results(home)
-        raise CorrsensError(
-            str(error).replace(" failures.csv.", f" {home / 'failures.csv'}.")
-        ) from None
-    finally:
-        if bar is not None:
-            bar.close()
-    if request.only_looks or not (home / "report.html").exists():
-        return
-    result = load_result(home / "work/result-main.json")
-    print(answer(result, **study["report"]).as_text())
-    for note in result.notes:
-        print(f"Note: {note}")
-    print(f"The report is {home / 'report.html'}.")
+def set_aside(request: Request, numbers: list[int] | None) -> None:
+    study, home = request.load(), request.home
+    if study.model is None or not home.exists():
+        raise CorrsensError(f"{home} has no stored runs of {request.study}")
+    with _alone_in(home):
+        count, folder = setting_aside.set_aside(study, home, numbers)
+    print(f"Set aside {count} runs, which `corrsens run` will repeat. They are kept in {folder}.")

@@ -9,9 +9,12 @@ import jupytext
 
 from corrsens._core.errors import CorrsensError
 from corrsens._files.atomic import write_text
+from corrsens._studies import job
+from corrsens._studies.job import NoSettings, Output
 
 
-def notebook(source: Path, output: Path) -> None:
+def notebook(settings: NoSettings, *, source: Path, results: list[Path], page: Output) -> None:
+    """Execute a notebook, which reads the `results`."""
     if not all(map(importlib.util.find_spec, ("ipykernel", "nbconvert"))):
         raise CorrsensError(
             "notebooks need the extra corrsens[notebooks]: pip install ipykernel nbconvert"
@@ -33,6 +36,8 @@ def notebook(source: Path, output: Path) -> None:
                 kernel.shutdown_kernel(now=True)
     # The notebooks use no mathematics or widgets, so the page needs nothing from the network.
     exporter = HTMLExporter(mathjax_url="", require_js_url="", mermaid_js_url="")
-    write_text(
-        output, exporter.from_notebook_node(executed, {"metadata": {"name": source.stem}})[0]
-    )
+    write_text(page, exporter.from_notebook_node(executed, {"metadata": {"name": source.stem}})[0])
+
+
+if __name__ == "__main__":
+    job.run(notebook)

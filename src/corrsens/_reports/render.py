@@ -2,72 +2,92 @@
 
 import base64
 import math
-import re
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
+from corrsens._core.errors import collecting_notes
 from corrsens._core.result import COLUMNS, Result, rows_of
 from corrsens._files.arrays import load_arrays
-from corrsens._files.atomic import write_csv, write_json, write_text
+from corrsens._files.atomic import write_csv, write_text
+from corrsens._files.ledger import Ledger
 from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.latex import measures_table
-from corrsens._studies.rendered import remove_rendered
+from corrsens._studies import job
+from corrsens._studies.job import Folder, Output
 from corrsens._studies.results import load_result
+from corrsens._studies.results_folder import file_stems, withdraw_results
+from corrsens._studies.settings import RenderSettings
 from corrsens._version import __version__
+
+_TEMPLATE = Path(__file__).with_name("report.html.jinja")
 
 
 def render(
-    result_file: Path,
-    outputs_file: Path,
-    template: Path,
-    measures: Path,
-    report: Path,
+    settings: RenderSettings,
     *,
-    manifest: str,
-    seed: int,
-    options: dict[str, Any],
-) -> None:
-    """Tables and figures vary with the method, so they are listed in a `manifest`, not a rule."""
-    result, home = load_result(result_file), report.parent
-    remove_rendered(home, Path(manifest))
-    write_csv(measures, COLUMNS, rows_of(result))
-    stems = _stems(result)
-    files = {f"tables/{stems[name]}.tex": measures_table(result, name).encode() for name in stems}
-    pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(result)}
-    with style.styled():
-        for output, own in pictures.items():
-            for kind in plots.kinds(result, output):
-                figure = plots.draw(Figure(), result, kind, output)
-                stem = f"figures/{stems[output]}-{kind}"
-                files |= {f"{stem}.{ext}": style.as_bytes(figure, ext) for ext in ("pdf", "png")}
-                own[kind] = base64.b64encode(files[f"{stem}.png"]).decode()
-    write_json(Path(manifest), list(files))
-    for name, content in files.items():
-        (home / name).parent.mkdir(exist_ok=True)
-        (home / name).write_bytes(content)
-    runs = load_arrays(outputs_file)
+    result: Path,
+    outputs: Path,
+    home: Folder,
+    measures: Output,
+    report: Output,
+    summary: Output,
+) -> list[Path]:
+    """Write the table of measures, the report, its text for the screen, and the exhibits.
+
+    The LaTeX tables and the figures vary with the method, so no rule names them.
+    """
+    found, runs, asked = load_result(result), load_arrays(outputs), settings.report
+    stems = file_stems(found.outputs)
+    files = {
+        home / f"tables/{stem}.tex": measures_table(found, output).encode()
+        for output, stem in stems.items()
+    }
+    with collecting_notes() as on_figures:
+        pictures = _draw(found, stems, home, files)
+    withdraw_results(home)
+    Ledger(home).write(files)
+    write_csv(measures, COLUMNS, rows_of(found))
+    verdicts = answer(found, threshold=asked.threshold, variance_target=asked.variance_target)
+    notes = [*runs["notes"].tolist(), *found.notes, *on_figures]
+    write_text(summary, "\n".join([verdicts.as_text(), *(f"Note: {note}" for note in notes), ""]))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    page = environment.from_string(template.read_text(encoding="utf-8")).render(
-        result=result,
-        answer=answer(result, **options),
+    page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+        result=found,
+        answer=verdicts,
+        notes=[*settings.notes, *notes],
         headings=HEADINGS,
         pictures=pictures,
         labels=labels,
         isnan=math.isnan,
         failed=int(runs.get("failed", 0)),
         failures=runs["failures"].tolist() if "failures" in runs else [],
-        seed=seed,
+        seed=settings.seed,
         version=__version__,
-        **options,
+        title=asked.title,
+        threshold=asked.threshold,
     )
     write_text(report, page)
+    return list(files)
 
 
-def _stems(result: Result) -> dict[str, str]:
-    """A file name for each output that is safe in any shell, in LaTeX, and in any letter case."""
-    plain = all(re.fullmatch(r"[a-z]\w{0,50}", name, re.ASCII) for name in result.outputs)
-    return {name: name if plain else f"output{n}" for n, name in enumerate(result.outputs, start=1)}
+def _draw(
+    result: Result, stems: dict[str, str], home: Path, files: dict[Path, bytes]
+) -> dict[str, dict[str, str]]:
+    """Add the figures to `files`, and give them for the report, by output and kind."""
+    pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(result)}
+    with style.styled():
+        for output, own in pictures.items():
+            for kind in plots.kinds(result, output):
+                figure = plots.draw(Figure(), result, kind, output)
+                stem = f"figures/{stems[output]}-{kind}"
+                for ending in ("pdf", "png"):
+                    files[home / f"{stem}.{ending}"] = style.as_bytes(figure, ending)
+                own[kind] = base64.b64encode(files[home / f"{stem}.png"]).decode()
+    return pictures
+
+
+if __name__ == "__main__":
+    job.run(render)

@@ -1,5 +1,6 @@
 """The end of stage 3: the outputs of all runs, from the store or from a user's file."""
 
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,11 +8,20 @@ from typing import Any
 import numpy as np
 
 from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import CorrsensError, listing
-from corrsens._files.arrays import load_points
-from corrsens._files.atomic import write_csv
+from corrsens._core.errors import CorrsensError, collecting_notes, listing
+from corrsens._files.arrays import load_points, save_arrays
+from corrsens._files.atomic import csv_text, read_json
+from corrsens._files.checksum import checksum
+from corrsens._files.ledger import Ledger
 from corrsens._files.runs import read_data, read_outputs
+from corrsens._files.table import read_table
+from corrsens._studies import job, layout
+from corrsens._studies.habits import Habit, Habits
+from corrsens._studies.job import Folder, Output
+from corrsens._studies.results_folder import require_replaceable, withdraw_results
 from corrsens._studies.selection import Selection
+from corrsens._studies.settings import CollectSettings
+from corrsens._studies.spec import Study
 from corrsens._studies.store import Failure, Index, Runs
 
 _FAILURES_SHOWN = 3
@@ -19,45 +29,98 @@ _FAILURES_IN_REPORT = 200
 
 
 def collect(
-    output: Path,
-    *points_file: Path,
-    store: str,
-    fingerprint: str | None,
-    file: str | None,
-    inputs: list[str] | None,
-    selection: dict[str, Any],
-    drop_failed: bool,
-    failures_file: str,
-    checksum: str | None = None,
-) -> None:
+    settings: CollectSettings,
+    *,
+    points: Path | None,
+    journals: Path | None,
+    done: list[Path],
+    home: Folder,
+    latency_wait: float,
+    outputs: Output,
+) -> list[Path]:
     """Write ``y`` and its ``names``; and for a table of runs, which has no points, ``x`` too.
 
-    A user's `file` is tracked by its `checksum`, since Snakemake misreads some file names.
+    `journals` is the model's folder in the store, and `done` are the reports of its jobs.
     """
-    Path(failures_file).unlink(missing_ok=True)
-    selected = Selection(**selection)
-    if not points_file:
-        inputs, x, names, y = read_data(
-            Path(file or ""), inputs, selected.outputs, gaps=drop_failed
-        )
-        names, y = selected.apply(names, y)
-        np.savez(output, x=x, inputs=inputs, y=y, names=names)
-        return
-    points, inputs = load_points(points_file[0]), inputs or []
-    if fingerprint:
-        names, y, failures = _from_store(Runs(Path(store), fingerprint, selected), points)
+    withdraw_results(home, failures=points is not None)
+    if journals:
+        _wait_for(journals, done, latency_wait)
+    with collecting_notes() as notes:
+        if points is None:
+            arrays = _from_table(settings)
+        else:
+            arrays = _at_points(settings, load_points(points), home, notes)
+    if settings.file and checksum(Path(settings.file.path)) != settings.file.checksum:
+        raise CorrsensError(f"{settings.file.path} changed while it was read; run the study again")
+    if settings.file:
+        notes = [note.replace(f"{Path(settings.file.path).parent}/", "") for note in notes]
+    require_replaceable(home, arrays["names"], can_fail=False)
+    save_arrays(outputs, arrays | {"notes": np.array(notes, dtype=str)})
+    return [home / layout.FAILURES] if arrays.get("failed") else []
+
+
+def output_names_so_far(study: Study, home: Path) -> list[str]:
+    """The outputs that a study will have, as far as that is known without running its model."""
+    selection = study.selection
+    if study.file and study.plan:
+        names: Sequence[str] = read_table(Path(study.file.path), ["run"]).header or ["y"]
+        return [name for name in names if name not in ("run", *(study.input_names or ()))]
+    if study.file:
+        path = Path(study.file.path)
+        names = read_data(path, study.input_names, selection.outputs, gaps=study.drop_failed)[2]
     else:
-        names, y, failures = _from_file(Path(file or ""), inputs, points, selected)
+        assert study.model is not None
+        names = Runs(home / layout.STORE, study.model.fingerprint, selection).output_names()
+        if not names:
+            return list(selection.outputs or ())
+    return selection.apply(names, np.zeros((1, len(names))))[0]
+
+
+def _wait_for(journals: Path, done: list[Path], seconds: float) -> None:
+    """A shared file system may show a job's report before the runs that it wrote."""
+    sizes = {name: size for file in done for name, size in read_json(file)["journals"].items()}
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        visible = {file.name: file.stat().st_size for file in journals.glob("*.*")}
+        if all(visible.get(name, 0) >= size for name, size in sizes.items()):
+            return
+        time.sleep(0.2)
+
+
+def _from_table(settings: CollectSettings) -> dict[str, Any]:
+    assert settings.file is not None
+    path, selection = Path(settings.file.path), settings.selection
+    inputs, x, names, y = read_data(
+        path, settings.input_names, selection.outputs, gaps=settings.drop_failed
+    )
+    names, y = selection.apply(names, y)
+    return {"x": x, "inputs": inputs, "y": y, "names": names}
+
+
+def _at_points(
+    settings: CollectSettings, points: Floats, home: Path, notes: list[str]
+) -> dict[str, Any]:
+    inputs = settings.input_names or []
+    if settings.fingerprint:
+        runs = Runs(home / layout.STORE, settings.fingerprint, settings.selection)
+        names, y, failures = _from_store(runs, points, settings.workdir, notes)
+    else:
+        assert settings.file is not None
+        path = Path(settings.file.path)
+        names, y, failures = _from_file(path, inputs, points, settings.selection)
     if failures:
         rows = ([run, *failure, *points[run].tolist()] for run, failure in failures.items())
-        write_csv(Path(failures_file), ["run", "reason", "error_output", *inputs], rows)
-        if not drop_failed or len(failures) == len(points):
-            raise CorrsensError(_report(failures, inputs, points, failures_file, bool(fingerprint)))
+        file = home / layout.FAILURES
+        table = csv_text(["run", "reason", "error_output", *inputs], rows)
+        Ledger(home).write({file: table.encode()})
+        if not settings.drop_failed or len(failures) == len(points):
+            can_retry = bool(settings.fingerprint)
+            raise CorrsensError(_report(failures, inputs, points, file.absolute(), can_retry))
     listed = [
         [str(run), _describe(inputs, points[run]), *failures[run]]
         for run in list(failures)[:_FAILURES_IN_REPORT]
     ]
-    np.savez(output, y=y, names=names, failures=np.array(listed, dtype=str), failed=len(failures))
+    return {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
 
 
 def _joined(
@@ -79,9 +142,21 @@ def _joined(
     return names, y
 
 
-def _from_store(runs: Runs, points: Floats) -> tuple[list[str], Floats, dict[int, Failure]]:
-    index = Index(points)
-    names, y = _joined(runs.batches(index), index.first, runs.selection)
+def _from_store(
+    runs: Runs, points: Floats, workdir: str | None, notes: list[str]
+) -> tuple[list[str], Floats, dict[int, Failure]]:
+    index, habits = Index(points), Habits(runs.folder)
+    batches = list(runs.batches(index))
+    names, y = _joined((batch[:3] for batch in batches), index.first, runs.selection)
+    notes += habits.notes()
+    unguarded = sum(len(batch.slots) for batch in batches if batch.workdir == "shared")
+    needs_guard = workdir == "private" or (workdir is None and Habit.WRITES_IN_FOLDER in habits)
+    if unguarded and needs_guard:
+        notes.append(
+            f"{unguarded:,} of the runs were made in the study's folder, with nothing to keep "
+            f"their calls apart. If the model uses fixed file names there and ran on several "
+            f"cores, they may be wrong; `corrsens set-aside STUDY` has them run again."
+        )
     y = y[index.slot]
     failed = _failed(y)
     known = runs.failures(index) if len(failed) else {}
@@ -110,7 +185,7 @@ def _describe(inputs: list[str], point: Floats) -> str:
 
 
 def _report(
-    failures: dict[int, Failure], inputs: list[str], points: Any, file: str, can_retry: bool
+    failures: dict[int, Failure], inputs: list[str], points: Floats, file: Path, can_retry: bool
 ) -> str:
     lines = [f"{len(failures):,} of {len(points):,} runs failed: run {listing(failures, 20)}"]
     for run, failure in list(failures.items())[:_FAILURES_SHOWN]:
@@ -119,3 +194,7 @@ def _report(
     retry = "The same command tries only these again; " if can_retry else ""
     lines.append(f"All are listed in {file}. {retry}--drop-failed goes on without their blocks.")
     return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    job.run(collect)

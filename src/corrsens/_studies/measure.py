@@ -1,60 +1,63 @@
 """Stage 4: the measures."""
 
 from pathlib import Path
-from typing import Any
 
 from corrsens._core.bootstrap import Bootstrap
+from corrsens._core.errors import collecting_notes
 from corrsens._core.plan import Plan
-from corrsens._core.result import Result
 from corrsens._files.arrays import load_arrays, load_points
 from corrsens._methods.registry import make_method
+from corrsens._methods.sampling import FromData
+from corrsens._studies import job
 from corrsens._studies.inputs import make_inputs
+from corrsens._studies.job import Output
 from corrsens._studies.results import save_result
-from corrsens._studies.spec import InputsSpec
-
-
-def load_plan(design: Path, points: Path, inputs: InputsSpec, method: dict[str, Any]) -> Plan:
-    return Plan(
-        make_inputs(inputs), make_method(**method), load_arrays(design), load_points(points)
-    )
+from corrsens._studies.settings import MeasureSettings
+from corrsens._studies.spec import InputsSpec, MethodSpec
 
 
 def measure(
-    output: Path,
-    outputs: Path,
-    *plan_files: Path,
-    inputs: InputsSpec | None,
-    method: dict[str, Any],
-    options: dict[str, Any],
-) -> None:
-    """`plan_files` are the design and the points; a table of runs has neither."""
-    runs = load_arrays(outputs)
-    if inputs is None or not plan_files:
-        result = _from_table(runs, inputs, method, **options)
-    else:
-        plan = load_plan(plan_files[0], plan_files[1], inputs, method)
-        result = plan.analyze(runs["y"], outputs=runs["names"].tolist(), **options)
-    save_result(output, result)
-
-
-def _from_table(
-    runs: dict[str, Any],
-    inputs: InputsSpec | None,
-    method: dict[str, Any],
+    settings: MeasureSettings,
     *,
-    bootstrap: int,
-    confidence: float,
-    rng: int,
-    drop_failed: bool,
-    **options: Any,
-) -> Result:
-    from_data: Any = make_method(**method, **options)
-    return from_data.analyze(
-        runs["x"],
-        runs["y"],
-        Bootstrap(bootstrap, confidence, rng),
-        names=runs["inputs"].tolist(),
-        outputs=runs["names"].tolist(),
-        inputs=inputs and make_inputs(inputs),
-        drop_failed=drop_failed,
-    )
+    outputs: Path,
+    design: Path | None,
+    points: Path | None,
+    result: Output,
+) -> None:
+    """Compute the measures. A table of runs has neither a design nor points."""
+    runs, analysis = load_arrays(outputs), settings.analysis
+    with collecting_notes():  # The result holds them.
+        if settings.inputs and design and points:
+            found = load_plan(design, points, settings.inputs, settings.method).analyze(
+                runs["y"],
+                outputs=runs["names"].tolist(),
+                bootstrap=analysis.bootstrap,
+                confidence=analysis.confidence,
+                rng=analysis.seed,
+                drop_failed=settings.drop_failed,
+                **analysis.options,
+            )
+        else:
+            method = make_method(
+                settings.method.name, **settings.method.options, **analysis.options
+            )
+            assert isinstance(method, FromData)
+            found = method.analyze(
+                runs["x"],
+                runs["y"],
+                Bootstrap(analysis.bootstrap, analysis.confidence, analysis.seed),
+                names=runs["inputs"].tolist(),
+                outputs=runs["names"].tolist(),
+                inputs=settings.inputs and make_inputs(settings.inputs),
+                drop_failed=settings.drop_failed,
+            )
+    save_result(result, found)
+
+
+def load_plan(design: Path, points: Path, inputs: InputsSpec, method: MethodSpec) -> Plan:
+    options = make_method(method.name, **method.options)
+    return Plan(make_inputs(inputs), options, load_arrays(design), load_points(points))
+
+
+if __name__ == "__main__":
+    job.run(measure)

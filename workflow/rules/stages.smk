@@ -1,0 +1,199 @@
+# The five stages of every study: design, transform, evaluate (with collect), measure, render.
+
+
+wildcard_constraints:
+    study=r"[\w-]+",
+    start=r"\d+",
+    stop=r"\d+",
+    company="alone|parallel",
+    analysis=r"[a-z]+",
+
+
+rule settings:
+    """Write down the checked study, so that all jobs work on the same one."""
+    output:
+        settings="<work>/settings.json",
+    log:
+        "<study_logs>/settings.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        text=settings_text,
+    shell:
+        "printf %s {params.text:q} >{output.settings:q} 2>{log:q}"
+
+
+rule design:
+    """Draw the blocks in the unit cube."""
+    input:
+        settings=settings_of("design"),
+    output:
+        design="<work>/design.npz",
+        receipt="<work>/receipts/design.json",
+    log:
+        "<study_logs>/design.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        python=PYTHON,
+        store=store,
+    shell:
+        "{params.python:q} -m corrsens._studies.design"
+        " --store {params.store:q} --design {output.design:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
+
+
+rule transform:
+    """Map the blocks to the model's points."""
+    input:
+        settings=settings_of("transform"),
+        design="<work>/design.npz",
+    output:
+        points="<work>/points.npy",
+        receipt="<work>/receipts/transform.json",
+    log:
+        "<study_logs>/transform.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        python=PYTHON,
+        store=store,
+    shell:
+        "{params.python:q} -m corrsens._studies.transform"
+        " --design {input.design:q} --store {params.store:q} --points {output.points:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
+
+
+EVALUATE = (
+    "{params.python:q} -m corrsens._studies.evaluate --points {input.points:q}"
+    " --start {wildcards.start} --stop {wildcards.stop} --seconds {params.seconds}"
+    " --company {wildcards.company} --store {params.store:q} --done {output.done:q}"
+    " --settings {input.settings:q} &>{log:q}"
+)
+
+
+checkpoint pilot:
+    """Run the model for a moment. What that shows decides the size and order of the other jobs."""
+    input:
+        settings=settings_of("evaluate"),
+        points="<work>/points.npy",
+    output:
+        done="<work>/pilots/{start}-{stop}-{company}.json",
+    log:
+        "<study_logs>/pilot-{start}-{stop}-{company}.log",
+    conda:
+        ENVIRONMENT
+    threads: model_threads
+    resources:
+        **model_resources(),
+    params:
+        python=PYTHON,
+        store=store,
+        seconds=PILOT_SECONDS,
+    shell:
+        EVALUATE
+
+
+rule evaluate:
+    """Run the model on some rows. Its outputs go to the store, which no rule declares."""
+    input:
+        settings=settings_of("evaluate"),
+        points="<work>/points.npy",
+    output:
+        done="<work>/chunks/{start}-{stop}-{company}.json",
+    log:
+        "<study_logs>/evaluate-{start}-{stop}-{company}.log",
+    conda:
+        ENVIRONMENT
+    threads: model_threads
+    resources:
+        **model_resources(),
+    params:
+        python=PYTHON,
+        store=store,
+        seconds="inf",
+    shell:
+        EVALUATE
+
+
+rule collect:
+    """Gather the outputs of all runs, and report those that failed."""
+    input:
+        settings=settings_of("collect"),
+        points=if_planned("points.npy"),
+        pilots=pilot_reports,
+        chunks=chunk_reports,
+    output:
+        outputs="<work>/outputs.npz",
+        receipt="<work>/receipts/collect.json",
+    log:
+        "<study_logs>/collect.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        latency_wait=lambda wildcards: getattr(workflow.execution_settings, "latency_wait", 0),
+    params:
+        python=PYTHON,
+        home=home,
+        journals=journals,
+    shell:
+        "{params.python:q} -m corrsens._studies.collect --points {input.points:q}"
+        " --done {input.pilots:q} {input.chunks:q} --journals {params.journals:q}"
+        " --home {params.home:q} --latency-wait {resources.latency_wait}"
+        " --outputs {output.outputs:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
+
+
+rule measure:
+    """Compute the measures, for one analysis of the runs."""
+    input:
+        settings=settings_of("measure-{analysis}"),
+        outputs="<work>/outputs.npz",
+        design=if_planned("design.npz"),
+        points=if_planned("points.npy"),
+    output:
+        result="<work>/result-{analysis}.json",
+        receipt="<work>/receipts/measure-{analysis}.json",
+    log:
+        "<study_logs>/measure-{analysis}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        python=PYTHON,
+    shell:
+        "{params.python:q} -m corrsens._studies.measure --section measure-{wildcards.analysis}"
+        " --outputs {input.outputs:q} --design {input.design:q} --points {input.points:q}"
+        " --result {output.result:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
+
+
+rule render:
+    """Write the study's table of measures, its LaTeX tables, figures and report."""
+    input:
+        settings=settings_of("render"),
+        result="<work>/result-main.json",
+        outputs="<work>/outputs.npz",
+    output:
+        measures="<home>measures.csv",
+        report="<home>report.html",
+        summary="<work>/answer.txt",
+        receipt="<work>/receipts/render.json",
+    log:
+        "<study_logs>/render.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        python=PYTHON,
+        home=home,
+    shell:
+        "{params.python:q} -m corrsens._reports.render"
+        " --result {input.result:q} --outputs {input.outputs:q} --home {params.home:q}"
+        " --measures {output.measures:q} --report {output.report:q} --summary {output.summary:q}"
+        " --publish"
+        " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
