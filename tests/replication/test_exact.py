@@ -5,7 +5,8 @@ import pytest
 
 from corrsens._replication import exact
 from corrsens._replication.comparison import judge
-from corrsens._replication.verdicts import DIFFERS, IDENTICAL, THESIS_MODEL, WITHIN_ERROR
+from corrsens._replication.settings import THESIS_MODEL
+from corrsens._replication.verdicts import DIFFERS, IDENTICAL, WITHIN_ERROR
 
 FINE = exact.grid_slope(24, 1e-8)
 

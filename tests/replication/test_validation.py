@@ -8,6 +8,7 @@ from support import THESIS_R
 import corrsens as cs
 from corrsens._core.result import estimates_of
 from corrsens._replication import simulation
+from corrsens._replication.settings import Case, Validation
 from corrsens._replication.validation import validate
 from corrsens._studies.results import save_result
 
@@ -21,8 +22,8 @@ def table(folder, name, builtin, parameters, spoil):
     for estimate in estimates_of(result, "y"):
         spoil(estimate.numbers)
     save_result(folder / "result.json", result)
-    case = {"name": name, "title": name, "builtin": builtin, "parameters": parameters, "rows": None}
-    validate(folder / "validation.csv", folder / "result.json", cases=[case])
+    settings = Validation([Case(name, name, builtin, parameters, rows=None)])
+    validate(settings, results=[folder / "result.json"], table=folder / "validation.csv")
     return pd.read_csv(folder / "validation.csv")
 
 

@@ -13,38 +13,39 @@ rule gallery:
 rule experiment:
     """One experiment of the gallery, with all its repetitions."""
     input:
-        script=script("experiment"),
-        library=library("experiment", lambda _: all_method_modules()),
+        settings=exhibit_settings("experiment"),
     output:
-        "results/gallery/{name}.csv",
+        table="results/gallery/{name}.csv",
+        receipt="results/work/receipts/experiment-{name}.json",
     log:
         "results/logs/gallery/{name}.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(),
     shell:
-        "{params.python:q} {input.script:q} {output:q} <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._gallery.experiments --table {output.table:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule gallery_figure:
+    """The figure of one experiment."""
     input:
+        settings=exhibit_settings("gallery_figure"),
         table="results/gallery/{name}.csv",
-        script=script("gallery_figure"),
-        library=library("gallery_figure"),
     output:
-        "results/gallery/{name}.png",
+        picture="results/gallery/{name}.png",
+        receipt="results/work/receipts/figure-{name}.json",
     log:
         "results/logs/gallery/{name}-figure.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(),
     shell:
-        "{params.python:q} {input.script:q} {input.table:q} {output:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._gallery.figures --table {input.table:q}"
+        " --picture {output.picture:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule notebooks:
@@ -55,21 +56,19 @@ rule notebooks:
 rule notebook:
     """Execute a jupytext notebook, in the folder that holds results/."""
     input:
+        settings=exhibit_settings("notebook"),
         source=lambda wildcards: str(PROJECT / "workflow" / "notebooks" / f"{wildcards.name}.py"),
         results=lambda wildcards: REPLICATED if wildcards.name == "replication" else [],
-        script=script("execute_notebook"),
-        library=library(
-            "execute_notebook", lambda _: [*all_method_modules(), "corrsens._reports.plots"]
-        ),
     output:
-        "results/notebooks/{name}.html",
+        page="results/notebooks/{name}.html",
+        receipt="results/work/receipts/notebook-{name}.json",
     log:
         "results/logs/notebooks/{name}.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(),
     shell:
-        "{params.python:q} {input.script:q} {input.source:q} {output:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._reports.notebook --source {input.source:q}"
+        " --results {input.results:q} --page {output.page:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

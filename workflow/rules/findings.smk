@@ -4,128 +4,123 @@
 rule sequences:
     """Table 2 with a 2k-dimensional sequence."""
     input:
+        settings=exhibit_settings("sequences"),
         comparison="results/comparison.csv",
-        result=result_file("full_sequence", "unit"),
-        script=script("sequences"),
-        library=library("sequences"),
+        result="results/studies/full_sequence/work/result-unit.json",
     output:
-        "results/findings/sequences.csv",
+        table="results/findings/sequences.csv",
+        receipt="results/work/receipts/sequences.json",
     log:
         "results/logs/sequences.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(model=MODEL),
     shell:
-        "{params.python:q} {input.script:q} {output:q} {input.comparison:q} {input.result:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.findings sequences"
+        " --comparison {input.comparison:q} --result {input.result:q}"
+        " --table {output.table:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule convergence:
     """μ* and σ against the number of blocks."""
     input:
-        runs=expand(
-            "results/studies/convergence/work/{file}",
-            file=["design.npz", "points.npy", "outputs.npz"],
-        ),
-        script=script("convergence"),
-        library=library("convergence", lambda _: measure_modules(STUDIES["convergence"])),
+        settings=exhibit_settings("convergence"),
+        design="results/studies/convergence/work/design.npz",
+        points="results/studies/convergence/work/points.npy",
+        outputs="results/studies/convergence/work/outputs.npz",
     output:
-        "results/findings/convergence.csv",
+        table="results/findings/convergence.csv",
+        receipt="results/work/receipts/convergence.json",
     log:
         "results/logs/convergence.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(
-            inputs=STUDIES["convergence"]["inputs"], method=STUDIES["convergence"]["method"]
-        ),
     shell:
-        "{params.python:q} {input.script:q} {output:q} {input.runs:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.findings convergence"
+        " --design {input.design:q} --points {input.points:q}"
+        " --outputs {input.outputs:q} --table {output.table:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule convergence_figure:
     """The figure of μ* and σ against the number of blocks."""
     input:
+        settings=exhibit_settings("convergence_figure"),
         table="results/findings/convergence.csv",
-        script=script("convergence_figure"),
-        library=library("convergence_figure"),
     output:
-        figure("convergence"),
+        figures=multiext("results/figures/convergence", ".pdf", ".png"),
+        receipt="results/work/receipts/convergence_figure.json",
     log:
         "results/logs/convergence_figure.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(**CONFIG["plot"]),
     shell:
-        "{params.python:q} {input.script:q} {input.table:q} {output:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.finding_figures convergence_figure"
+        " --table {input.table:q} --figures {output.figures:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule fit:
     """The fit of each grid to the GM'17 column."""
     input:
+        settings=exhibit_settings("fit"),
         published=PUBLISHED,
-        script=script("fit"),
-        library=library("fit"),
     output:
-        "results/findings/fit.csv",
+        table="results/findings/fit.csv",
+        receipt="results/work/receipts/fit.json",
     log:
         "results/logs/fit.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(
-            model=MODEL,
-            levels=CONFIG["findings"]["fit_levels"],
-            numeric_zeros=CONFIG["findings"]["fit_numeric_zeros"],
-        ),
     shell:
-        "{params.python:q} {input.script:q} {output:q} {input.published:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.findings fit"
+        " --published {input.published:q} --table {output.table:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule fit_figure:
     """The map of that fit."""
     input:
+        settings=exhibit_settings("fit_figure"),
         table="results/findings/fit.csv",
-        script=script("fit_figure"),
-        library=library("fit_figure"),
     output:
-        figure("fit"),
+        figures=multiext("results/figures/fit", ".pdf", ".png"),
+        receipt="results/work/receipts/fit_figure.json",
     log:
         "results/logs/fit_figure.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(grids=GRIDS, **CONFIG["plot"]),
     shell:
-        "{params.python:q} {input.script:q} {input.table:q} {output:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.finding_figures fit_figure"
+        " --table {input.table:q} --figures {output.figures:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule validate:
     """Hold the screening of test functions against their reference values."""
     input:
-        results=[result_file(study) for study in VALIDATION],
-        script=script("validate"),
-        library=library("validate"),
+        settings=exhibit_settings("validate"),
+        results=[result_file(study) for study in BUILD.validation],
     output:
-        "results/validation.csv",
+        table="results/validation.csv",
+        receipt="results/work/receipts/validate.json",
     log:
         "results/logs/validate.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(cases=validation_cases()),
     shell:
-        "{params.python:q} {input.script:q} {output:q} {input.results:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.validation"
+        " --results {input.results:q} --table {output.table:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

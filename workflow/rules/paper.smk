@@ -4,40 +4,55 @@
 rule paper_inputs:
     """The paper's further tables, and a macro for each number in its prose."""
     input:
-        data=["results/comparison.csv", *FINDINGS, "results/validation.csv"],
-        script=script("paper_inputs"),
-        library=library("paper_inputs"),
+        settings=exhibit_settings("paper_inputs"),
+        comparison="results/comparison.csv",
+        sequences="results/findings/sequences.csv",
+        convergence="results/findings/convergence.csv",
+        fit="results/findings/fit.csv",
+        validation="results/validation.csv",
     output:
-        "results/macros.tex",
-        PAPER_TABLES,
+        macros="results/macros.tex",
+        sequences_tex="results/tables/sequences.tex",
+        validation_tex="results/tables/validation.tex",
+        receipt="results/work/receipts/paper_inputs.json",
     log:
         "results/logs/paper_inputs.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(replication=REPLICATION),
     shell:
-        "{params.python:q} {input.script:q} {input.data:q} {output:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.paper"
+        " --comparison {input.comparison:q} --sequences {input.sequences:q}"
+        " --convergence {input.convergence:q} --fit {input.fit:q}"
+        " --validation {input.validation:q} --macros {output.macros:q}"
+        " --sequences-tex {output.sequences_tex:q}"
+        " --validation-tex {output.validation_tex:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule pdf:
-    """Typeset a copy of the sources, so that no path of the machine reaches TeX."""
+    """Typeset the paper."""
     input:
+        settings=exhibit_settings("pdf", "typeset"),
         sources=[str(PROJECT / "paper" / name) for name in ("paper.tex", "references.bib")],
         exhibits=[file for file in EXHIBITS if file.endswith((".tex", ".pdf")) and file != PDF],
-        script=str(PROJECT / "workflow" / "scripts" / "typeset.sh"),
     output:
-        PDF,
+        pdf="results/paper.pdf",
+        receipt="results/work/receipts/pdf.json",
     log:
         "results/logs/pdf.log",
     conda:
         ENVIRONMENT
     params:
+        python=PYTHON,
         engine=TEX_ENGINE,
+        build=lambda wildcards, output: str(Path(output.pdf).with_name("typeset")),
     shell:
-        "bash {input.script:q} {params.engine} {output:q} {input.sources:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.typeset"
+        " --sources {input.sources:q} --exhibits {input.exhibits:q}"
+        " --engine {params.engine:q} --build {params.build:q} --pdf {output.pdf:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 if TEX_ENGINE:
@@ -54,7 +69,7 @@ else:
         conda:
             ENVIRONMENT
         params:
-            advice=TEX_ADVICE,
+            advice=f"{ERROR_MARK}{TEX_ADVICE}",
         shell:
             "echo {params.advice:q} | tee {log:q} >&2; exit 1"
 
@@ -62,23 +77,18 @@ else:
 rule provenance:
     """Versions, seeds, config and checksums."""
     input:
+        settings=exhibit_settings("provenance"),
         results=EXHIBITS,
-        sources=list(project_sources().values()),
-        script=script("provenance"),
-        library=library("provenance"),
     output:
-        "results/provenance.json",
+        record="results/provenance.json",
+        receipt="results/work/receipts/provenance.json",
     log:
         "results/logs/provenance.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(
-            config=CONFIG,
-            seeds={name: study["seed"] for name, study in STUDIES.items()},
-            sources=project_sources(),
-        ),
     shell:
-        "{params.python:q} {input.script:q} {output:q} {input.results:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.provenance"
+        " --results {input.results:q} --record {output.record:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

@@ -6,78 +6,95 @@ rule replication:
         REPLICATED,
 
 
+rule exhibit_settings:
+    """Write down the checked config, so that all jobs work on the same one."""
+    output:
+        settings="results/work/settings.json",
+    log:
+        "results/logs/settings.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        text=exhibit_settings_text,
+    shell:
+        "printf %s {params.text:q} >{output.settings:q} 2>{log:q}"
+
+
 rule compare:
     """Hold each computed cell against the print and its exact value."""
     input:
+        settings=exhibit_settings("compare"),
         published=PUBLISHED,
-        results=[result_file(study, view) for study, view in COLUMNS.values()],
-        script=script("compare"),
-        library=library("compare"),
+        results=[result_file(study, step) for study, step in COLUMNS.values()],
     output:
-        "results/comparison.csv",
+        comparison="results/comparison.csv",
+        receipt="results/work/receipts/compare.json",
     log:
         "results/logs/compare.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(replication=REPLICATION),
     shell:
-        "{params.python:q} {input.script:q} {output:q} {input.published:q} {input.results:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.comparison"
+        " --published {input.published:q} --results {input.results:q}"
+        " --comparison {output.comparison:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule tables:
     """Tables 1 and 2."""
     input:
+        settings=exhibit_settings("tables"),
         comparison="results/comparison.csv",
-        script=script("tables"),
-        library=library("tables"),
     output:
-        TABLES,
+        latex=["results/tables/table1.tex", "results/tables/table2.tex"],
+        csv=["results/tables/table1.csv", "results/tables/table2.csv"],
+        receipt="results/work/receipts/tables.json",
     log:
         "results/logs/tables.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(replication=REPLICATION),
     shell:
-        "{params.python:q} {input.script:q} {input.comparison:q} {output:q}"
-        " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.tables"
+        " --comparison {input.comparison:q} --latex {output.latex:q}"
+        " --csv {output.csv:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule grid_figure:
     """Figure 1."""
     input:
-        script=script("grid_figure"),
-        library=library("grid_figure"),
+        settings=exhibit_settings("grid_figure"),
     output:
-        figure("trajectory_grid"),
+        figures=multiext("results/figures/trajectory_grid", ".pdf", ".png"),
+        receipt="results/work/receipts/grid_figure.json",
     log:
         "results/logs/grid_figure.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(**GRIDS["levels4"], **CONFIG["plot"]),
     shell:
-        "{params.python:q} {input.script:q} {output:q}" " <<<{params.settings:q} &>{log:q}"
+        "{params.python:q} -m corrsens._replication.grid_figure"
+        " --figures {output.figures:q}"
+        " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
 rule check:
     """Fail if a cell is off."""
     input:
+        settings=exhibit_settings("check"),
         comparison="results/comparison.csv",
-        script=script("check"),
-        library=library("check"),
     log:
         "results/logs/check.log",
     conda:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=constant(same_model=SAME_MODEL),
     shell:
-        "{params.python:q} {input.script:q} {input.comparison:q}"
-        " <<<{params.settings:q} 2>&1 | tee {log:q}"
+        "{params.python:q} -m corrsens._replication.verdicts --comparison {input.comparison:q}"
+        " --settings {input.settings:q} &>{log:q}"

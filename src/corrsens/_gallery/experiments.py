@@ -5,7 +5,6 @@ import itertools
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,8 @@ from corrsens._core.samples import SAMPLERS
 from corrsens._gallery.coverage import coverage
 from corrsens._methods.screening import files
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
+from corrsens._studies import job
+from corrsens._studies.job import NoSettings, Output
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star
 
 Rows = Iterator[dict[str, Any]]
@@ -166,7 +167,12 @@ EXPERIMENTS: dict[str, Callable[[], Rows]] = {
 }
 
 
-def experiment(output: Path) -> None:
+def experiment(settings: NoSettings, *, table: Output) -> None:
+    """Run the experiment that has the name of its table."""
     # Small samples are the point here, and so are the errors that the warnings speak of.
     with warnings.catch_warnings(action="ignore", category=cs.CorrsensWarning):
-        pd.DataFrame(EXPERIMENTS[output.stem]()).to_csv(output, index=False, float_format="%.6g")
+        pd.DataFrame(EXPERIMENTS[table.stem]()).to_csv(table, index=False, float_format="%.6g")
+
+
+if __name__ == "__main__":
+    job.run(experiment)

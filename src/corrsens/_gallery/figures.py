@@ -8,6 +8,8 @@ from matplotlib.lines import Line2D
 
 from corrsens._reports import style
 from corrsens._reports.labels import MEASURES
+from corrsens._studies import job
+from corrsens._studies.job import NoSettings, Output
 
 
 def _morris(figure: Figure, table: pd.DataFrame) -> None:
@@ -65,9 +67,14 @@ def _given_data(figure: Figure, table: pd.DataFrame) -> None:
     figure.supxlabel("dashed: the noise floor", fontsize="small", color=style.GREY)
 
 
-def gallery_figure(table: Path, output: Path) -> None:
+def gallery_figure(settings: NoSettings, *, table: Path, picture: Output) -> None:
+    """Draw the table of an experiment."""
     draw = {"estimators": _estimators, "budgets": _budgets, "given_data": _given_data}
     with style.styled(9):
         figure = Figure()
         draw.get(table.stem, _morris)(figure, pd.read_csv(table))
-        style.save(figure, output, dpi=110)
+        style.save(figure, picture, dpi=110)
+
+
+if __name__ == "__main__":
+    job.run(gallery_figure)

@@ -2,11 +2,12 @@
 
 import math
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from corrsens._files.atomic import write_csv
 from corrsens._replication import cells, exact
 from corrsens._replication.columns import COLUMNS
+from corrsens._replication.settings import Replication
 from corrsens._replication.verdicts import (
     DIFFERS,
     HALF_A_DIGIT,
@@ -15,6 +16,8 @@ from corrsens._replication.verdicts import (
     STANDARD_ERRORS,
     WITHIN_ERROR,
 )
+from corrsens._studies import job
+from corrsens._studies.job import Output
 from corrsens._studies.results import load_result
 
 PUBLISHED = ("table", "column", "measure", "input", "published")
@@ -30,22 +33,22 @@ class Judgement(NamedTuple):
     verdict: str
 
 
-def compare(output: Path, published: Path, *results: Path, replication: dict[str, Any]) -> None:
-    """`results` are in the order of `COLUMNS`."""
+def compare(
+    settings: Replication, *, published: Path, results: list[Path], comparison: Output
+) -> None:
+    """Hold each computed cell against the print. `results` are in the order of `COLUMNS`."""
     rows = cells.read_rows(published)
     judged: dict[tuple[str, ...], Judgement] = {}
     for ((table, name), (_, step)), path in zip(COLUMNS.items(), results, strict=True):
         slope = exact.CONSTANT if step == "input" else None
-        if name in ("levels4", "levels24"):
-            slope = exact.grid_slope(**replication[name])
-        gains, printed = (
-            exact.gains(replication, step),
-            cells.column(rows, table, name, "published"),
-        )
+        if grid := settings.grids.get(name):
+            slope = exact.grid_slope(grid.levels, grid.numeric_zero)
+        gains = exact.gains(settings.model, step)
+        printed = cells.column(rows, table, name, "published")
         values = cells.computed(load_result(path))
         for (effect, statistic, i), text, value in zip(cells.ROWS, printed, values, strict=True):
             judged[str(table), name, *cells.key(effect, statistic, i)] = judge(
-                text, value, float(gains[effect][i]), slope, statistic, replication["blocks"]
+                text, value, float(gains[effect][i]), slope, statistic, settings.blocks
             )
     quoted = Judgement(math.nan, math.nan, math.nan, QUOTED)
     lines = []
@@ -53,7 +56,7 @@ def compare(output: Path, published: Path, *results: Path, replication: dict[str
         given = [row[field] for field in PUBLISHED]
         *numbers, verdict = judged.get(tuple(given[:4]), quoted)
         lines.append([*given, *(round(number, 10) for number in numbers), verdict])
-    write_csv(output, [*PUBLISHED, *Judgement._fields], lines)
+    write_csv(comparison, [*PUBLISHED, *Judgement._fields], lines)
 
 
 def judge(
@@ -74,3 +77,7 @@ def judge(
         and abs(float(printed) - truth) <= print_tolerance + HALF_A_DIGIT
     )
     return Judgement(value, truth, tolerance, WITHIN_ERROR if agrees else DIFFERS)
+
+
+if __name__ == "__main__":
+    job.run(compare)

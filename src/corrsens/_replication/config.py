@@ -1,6 +1,7 @@
 """The keys of config/config.yaml, and the studies that they describe."""
 
 import csv
+import dataclasses
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
 from corrsens._studies.load import load_study, resolve
 from corrsens._studies.schema import StudyFile
-from corrsens._studies.spec import Study
+from corrsens._studies.spec import Analysis, MethodSpec, Study
 
 INPUTS = numbered("x", 3)
 
@@ -72,32 +73,30 @@ class Config(Section):
     plot: Plot
 
 
-def check_config(config: dict[str, Any]) -> dict[str, Any]:
-    return Source("config").validate(Config, config).model_dump()
+def check_config(config: dict[str, Any]) -> Config:
+    return Source("config").validate(Config, config)
 
 
-def thesis_studies(config: dict[str, Any]) -> dict[str, Study]:
+def thesis_studies(config: Config) -> dict[str, Study]:
     """The studies of the thesis's linear model, each to be analysed with both denominators."""
-    settings = config["replication"]
-    blocks = settings["blocks"]
+    settings, blocks = config.replication, config.replication.blocks
     methods = {
-        "levels4": Screening(blocks=blocks, design="trajectory", **settings["levels4"]),
-        "levels24": Screening(blocks=blocks, design="trajectory", **settings["levels24"]),
+        "levels4": Screening(blocks=blocks, design="trajectory", **settings.levels4.model_dump()),
+        "levels24": Screening(blocks=blocks, design="trajectory", **settings.levels24.model_dump()),
         "single_stream": Screening(blocks=blocks, design="radial_single_stream"),
         "full_sequence": Screening(blocks=blocks, scheme="rotated"),
-        "convergence": Screening(blocks=config["findings"]["convergence_blocks"], scheme="rotated"),
+        "convergence": Screening(blocks=config.findings.convergence_blocks, scheme="rotated"),
     }
     file = {
-        "correlation": settings["correlation"],
-        "model": {"builtin": "linear", "parameters": {"coefficients": settings["coefficients"]}},
-        "seed": settings["seed"],
+        "correlation": settings.correlation,
+        "model": {"builtin": "linear", "parameters": {"coefficients": settings.coefficients}},
+        "seed": settings.seed,
     }
     studies = {name: _study(name, file, method) for name, method in methods.items()}
     for study in studies.values():
-        # The thesis divides σ² by r, and gives no intervals.
-        study["views"] |= {
-            step: {"step": step, "ddof": 0, "bootstrap": 0} for step in ("unit", "input")
-        }
+        for step in ("unit", "input"):
+            # The thesis divides σ² by r, and gives no intervals.
+            study.analyses[step] = Analysis({"step": step, "ddof": 0}, bootstrap=0)
     return studies
 
 
@@ -112,8 +111,10 @@ def validation_studies(folder: Path) -> dict[str, Study]:
         "report": {"title": "g-function, Primer's trajectories"},
     }
     primer = _study("primer", file_keys, method)
-    primer["method"]["name"] = "given_trajectories"
-    return studies | {"primer": primer}
+    assert primer.plan is not None
+    given = MethodSpec("given_trajectories", primer.method.options)
+    plan = dataclasses.replace(primer.plan, method=given)
+    return studies | {"primer": dataclasses.replace(primer, method=given, plan=plan)}
 
 
 def _study(name: str, keys: dict[str, Any], method: Method) -> Study:

@@ -4,12 +4,13 @@ A unit-step effect is a gain, which depends on the model, times the slope
 (Φ⁻¹(b) - Φ⁻¹(a)) / (b - a), which depends on the design. Nothing here uses the simulation's code.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from corrsens._core.arrays import Floats
+from corrsens._replication.settings import Linear
 
 
 class Slope(NamedTuple):
@@ -29,9 +30,9 @@ class Slope(NamedTuple):
 CONSTANT = Slope(1.0, 0.0, 0.0)
 
 
-def gains(model: dict[str, Any], step: str) -> dict[str, Floats]:
+def gains(model: Linear, step: str) -> dict[str, Floats]:
     """The absolute gains of the independent and the full effect."""
-    c, matrix = np.array(model["coefficients"]), np.array(model["correlation"])
+    c, matrix = np.array(model.coefficients), np.array(model.correlation)
     freedom = np.diag(np.linalg.inv(matrix)) ** -0.5 if step == "unit" else 1
     return {"ind": np.abs(c * freedom), "full": np.abs(matrix @ c)}
 

@@ -1,7 +1,6 @@
 """The figures of the findings."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.colors import LogNorm
@@ -9,16 +8,20 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from corrsens._replication.cells import read_rows
+from corrsens._replication.settings import GridsFigure, Look
 from corrsens._reports import style
+from corrsens._studies import job
+from corrsens._studies.job import Outputs
 
 
-def convergence_figure(table: Path, *outputs: Path, font_size: float, dpi: int) -> None:
+def convergence_figure(settings: Look, *, table: Path, figures: Outputs) -> None:
+    """Draw μ* and σ against the number of blocks."""
     rows = read_rows(table)
     steps = {
         "unit": ("unit step (GM'17)", style.ORANGE),
         "input": ("input step (corrected)", style.BLUE),
     }
-    with style.styled(font_size):
+    with style.styled(settings.font_size):
         figure = Figure(figsize=(6.2, 2.9))
         for axes, (measure, symbol) in zip(
             figure.subplots(1, 2), {"mu_star": "μ*", "sigma": "σ"}.items(), strict=True
@@ -36,16 +39,15 @@ def convergence_figure(table: Path, *outputs: Path, font_size: float, dpi: int) 
             axes.set(xscale="log", xlabel="blocks, $r$", ylabel=symbol)
             axes.set_ylim(bottom=-0.04 * axes.get_ylim()[1])
         figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-        style.save(figure, *outputs, dpi=dpi)
+        style.save(figure, *figures, dpi=settings.dpi)
 
 
-def fit_figure(
-    table: Path, *outputs: Path, grids: dict[str, Any], font_size: float, dpi: int
-) -> None:
+def fit_figure(settings: GridsFigure, *, table: Path, figures: Outputs) -> None:
+    """Draw the map of each grid's fit to the GM'17 column."""
     cells = np.array([list(map(float, row.values())) for row in read_rows(table)])
     levels, digits = np.unique(cells[:, 0]), np.unique(-np.log10(cells[:, 1]))
     best = cells[cells[:, 2].argmin()]
-    with style.styled(font_size):
+    with style.styled(settings.look.font_size):
         figure = Figure(figsize=(6.2, 3.6))
         axes = figure.subplots()
         errors = cells[:, 2].reshape(len(levels), len(digits)).T
@@ -67,8 +69,8 @@ def fit_figure(
         )
         bar.ax.yaxis.set(major_formatter=PercentFormatter(1, 0), minor_locator=NullLocator())
         marks = [("*", "best fit", *best[:2])] + [
-            (marker, f"column {sign}", grids[name]["levels"], grids[name]["numeric_zero"])
-            for marker, sign, name in (("o", "†", "levels4"), ("s", "‡", "levels24"))
+            (marker, f"column {sign}", grid.levels, grid.numeric_zero)
+            for marker, sign, grid in (("o", "†", settings.levels4), ("s", "‡", settings.levels24))
         ]
         for marker, label, p, zero in marks:
             size = 11 if marker == "*" else 6.5
@@ -77,4 +79,8 @@ def fit_figure(
         axes.set_yticks(digits[::2], [f"$10^{{{-d:.3g}}}$" for d in digits[::2]])
         axes.set(xlabel="levels, $l$", ylabel="numeric zero, $0^{num}$")
         figure.legend(loc="outside upper center", ncols=3)
-        style.save(figure, *outputs, dpi=dpi)
+        style.save(figure, *figures, dpi=settings.look.dpi)
+
+
+if __name__ == "__main__":
+    job.run(convergence_figure, fit_figure)

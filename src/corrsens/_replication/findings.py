@@ -2,7 +2,6 @@
 
 import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,20 +10,19 @@ from corrsens._core.plan import Plan
 from corrsens._files.arrays import load_arrays
 from corrsens._files.atomic import write_csv
 from corrsens._replication import cells, exact
+from corrsens._replication.settings import Convergence, Fit, Grid, Linear
+from corrsens._studies import job
+from corrsens._studies.job import Output
 from corrsens._studies.measure import load_plan
 from corrsens._studies.results import load_result
-from corrsens._studies.spec import InputsSpec
 
 _LEAST_SAMPLES, _MOST_SAMPLES = 8, 64
 
 
-def sequences(output: Path, comparison: Path, result: Path, *, model: dict[str, Any]) -> None:
+def sequences(settings: Linear, *, comparison: Path, result: Path, table: Output) -> None:
     """Table 2's unit-step column from one stream, from a 2k-dimensional sequence, and exactly."""
-    rows, gains, slope = (
-        cells.read_rows(comparison),
-        exact.gains(model, "unit"),
-        exact.radial_mean(),
-    )
+    rows = cells.read_rows(comparison)
+    gains, slope = exact.gains(settings, "unit"), exact.radial_mean()
     limits = [
         gains[effect][i] * (slope if statistic == "mu_star" or not gains[effect][i] else np.inf)
         for effect, statistic, i in cells.ROWS
@@ -32,26 +30,20 @@ def sequences(output: Path, comparison: Path, result: Path, *, model: dict[str, 
     columns = [cells.column(rows, 2, "replication", field) for field in ("published", "computed")]
     lines = zip(cells.ROWS, *columns, cells.computed(load_result(result)), limits, strict=True)
     write_csv(
-        output,
+        table,
         ["measure", "input", "published", "single_stream", "full_sequence", "exact"],
         ([*cells.key(*row), *rest] for row, *rest in lines),
     )
 
 
 def convergence(
-    output: Path,
-    design: Path,
-    points: Path,
-    outputs: Path,
-    *,
-    inputs: InputsSpec,
-    method: dict[str, Any],
+    settings: Convergence, *, design: Path, points: Path, outputs: Path, table: Output
 ) -> None:
     """The full effect of the first input, over disjoint stretches of one scrambled sequence.
 
     A stretch whose length is a power of 2 is itself a scrambled Sobol' sample.
     """
-    whole = load_plan(design, points, inputs, method)
+    whole = load_plan(design, points, settings.inputs, settings.method)
     x, y = (
         a.reshape(whole._blocks, -1, a.shape[1]) for a in (whole.points, load_arrays(outputs)["y"])
     )
@@ -75,12 +67,12 @@ def convergence(
                 sample = np.array(found)[:, cells.ROWS.index(("full", statistic, 0))]
                 quartiles = np.quantile(sample, [0.5, 0.25, 0.75]).round(10).tolist()
                 lines.append([step, statistic, blocks, len(sample), *quartiles])
-    write_csv(output, ["step", "measure", "blocks", "samples", "median", "low", "high"], lines)
+    write_csv(table, ["step", "measure", "blocks", "samples", "median", "low", "high"], lines)
 
 
-def misfit(quoted: list[float], model: dict[str, Any], levels: int, numeric_zero: float) -> float:
+def misfit(quoted: list[float], model: Linear, grid: Grid) -> float:
     """The root-mean-square relative error of a grid's exact values against the GM'17 column."""
-    gains, slope = exact.gains(model, "unit"), exact.grid_slope(levels, numeric_zero)
+    gains, slope = exact.gains(model, "unit"), exact.grid_slope(grid.levels, grid.numeric_zero)
     values = [gains[effect][i] * slope.value(statistic) for effect, statistic, i in cells.ROWS]
     return float(np.sqrt(np.mean((np.divide(values, quoted) - 1) ** 2)))
 
@@ -89,21 +81,16 @@ def quoted_trajectories(rows: list[dict[str, str]]) -> list[float]:
     return list(map(float, cells.column(rows, 1, "gm17", "published")))
 
 
-def fit(
-    output: Path,
-    published: Path,
-    *,
-    model: dict[str, Any],
-    levels: list[int],
-    numeric_zeros: list[float],
-) -> None:
+def fit(settings: Fit, *, published: Path, table: Output) -> None:
+    """The fit of each grid to the GM'17 column."""
     quoted = quoted_trajectories(cells.read_rows(published))
-    write_csv(
-        output,
-        ["levels", "numeric_zero", "error"],
-        (
-            [p, zero, round(misfit(quoted, model, p, zero), 10)]
-            for p in sorted(set(levels))
-            for zero in sorted(set(numeric_zeros), reverse=True)
-        ),
-    )
+    rows = [
+        [levels, zero, round(misfit(quoted, settings.model, Grid(levels, zero)), 10)]
+        for levels in sorted(set(settings.levels))
+        for zero in sorted(set(settings.numeric_zeros), reverse=True)
+    ]
+    write_csv(table, ["levels", "numeric_zero", "error"], rows)
+
+
+if __name__ == "__main__":
+    job.run(sequences, convergence, fit)

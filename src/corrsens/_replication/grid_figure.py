@@ -1,7 +1,6 @@
 """Figure 1: the trajectory grid on the normal quantile curve."""
 
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,15 +8,18 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 from corrsens._core.transform import grid_scores
+from corrsens._replication.settings import GridsFigure
 from corrsens._reports import style
+from corrsens._studies import job
+from corrsens._studies.job import Outputs
 
 
-def grid_figure(
-    *outputs: Path, levels: int, numeric_zero: float, font_size: float, dpi: int
-) -> None:
-    z = grid_scores(np.linspace(0, 1, levels), numeric_zero)
+def grid_figure(settings: GridsFigure, *, figures: Outputs) -> None:
+    """Draw the coarse grid."""
+    levels, look = settings.levels4.levels, settings.look
+    z = grid_scores(np.linspace(0, 1, levels), settings.levels4.numeric_zero)
     u, half, reach = ndtr(z), levels // 2, np.abs(z).max()
-    with style.styled(font_size):
+    with style.styled(look.font_size):
         figure = Figure(figsize=(5.6, 3.7))
         axes = figure.subplots()
         curve = np.linspace(-1.1 * reach, 1.1 * reach, 801)
@@ -64,4 +66,8 @@ def grid_figure(
             xlim=(-0.08, 1.08), xlabel="unit interval, $u$", ylabel="standard normal score, $z$"
         )
         axes.legend(loc="upper left", ncols=2, columnspacing=1.2, handlelength=1.5)
-        style.save(figure, *outputs, dpi=dpi)
+        style.save(figure, *figures, dpi=look.dpi)
+
+
+if __name__ == "__main__":
+    job.run(grid_figure)

@@ -10,40 +10,44 @@ from corrsens._files.atomic import write_text
 from corrsens._replication import exact, simulation, verdicts
 from corrsens._replication.cells import read_rows
 from corrsens._replication.findings import misfit, quoted_trajectories
+from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._replication.tables import decimals, row_groups
 from corrsens._reports.labels import MEASURES
 from corrsens._reports.latex import escape, table
+from corrsens._studies import job
+from corrsens._studies.job import Output
 
 _REACHES = (3, 6, 12, 24)
 
 
 def paper_inputs(
+    settings: Replication,
+    *,
     comparison: Path,
     sequences: Path,
     convergence: Path,
     fit: Path,
     validation: Path,
-    macros: Path,
-    sequences_tex: Path,
-    validation_tex: Path,
-    *,
-    replication: dict[str, Any],
+    macros: Output,
+    sequences_tex: Output,
+    validation_tex: Output,
 ) -> None:
-    write_text(sequences_tex, _sequences_table(read_rows(sequences), replication["blocks"]))
+    """Write the paper's further tables, and a macro for each number in its prose."""
+    write_text(sequences_tex, _sequences_table(read_rows(sequences), settings.blocks))
     checks = read_rows(validation)
     write_text(validation_tex, _validation_table(checks))
     cells = read_rows(comparison)
     numbers = {
-        **_on_replication(replication, cells),
+        **_on_replication(settings, cells),
         **_on_convergence(read_rows(convergence)),
-        **_on_fit(replication, cells, read_rows(fit)),
+        **_on_fit(settings, cells, read_rows(fit)),
         "ErrorSamples": _whole(simulation.SAMPLES),
         "ErrorBlocks": _whole(simulation.BLOCKS),
         "Checks": len(checks),
         "ChecksAgreeing": sum(row["agrees"] == "True" for row in checks),
     }
     lines = [f"\\newcommand{{\\n{name}}}{{{value}}}" for name, value in numbers.items()]
-    is_same = str(verdicts.is_thesis_model(replication)).lower()
+    is_same = str(settings.model == THESIS_MODEL).lower()
     write_text(macros, "\n".join([*lines, f"\\newif\\ifthesismodel\\thesismodel{is_same}", ""]))
 
 
@@ -59,8 +63,9 @@ def _percent(share: float) -> str:
     return f"{100 * share:.{int(share < 0.1)}f}\\%"
 
 
-def _on_replication(replication: dict[str, Any], cells: list[dict[str, str]]) -> dict[str, Any]:
-    count, matrix = Counter(row["verdict"] for row in cells), replication["correlation"]
+def _on_replication(replication: Replication, cells: list[dict[str, str]]) -> dict[str, Any]:
+    count, matrix = Counter(row["verdict"] for row in cells), replication.model.correlation
+    coarse, gains = replication.levels4, exact.gains(replication.model, "unit")
     random = [r for r in cells if r["column"] == "levels24" and float(r["tolerance"])]
 
     def furthest(field: str, rounding: float = 0) -> str:
@@ -71,12 +76,12 @@ def _on_replication(replication: dict[str, Any], cells: list[dict[str, str]]) ->
         return f"{verdicts.STANDARD_ERRORS * max(gaps, default=0):.1f}"
 
     return {
-        "Coefficients": _series(replication["coefficients"], "g"),
+        "Coefficients": _series(replication.model.coefficients, "g"),
         "Correlations": _series([matrix[0][1], matrix[0][2], matrix[1][2]], "g"),
-        "Blocks": _whole(replication["blocks"]),
-        "CoarseLevels": replication["levels4"]["levels"],
-        "CoarseZero": decimals(replication["levels4"]["numeric_zero"]),
-        "CoarseSlope": f"{exact.grid_slope(**replication['levels4']).mean:.3f}",
+        "Blocks": _whole(replication.blocks),
+        "CoarseLevels": coarse.levels,
+        "CoarseZero": decimals(coarse.numeric_zero),
+        "CoarseSlope": f"{exact.grid_slope(coarse.levels, coarse.numeric_zero).mean:.3f}",
         "Computed": len(cells) - count[verdicts.QUOTED],
         "Quoted": count[verdicts.QUOTED],
         "Identical": count[verdicts.IDENTICAL],
@@ -85,8 +90,8 @@ def _on_replication(replication: dict[str, Any], cells: list[dict[str, str]]) ->
         "StandardErrors": verdicts.STANDARD_ERRORS,
         "OurFurthest": furthest("computed"),
         "PrintFurthest": furthest("published", verdicts.HALF_A_DIGIT),
-        "FullGains": _series(exact.gains(replication, "unit")["full"], ".2f"),
-        "IndependentGains": _series(exact.gains(replication, "unit")["ind"], ".3f"),
+        "FullGains": _series(gains["full"], ".2f"),
+        "IndependentGains": _series(gains["ind"], ".3f"),
     }
 
 
@@ -106,7 +111,7 @@ def _on_convergence(rows: list[dict[str, str]]) -> dict[str, Any]:
 
 
 def _on_fit(
-    replication: dict[str, Any], cells: list[dict[str, str]], rows: list[dict[str, str]]
+    replication: Replication, cells: list[dict[str, str]], rows: list[dict[str, str]]
 ) -> dict[str, Any]:
     best, quoted = min(rows, key=lambda row: float(row["error"])), quoted_trajectories(cells)
     return {
@@ -114,8 +119,8 @@ def _on_fit(
         "BestLevels": best["levels"],
         "BestZero": f"10^{{{math.log10(float(best['numeric_zero'])):.3g}}}",
         "BestError": _percent(float(best["error"])),
-        "CoarseError": _percent(misfit(quoted, replication, **replication["levels4"])),
-        "FineError": _percent(misfit(quoted, replication, **replication["levels24"])),
+        "CoarseError": _percent(misfit(quoted, replication.model, replication.levels4)),
+        "FineError": _percent(misfit(quoted, replication.model, replication.levels24)),
     }
 
 
@@ -163,3 +168,7 @@ def _validation_table(checks: list[dict[str, str]]) -> str:
         notes=["The gap is the largest difference among the inputs."],
         size=r"\footnotesize",
     )
+
+
+if __name__ == "__main__":
+    job.run(paper_inputs)

@@ -3,32 +3,34 @@
 import platform
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from corrsens._files.atomic import write_json
 from corrsens._files.checksum import checksum
+from corrsens._replication.settings import Provenance
+from corrsens._studies import job
+from corrsens._studies.job import Output
+from corrsens._version import __version__
 
-_PACKAGES = ("corrsens", "matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake")
+_PACKAGES = ("matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake")
 
 
-def provenance(
-    output: Path,
-    *files: Path,
-    config: dict[str, Any],
-    seeds: dict[str, int],
-    sources: dict[str, str],
-) -> None:
-    """`sources` gives the path of each source file by its name within the project."""
+def provenance(settings: Provenance, *, results: list[Path], record: Output) -> None:
+    """Record the versions, seeds, config and checksums."""
+    versions = {package: metadata.version(package) for package in _PACKAGES}
     content = {
         "format": 1,
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
-        "versions": {package: metadata.version(package) for package in _PACKAGES},
-        "seeds": seeds,
-        "config": config,
+        "versions": {"corrsens": __version__, **versions},
+        "seeds": settings.seeds,
+        "config": settings.config,
         "sha256": {
-            "results": {file.as_posix(): checksum(file) for file in sorted(files)},
-            "sources": {name: checksum(Path(path)) for name, path in sorted(sources.items())},
+            "results": {file.as_posix(): checksum(file) for file in sorted(results)},
+            "sources": settings.sources,
         },
     }
-    write_json(output, content)
+    write_json(record, content)
+
+
+if __name__ == "__main__":
+    job.run(provenance)

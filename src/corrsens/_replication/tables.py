@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from corrsens._files.atomic import write_csv, write_text
 from corrsens._replication import cells
 from corrsens._replication.columns import COLUMNS
-from corrsens._replication.verdicts import is_thesis_model
+from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._reports.latex import table
+from corrsens._studies import job
+from corrsens._studies.job import Outputs
 
 _HEADS = {
     "levels4": r"Repl.\ $\mu^{*\dagger}$",
@@ -33,19 +34,19 @@ def row_groups(columns: Sequence[Sequence[str]]) -> list[list[list[str]]]:
     return [rows[start : start + 3] for start in range(0, len(rows), 3)]
 
 
-def tables(comparison: Path, *outputs: Path, replication: dict[str, Any]) -> None:
-    """`outputs` are the LaTeX and the CSV file of Table 1, and then those of Table 2."""
+def tables(settings: Replication, *, comparison: Path, latex: Outputs, csv: Outputs) -> None:
+    """Write Tables 1 and 2, each in both forms."""
     rows = cells.read_rows(comparison)
     quotation = r"GM'17 is quoted from Ge and Menendez (2017) through Stenzel (2020), not computed."
-    if not is_thesis_model(replication):
+    if settings.model != THESIS_MODEL:
         quotation += " It belongs to their model, and the other columns to another."
     footnotes = [
-        rf"$^{{\{mark}}}$ $0^{{\mathit{{num}}}} = {decimals(replication[name]['numeric_zero'])}$ "
-        rf"and $l = {replication[name]['levels']}$."
-        for mark, name in (("dagger", "levels4"), ("ddagger", "levels24"))
+        rf"$^{{\{mark}}}$ $0^{{\mathit{{num}}}} = {decimals(grid.numeric_zero)}$ "
+        rf"and $l = {grid.levels}$."
+        for mark, grid in (("dagger", settings.levels4), ("ddagger", settings.levels24))
     ]
-    for number, design, tex, csv in zip(
-        (1, 2), ("trajectory", "radial"), outputs[::2], outputs[1::2], strict=True
+    for number, design, tex_file, csv_file in zip(
+        (1, 2), ("trajectory", "radial"), latex, csv, strict=True
     ):
         names = [name for of, name in COLUMNS if of == number]
         quoted = cells.column(rows, number, "gm17", "published")
@@ -60,9 +61,13 @@ def tables(comparison: Path, *outputs: Path, replication: dict[str, Any]) -> Non
             ),
             notes=[*(footnotes if number == 1 else []), quotation],
         )
-        write_text(tex, text)
+        write_text(tex_file, text)
         lines = (
             [*cells.key(*row), *rest]
             for row, *rest in zip(cells.ROWS, quoted, *values, strict=True)
         )
-        write_csv(csv, ["measure", "input", "gm17_quoted", *names], lines)
+        write_csv(csv_file, ["measure", "input", "gm17_quoted", *names], lines)
+
+
+if __name__ == "__main__":
+    job.run(tables)

@@ -1,15 +1,17 @@
 """Holding the screening of test functions against their reference values."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from corrsens._core.arrays import Floats
 from corrsens._core.result import estimates_of
 from corrsens._files.atomic import write_csv
+from corrsens._replication.settings import Validation
 from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
+from corrsens._studies import job
+from corrsens._studies.job import Output
 from corrsens._studies.models.builtin import benchmark
 from corrsens._studies.results import load_result
 
@@ -25,20 +27,20 @@ _ROUNDING = 1e-8
 HEADER = ("case", "effect", "measure", "input", "computed", "reference", "tolerance", "agrees")
 
 
-def validate(output: Path, *results: Path, cases: list[dict[str, Any]]) -> None:
+def validate(settings: Validation, *, results: list[Path], table: Output) -> None:
     """Write a row for each value. Only the value is read from a result, and never its interval."""
     lines = []
-    for case, path in zip(cases, results, strict=True):
-        result, function = load_result(path), benchmark(case["builtin"], case["parameters"])
-        if case["rows"]:
-            points = np.array(case["rows"]) / (result.settings["levels"] - 1)
+    for case, path in zip(settings.cases, results, strict=True):
+        result, function = load_result(path), benchmark(case.builtin, case.parameters)
+        if case.rows:
+            points = np.array(case.rows) / (result.settings["levels"] - 1)
             reference = _row_by_row(points, function(points))
             # Given trajectories leave nothing to chance.
             errors = {key: np.zeros_like(truth) for key, truth in reference.items()}
         else:
             reference = function.exact
             errors = standard_errors(function, result.settings["blocks"])
-        for measure in _SHOWN.get(case["name"], ("total_order",)):
+        for measure in _SHOWN.get(case.name, ("total_order",)):
             for e in estimates_of(result, "y", measure):
                 truth = reference[e.effect, measure]
                 tolerance = STANDARD_ERRORS * errors[e.effect, measure] + _ROUNDING
@@ -46,7 +48,7 @@ def validate(output: Path, *results: Path, cases: list[dict[str, Any]]) -> None:
                 numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
                 lines += [
                     [
-                        f"{case['title']}; r = {result.settings['blocks']:,}",
+                        f"{case.title}; r = {result.settings['blocks']:,}",
                         e.effect,
                         measure,
                         name,
@@ -55,7 +57,7 @@ def validate(output: Path, *results: Path, cases: list[dict[str, Any]]) -> None:
                     ]
                     for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True)
                 ]
-    write_csv(output, HEADER, lines)
+    write_csv(table, HEADER, lines)
 
 
 def _row_by_row(points: Floats, y: Floats) -> dict[tuple[str, str], Floats]:
@@ -72,3 +74,7 @@ def _row_by_row(points: Floats, y: Floats) -> dict[tuple[str, str], Floats]:
         ("plain", "mu_star"): np.mean(np.abs(effects), axis=1),
         ("plain", "sigma"): np.std(effects, axis=1, ddof=1),
     }
+
+
+if __name__ == "__main__":
+    job.run(validate)

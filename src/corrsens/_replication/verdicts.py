@@ -1,10 +1,12 @@
 """The verdicts of the comparison with print, and their summary."""
 
-import sys
 from collections import Counter
 from pathlib import Path
 
+from corrsens._core.errors import CorrsensError
 from corrsens._replication.cells import read_rows
+from corrsens._replication.settings import THESIS_MODEL, Linear
+from corrsens._studies import job
 
 QUOTED = "quoted"
 IDENTICAL = "identical"
@@ -12,19 +14,10 @@ WITHIN_ERROR = "within Monte Carlo error"
 DIFFERS = "differs"
 STANDARD_ERRORS = 4
 HALF_A_DIGIT = 0.005
-# The model of the printed tables.
-THESIS_MODEL = {
-    "coefficients": [1, 1, 1],
-    "correlation": [[1, 0.9, 0.4], [0.9, 1, 0.01], [0.4, 0.01, 1]],
-}
 _MOST_SHOWN = 6
 
 
-def is_thesis_model(replication: dict[str, object]) -> bool:
-    return all(replication[key] == value for key, value in THESIS_MODEL.items())
-
-
-def summary(comparison: Path, *, same_model: bool) -> tuple[str, bool]:
+def summary(comparison: Path, model: Linear) -> tuple[str, bool]:
     """A few lines on the comparison, and whether every cell agrees."""
     rows = read_rows(comparison)
     count = Counter(row["verdict"] for row in rows)
@@ -42,12 +35,18 @@ def summary(comparison: Path, *, same_model: bool) -> tuple[str, bool]:
             for row in off[:_MOST_SHOWN]
         ),
     ]
-    if not same_model:
+    if model != THESIS_MODEL:
         lines.append("The configured model is not the thesis's, so the print does not apply to it.")
     return "\n".join(lines), not off
 
 
-def check(comparison: Path, *, same_model: bool) -> None:
-    text, agrees = summary(comparison, same_model=same_model)
+def check(settings: Linear, *, comparison: Path) -> None:
+    """Fail if a cell is off."""
+    text, agrees = summary(comparison, settings)
+    if not agrees:
+        raise CorrsensError(f"not all cells agree with the print.\n{text}")
     print(text)
-    sys.exit(0 if agrees else 1)
+
+
+if __name__ == "__main__":
+    job.run(check)

@@ -1,0 +1,67 @@
+"""The replication as the rules see it: its studies, and the settings of its other jobs."""
+
+from pathlib import Path
+from typing import Any
+
+from corrsens._files.checksum import checksum
+from corrsens._replication import settings
+from corrsens._replication.config import check_config, thesis_studies, validation_studies
+from corrsens._replication.settings import Grid, Linear
+from corrsens._studies.job import NoSettings
+from corrsens._studies.receipts import LIBRARY, section
+from corrsens._studies.spec import Study
+
+
+class Build:
+    def __init__(self, given: dict[str, Any], project: Path) -> None:
+        config = check_config(given)
+        self.validation = validation_studies(project / "config")
+        self.studies = thesis_studies(config) | self.validation
+        asked, findings = config.replication, config.findings
+        self.model = Linear(asked.coefficients, asked.correlation)
+        coarse, fine = (Grid(g.levels, g.numeric_zero) for g in (asked.levels4, asked.levels24))
+        replication = settings.Replication(self.model, asked.blocks, coarse, fine)
+        look = settings.Look(config.plot.font_size, config.plot.dpi)
+        sequence = self.studies["convergence"]
+        assert sequence.inputs is not None
+        seeds = {name: study.seed for name, study in self.studies.items()}
+        numbers = {
+            "compare": replication,
+            "check": self.model,
+            "sequences": self.model,
+            "convergence": settings.Convergence(sequence.inputs, sequence.method),
+            "fit": settings.Fit(self.model, findings.fit_levels, findings.fit_numeric_zeros),
+            "validate": settings.Validation([_case(*item) for item in self.validation.items()]),
+            "typeset": NoSettings(),
+            "provenance": settings.Provenance(config.model_dump(), seeds, _sources(project)),
+        }
+        exhibits = {
+            "tables": replication,
+            "paper_inputs": replication,
+            "grid_figure": settings.GridsFigure(coarse, fine, look),
+            "fit_figure": settings.GridsFigure(coarse, fine, look),
+            "convergence_figure": look,
+        }
+        self.sections = {
+            **{job: section(own, "_replication") for job, own in numbers.items()},
+            **{job: section(own, "_replication", "_reports") for job, own in exhibits.items()},
+            "experiment": section(NoSettings(), "_gallery"),
+            "gallery_figure": section(NoSettings(), "_gallery", "_reports"),
+            "notebook": section(NoSettings(), "_reports"),
+        }
+
+
+def _case(name: str, study: Study) -> settings.Case:
+    assert study.model is not None
+    model, rows = study.model, study.method.options.get("rows")
+    return settings.Case(name, study.report.title, model.target, model.parameters, rows)
+
+
+def _sources(project: Path) -> dict[str, str]:
+    patterns = ["Snakefile", "config/**/*.*", "paper/*.*", "workflow/Snakefile", "workflow/*/*.*"]
+    files = [file for pattern in patterns for file in project.glob(pattern)]
+    named = {file.relative_to(project).as_posix(): file for file in files}
+    for file in LIBRARY.rglob("*.py"):
+        if not file.is_relative_to(LIBRARY / "_project"):
+            named[f"src/corrsens/{file.relative_to(LIBRARY).as_posix()}"] = file
+    return {name: checksum(file) for name, file in sorted(named.items())}

@@ -1,0 +1,106 @@
+# Helpers for the replication: its checked config, its studies and its files.
+
+import json
+import shutil
+
+from corrsens._files.ledger import Ledger
+from corrsens._replication import verdicts
+from corrsens._replication.build import Build
+from corrsens._replication.columns import COLUMNS
+from corrsens._studies import receipts
+
+with plain_errors():
+    BUILD = Build(config, PROJECT)
+
+STUDIES = BUILD.studies
+HOME = "results/studies/{study}/"
+PUBLISHED = str(PROJECT / "config" / "published-tables.csv")
+ENVIRONMENT = str(PROJECT / "environment.yml")
+
+TEX_ENGINE = next((engine for engine in ("latexmk", "tectonic") if shutil.which(engine)), None)
+TEX_ADVICE = (
+    "No PDF without TeX: install latexmk (Debian: apt-get install latexmk "
+    "texlive-latex-recommended lmodern), then build the target `paper`."
+)
+
+if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
+    # That environment has the dependencies and TeX, and takes corrsens itself from the checkout.
+    if not (PROJECT / "src").exists():
+        sys.exit(f"{ERROR_MARK}deployment by conda needs a checkout, and not an installed package")
+    PYTHON = ["env", f"PYTHONPATH={PROJECT / 'src'}", "python", "-P"]
+    TEX_ENGINE = TEX_ENGINE or "tectonic"
+
+
+def figure(name):
+    return [f"results/figures/{name}.pdf", f"results/figures/{name}.png"]
+
+
+PDF = "results/paper.pdf"
+REPLICATED = [
+    *expand("results/tables/table{n}.{kind}", n=[1, 2], kind=["tex", "csv"]),
+    *figure("trajectory_grid"),
+    "results/comparison.csv",
+]
+EXHIBITS = [
+    *REPLICATED,
+    *expand("results/findings/{name}.csv", name=["sequences", "convergence", "fit"]),
+    *expand("results/tables/{name}.tex", name=["sequences", "validation"]),
+    *figure("convergence"),
+    *figure("fit"),
+    "results/validation.csv",
+    "results/macros.tex",
+    *([PDF] if TEX_ENGINE else []),
+]
+DEFAULT_BUILD = [*EXHIBITS, "results/provenance.json"]
+
+
+def result_file(study, analysis="main"):
+    return f"results/studies/{study}/work/result-{analysis}.json"
+
+
+def results_folder():
+    """With any prefix that a module has put before it."""
+    return Path(rules.exhibit_settings.output.settings).parents[1]
+
+
+def exhibit_settings_text(wildcards):
+    return json.dumps(BUILD.sections)
+
+
+def exhibit_settings(name, section=None):
+    """As `settings_of`, for the rule of an exhibit, which must replace no file of the user's."""
+
+    def settings(wildcards):
+        path, own = "results/work/settings.json", getattr(rules, name)
+        if not workflow.is_main_process:
+            return path
+        holds(rules.exhibit_settings.output.settings, exhibit_settings_text(wildcards))
+        if "receipt" not in own.output.keys():
+            return path
+        (receipt,) = expand(own.output.receipt, **wildcards)
+        # A release that kept no ledger has left the rule's log beside its outputs.
+        has_run = all(Path(log).exists() for log in expand(own.log, **wildcards))
+        files = [Path(file) for file in expand(own.output, **wildcards) if file != receipt]
+        ledger = Ledger(results_folder())
+        ledger.require_replaceable(file for file in files if ledger.knows(file) or not has_run)
+        if receipts.is_current(Path(receipt), BUILD.sections[section or name]):
+            return ancient(path)
+        force(receipt)
+        return path
+
+    return settings
+
+
+def print_summary():
+    """End a build with the comparison's summary, if the build has concerned it."""
+    jobs = {job.rule.name for job in workflow.dag.jobs}
+    if "compare" in jobs:
+        print(verdicts.summary(Path("results/comparison.csv"), BUILD.model)[0])
+    if "all" not in jobs:
+        return
+    print(f"The paper is {PDF}." if TEX_ENGINE else TEX_ADVICE)
+    receipt = Path("results/work/receipts/pdf.json")
+    if not TEX_ENGINE and not receipts.is_current(receipt, BUILD.sections["typeset"]):
+        Ledger(Path("results")).remove([Path(PDF)])
+        if Path(PDF).exists():
+            print(f"{PDF} is from an earlier build.")

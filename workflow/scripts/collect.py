@@ -1,4 +1,0 @@
-from corrsens._studies.collect import collect
-from corrsens._studies.job import run
-
-run(collect)

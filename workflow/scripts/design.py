@@ -1,4 +1,0 @@
-from corrsens._studies.design import design
-from corrsens._studies.job import run
-
-run(design)

@@ -1,4 +1,0 @@
-from corrsens._studies.evaluate import evaluate
-from corrsens._studies.job import run
-
-run(evaluate)

@@ -1,4 +1,0 @@
-from corrsens._studies.job import run
-from corrsens._studies.measure import measure
-
-run(measure)

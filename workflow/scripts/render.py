@@ -1,4 +1,0 @@
-from corrsens._reports.render import render
-from corrsens._studies.job import run
-
-run(render)

@@ -1,4 +1,0 @@
-from corrsens._studies.job import run
-from corrsens._studies.transform import transform
-
-run(transform)
