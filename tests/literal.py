@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 from scipy import stats
 
-from corrsens._core.inputs import joint_of
+from corrsens._inputs.inputs import joint_of
 
 # A standard deviation of this many repetitions has a relative error of 3.5%.
 REPETITIONS = 400

@@ -11,10 +11,8 @@ from corrsens._version import __version__
 
 if TYPE_CHECKING:
     from corrsens import testfunctions
-    from corrsens._core.errors import CorrsensError, CorrsensWarning
-    from corrsens._core.inputs import Inputs
-    from corrsens._core.plan import Plan
-    from corrsens._core.result import Result
+    from corrsens._errors import CorrsensError, CorrsensWarning
+    from corrsens._inputs.inputs import Inputs
     from corrsens._methods.given.methods import (
         chatterjee,
         cramer_von_mises,
@@ -23,12 +21,14 @@ if TYPE_CHECKING:
         pawn,
     )
     from corrsens._methods.local import plan_local
+    from corrsens._methods.plan import Plan
     from corrsens._methods.sampling import sample
     from corrsens._methods.screening.plan import plan_screening
     from corrsens._methods.surrogates.base import Surrogate
     from corrsens._methods.surrogates.methods import fit_gp, fit_pce
     from corrsens._methods.variance.fast import plan_fast
     from corrsens._methods.variance.sobol import plan_sobol
+    from corrsens._results.result import Result
 
 __all__ = [
     "CorrsensError",
@@ -54,11 +54,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "CorrsensError": "_core.errors",
-    "CorrsensWarning": "_core.errors",
-    "Inputs": "_core.inputs",
-    "Plan": "_core.plan",
-    "Result": "_core.result",
+    "CorrsensError": "_errors",
+    "CorrsensWarning": "_errors",
+    "Inputs": "_inputs.inputs",
+    "Plan": "_methods.plan",
+    "Result": "_results.result",
     "plan_screening": "_methods.screening.plan",
     "plan_sobol": "_methods.variance.sobol",
     "plan_fast": "_methods.variance.fast",

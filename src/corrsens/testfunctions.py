@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrsens._core.arrays import Floats, as_floats
-from corrsens._core.errors import CorrsensError, require_between
-from corrsens._core.inputs import Inputs, joint_of
-from corrsens._core.marginals import Normal, Uniform
+from corrsens._arrays import Floats, as_floats
+from corrsens._errors import CorrsensError, require_between
+from corrsens._inputs.inputs import Inputs, joint_of
+from corrsens._inputs.marginals import Normal, Uniform
 
 __all__ = ["borehole", "ishigami", "linear", "modified_morris", "sobol_g", "sobol_g_star"]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.estimates import STAKE
-from corrsens._core.result import Findings
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.estimates import STAKE
+from corrsens._results.result import Findings
 
 
 def result_of(*estimates):

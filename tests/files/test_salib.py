@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import corrsens as cs
-from corrsens._core.inputs import joint_of
 from corrsens._files.parameters import read_salib
+from corrsens._inputs.inputs import joint_of
 
 PLAIN = {
     "names": ["a", "b"],

@@ -4,9 +4,9 @@ from scipy import stats
 from support import THESIS_R, values
 
 import corrsens as cs
-from corrsens._core.inputs import joint_of
-from corrsens._core.plan import make_plan
+from corrsens._inputs.inputs import joint_of
 from corrsens._methods.local import Local
+from corrsens._methods.plan import make_plan
 
 
 def test_steps_suit_inputs_of_any_scale():

@@ -18,7 +18,7 @@ from support import (
 )
 
 import corrsens as cs
-from corrsens._core.plan import make_plan
+from corrsens._methods.plan import make_plan
 from corrsens._methods.screening.given import GivenTrajectories
 
 THESIS = cs.testfunctions.linear(correlation=THESIS_R)

@@ -7,7 +7,7 @@ from scipy import stats
 from support import THESIS_R, assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
-from corrsens._core.marginals import as_marginal
+from corrsens._inputs.marginals import as_marginal
 from corrsens._methods.surrogates.polynomials import Family
 
 ISHIGAMI = cs.testfunctions.ishigami()

@@ -6,10 +6,10 @@ import pytest
 from support import THESIS_R
 
 import corrsens as cs
-from corrsens._core.result import estimates_of
 from corrsens._replication import simulation
 from corrsens._replication.settings import Case, Validation
 from corrsens._replication.validation import validate
+from corrsens._results.result import estimates_of
 from corrsens._studies.results import save_result
 
 # The relative standard error of a standard deviation from that many samples.

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from corrsens._core.errors import ERROR_MARK, CorrsensError, explained
+from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._studies.load import study_from_config
 from corrsens._studies.pipeline import Pipeline
 from corrsens._studies.schedule import PILOT_SECONDS

@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 
 from corrsens._cli.flags import Action, Flags
-from corrsens._core.errors import ERROR_MARK, CorrsensError
+from corrsens._errors import ERROR_MARK, CorrsensError
 
 # The time that Snakemake gets to cancel its cluster jobs.
 _SECONDS_TO_WIND_UP = 15

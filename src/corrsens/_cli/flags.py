@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 
 # The options with which Snakemake describes the workflow, and runs no job.
 _LOOKING = (

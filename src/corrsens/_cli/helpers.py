@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from corrsens._cli.project import make_directory
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 
 
 def init(directory: Path) -> None:
@@ -36,10 +36,10 @@ def sample(
     *,
     replace: bool,
 ) -> None:
-    from corrsens._core.errors import require_count
-    from corrsens._core.inputs import Inputs
-    from corrsens._core.marginals import Uniform
+    from corrsens._errors import require_count
     from corrsens._files.atomic import inert, replacing, write_points
+    from corrsens._inputs.inputs import Inputs
+    from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
     from corrsens._studies.inputs import make_inputs
     from corrsens._studies.load import load_inputs

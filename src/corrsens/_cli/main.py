@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._cli import helpers, project
-from corrsens._core.errors import CorrsensError, CorrsensWarning, explained
+from corrsens._errors import CorrsensError, CorrsensWarning, explained
 from corrsens._version import __version__
 
 _INTERRUPTED = 130

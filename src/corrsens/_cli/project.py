@@ -4,7 +4,7 @@ import importlib.util
 import re
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 
 
 def project_folder() -> Path:

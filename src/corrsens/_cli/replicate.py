@@ -9,7 +9,7 @@ from tqdm import tqdm
 from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, read_flags
 from corrsens._cli.project import make_directory, project_folder
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 
 _PROGRESS = re.compile(rb"^(\d+) of (\d+) steps", re.MULTILINE)
 

@@ -17,7 +17,7 @@ from tqdm import tqdm
 from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import make_directory, project_folder, shortened, slurm_profile
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 from corrsens._studies import layout, planning, schedule
 from corrsens._studies import set_aside as setting_aside
 from corrsens._studies.habits import Habit, Habits

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from corrsens._core.arrays import Floats
+from corrsens._arrays import Floats
 from corrsens._files.atomic import replacing
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Floats
+from corrsens._errors import CorrsensError
 from corrsens._files.text import clean_name, is_missing, parse_number, say
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 
 
 def digest(content: Any) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 from corrsens._files.text import folded, say
 
 # What spreadsheets and editors write where they do not write Unicode. The first is the default.

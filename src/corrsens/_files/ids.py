@@ -9,8 +9,8 @@ import re
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import listing
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import listing
 from corrsens._files.cells import Table
 from corrsens._files.text import folded
 

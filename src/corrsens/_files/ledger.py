@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._files.checksum import checksum
 
 LEDGER = "written.sha256"

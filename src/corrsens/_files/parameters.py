@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats, as_names
-from corrsens._core.correlation import positions
-from corrsens._core.distributions import PARAMETERS, SALIB_KINDS, is_no_group
-from corrsens._core.errors import listing
+from corrsens._arrays import Bools, Floats, as_names
+from corrsens._errors import listing
 from corrsens._files import salib
 from corrsens._files.cells import Table, is_number
 from corrsens._files.header import is_default_labels, is_unit
 from corrsens._files.table import read_table
 from corrsens._files.text import folded, is_missing, is_spreadsheet_error, parse_number, respelled
+from corrsens._inputs.correlation import positions
+from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
 
 _NAME_HEADS = ("name", "parameter", "input", "term")
 _VALUE_HEADS = ("mean", "estimate", "value")

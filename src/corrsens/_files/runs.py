@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats, Ints, as_names
-from corrsens._core.errors import listing
-from corrsens._core.outputs import output_names
+from corrsens._arrays import Bools, Floats, Ints, as_names
+from corrsens._errors import listing
 from corrsens._files import ids
 from corrsens._files.cells import Table
 from corrsens._files.table import read_table
 from corrsens._files.text import respelled
 from corrsens._files.totals import ends_in_sums
+from corrsens._outputs.outputs import output_names
 
 # Inputs that a file repeats beside its outputs may have been rounded to three digits or so.
 _ECHO_TOLERANCE = 1e-2

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 from corrsens._files.cells import MAYBE_THOUSANDS, Table, is_number, split
 from corrsens._files.encoding import decode
 from corrsens._files.text import (

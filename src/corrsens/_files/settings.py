@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 import yaml
 
-from corrsens._core.errors import CorrsensError, suggestion
+from corrsens._errors import CorrsensError, suggestion
 from corrsens._files import yaml_values
 from corrsens._files.encoding import decode
 from corrsens._files.text import clean_name, folded, read_bytes, say

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 
 _MOST_SHEET_BYTES = 100 * 2**20
 Rows = list[list[Any]]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._files.cells import Table, is_number, split
 from corrsens._files.encoding import decode
 from corrsens._files.header import find_header, is_data, known_names

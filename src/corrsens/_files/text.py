@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError, CorrsensWarning, listing
+from corrsens._errors import CorrsensError, CorrsensWarning, listing
 from corrsens._files.atomic import FORMULA_STARTS
 
 MOST_FILE_BYTES = 2 * 2**30

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
+from corrsens._arrays import Floats
 from corrsens._files.cells import Table, is_number, split
 from corrsens._files.text import folded, parse_number
 

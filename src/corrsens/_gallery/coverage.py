@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import corrsens as cs
-from corrsens._core.arrays import Floats
-from corrsens._core.result import estimates_of
+from corrsens._arrays import Floats
 from corrsens._gallery import references
+from corrsens._results.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris
 
 _REPETITIONS = 1000

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 import corrsens as cs
-from corrsens._core.arrays import Floats
-from corrsens._core.result import estimates_of
-from corrsens._core.samples import SAMPLERS
+from corrsens._arrays import Floats
+from corrsens._designs.samples import SAMPLERS
 from corrsens._gallery.coverage import coverage
 from corrsens._methods.screening import files
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
+from corrsens._results.result import estimates_of
 from corrsens._studies import job
 from corrsens._studies.job import NoSettings, Output
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star

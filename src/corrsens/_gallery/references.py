@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
-from corrsens._core.arrays import Floats
+from corrsens._arrays import Floats
 
 # The inputs' correlations with the output, in `normal_sample`.
 RHO = np.array([0, 0.3, 0.6, 0.9])

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, as_mapping
-from corrsens._core.bootstrap import Bootstrap, ratio, without_interval
-from corrsens._core.design import Design
-from corrsens._core.errors import CorrsensError, listing, require_between, suggestion
-from corrsens._core.inputs import Inputs
-from corrsens._core.joint import Joint, Structure
-from corrsens._core.plan import Method, Plan, make_plan
-from corrsens._core.result import Findings
-from corrsens._core.rounding import constant_note, output_range
+from corrsens._arrays import Floats, as_mapping
+from corrsens._designs.blocks import Design
+from corrsens._errors import CorrsensError, listing, require_between, suggestion
+from corrsens._inputs.inputs import Inputs
+from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._outputs.rounding import constant_note, output_range
+from corrsens._results.bootstrap import Bootstrap, ratio, without_interval
+from corrsens._results.result import Findings
 
 
 def plan_local(

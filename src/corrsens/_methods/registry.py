@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from corrsens._core.plan import Method
+    from corrsens._methods.plan import Method
 
 
 class Entry(NamedTuple):

@@ -7,17 +7,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Seed, as_generator
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.data import Data, as_data
-from corrsens._core.design import Design
-from corrsens._core.errors import listing, require_choice, require_count
-from corrsens._core.inputs import Inputs, joint_of, with_fixed
-from corrsens._core.joint import Joint, Structure
-from corrsens._core.plan import Method, require_within_limits
-from corrsens._core.result import Findings, Result
-from corrsens._core.rounding import possible_noise_notes
-from corrsens._core.samples import EXTENSIBLE, SAMPLERS, unit_sample
+from corrsens._arrays import Floats, Seed, as_generator
+from corrsens._designs.blocks import Design
+from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
+from corrsens._errors import listing, require_choice, require_count
+from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
+from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.plan import Method, require_within_limits
+from corrsens._outputs.data import Data, as_data
+from corrsens._outputs.rounding import possible_noise_notes
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Findings, Result
 
 
 def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:

@@ -4,7 +4,7 @@ import csv
 import itertools
 from pathlib import Path
 
-from corrsens._core.result import Result, estimates_of
+from corrsens._results.result import Result, estimates_of
 
 # The rows of both tables, in the thesis's order, as (effect, statistic, input).
 ROWS = list(itertools.product(("ind", "full"), ("mu_star", "sigma"), range(3)))

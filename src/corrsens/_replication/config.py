@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import pydantic
 from pydantic import Field
 
-from corrsens._core import correlation
-from corrsens._core.arrays import numbered
-from corrsens._core.design import require_levels
-from corrsens._core.plan import Method
+from corrsens._arrays import numbered
+from corrsens._designs.blocks import require_levels
 from corrsens._files.settings import Number, Section, Source, Whole
+from corrsens._inputs import correlation
+from corrsens._methods.plan import Method
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
 from corrsens._studies.load import load_study, resolve

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from corrsens._core.arrays import Floats
+from corrsens._arrays import Floats
 from corrsens._replication.settings import Linear
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.errors import CorrsensWarning
-from corrsens._core.plan import Plan
+from corrsens._errors import CorrsensWarning
 from corrsens._files.arrays import load_arrays
 from corrsens._files.atomic import write_csv
+from corrsens._methods.plan import Plan
 from corrsens._replication import cells, exact
 from corrsens._replication.settings import Convergence, Fit, Grid, Linear
 from corrsens._studies import job

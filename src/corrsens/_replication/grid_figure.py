@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import ndtr
 
-from corrsens._core.transform import grid_scores
+from corrsens._designs.transform import grid_scores
 from corrsens._replication.settings import GridsFigure
 from corrsens._reports import style
 from corrsens._studies import job

@@ -6,8 +6,8 @@ its inputs' distribution: no design, estimator or interval.
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
-from corrsens._core.inputs import joint_of
+from corrsens._arrays import Floats
+from corrsens._inputs.inputs import joint_of
 from corrsens.testfunctions import Benchmark
 
 # Our choice. From this many samples a standard error is known to 1 / √2000, or about 2%.

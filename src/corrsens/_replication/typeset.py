@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._studies import job
 from corrsens._studies.job import Folder, NoSettings, Output
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
-from corrsens._core.result import estimates_of
+from corrsens._arrays import Floats
 from corrsens._files.atomic import write_csv
 from corrsens._replication.settings import Validation
 from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
+from corrsens._results.result import estimates_of
 from corrsens._studies import job
 from corrsens._studies.job import Output
 from corrsens._studies.models.builtin import benchmark

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._replication.cells import read_rows
 from corrsens._replication.settings import THESIS_MODEL, Linear
 from corrsens._studies import job

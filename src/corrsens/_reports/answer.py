@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corrsens._core import decisions
-from corrsens._core.errors import CorrsensError, listing
-from corrsens._core.estimates import STAKE
-from corrsens._core.result import Result, estimates_of
+from corrsens._errors import CorrsensError, listing
 from corrsens._reports.labels import MEASURES, leading_measure, number
+from corrsens._results import decisions
+from corrsens._results.estimates import STAKE
+from corrsens._results.result import Result, estimates_of
 
 HEADINGS = {
     "matters": "What matters",

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from corrsens._core.errors import listing
-from corrsens._core.result import Findings, Result, estimates_of, warn
+from corrsens._errors import listing
+from corrsens._results.result import Findings, Result, estimates_of, warn
 
 DEFAULT_FAMILY = "DejaVu Sans"
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from corrsens._core.estimates import Estimate
-from corrsens._core.result import Result, estimates_of
+from corrsens._results.estimates import Estimate
+from corrsens._results.result import Result, estimates_of
 
 
 class Label(NamedTuple):

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from corrsens._core.result import Result
 from corrsens._reports.labels import MEASURES, cells, facts, number, sections
+from corrsens._results.result import Result
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jupytext
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._files.atomic import write_text
 from corrsens._studies import job
 from corrsens._studies.job import NoSettings, Output

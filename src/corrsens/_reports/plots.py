@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from corrsens._core.errors import listing, require_choice
-from corrsens._core.estimates import Estimate
-from corrsens._core.result import Result, estimates_of
+from corrsens._errors import listing, require_choice
 from corrsens._reports.fonts import legible
 from corrsens._reports.labels import MEASURES, leading_measure
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
+from corrsens._results.estimates import Estimate
+from corrsens._results.result import Result, estimates_of
 
 _MOST_BARS, _MOST_PANELS = 40, 12
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from corrsens._core.errors import collecting_notes
-from corrsens._core.result import COLUMNS, Result, rows_of
+from corrsens._errors import collecting_notes
 from corrsens._files.arrays import load_arrays
 from corrsens._files.atomic import write_csv, write_text
 from corrsens._files.ledger import Ledger
 from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.latex import measures_table
+from corrsens._results.result import COLUMNS, Result, rows_of
 from corrsens._studies import job
 from corrsens._studies.job import Folder, Output
 from corrsens._studies.results import load_result

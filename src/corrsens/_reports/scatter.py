@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from corrsens._core.arrays import Floats
+from corrsens._arrays import Floats
 from corrsens._reports.style import BLUE, GREY, literal
 
 _DISTANCES = (4, 12, 22)  # in points

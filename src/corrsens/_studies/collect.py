@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import CorrsensError, collecting_notes, listing
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._files.arrays import load_points, save_arrays
 from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.checksum import checksum

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core import correlation
-from corrsens._core.distributions import from_salib_bounds, named_marginal
-from corrsens._core.errors import CorrsensError, listing
-from corrsens._core.inputs import Inputs, joint_of
-from corrsens._core.marginals import Normal
-from corrsens._core.plan import MOST_INPUTS
+from corrsens._errors import CorrsensError, listing
 from corrsens._files.parameters import read_estimates, read_matrix, read_salib
 from corrsens._files.settings import Source
 from corrsens._files.text import folded, parse_number, respelled, say
+from corrsens._inputs import correlation
+from corrsens._inputs.distributions import from_salib_bounds, named_marginal
+from corrsens._inputs.inputs import Inputs, joint_of
+from corrsens._inputs.marginals import Normal
+from corrsens._methods.plan import MOST_INPUTS
 from corrsens._studies.models.builtin import benchmark
 from corrsens._studies.schema import StudyFile
 from corrsens._studies.spec import InputsSpec

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.design import Design
-from corrsens._core.joint import Structure
+from corrsens._designs.blocks import Design
 from corrsens._files.arrays import load_arrays, save_arrays
 from corrsens._files.checksum import digest
+from corrsens._inputs.joint import Structure
 from corrsens._methods.registry import make_method
 from corrsens._studies import job
 from corrsens._studies.job import Folder, Output

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import CorrsensError, collecting_notes
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._files.arrays import load_points
 from corrsens._files.atomic import write_json
 from corrsens._studies import job, leftovers

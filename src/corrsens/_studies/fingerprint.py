@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._files.checksum import checksum, digest
 from corrsens._studies import watch
 from corrsens._studies.models.builtin import REVISION, benchmark

@@ -1,7 +1,7 @@
 """The inputs of a study, from their description."""
 
-from corrsens._core.distributions import named_marginal
-from corrsens._core.inputs import Inputs
+from corrsens._inputs.distributions import named_marginal
+from corrsens._inputs.inputs import Inputs
 from corrsens._studies.spec import InputsSpec
 
 

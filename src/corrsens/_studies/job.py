@@ -20,7 +20,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
-from corrsens._core.errors import ERROR_MARK, CorrsensError, explained
+from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._files.atomic import read_json
 from corrsens._files.ledger import Ledger
 from corrsens._studies.receipts import checksums, write_receipt

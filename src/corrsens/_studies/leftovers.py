@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from corrsens._core.arrays import Bools
+from corrsens._arrays import Bools
 from corrsens._files.atomic import read_json, write_json
 from corrsens._studies.locks import Lock, locked
 from corrsens._studies.models.call import left_over

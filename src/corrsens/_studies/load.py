@@ -5,16 +5,16 @@ import math
 from pathlib import Path
 from typing import Any
 
-from corrsens._core.arrays import as_names
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.errors import CorrsensError, collecting_notes, listing, require_choice
-from corrsens._core.inputs import joint_of
-from corrsens._core.plan import Method, checked_runs
+from corrsens._arrays import as_names
+from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._files.checksum import checksum
 from corrsens._files.settings import Source, read_yaml
 from corrsens._files.text import folded
+from corrsens._inputs.inputs import joint_of
+from corrsens._methods.plan import Method, checked_runs
 from corrsens._methods.registry import METHODS, make_method, method_class
 from corrsens._methods.sampling import FromData
+from corrsens._results.bootstrap import Bootstrap
 from corrsens._studies.describe import describe_inputs
 from corrsens._studies.fingerprint import describe_model
 from corrsens._studies.inputs import make_inputs

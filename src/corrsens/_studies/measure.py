@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.errors import collecting_notes
-from corrsens._core.plan import Plan
+from corrsens._errors import collecting_notes
 from corrsens._files.arrays import load_arrays, load_points
+from corrsens._methods.plan import Plan
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
+from corrsens._results.bootstrap import Bootstrap
 from corrsens._studies import job
 from corrsens._studies.inputs import make_inputs
 from corrsens._studies.job import Output

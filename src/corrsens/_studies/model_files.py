@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._files.checksum import checksum
 from corrsens._studies.spec import ModelSpec
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from corrsens._core.errors import CorrsensError, CorrsensWarning
+from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._studies import layout, receipts, results_folder, schedule
 from corrsens._studies.collect import output_names_so_far
 from corrsens._studies.receipts import section

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._arrays import Floats
+from corrsens._errors import CorrsensError, listing
 from corrsens._files.atomic import inert, read_json, write_json, write_points
 from corrsens._files.checksum import digest
 from corrsens._files.ledger import Ledger

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.result import Findings, Result
 from corrsens._files.atomic import read_json, write_json
+from corrsens._results.result import Findings, Result
 
 
 def save_result(path: Path, result: Result) -> None:

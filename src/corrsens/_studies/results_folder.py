@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.ledger import Ledger
 from corrsens._studies import layout

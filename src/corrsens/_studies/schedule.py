@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Ints
+from corrsens._arrays import Ints
 from corrsens._files.atomic import read_json
 from corrsens._studies import layout, leftovers
 from corrsens._studies.habits import Habits

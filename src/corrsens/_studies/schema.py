@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_type_hints
 import pydantic
 from pydantic import Field
 
-from corrsens._core.bootstrap import DEFAULT_RESAMPLES
 from corrsens._files.settings import Number, Section, Whole, either
 from corrsens._methods.registry import METHODS, method_class
+from corrsens._results.bootstrap import DEFAULT_RESAMPLES
 from corrsens._studies.store import FORMAT
 
 Word = pydantic.BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats
-from corrsens._core.errors import CorrsensError, listing
-from corrsens._core.outputs import output_names
+from corrsens._arrays import Bools, Floats
+from corrsens._errors import CorrsensError, listing
 from corrsens._files.text import respelled
+from corrsens._outputs.outputs import output_names
 
 _REDUCTIONS: dict[str, Any] = {"min": np.min, "max": np.max, "mean": np.mean}
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 from corrsens._studies import layout
 from corrsens._studies.planning import planned_points
 from corrsens._studies.results_folder import withdraw_results

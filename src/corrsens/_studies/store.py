@@ -18,8 +18,8 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from corrsens._core.arrays import Bools, Floats, Ints
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
 from corrsens._files.atomic import read_json, write_json
 from corrsens._studies.selection import Selection
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
-from corrsens._core.design import Design
-from corrsens._core.plan import points_of
+from corrsens._arrays import Floats
+from corrsens._designs.blocks import Design
 from corrsens._files.arrays import load_arrays, load_points, save_points
 from corrsens._files.checksum import digest
+from corrsens._methods.plan import points_of
 from corrsens._methods.registry import make_method
 from corrsens._studies import job
 from corrsens._studies.inputs import make_inputs

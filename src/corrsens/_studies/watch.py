@@ -6,7 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError
+from corrsens._errors import CorrsensError
 from corrsens._studies.layout import is_results_folder
 from corrsens._studies.sources import local_files, module_files
 

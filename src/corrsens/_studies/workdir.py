@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from corrsens._core.errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing
 from corrsens._files.ledger import LEDGER
 from corrsens._studies import layout
 from corrsens._studies.habits import Habit, Habits

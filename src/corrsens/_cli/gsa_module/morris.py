@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from corrsens._arrays import Floats, as_generator
 from corrsens._cli.gsa_module.arguments import IGNORED, SEPARATORS, new_parser, note_ignored_files
 from corrsens._cli.gsa_module.writing import as_text, require_replaceable, write_all
 from corrsens._cli.main import plain_errors
-from corrsens._core import design as designs
-from corrsens._core.arrays import Floats, as_generator
-from corrsens._core.errors import CorrsensError, require_count
-from corrsens._core.plan import require_within_limits
+from corrsens._designs import blocks as designs
+from corrsens._errors import CorrsensError, require_count
 from corrsens._files.runs import read_numbers
+from corrsens._methods.plan import require_within_limits
 from corrsens._methods.screening import files
 
 _HEADER = "# mu, mu_star, std_dev, std_mu, std_mu_star, std_std_dev\n"

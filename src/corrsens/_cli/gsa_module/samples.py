@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from corrsens._arrays import Floats, as_generator
 from corrsens._cli.gsa_module.arguments import (
     IGNORED,
     SEPARATORS,
@@ -16,10 +17,9 @@ from corrsens._cli.gsa_module.arguments import (
 )
 from corrsens._cli.gsa_module.writing import as_text, require_replaceable, write_all
 from corrsens._cli.main import plain_errors
-from corrsens._core.arrays import Floats, as_generator
-from corrsens._core.errors import CorrsensError, listing, require_count
-from corrsens._core.plan import require_within_limits
-from corrsens._core.samples import sobol_points, unit_sample
+from corrsens._designs.samples import sobol_points, unit_sample
+from corrsens._errors import CorrsensError, listing, require_count
+from corrsens._methods.plan import require_within_limits
 
 # The limit of NumPy's RandomState, whose numbers gsa-module uses.
 _LARGEST_SEED = 2**32 - 1

@@ -5,8 +5,8 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from corrsens._core.arrays import Floats
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Floats
+from corrsens._errors import CorrsensError
 from corrsens._files.atomic import replacing
 
 _NUMBERS_AT_ONCE = 2**16

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.fft import dct
 from scipy.special import ndtri
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.data import Data
-from corrsens._core.result import Findings
+from corrsens._arrays import Floats, Ints
 from corrsens._methods.given.ranking import classes, each_output, ranks
+from corrsens._outputs.data import Data
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Findings
 
 NOISE_FLOOR = "dummy_noise_floor"
 _FOLDS = 10

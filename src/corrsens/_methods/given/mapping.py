@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtrc, kolmogi
 
-from corrsens._core.arrays import Bools, Floats
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.data import Data
-from corrsens._core.errors import CorrsensError
-from corrsens._core.result import Findings
-from corrsens._core.rounding import output_range
+from corrsens._arrays import Bools, Floats
+from corrsens._errors import CorrsensError
 from corrsens._methods.given.ranking import classes, ranks
+from corrsens._outputs.data import Data
+from corrsens._outputs.rounding import output_range
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Findings
 
 _LEAST_OF_EACH_KIND = 5
 

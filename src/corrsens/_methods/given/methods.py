@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from corrsens._core.arrays import Seed
-from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._core.data import Data
-from corrsens._core.errors import CorrsensError, require_between, require_choice, require_count
-from corrsens._core.joint import Joint
-from corrsens._core.result import Findings, Result
+from corrsens._arrays import Seed
+from corrsens._errors import CorrsensError, require_between, require_choice, require_count
+from corrsens._inputs.joint import Joint
 from corrsens._methods.sampling import FromData
+from corrsens._outputs.data import Data
+from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
+from corrsens._results.result import Findings, Result
 
 PAWN_STATISTICS = ("median", "mean", "max")
 

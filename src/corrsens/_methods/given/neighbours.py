@@ -6,11 +6,11 @@ import numpy as np
 from scipy import stats
 from scipy.special import stdtrit
 
-from corrsens._core.arrays import Floats
-from corrsens._core.bootstrap import Bootstrap, ratio, without_interval
-from corrsens._core.data import Data
-from corrsens._core.result import Findings
+from corrsens._arrays import Floats
 from corrsens._methods.given.ranking import classes, each_output
+from corrsens._outputs.data import Data
+from corrsens._results.bootstrap import Bootstrap, ratio, without_interval
+from corrsens._results.result import Findings
 
 _CELLS = 2**21
 _PAIRS_TO_INSPECT = 5

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.data import Data
-from corrsens._core.result import Findings
-from corrsens._core.rounding import constant_note, output_range
+from corrsens._arrays import Floats, Ints
+from corrsens._outputs.data import Data
+from corrsens._outputs.rounding import constant_note, output_range
+from corrsens._results.result import Findings
 
 
 class Ranks(NamedTuple):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.design import MOST_LEVELS, from_rows, radial_rows
-from corrsens._core.errors import CorrsensError
-from corrsens._core.samples import sobol_points
+from corrsens._arrays import Floats, Ints
+from corrsens._designs.blocks import MOST_LEVELS, from_rows, radial_rows
+from corrsens._designs.samples import sobol_points
+from corrsens._errors import CorrsensError
 from corrsens._methods.screening.measures import moments
+from corrsens._results.bootstrap import Bootstrap
 
 _SHIFT = 4
 # Files hold seven significant digits.

@@ -5,19 +5,25 @@ import math
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats, Ints
-from corrsens._core.bootstrap import Bootstrap, Resamples, ratio
-from corrsens._core.design import Design
-from corrsens._core.errors import listing
-from corrsens._core.estimates import STAKE, Estimate
-from corrsens._core.joint import Joint
-from corrsens._core.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
-from corrsens._core.outputs import standardized
-from corrsens._core.result import Findings
-from corrsens._core.rounding import constant_note
-from corrsens._core.shares import heavy_tail_notes, jansen, nonlinear_share, output_variance, stake
-from corrsens._core.transform import stepped_values
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._designs.blocks import Design
+from corrsens._designs.transform import stepped_values
+from corrsens._errors import listing
+from corrsens._inputs.joint import Joint
 from corrsens._methods.screening.plan import Screening
+from corrsens._methods.shares import (
+    heavy_tail_notes,
+    jansen,
+    nonlinear_share,
+    output_variance,
+    stake,
+)
+from corrsens._outputs.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
+from corrsens._outputs.outputs import standardized
+from corrsens._outputs.rounding import constant_note
+from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
+from corrsens._results.estimates import STAKE, Estimate
+from corrsens._results.result import Findings
 
 MOMENTS = ("mu", "mu_star", "sigma")
 # With fewer blocks, every σ rests on few of them.

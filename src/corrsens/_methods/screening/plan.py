@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from corrsens._core import design as designs
-from corrsens._core import transform
-from corrsens._core.arrays import Bools, Floats, Seed
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.design import Design
-from corrsens._core.errors import CorrsensError, require_between, require_choice, require_count
-from corrsens._core.inputs import Inputs
-from corrsens._core.joint import Joint, Structure
-from corrsens._core.plan import Method, Plan, make_plan
-from corrsens._core.result import Findings
-from corrsens._core.transform import Pairs
+from corrsens._arrays import Bools, Floats, Seed
+from corrsens._designs import blocks as designs
+from corrsens._designs import transform
+from corrsens._designs.blocks import Design
+from corrsens._designs.transform import Pairs
+from corrsens._errors import CorrsensError, require_between, require_choice, require_count
+from corrsens._inputs.inputs import Inputs
+from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._methods.screening import selection
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Findings
 
 DESIGNS = ("radial", "trajectory", "radial_single_stream")
 SCHEMES = ("shared", "rotated")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError
 
 SELECTIONS = ("elimination", "exhaustive")
 _MOST_CANDIDATES = 10_000

@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from corrsens._core.arrays import Floats, Ints, Seed
-from corrsens._core.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._core.data import Data, as_columns
-from corrsens._core.errors import CorrsensError, listing
-from corrsens._core.estimates import STAKE
-from corrsens._core.inputs import Inputs, without_fixed
-from corrsens._core.joint import Joint
-from corrsens._core.outputs import standardized
-from corrsens._core.result import Findings, Result
-from corrsens._core.rounding import constant_note
-from corrsens._core.rows import first_occurrences
-from corrsens._core.shares import note_on_indices, pair_names, stake
+from corrsens._arrays import Floats, Ints, Seed
+from corrsens._errors import CorrsensError, listing
+from corrsens._inputs.inputs import Inputs, without_fixed
+from corrsens._inputs.joint import Joint
 from corrsens._methods.sampling import FromData
+from corrsens._methods.shares import note_on_indices, pair_names, stake
+from corrsens._outputs.data import Data, as_columns
+from corrsens._outputs.outputs import standardized
+from corrsens._outputs.rounding import constant_note
+from corrsens._outputs.rows import first_occurrences
+from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
+from corrsens._results.estimates import STAKE
+from corrsens._results.result import Findings, Result
 
 _FOLDS = 5
 _LEAST_TRUSTED_Q2 = 0.9

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.bootstrap import Bootstrap, ratio
-from corrsens._core.joint import Joint
-from corrsens._core.samples import unit_sample
+from corrsens._arrays import Floats, Ints
+from corrsens._designs.samples import unit_sample
+from corrsens._inputs.joint import Joint
 from corrsens._methods.surrogates.polynomials import Family, candidates, products
+from corrsens._results.bootstrap import Bootstrap, ratio
 
 _MOST_CANDIDATES = 4000
 _MOST_TERMS = 300

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from corrsens._core.arrays import Floats
-from corrsens._core.errors import CorrsensError, require_between, require_count
-from corrsens._core.inputs import Inputs
-from corrsens._core.joint import Joint
+from corrsens._arrays import Floats
+from corrsens._errors import CorrsensError, require_between, require_count
+from corrsens._inputs.inputs import Inputs
+from corrsens._inputs.joint import Joint
 from corrsens._methods.surrogates.base import Fit, Surrogate, SurrogateMethod
 
 MOST_INPUTS = 200

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import CorrsensError
-from corrsens._core.marginals import Marginal
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError
+from corrsens._inputs.marginals import Marginal
 
 
 class Family:

@@ -10,13 +10,13 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
 
-from corrsens._core.arrays import Floats
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.joint import Joint
-from corrsens._core.samples import unit_sample
+from corrsens._arrays import Floats
+from corrsens._designs.samples import unit_sample
+from corrsens._inputs.joint import Joint
 from corrsens._methods.surrogates.base import predicted
 from corrsens._methods.variance.estimators import indices as sobol_indices
 from corrsens._methods.variance.sobol import Sobol
+from corrsens._results.bootstrap import Bootstrap
 
 _SAMPLES, _SAMPLES_FOR_PATHS = 8192, 1024
 _ANCHORS = 1024

@@ -7,14 +7,10 @@ f_a and f_b, of shape (blocks,), are the centred outputs at two independent poin
 
 import numpy as np
 
-from corrsens._core.arrays import Floats
-from corrsens._core.bootstrap import Bootstrap, Resamples, ratio
-from corrsens._core.estimates import STAKE
-from corrsens._core.joint import Joint
-from corrsens._core.mismatch import steps_look_unrelated, unrelated_note
-from corrsens._core.outputs import standardized
-from corrsens._core.result import Findings
-from corrsens._core.shares import (
+from corrsens._arrays import Floats
+from corrsens._designs.transform import shared_pairs, shared_size, stepped_values
+from corrsens._inputs.joint import Joint
+from corrsens._methods.shares import (
     heavy_tail_notes,
     jansen,
     nonlinear_share,
@@ -23,8 +19,12 @@ from corrsens._core.shares import (
     pair_names,
     stake,
 )
-from corrsens._core.transform import shared_pairs, shared_size, stepped_values
 from corrsens._methods.variance.sobol import Sobol
+from corrsens._outputs.mismatch import steps_look_unrelated, unrelated_note
+from corrsens._outputs.outputs import standardized
+from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
+from corrsens._results.estimates import STAKE
+from corrsens._results.result import Findings
 
 
 def measure(

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, Ints, Seed
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.design import Design
-from corrsens._core.errors import CorrsensError, require_count
-from corrsens._core.inputs import Inputs
-from corrsens._core.joint import Joint, Structure
-from corrsens._core.plan import Method, Plan, make_plan
-from corrsens._core.result import Findings
+from corrsens._arrays import Floats, Ints, Seed
+from corrsens._designs.blocks import Design
+from corrsens._errors import CorrsensError, require_count
+from corrsens._inputs.inputs import Inputs
+from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Findings
 
 
 def plan_fast(inputs: Inputs, samples: int = 1025, *, harmonics: int = 4, rng: Seed = None) -> Plan:

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._core import design as designs
-from corrsens._core.arrays import Floats, Seed
-from corrsens._core.bootstrap import Bootstrap
-from corrsens._core.design import Design
-from corrsens._core.errors import CorrsensError, require_choice, require_count
-from corrsens._core.inputs import Inputs
-from corrsens._core.joint import Joint, Structure
-from corrsens._core.plan import Method, Plan, make_plan
-from corrsens._core.result import Findings
-from corrsens._core.samples import EXTENSIBLE, SAMPLERS
-from corrsens._core.transform import shared_points, shared_size
+from corrsens._arrays import Floats, Seed
+from corrsens._designs import blocks as designs
+from corrsens._designs.blocks import Design
+from corrsens._designs.samples import EXTENSIBLE, SAMPLERS
+from corrsens._designs.transform import shared_points, shared_size
+from corrsens._errors import CorrsensError, require_choice, require_count
+from corrsens._inputs.inputs import Inputs
+from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Findings
 
 FIRST_ESTIMATORS = ("saltelli2010", "saltelli2002", "janon")
 TOTAL_ESTIMATORS = ("jansen", "sobol_homma")

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats
-from corrsens._core.bootstrap import Bootstrap, ratio
-from corrsens._core.design import Design
-from corrsens._core.errors import listing
-from corrsens._core.estimates import STAKE
-from corrsens._core.joint import Joint
-from corrsens._core.mismatch import curves_look_unrelated, unrelated_note
-from corrsens._core.outputs import standardized
-from corrsens._core.result import Findings
-from corrsens._core.shares import note_on_indices, output_variance
+from corrsens._arrays import Bools, Floats
+from corrsens._designs.blocks import Design
+from corrsens._errors import listing
+from corrsens._inputs.joint import Joint
+from corrsens._methods.shares import note_on_indices, output_variance
 from corrsens._methods.variance.fast import Fast
+from corrsens._outputs.mismatch import curves_look_unrelated, unrelated_note
+from corrsens._outputs.outputs import standardized
+from corrsens._results.bootstrap import Bootstrap, ratio
+from corrsens._results.estimates import STAKE
+from corrsens._results.result import Findings
 
 # Power that is cut off, as a share of the variance, beyond which the indices deserve a warning.
 _NOTABLE = 0.03

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats, Ints
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
 from corrsens._studies import layout
 from corrsens._studies.model_files import ModelFiles
 from corrsens._studies.processes import Descendants

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from corrsens import testfunctions
-from corrsens._core.arrays import Floats, Ints
-from corrsens._core.errors import CorrsensError, listing, require_choice
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._studies.models.base import Model, Outcome
 from corrsens._studies.spec import ModelSpec
 from corrsens._studies.store import Runs

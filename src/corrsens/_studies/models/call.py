@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats, Ints
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
 from corrsens._files.runs import Answers, read_outputs
 from corrsens._files.table import read_table
 from corrsens._studies.habits import Habit, Habits

@@ -8,8 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from corrsens._core.arrays import Bools, Floats, Ints
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
 from corrsens._files.atomic import replacing, write_points
 from corrsens._studies.habits import Habit, Habits
 from corrsens._studies.models import call

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._core.arrays import Bools, Floats, Ints
-from corrsens._core.errors import CorrsensError
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
 from corrsens._studies.models.base import UserModel
 from corrsens._studies.models.worker import Done, Request, Values, Worker
 from corrsens._studies.processes import exit_reason

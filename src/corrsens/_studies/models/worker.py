@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corrsens._core.arrays import Floats, as_floats
-from corrsens._core.errors import CorrsensError
-from corrsens._core.outputs import as_outputs, require_in_order
+from corrsens._arrays import Floats, as_floats
+from corrsens._errors import CorrsensError
+from corrsens._outputs.outputs import as_outputs, require_in_order
 from corrsens._studies.spec import ModelSpec
 
 

@@ -1,1 +1,0 @@
-"""Inputs, designs, plans and results: what all methods share."""

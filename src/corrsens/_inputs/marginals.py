@@ -1,0 +1,178 @@
+"""The distribution of one input, behind one interface.
+
+Normal and uniform inputs have closed forms here. They are the common case, and with them a
+pipeline job need not spend a second on importing ``scipy.stats``.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from corrsens._arrays import Floats
+from corrsens._errors import CorrsensError
+from corrsens._inputs.tails import tamed_quantiles
+
+
+class Marginal(ABC):
+    """A continuous distribution F."""
+
+    @property
+    @abstractmethod
+    def support(self) -> tuple[float, float]: ...
+
+    @property
+    @abstractmethod
+    def sd(self) -> float:
+        """The standard deviation; not finite where there is none."""
+
+    @abstractmethod
+    def from_unit(self, u: Floats) -> Floats:
+        """F⁻¹(u)."""
+
+    @abstractmethod
+    def from_score(self, z: Floats) -> Floats:
+        """F⁻¹(Φ(z)), accurate in both tails."""
+
+    @property
+    def bounded(self) -> bool:
+        return all(map(math.isfinite, self.support))
+
+    @cached_property
+    def quadrature(self) -> tuple[Floats, Floats, Floats]:
+        """Normal scores z, the values x there, and weights w such that E g(X) ≈ Σ w·g(x).
+
+        The trapezoidal rule under a Gaussian weight converges geometrically for smooth g.
+        """
+        z = np.linspace(-12, 12, 1201)
+        x = tamed_quantiles(self.from_score, z, self.support)
+        # Some of SciPy's quantile functions give up beyond 1 - 1e-16, where the weight is nil.
+        resolved = np.isfinite(x)
+        weights = np.where(resolved, np.exp(-(z**2) / 2), 0.0)
+        return z, np.where(resolved, x, x[len(z) // 2]), weights / weights.sum()
+
+
+@dataclass(frozen=True)
+class Normal(Marginal):
+    mean: float
+    scale: float
+
+    @property
+    def affine(self) -> tuple[float, float]:
+        return self.mean, self.scale
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    @property
+    def sd(self) -> float:
+        return self.scale
+
+    def from_unit(self, u: Floats) -> Floats:
+        return self.from_score(ndtri(u))
+
+    def from_score(self, z: Floats) -> Floats:
+        return self.mean + self.scale * z
+
+
+@dataclass(frozen=True)
+class Uniform(Marginal):
+    low: float
+    width: float
+
+    @property
+    def affine(self) -> tuple[float, float]:
+        return self.low, self.width
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.low, self.low + self.width
+
+    @property
+    def sd(self) -> float:
+        return self.width / math.sqrt(12)
+
+    def from_unit(self, u: Floats) -> Floats:
+        return self.low + self.width * u
+
+    def from_score(self, z: Floats) -> Floats:
+        tail = self.width * ndtr(-np.abs(z))
+        return np.where(z > 0, self.support[1] - tail, self.low + tail)
+
+
+class _SciPy(Marginal):
+    """Any other continuous distribution of SciPy, frozen or new-style."""
+
+    def __init__(self, distribution: Any) -> None:
+        names = ("ppf", "isf", "std")
+        if hasattr(distribution, "icdf"):
+            names = ("icdf", "iccdf", "standard_deviation")
+        self._lower, self._upper, self._sd = (getattr(distribution, name) for name in names)
+        with np.errstate(all="ignore"):
+            low, high = distribution.support()
+        if np.ndim(low) or np.ndim(high):
+            raise CorrsensError("the distribution's parameters must be single numbers")
+        if not low < high:
+            raise CorrsensError("the distribution's parameters are invalid")
+        self._support = float(low), float(high)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self._support
+
+    @cached_property
+    def sd(self) -> float:
+        return float(self._sd())
+
+    def from_unit(self, u: Floats) -> Floats:
+        return self._lower(u)
+
+    def from_score(self, z: Floats) -> Floats:
+        tail, upper = ndtr(-np.abs(z)), z > 0
+        x = np.empty_like(tail)
+        x[upper] = self._upper(tail[upper])
+        x[~upper] = self._lower(tail[~upper])
+        return x
+
+
+def as_marginal(distribution: Any) -> Marginal:
+    """Wrap a SciPy distribution, or say why it cannot be an input."""
+    if isinstance(distribution, Marginal):
+        return distribution
+    from scipy import stats
+
+    if isinstance(distribution, stats.rv_continuous):
+        if distribution.numargs:
+            raise CorrsensError(f"{distribution.name} needs its parameters: {distribution.shapes}")
+        distribution = distribution()
+    family = getattr(distribution, "dist", distribution)
+    lineage = {kind.__name__ for kind in type(family).__mro__}
+    if lineage & {"rv_discrete", "DiscreteDistribution"}:
+        raise CorrsensError("the distribution is discrete; inputs must be continuous")
+    if type(family) is type(stats.norm):
+        return Normal(*_location_and_scale(*distribution.args, **distribution.kwds))
+    if type(family) is type(stats.uniform):
+        return Uniform(*_location_and_scale(*distribution.args, **distribution.kwds))
+    if isinstance(distribution, stats.Normal):
+        return Normal(*_location_and_scale(distribution.mu, distribution.sigma))
+    if not lineage & {"rv_continuous", "_ProbabilityDistribution"}:
+        raise CorrsensError(
+            f"expected a continuous SciPy distribution, such as stats.norm(0, 1), "
+            f"not {distribution!r}"
+        )
+    return _SciPy(distribution)
+
+
+def _location_and_scale(loc: Any = 0.0, scale: Any = 1.0) -> tuple[float, float]:
+    if np.ndim(loc) or np.ndim(scale):
+        raise CorrsensError("the distribution's parameters must be single numbers")
+    if not (math.isfinite(loc) and 0 < scale < math.inf):
+        raise CorrsensError(
+            f"the location must be finite and the scale positive, not {loc} and {scale}"
+        )
+    return float(loc), float(scale)

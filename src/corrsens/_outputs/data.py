@@ -1,0 +1,123 @@
+"""Checking a table of runs that exist already."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from corrsens._arrays import Floats, as_floats, as_names, labels_of, numbered
+from corrsens._errors import CorrsensError, listing
+from corrsens._inputs.correlation import positions
+from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
+from corrsens._inputs.joint import Joint
+from corrsens._outputs.outputs import as_outputs
+from corrsens._outputs.row_labels import is_reordered, row_labels
+from corrsens._outputs.rows import repeated_rows, serially_correlated
+
+
+@dataclass(frozen=True)
+class Data:
+    """Finite (rows, inputs) values, each output's (rows,) values, and perhaps distributions."""
+
+    names: tuple[str, ...]
+    x: Floats
+    y: dict[str, Floats]
+    joint: Joint | None = None
+    dropped: int = 0
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def repeats(self) -> int:
+        """How many rows repeat an earlier one, unless they are few or do so by chance."""
+        return repeated_rows(self.x)
+
+    @cached_property
+    def serial(self) -> list[str]:
+        """The inputs that are correlated from row to row, other than by sorting."""
+        wanders = serially_correlated(self.x, np.column_stack(list(self.y.values())))
+        return [name for name, found in zip(self.names, wanders, strict=True) if found]
+
+    @property
+    def effect(self) -> str:
+        """In a sample, the other inputs follow each input as their correlation demands."""
+        return self.joint.effects[0] if self.joint else "plain"
+
+    def checked(self, method: str, least_rows: int) -> "Data":
+        if len(self.x) < least_rows:
+            raise CorrsensError(
+                f"too few rows: {method} needs at least {least_rows}, not {len(self.x)}"
+            )
+        if (constant := np.ptp(self.x, axis=0) == 0).any():
+            raise CorrsensError(
+                f"input {listing(np.array(self.names)[constant])} is constant, so the runs say "
+                f"nothing of its effect; leave it out"
+            )
+        return self
+
+
+def as_columns(x: Any, names: Sequence[str] | None) -> tuple[Floats, tuple[str, ...]]:
+    """(rows, inputs) values and their names. A DataFrame is aligned with `names` by label."""
+    values = as_floats(x, "x")
+    if values.ndim not in (1, 2) or not values.size:
+        raise CorrsensError(f"x must be of shape (rows, inputs), not {values.shape}")
+    values, series = values.reshape(len(values), -1), getattr(x, "name", None)
+    labels = (series,) if isinstance(series, str) else labels_of(x)
+    if names is not None and labels:
+        values = values[:, positions(labels, names, "x")]
+    names = as_names(labels or numbered("x", values.shape[1]) if names is None else names, "x")
+    if len(names) != values.shape[1]:
+        raise CorrsensError(f"x has {values.shape[1]} columns, but there are {len(names)} inputs")
+    return values, names
+
+
+def as_data(
+    x: Any,
+    y: Any,
+    names: Sequence[str] | None,
+    outputs: Sequence[str] | None,
+    inputs: Inputs | None,
+    *,
+    drop_failed: bool,
+) -> Data:
+    joint = None if inputs is None else joint_of(inputs)
+    points, names = as_columns(x, names if inputs is None else inputs.names)
+    values, outputs = as_outputs(y, len(points), outputs)
+    notes = _check_row_labels(x, y)
+    if inputs is not None and joint is not None:
+        for name, column in zip(names, points.T, strict=True):
+            if name not in joint.names and np.ptp(column) > 0:
+                raise CorrsensError(f"input {name!r} is declared as fixed, but varies in the runs")
+        points, names = without_fixed(inputs, points), joint.names
+    finite = np.hstack([np.isfinite(points), np.isfinite(values)])
+    dropped = 0
+    if not finite.all():
+        whole = finite.all(axis=1)
+        if not drop_failed:
+            columns = np.array([*names, *outputs])[~finite.all(axis=0)]
+            raise CorrsensError(
+                f"{listing(columns)} has missing (NaN) or infinite values, in row "
+                f"{listing(np.flatnonzero(~whole))} (counted from 0); drop_failed=True goes on "
+                f"without these rows"
+            )
+        points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
+    return Data(names, points, dict(zip(outputs, values.T, strict=True)), joint, dropped, notes)
+
+
+def _check_row_labels(x: Any, y: Any) -> tuple[str, ...]:
+    """Refuse labels that disagree. Give a note where those of one side alone raise a doubt."""
+    of_x, of_y = row_labels(x, "x"), row_labels(y, "the outputs")
+    if of_x is not None and of_y is not None:
+        if not of_x.equals(of_y):
+            raise CorrsensError("x and y have different row labels, so their rows may not match")
+        return ()
+    if not is_reordered(of_x) and not is_reordered(of_y):
+        return ()
+    # No error, since the array may well have been taken from the same reordered table.
+    labelled, bare = ("y", "x") if of_x is None else ("x", "y")
+    return (
+        f"The rows of {labelled} are not in the order of their index, and {bare} has no index, so "
+        f"they were paired by position. If only {labelled} was reordered, all measures are wrong: "
+        f"use .sort_index(). If both were, use .to_numpy().",
+    )

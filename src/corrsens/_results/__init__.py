@@ -1,0 +1,1 @@
+"""Measures, notes, intervals and the decisions that they support."""

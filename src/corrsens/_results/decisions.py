@@ -1,0 +1,141 @@
+"""From measures to decisions: factor fixing, prioritisation and variance cutting."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from corrsens._arrays import Floats
+from corrsens._errors import CorrsensError, require_between
+from corrsens._results.estimates import STAKE, Estimate, select
+
+_MOST_SUBSETS = 50_000
+
+
+class Verdict(NamedTuple):
+    input: str
+    verdict: str
+    share: float
+    low: float
+    high: float
+    only_correlated: bool
+
+
+class Priority(NamedTuple):
+    input: str
+    share: float
+    low: float
+    high: float
+    clear: bool
+
+
+class Cut(NamedTuple):
+    inputs: tuple[str, ...]
+    remaining: float
+
+
+def fixing(
+    estimates: Sequence[Estimate], outputs: Sequence[str], threshold: float
+) -> list[Verdict]:
+    require_between("threshold", threshold, 0, 1)
+    stakes = [e for output in outputs for e in select(estimates, output, STAKE)]
+    if not stakes:
+        raise CorrsensError(
+            "this method does not show whether an input can be fixed; use screening or sobol"
+        )
+    # Nothing moves a constant output, so it has no say. Its numbers are all undefined.
+    stakes = [e for e in stakes if not np.isnan(e.numbers).all()] or stakes
+    numbers = np.array([e.numbers for e in stakes])
+    # One large effect is enough to matter, but all must be known and small for a fixing.
+    share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
+    verdicts = np.select([high < threshold, low > threshold], ["fixable", "matters"], "undecided")
+    direct = numbers[[e.effect != "correlated" for e in stakes], 2].max(0)
+    only_correlated = (direct < threshold) & (high >= threshold)
+    columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
+    rows = list(map(Verdict, stakes[0].inputs, *columns))
+    return [rows[i] for i in np.argsort(-share, kind="stable")]
+
+
+def _first_order(estimates: Sequence[Estimate], output: str, decision: str) -> Estimate:
+    """The plain or the correlated first-order indices: knowing an input informs on the others."""
+    found = select(estimates, output, "first_order")
+    if not found:
+        raise CorrsensError(f"{decision} needs first-order indices; use sobol, fast, pce or gp")
+    if np.isnan(found[0].value).any():
+        raise CorrsensError(f"{decision} is undefined, as are the indices of output {output!r}")
+    return found[0]
+
+
+def prioritization(estimates: Sequence[Estimate], output: str) -> list[Priority]:
+    first = _first_order(estimates, output, "factor prioritisation")
+    order = np.argsort(-first.value, kind="stable")
+    value, low, high = first.numbers[:, order].tolist()
+    rival = np.append(np.maximum.accumulate(high[::-1])[::-1][1:], -np.inf)
+    return [
+        Priority(first.inputs[i], value[n], low[n], high[n], bool(low[n] > rival[n]))
+        for n, i in enumerate(order)
+    ]
+
+
+def variance_cutting(
+    estimates: Sequence[Estimate], output: str, target: float, *, intervals: bool
+) -> Cut:
+    """Search by two upper bounds on the share that is expected to be left once a set is learnt.
+
+    It is at most 1 less the set's first- and second-order indices, and at most the sum of the
+    total indices outside the set. With `intervals`, each index counts at its unfavourable end.
+    """
+    require_between("target", target, 0, 1)
+    first = _first_order(estimates, output, "variance cutting")
+    full, *independent = select(estimates, output, "total_order")
+    alone = _at_least(first) if intervals else first.value
+    if independent and not np.array_equal(full.value, independent[0].value):
+        return _cut_correlated(first, alone, target)
+    total = _at_most(full) if intervals else full.value
+    k = len(first.inputs)
+    pairs = np.zeros((k, k))
+    if second := select(estimates, output, "second_order"):
+        pairs[np.triu_indices(k, 1)] = _at_least(second[0]) if intervals else second[0].value
+    for size in range(1, k):
+        sets = _candidates(alone, total, size, every=bool(pairs.any()))
+        explained = sets @ alone + ((sets @ pairs) * sets).sum(axis=1)
+        remaining = np.minimum(1 - explained, (1 - sets) @ total)
+        if remaining.min() <= target:
+            members = itertools.compress(first.inputs, sets[remaining.argmin()])
+            return Cut(tuple(members), float(remaining.min()))
+    return Cut(first.inputs, 0.0)
+
+
+def _at_least(indices: Estimate) -> Floats:
+    """Lower bounds. Any index is at least 0, also one whose interval is undefined."""
+    return np.fmax(indices.numbers[1], 0)
+
+
+def _at_most(indices: Estimate) -> Floats:
+    """Upper bounds. Any index is at most 1, also one whose interval is undefined."""
+    return np.maximum(np.fmin(indices.numbers[2], 1), 0)
+
+
+def _candidates(first: Floats, total: Floats, size: int, *, every: bool) -> Floats:
+    """Sets as rows of 0 and 1. Without pairs, the best for each bound is found by sorting."""
+    k = len(first)
+    members = np.argsort([-first, -total], axis=1, kind="stable")[:, :size]
+    if every and math.comb(k, size) <= _MOST_SUBSETS:
+        members = np.array(list(itertools.combinations(range(k), size)))
+    sets = np.zeros((len(members), k))
+    np.put_along_axis(sets, members, 1, axis=1)
+    return sets
+
+
+def _cut_correlated(first: Estimate, explained: Floats, target: float) -> Cut:
+    """Shares of correlated inputs do not add up, so only sets of one input can be judged."""
+    best = int(explained.argmax())
+    if (remaining := 1 - float(explained[best])) > target:
+        raise CorrsensError(
+            f"no single input is sure to reach the target (the best, {first.inputs[best]!r}, "
+            f"leaves about {1 - first.value[best]:.3g} and at most {remaining:.3g}), and the "
+            f"indices of correlated inputs say nothing of larger sets"
+        )
+    return Cut((first.inputs[best],), remaining)
