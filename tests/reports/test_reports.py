@@ -10,12 +10,12 @@ from scipy import stats
 from support import ignoring_notes, random_correlation, read_csv
 
 import corrsens as cs
-from corrsens._files.text import clean_name
+from corrsens._files.results import save_result
+from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
-from corrsens._reports.render import render
-from corrsens._studies.results import save_result
-from corrsens._studies.settings import RenderSettings
-from corrsens._studies.spec import Report
+from corrsens._stages.render import render
+from corrsens._stages.settings import RenderSettings
+from corrsens._studyfile.spec import Report
 
 NAMES = ["a_b", "50%", "R&D", "$x", "β", "<b>", "=1+1", "[x]^{2}\\", "$y$"]
 pytestmark = ignoring_notes

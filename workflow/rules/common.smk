@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
-from corrsens._studies.load import study_from_config
-from corrsens._studies.pipeline import Pipeline
-from corrsens._studies.schedule import PILOT_SECONDS
+from corrsens._studyfile.load import study_from_config
+from corrsens._pipeline.pipeline import Pipeline
+from corrsens._pipeline.schedule import PILOT_SECONDS
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
 # With -P, a file in the working folder cannot pass for a module.

@@ -7,7 +7,7 @@ from corrsens._files.ledger import Ledger
 from corrsens._replication import verdicts
 from corrsens._replication.build import Build
 from corrsens._replication.columns import COLUMNS
-from corrsens._studies import receipts
+from corrsens._jobs import receipts
 
 with plain_errors():
     BUILD = Build(config, PROJECT)

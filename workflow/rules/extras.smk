@@ -69,6 +69,6 @@ rule notebook:
     params:
         python=PYTHON,
     shell:
-        "{params.python:q} -m corrsens._reports.notebook --source {input.source:q}"
+        "{params.python:q} -m corrsens._replication.notebook --source {input.source:q}"
         " --results {input.results:q} --page {output.page:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

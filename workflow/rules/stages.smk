@@ -40,7 +40,7 @@ rule design:
         python=PYTHON,
         store=store,
     shell:
-        "{params.python:q} -m corrsens._studies.design"
+        "{params.python:q} -m corrsens._stages.design"
         " --store {params.store:q} --design {output.design:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
@@ -62,13 +62,13 @@ rule transform:
         python=PYTHON,
         store=store,
     shell:
-        "{params.python:q} -m corrsens._studies.transform"
+        "{params.python:q} -m corrsens._stages.transform"
         " --design {input.design:q} --store {params.store:q} --points {output.points:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
 
 EVALUATE = (
-    "{params.python:q} -m corrsens._studies.evaluate --points {input.points:q}"
+    "{params.python:q} -m corrsens._stages.evaluate --points {input.points:q}"
     " --start {wildcards.start} --stop {wildcards.stop} --seconds {params.seconds}"
     " --company {wildcards.company} --store {params.store:q} --done {output.done:q}"
     " --settings {input.settings:q} &>{log:q}"
@@ -141,7 +141,7 @@ rule collect:
         home=home,
         journals=journals,
     shell:
-        "{params.python:q} -m corrsens._studies.collect --points {input.points:q}"
+        "{params.python:q} -m corrsens._stages.collect --points {input.points:q}"
         " --done {input.pilots:q} {input.chunks:q} --journals {params.journals:q}"
         " --home {params.home:q} --latency-wait {resources.latency_wait}"
         " --outputs {output.outputs:q}"
@@ -166,7 +166,7 @@ rule measure:
     params:
         python=PYTHON,
     shell:
-        "{params.python:q} -m corrsens._studies.measure --section measure-{wildcards.analysis}"
+        "{params.python:q} -m corrsens._stages.measure --section measure-{wildcards.analysis}"
         " --outputs {input.outputs:q} --design {input.design:q} --points {input.points:q}"
         " --result {output.result:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
@@ -192,7 +192,7 @@ rule render:
         python=PYTHON,
         home=home,
     shell:
-        "{params.python:q} -m corrsens._reports.render"
+        "{params.python:q} -m corrsens._stages.render"
         " --result {input.result:q} --outputs {input.outputs:q} --home {params.home:q}"
         " --measures {output.measures:q} --report {output.report:q} --summary {output.summary:q}"
         " --publish"

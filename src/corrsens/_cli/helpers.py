@@ -21,7 +21,7 @@ def init(directory: Path) -> None:
 
 
 def schema() -> None:
-    from corrsens._studies.schema import json_schema
+    from corrsens._studyfile.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 
@@ -41,9 +41,9 @@ def sample(
     from corrsens._inputs.inputs import Inputs
     from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
-    from corrsens._studies.inputs import make_inputs
-    from corrsens._studies.load import load_inputs
-    from corrsens._studies.planning import read_back_points
+    from corrsens._pipeline.planning import read_back_points
+    from corrsens._studyfile.inputs import make_inputs
+    from corrsens._studyfile.load import load_inputs
 
     if study is not None and dimensions is None:
         inputs = make_inputs(load_inputs(study))

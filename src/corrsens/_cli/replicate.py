@@ -48,7 +48,7 @@ def replicate(directory: Path, words: list[str]) -> None:
 
 def _check_overlay(path: Path) -> None:
     """Read a --configfile first, since Snakemake meets a bad one with a traceback."""
-    from corrsens._files.settings import read_yaml
+    from corrsens._readers.settings import read_yaml
 
     if not path.exists():
         raise CorrsensError(f"there is no config file {path}; a target goes before the flags")

@@ -18,14 +18,15 @@ from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import make_directory, project_folder, shortened, slurm_profile
 from corrsens._errors import CorrsensError, listing
-from corrsens._studies import layout, planning, schedule
-from corrsens._studies import set_aside as setting_aside
-from corrsens._studies.habits import Habit, Habits
-from corrsens._studies.load import load_study
-from corrsens._studies.locks import Lock, locked
-from corrsens._studies.model_files import FollowedFolder
-from corrsens._studies.pipeline import Pipeline
-from corrsens._studies.spec import Study
+from corrsens._files import layout
+from corrsens._pipeline import planning, schedule
+from corrsens._pipeline import set_aside as setting_aside
+from corrsens._pipeline.pipeline import Pipeline
+from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.locks import Lock, locked
+from corrsens._runs.model_files import FollowedFolder
+from corrsens._studyfile.load import load_study
+from corrsens._studyfile.spec import Study
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""Reading the files of users, and writing our own."""
+"""Writing our own files, and knowing which they are."""

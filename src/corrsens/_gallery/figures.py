@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from corrsens._jobs import job
+from corrsens._jobs.job import NoSettings, Output
 from corrsens._reports import style
 from corrsens._reports.labels import MEASURES
-from corrsens._studies import job
-from corrsens._studies.job import NoSettings, Output
 
 
 def _morris(figure: Figure, table: pd.DataFrame) -> None:

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._files.checksum import checksum
+from corrsens._jobs.job import NoSettings
+from corrsens._jobs.receipts import LIBRARY, section
 from corrsens._replication import settings
 from corrsens._replication.config import check_config, thesis_studies, validation_studies
 from corrsens._replication.settings import Grid, Linear
-from corrsens._studies.job import NoSettings
-from corrsens._studies.receipts import LIBRARY, section
-from corrsens._studies.spec import Study
+from corrsens._studyfile.spec import Study
 
 
 class Build:
@@ -47,7 +47,7 @@ class Build:
             **{job: section(own, "_replication", "_reports") for job, own in exhibits.items()},
             "experiment": section(NoSettings(), "_gallery"),
             "gallery_figure": section(NoSettings(), "_gallery", "_reports"),
-            "notebook": section(NoSettings(), "_reports"),
+            "notebook": section(NoSettings(), "_replication", "_reports"),
         }
 
 

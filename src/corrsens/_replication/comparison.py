@@ -5,6 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from corrsens._files.atomic import write_csv
+from corrsens._files.results import load_result
+from corrsens._jobs import job
+from corrsens._jobs.job import Output
 from corrsens._replication import cells, exact
 from corrsens._replication.columns import COLUMNS
 from corrsens._replication.settings import Replication
@@ -16,9 +19,6 @@ from corrsens._replication.verdicts import (
     STANDARD_ERRORS,
     WITHIN_ERROR,
 )
-from corrsens._studies import job
-from corrsens._studies.job import Output
-from corrsens._studies.results import load_result
 
 PUBLISHED = ("table", "column", "measure", "input", "published")
 # The number of blocks behind the printed cells, which sets their own Monte Carlo error.

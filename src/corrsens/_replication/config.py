@@ -10,14 +10,14 @@ from pydantic import Field
 
 from corrsens._arrays import numbered
 from corrsens._designs.blocks import require_levels
-from corrsens._files.settings import Number, Section, Source, Whole
 from corrsens._inputs import correlation
 from corrsens._methods.plan import Method
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
-from corrsens._studies.load import load_study, resolve
-from corrsens._studies.schema import StudyFile
-from corrsens._studies.spec import Analysis, MethodSpec, Study
+from corrsens._readers.settings import Number, Section, Source, Whole
+from corrsens._studyfile.load import load_study, resolve
+from corrsens._studyfile.schema import StudyFile
+from corrsens._studyfile.spec import Analysis, MethodSpec, Study
 
 INPUTS = numbered("x", 3)
 

@@ -7,11 +7,11 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
+from corrsens._jobs import job
+from corrsens._jobs.job import Outputs
 from corrsens._replication.cells import read_rows
 from corrsens._replication.settings import GridsFigure, Look
 from corrsens._reports import style
-from corrsens._studies import job
-from corrsens._studies.job import Outputs
 
 
 def convergence_figure(settings: Look, *, table: Path, figures: Outputs) -> None:

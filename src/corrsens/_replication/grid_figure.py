@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 from corrsens._designs.transform import grid_scores
+from corrsens._jobs import job
+from corrsens._jobs.job import Outputs
 from corrsens._replication.settings import GridsFigure
 from corrsens._reports import style
-from corrsens._studies import job
-from corrsens._studies.job import Outputs
 
 
 def grid_figure(settings: GridsFigure, *, figures: Outputs) -> None:

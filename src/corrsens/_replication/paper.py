@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._files.atomic import write_text
+from corrsens._jobs import job
+from corrsens._jobs.job import Output
 from corrsens._replication import exact, simulation, verdicts
 from corrsens._replication.cells import read_rows
 from corrsens._replication.findings import misfit, quoted_trajectories
@@ -14,8 +16,6 @@ from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._replication.tables import decimals, row_groups
 from corrsens._reports.labels import MEASURES
 from corrsens._reports.latex import escape, table
-from corrsens._studies import job
-from corrsens._studies.job import Output
 
 _REACHES = (3, 6, 12, 24)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from corrsens._studies.spec import InputsSpec, MethodSpec
+from corrsens._studyfile.spec import InputsSpec, MethodSpec
 
 
 @dataclass(frozen=True)

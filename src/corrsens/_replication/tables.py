@@ -5,12 +5,12 @@ from decimal import Decimal
 from pathlib import Path
 
 from corrsens._files.atomic import write_csv, write_text
+from corrsens._jobs import job
+from corrsens._jobs.job import Outputs
 from corrsens._replication import cells
 from corrsens._replication.columns import COLUMNS
 from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._reports.latex import table
-from corrsens._studies import job
-from corrsens._studies.job import Outputs
 
 _HEADS = {
     "levels4": r"Repl.\ $\mu^{*\dagger}$",

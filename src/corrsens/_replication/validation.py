@@ -6,14 +6,14 @@ import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._files.atomic import write_csv
+from corrsens._files.results import load_result
+from corrsens._jobs import job
+from corrsens._jobs.job import Output
 from corrsens._replication.settings import Validation
 from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
 from corrsens._results.result import estimates_of
-from corrsens._studies import job
-from corrsens._studies.job import Output
-from corrsens._studies.models.builtin import benchmark
-from corrsens._studies.results import load_result
+from corrsens._runs.models.builtin import benchmark
 
 # What the table shows of each case; of any other, its total indices.
 _SHOWN = {

@@ -4,9 +4,9 @@ from collections import Counter
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
+from corrsens._jobs import job
 from corrsens._replication.cells import read_rows
 from corrsens._replication.settings import THESIS_MODEL, Linear
-from corrsens._studies import job
 
 QUOTED = "quoted"
 IDENTICAL = "identical"

@@ -12,9 +12,9 @@ from corrsens._cli.gsa_module.writing import as_text, require_replaceable, write
 from corrsens._cli.main import plain_errors
 from corrsens._designs import blocks as designs
 from corrsens._errors import CorrsensError, require_count
-from corrsens._files.runs import read_numbers
 from corrsens._methods.plan import require_within_limits
 from corrsens._methods.screening import files
+from corrsens._readers.runs import read_numbers
 
 _HEADER = "# mu, mu_star, std_dev, std_mu, std_mu_star, std_std_dev\n"
 # As in gsa-module, which has no flag for it.

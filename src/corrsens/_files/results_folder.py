@@ -1,0 +1,147 @@
+"""The results that people see in a study's folder, and which of them corrsens may replace."""
+
+import contextlib
+import csv
+import itertools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from corrsens._errors import CorrsensError
+from corrsens._files import layout
+from corrsens._files.atomic import csv_text, read_json
+from corrsens._files.ledger import Ledger
+
+PLOT_KINDS = ("mapping", "ranking", "morris", "effects")
+# In a folder that corrsens has not used yet, these can only be somebody else's.
+_WORKING_FILES = (
+    *(f"{layout.WORK}/{name}" for name in ("settings.json", "design.npz", "points.npy")),
+    *(f"{layout.WORK}/{name}" for name in ("outputs.npz", "result-main.json", "answer.txt")),
+    *(f"{layout.LOGS}/{name}.log" for name in ("snakemake", "settings", "design", "transform")),
+    *(f"{layout.LOGS}/{name}.log" for name in ("collect", "measure-main", "render")),
+)
+_MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
+
+
+def file_stems(outputs: Sequence[str]) -> dict[str, str]:
+    """A file name for each output that is safe in any shell, in LaTeX, and in any letter case."""
+    if all(re.fullmatch(r"[a-z]\w{0,50}", name, re.ASCII) for name in outputs):
+        return {name: name for name in outputs}
+    return {name: f"output{n}" for n, name in enumerate(outputs, start=1)}
+
+
+def exhibits(home: Path, outputs: Sequence[str]) -> list[Path]:
+    """The tables and figures that a result with these outputs may have."""
+    paths = []
+    for stem in file_stems(outputs).values():
+        paths.append(home / "tables" / f"{stem}.tex")
+        for kind, ending in itertools.product(PLOT_KINDS, ("pdf", "png")):
+            paths.append(home / "figures" / f"{stem}-{kind}.{ending}")
+    return paths
+
+
+def require_replaceable(home: Path, outputs: Sequence[str], *, can_fail: bool) -> None:
+    """Refuse a folder in which a study with these outputs would replace a file of the user's."""
+    ledger = Ledger(home)
+    paths = [home / layout.MEASURES, home / layout.REPORT, *exhibits(home, outputs)]
+    if can_fail:
+        paths.append(home / layout.FAILURES)
+    if not _is_in_use(home):
+        paths += [home / name for name in _WORKING_FILES]
+    released = _without_ledger(ledger)
+    ledger.require_replaceable(path for path in paths if path not in released)
+
+
+def withdraw_results(home: Path, *, failures: bool = False) -> None:
+    """Remove the results of the study as it was, so that they cannot pass for its present ones."""
+    ledger = Ledger(home)
+    kept = {home / layout.POINTS} if failures else {home / layout.POINTS, home / layout.FAILURES}
+    for path in _without_ledger(ledger):
+        if path not in kept:
+            _move_aside(path, home)
+    ledger.remove(path for path in ledger.paths() if path not in kept)
+
+
+def _is_in_use(home: Path) -> bool:
+    return (
+        layout.is_results_folder(home)
+        or (home / layout.STORE / "format.json").exists()
+        or (home / layout.WORK / "receipts").exists()
+        or all((home / layout.LOGS / name).exists() for name in ("snakemake.log", "collect.log"))
+    )
+
+
+def _without_ledger(ledger: Ledger) -> list[Path]:
+    """The results of a release that kept no ledger, as far as their content shows them to be.
+
+    Not every edit would show, so they are moved aside and never deleted.
+    """
+    home = ledger.folder
+    if not _is_in_use(home):
+        return []
+    marks = {
+        home / layout.REPORT: (b"<!DOCTYPE html>", b"sensitivity analysis</title>", b"</html>"),
+        home / layout.FAILURES: (b"run,reason,error_output,", b"", b""),
+    }
+    found = []
+    if not ledger.knows(home / layout.MEASURES) and (outputs := _outputs_in_measures(home)):
+        found.append(home / layout.MEASURES)
+    else:
+        outputs = []
+    for path in exhibits(home, outputs or _outputs_in_result(home)):
+        marks[path] = {
+            ".tex": (rb"\begin{table}", b"corrsenswidth", rb"\end{table}"),
+            ".pdf": (b"%PDF", b"", b"%%EOF"),
+            ".png": (b"\x89PNG", b"", b"IEND\xaeB`\x82"),
+        }[path.suffix]
+    for path, (start, within, end) in marks.items():
+        if not ledger.knows(path) and path.is_file():
+            content = path.read_bytes().rstrip()
+            if content.startswith(start) and within in content and content.endswith(end):
+                found.append(path)
+    # The table names the other files, so it goes last.
+    return found[::-1]
+
+
+def _rows_of_result(home: Path) -> list[list[object]] | None:
+    """The rows that the measures had, if the folder still holds that release's working files."""
+    if (home / layout.WORK / "receipts").exists():
+        return None
+    try:
+        estimates = read_json(home / layout.WORK / "result-main.json")["estimates"]
+    except (OSError, ValueError, KeyError):
+        return None
+    return [
+        [output, name, effect, measure, *numbers]
+        for output, effect, measure, inputs, table in estimates
+        if not measure.startswith("_")
+        for name, *numbers in zip(inputs, *table, strict=True)
+    ]
+
+
+def _outputs_in_result(home: Path) -> list[str]:
+    return list(dict.fromkeys(str(row[0]) for row in _rows_of_result(home) or ()))
+
+
+def _outputs_in_measures(home: Path) -> list[str]:
+    """None at all unless the table is one of ours, and unchanged as far as can be told."""
+    try:
+        text = (home / layout.MEASURES).read_bytes().decode()
+    except (OSError, ValueError):
+        return []
+    expected = _rows_of_result(home)
+    if expected is not None and text != csv_text(_MEASURES_HEADER, expected):
+        return []
+    header, *rows = list(csv.reader(text.splitlines())) or [[]]
+    if tuple(header) != _MEASURES_HEADER or any(len(row) != len(header) for row in rows):
+        return []
+    return list(dict.fromkeys(row[0] for row in rows))
+
+
+def _move_aside(path: Path, home: Path) -> None:
+    target = home / layout.EARLIER / path.relative_to(home)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with contextlib.suppress(FileNotFoundError):  # Another job has just moved it.
+        if target.exists() and path.exists():
+            raise CorrsensError(f"{path} is to be kept as {target}, which exists; move one of them")
+        path.rename(target)

@@ -1,0 +1,1 @@
+"""Running a stage as a job, and the receipt that shows what it made."""

@@ -1,0 +1,135 @@
+"""A study as the rules see it: the settings of its jobs, and which of those are out of date."""
+
+import json
+import warnings
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from corrsens._errors import CorrsensError, CorrsensWarning
+from corrsens._files import layout, results_folder
+from corrsens._jobs import receipts
+from corrsens._jobs.receipts import section
+from corrsens._pipeline import schedule
+from corrsens._pipeline.schedule import Job, Schedule
+from corrsens._runs.store import open_store
+from corrsens._stages.collect import output_names_so_far
+from corrsens._stages.settings import (
+    CollectSettings,
+    DesignSettings,
+    EvaluateSettings,
+    MeasureSettings,
+    RenderSettings,
+    TransformSettings,
+)
+from corrsens._studyfile.spec import Study
+
+
+def sections(study: Study) -> dict[str, dict[str, Any]]:
+    """The content of work/settings.json: the settings of each job, by its name."""
+    plan, model, found = study.plan, study.model, {}
+    if plan:
+        found["design"] = section(
+            DesignSettings(plan.structure, plan.method, plan.seed, plan.costly)
+        )
+        found["transform"] = section(
+            TransformSettings(plan.inputs, plan.method, plan.seed, plan.costly)
+        )
+    if plan and model:
+        found["evaluate"] = section(
+            EvaluateSettings(
+                model, study.selection, study.drop_failed, plan.block_size, plan.costly
+            )
+        )
+    found["collect"] = section(
+        CollectSettings(
+            fingerprint=model.fingerprint if model else None,
+            file=study.file,
+            input_names=study.input_names,
+            selection=study.selection,
+            drop_failed=study.drop_failed,
+            workdir=model.workdir if model else None,
+        )
+    )
+    for name, analysis in study.analyses.items():
+        found[f"measure-{name}"] = section(
+            MeasureSettings(study.inputs, study.method, analysis, study.drop_failed)
+        )
+    found["render"] = section(RenderSettings(study.report, study.seed, study.notes), "_reports")
+    return found
+
+
+class Pipeline:
+    """Each answer is kept, since Snakemake asks again while its jobs change the folder."""
+
+    def __init__(self, study: Study, home: Path, slots: int = 1) -> None:
+        self.study, self.home, self._slots = study, home, slots
+        self.sections = sections(study)
+        self.settings_text = json.dumps(self.sections)
+        self._current: dict[str, bool] = {}
+        self._rest: list[Job] | None = None
+
+    def require_runnable(self) -> None:
+        """Refuse, before any work, a study that cannot run here without harm."""
+        study = self.study
+        if not (study.model or study.file):
+            raise CorrsensError(
+                "the study has no `model`; add one, or use `corrsens plan` and `corrsens analyze` "
+                "to run it elsewhere"
+            )
+        open_store(self.home / layout.STORE, create=False)
+        with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
+            outputs = output_names_so_far(study, self.home)
+        results_folder.require_replaceable(self.home, outputs, can_fail=study.plan is not None)
+        for name in (layout.MEASURES, layout.FAILURES):
+            ours = self.home / name
+            is_read = study.file and ours.exists() and ours.samefile(study.file.path)
+            if is_read and (study.plan or name == layout.MEASURES):
+                raise CorrsensError(f"{ours} is read by the study, and would be replaced; copy it")
+
+    def receipt(self, job: str) -> Path:
+        return self.home / layout.WORK / "receipts" / f"{job}.json"
+
+    def is_current(self, job: str) -> bool:
+        if job == "evaluate":  # It has no receipt, but `collect` has seen all its runs.
+            earlier = [name for name in ("design", "transform", "collect") if name in self.sections]
+            return all(map(self.is_current, earlier))
+        if job not in self._current:
+            self._current[job] = receipts.is_current(self.receipt(job), self.sections[job])
+        return self._current[job]
+
+    def has_answer(self) -> bool:
+        """Whether the results in the folder are those of this very study."""
+        return all(map(self.is_current, self.sections))
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return Schedule(
+            self.study, self.home, schedule.needs(self.study, self.home).rows, self._slots
+        )
+
+    @cached_property
+    def pilots(self) -> list[Job]:
+        if not (self.study.model and self.study.plan and self.study.plan.costly):
+            return []
+        return self._recorded("pilots") if self.is_current("evaluate") else self._schedule.pilots()
+
+    def chunks(self) -> list[Job]:
+        """Ask only once the pilots have run."""
+        if not (self.study.model and self.study.plan):
+            return []
+        if not self.study.plan.costly:
+            return schedule.builtin_jobs(self.study.plan.runs, self.study.chunk_size)
+        if self._rest is None and self.is_current("evaluate"):
+            self._rest = self._recorded("chunks")
+        elif self._rest is None:
+            folder = self.home / layout.WORK / "pilots"
+            reports = [folder / f"{job.name}.json" for job in self.pilots]
+            self._rest = self._schedule.rest(self.pilots, reports)
+        return self._rest
+
+    def _recorded(self, folder: str) -> list[Job]:
+        """The jobs that made the runs. To Snakemake, naming others would be a change."""
+        files = receipts.recorded_files(self.receipt("collect"))
+        parts = [file.stem.split("-") for file in files if file.parent.name == folder]
+        return [Job(int(start), int(stop), word == "alone") for start, stop, word in parts]

@@ -1,0 +1,49 @@
+"""Taking stored runs out of use, without deleting them."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from corrsens._errors import CorrsensError, listing
+from corrsens._files import layout
+from corrsens._files.results_folder import withdraw_results
+from corrsens._pipeline.planning import planned_points
+from corrsens._pipeline.schedule import stored_runs
+from corrsens._runs.store import Index, Runs, open_store
+from corrsens._studyfile.spec import Study
+
+
+def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[int, Path]:
+    """Set aside the runs with these numbers, or all of the study's present model.
+
+    Gives how many there were, and the folder that now holds all of the model's journals.
+    """
+    assert study.plan is not None
+    assert study.model is not None
+    open_store(home / layout.STORE, create=False)
+    runs = stored_runs(study, home)
+    count = runs.counter()()
+    if not runs.folder.exists():
+        raise CorrsensError(f"{home} has no runs of this model")
+    aside = runs.store / "set-aside" / f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
+    kept = Runs(aside / "kept", study.model.fingerprint, study.selection)
+    if numbers is not None:
+        if unknown := [number for number in numbers if number >= study.plan.runs]:
+            raise CorrsensError(
+                f"there is no run {listing(unknown)}; the runs are numbered from 0 to "
+                f"{study.plan.runs - 1}"
+            )
+        index = Index(planned_points(study.plan, home, pin=False)[list(numbers)])
+        count = int(runs.finished(index).sum())
+        kept.copy_from(runs, without=index)
+    withdraw_results(home)
+    aside.mkdir(parents=True, exist_ok=True)
+    target = runs.folder.rename(aside / study.model.fingerprint)
+    if kept.folder.exists():
+        for name in ("habits", *(path.name for path in target.glob("*.failures"))):
+            if (target / name).exists():
+                (target / name).rename(kept.folder / name)
+        kept.folder.rename(runs.folder)
+        kept.folder.parent.rmdir()
+        kept.store.rmdir()
+    return count, target

@@ -1,0 +1,174 @@
+"""Files that describe inputs: estimates, matrices and SALib's parameter files."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, as_names
+from corrsens._errors import listing
+from corrsens._inputs.correlation import positions
+from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
+from corrsens._readers import salib
+from corrsens._readers.cells import Table, is_number
+from corrsens._readers.header import is_default_labels, is_unit
+from corrsens._readers.table import read_table
+from corrsens._readers.text import folded, is_missing, is_spreadsheet_error, parse_number, respelled
+
+_NAME_HEADS = ("name", "parameter", "input", "term")
+_VALUE_HEADS = ("mean", "estimate", "value")
+_BROKEN = re.compile(r".*inf.*|[*#]+|.*\d", re.IGNORECASE)  # infinite, too wide or overflowing
+
+
+def read_estimates(path: Path) -> dict[str, float]:
+    """Names with their means: the columns ``name`` and ``mean``, or the only two there are."""
+    table = read_table(path, [*_NAME_HEADS, *_VALUE_HEADS], is_wide=True, names=())
+    heads = [folded(cell) for cell in table.header or []]
+    named = [n for n, head in enumerate(heads) if head in _NAME_HEADS] or [0]
+    valued = [n for n, head in enumerate(heads) if head in _VALUE_HEADS]
+    valued = valued or list(range(named[0] + 1, table.width))
+    if len(named) > 1 or len(valued) != 1 or named == valued:
+        raise table.fault("expected one column 'name' and one column 'mean'")
+    if heads[:1] == [""] and len(heads) == 2 and " " in heads[1]:
+        table.say(f"{heads[1][:60]!r}, above the estimates, is taken for a title")
+    names, means = table.texts(named[0]), table.numbers(valued)[:, 0]
+    for row, (name, mean) in enumerate(zip(names, means, strict=True)):
+        if not name or name in names[:row]:
+            raise table.fault(f"{name!r} appears again" if name else "the name is missing", row)
+        if is_spreadsheet_error(name):
+            raise table.fault(f"the name is the error {name}", row)
+        if np.isnan(mean):
+            raise table.fault(f"the mean of {name!r} is missing", row)
+    unused = [n for n in range(table.width) if n not in (*named, *valued)]
+    if unused := [
+        n for n in unused if any(texts := table.texts(n)) and not is_default_labels(texts)
+    ]:
+        columns = [table.header[n] or n + 1 if table.header else n + 1 for n in unused]
+        table.say(f"column {listing(columns)} is not used")
+    return dict(zip(names, means.tolist(), strict=True))
+
+
+def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Floats:
+    """A symmetric matrix in the order of `names`; labelled or not, whole or one triangle."""
+    table, k = read_table(path, names, is_wide=len(names) > 1), len(names)
+    if len(table.rows) == k + 1 and is_default_labels(next(table.cells())):
+        del table.rows[0], table.lines[0]
+    if len(table.rows) != k:
+        raise table.fault(f"expected {k} rows for {k} inputs, but found {len(table.rows)}")
+    rows, first = list(table.cells()), table.texts(0)
+    labelled = (
+        max(map(len, rows)) > k or sum(not (is_number(c) or is_missing(c)) for c in first) > k / 2
+    )
+    row_order = _order(table, first if labelled else None, names, "first column")
+    header = table.header
+    if header is not None and len(header) < k and not set(respelled(header, names)) & set(names):
+        table.say(f"{' '.join(header)[:60]!r}, above the matrix, is skipped as a title")
+        header = None
+    if header is not None and len(header) == k + 1:
+        header = header[1:]
+    column_order = _order(table, header, names, "header")
+    body = [cells[labelled:] for cells in rows]
+    if [len(cells) for cells in body] == list(range(k, 0, -1)):
+        body = [[""] * n + cells for n, cells in enumerate(body)]  # an upper triangle, flush left
+    separator = table.separator if table.separator == ";" else "\t"
+    square = Table(path, separator, None, [separator.join(cells) for cells in body], table.lines)
+    square.width = k
+    row_order, column_order = row_order or column_order, column_order or row_order
+    if not row_order or not column_order:
+        row_order = column_order = list(range(k))
+    values = square.numbers(range(k))
+    gaps = np.isnan(values)
+    values = values[np.ix_(row_order, column_order)]
+    values = np.where(np.isnan(values), values.T, values)
+    if unit_diagonal and np.isnan(np.diag(values)).all():
+        np.fill_diagonal(values, 1)
+    if np.isnan(values).any():
+        i, j = np.argwhere(np.isnan(values))[0]
+        raise table.fault(f"the entry for {names[i]!r} and {names[j]!r} is missing", row_order[i])
+    _check_gaps(square, gaps)
+    if np.triu(values, 1).any() != np.tril(values, -1).any():
+        raise table.fault(
+            "the matrix is not symmetric: one triangle is all zeros. Leave its cells empty if "
+            "they stand for the other triangle"
+        )
+    return values
+
+
+def _check_gaps(square: Table, gaps: Bools) -> None:
+    """A mirror cell stands in for a cell that was left out, but not for one that went wrong."""
+    if not gaps.any():
+        return
+    below = np.tri(len(gaps), k=-1, dtype=bool)
+    off_diagonal = gaps & ~np.eye(len(gaps), dtype=bool)
+    is_triangle = np.array_equal(off_diagonal, below) or np.array_equal(off_diagonal, below.T)
+    for row, cells in enumerate(square.cells()):
+        for n in np.flatnonzero(gaps[row, : len(cells)]):
+            is_error = is_spreadsheet_error(cells[n]) or _BROKEN.fullmatch(cells[n])
+            if is_error and not (is_triangle and cells[n] == "#N/A"):
+                raise square.fault(f"entry {n + 1} is {cells[n]!r}, and not a finite number", row)
+    if off_diagonal.any() and not is_triangle:
+        rows = np.flatnonzero(off_diagonal.any(axis=1)).tolist()
+        square.say("a missing entry is taken from its mirror cell", rows)
+
+
+def _order(table: Table, labels: list[str] | None, names: Sequence[str], place: str) -> list[int]:
+    """Where the names stand among the labels; empty if there are no true labels."""
+    if labels is None or (is_default_labels(labels) and set(labels) != set(names)):
+        return []
+    return positions(respelled(labels, names), names, f"{table.path}: the {place}")
+
+
+def read_salib(path: Path) -> dict[str, Any]:
+    """A SALib problem from lines of ``name, bound, bound[, group[, distribution]]``.
+
+    A header, which SALib does not allow, may put these columns in another order, among others.
+    """
+    table, rows = salib.read_parameters(path)
+    names = [row["name"] for row in rows]
+    as_names(names, str(path))
+    groups = [None if is_no_group(row.get("group")) else row["group"] for row in rows]
+    kinds = [row.get("distribution", "") for row in rows]
+    if "group" not in (table.header or []):
+        groups, kinds = _fourth_column(table, groups, kinds)
+    labels = [group for group in dict.fromkeys(groups) if group]
+    if len(set(map(folded, labels))) < len(labels):
+        table.say(
+            f"some of the groups {listing(labels)} differ only in letter case, and stay apart"
+        )
+    if len(groups) > 1 and groups[0] and len(set(groups)) == 1:
+        table.say(f"the group {groups[0]!r} is ignored, since it holds every input")
+        groups = [None] * len(groups)
+    return {
+        "names": names,
+        "bounds": [
+            [parse_number(row[bound].replace(",", ".")) for bound in ("low", "high")]
+            for row in rows
+        ],
+        "groups": groups,
+        "dists": [kind.lower() or "unif" for kind in kinds],
+    }
+
+
+def _fourth_column(
+    table: Table, groups: list[str | None], kinds: list[str]
+) -> tuple[list[str | None], list[str]]:
+    """The groups and distributions, where no header says that the fourth column has the groups."""
+    labels = {row: group.lower() for row, group in enumerate(groups) if group and not kinds[row]}
+    if labels and not any(kinds) and set(labels.values()) <= {*SALIB_KINDS, *PARAMETERS}:
+        table.say("the fourth column is read as the distribution, though to SALib it is the group")
+        return [None] * len(groups), [group or "" for group in groups]
+    for row, label in labels.items():
+        if label in SALIB_KINDS:
+            raise table.fault(
+                f"the fourth column is the group, but {label!r} is a distribution; write "
+                f"'NA {label}' for that distribution without a group",
+                row,
+            )
+    if units := [group for group in dict.fromkeys(groups) if group and is_unit(group)]:
+        table.say(
+            f"the fourth column is read as the group, though {listing(units)} looks like a unit; "
+            f"a header such as 'name low high unit' says what it is"
+        )
+    return groups, kinds

@@ -1,0 +1,137 @@
+"""The one reader of tables: it finds the separator, the decimal mark, the header and the rows."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from corrsens._errors import CorrsensError
+from corrsens._readers.cells import Table, is_number, split
+from corrsens._readers.encoding import decode
+from corrsens._readers.header import find_header, is_data, known_names
+from corrsens._readers.sheet import sheet_as_text
+from corrsens._readers.text import clean_name, folded, is_comment, is_missing, read_bytes, say
+from corrsens._readers.totals import drop_totals
+
+# In order of preference. A space stands for any run of spaces and tabs.
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_LINES_TO_SNIFF = 40
+_ONE_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
+
+
+def read_table(
+    path: Path,
+    expected: Collection[str] = (),
+    *,
+    whole_lines: bool = False,
+    is_wide: bool = False,
+    names: Collection[str] | None = None,
+) -> Table:
+    """Read CSV in any dialect, aligned text or xlsx.
+
+    Each line becomes the header or a row, or is named in a warning, unless it is empty or a comment
+    of words.
+
+    `expected` names, if a line has them, mark it as the header. `whole_lines` ignores a last line
+    without its end, as a program leaves it when it is killed. `is_wide` promises several columns.
+    `names`, by default the expected ones, are the user's own: they show the file's code page, and
+    label no row of totals.
+    """
+    names = expected if names is None else names
+    content = read_bytes(path)
+    is_sheet = content.startswith(b"PK\x03\x04")
+    if whole_lines:
+        content = content[: content.rfind(b"\n") + 1]
+    text = sheet_as_text(content, path) if is_sheet else decode(content, path, names)
+    del content
+    rows, lines, comments = [], [], {}
+    for number, line in enumerate(text.split("\n"), start=1):
+        if "#" in line and is_comment(line):
+            comments[number] = line.lstrip(' \t\xa0"').lstrip("# ")
+        elif line.strip(' \t\xa0,;|"'):
+            rows.append(line)
+            lines.append(number)
+    if not rows:
+        raise CorrsensError(f"{path} is empty")
+    table = Table(path, "\t" if is_sheet else _separator(rows), None, rows, lines)
+    if table.separator == "," and not is_wide:
+        _consider_decimal_commas(table)
+    _take_header(table, {folded(name) for name in expected}, comments)
+    if not table.rows:
+        raise table.fault("there are no rows of numbers")
+    drop_totals(table, names)
+    if hidden := [n for n, comment in comments.items() if _is_like_rows(comment, table)]:
+        say(path, hidden, "what follows # looks like data, but is skipped as a comment")
+    return table
+
+
+def _ends(rows: list[str]) -> list[str]:
+    return rows[:_LINES_TO_SNIFF] + rows[_LINES_TO_SNIFF:][-_LINES_TO_SNIFF:]
+
+
+def _separator(rows: list[str]) -> str:
+    """The separator that reveals the most numbers. Semicolons have no other use in a table."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        lines = [split(row, separator) for row in _ends(rows)]
+        counts = [
+            sum(is_number(c) or (c != "" and is_missing(c)) for c in cells) for cells in lines
+        ]
+        # Whole rows of numbers come first, so that "Model 3 of 2024" does not speak for spaces.
+        in_rows = sum(n for n, cells in zip(counts, lines, strict=True) if is_data(cells))
+        return in_rows, sum(counts)
+
+    if all(len(split(row, ";")) > 1 for row in rows[-3:]):
+        return ";"
+    return max(_SEPARATORS, key=merit)
+
+
+def _consider_decimal_commas(table: Table) -> None:
+    """Lines such as 1,5 are two whole numbers, or one with a decimal comma."""
+    fits = [bool(_ONE_COMMA_NUMBER.fullmatch(row)) or is_missing(row) for row in _ends(table.rows)]
+    start = fits.index(True) if any(fits) else len(fits)
+    body = _ends(table.rows)[start:]
+    if not body or not all(fits[start:]) or (start and "," in table.rows[start - 1]):
+        return
+    if not start and not any(re.search(r",0\d|^\s*-0,|^[^,]*$", row) for row in body):
+        raise table.fault(
+            f"{body[0].strip()!r} is ambiguous: two numbers, or one with a decimal comma; add a "
+            f"header line",
+            0,
+        )
+    table.separator = ";"
+
+
+def _take_header(table: Table, expected: set[str], comments: dict[int, str]) -> None:
+    """Remove the header from the rows, and the titles and units around it."""
+    head = [split(row, table.separator) for row in table.rows[:_LINES_TO_SNIFF]]
+    widths = sorted(len(split(row, table.separator)) for row in table.rows[-9:])
+    found, start = find_header(head, widths, expected)
+    beside = [n for n in range(start) if n != found]
+    for n in beside:
+        if len(head[n]) == widths[-1] > 1 and all(map(is_number, head[n])):
+            raise table.fault("this row of numbers stands above the header", n)
+    if found is None:
+        above = [comment for line, comment in comments.items() if line < table.lines[start]]
+        header = split(above[-1], table.separator) if above else []  # as numpy.savetxt writes it
+        if not known_names(header, expected) or len(header) < widths[0] - 1:
+            header = []
+        table.skip(beside, "a title")
+    else:
+        header, line = head[found], table.rows[found]
+        table.skip(beside, f"a title or units; the header is line {table.lines[found]}")
+        del table.rows[0], table.lines[0]
+        table.skip([n for n, row in enumerate(table.rows) if row == line], "a repeated header")
+    if header and table.rows:
+        body = [split(row, table.separator) for row in _ends(table.rows)]
+        has_row_names = max(map(len, body)) == len(header) + 1 == len(body[-1]) and header[0] != ""
+        if has_row_names and len({cells[0] for cells in body if cells}) == len(body):
+            header = ["", *header]  # as R's write.table writes it
+        table.header = [clean_name(cell) for cell in header]
+
+
+def _is_like_rows(comment: str, table: Table) -> bool:
+    """Whether a comment is mostly numbers, or has a label and numbers for the other columns."""
+    cells = split(comment, table.separator)
+    numbers = sum(map(is_number, cells))
+    fits = len(cells) == len(split(table.rows[-1], table.separator))
+    return 2 * numbers > len(cells) or (fits and 0 < len(cells) <= 2 * numbers)

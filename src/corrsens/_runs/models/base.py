@@ -1,0 +1,165 @@
+"""What the kinds of model have in common."""
+
+import shutil
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
+from corrsens._files import layout
+from corrsens._runs.model_files import ModelFiles
+from corrsens._runs.processes import Descendants
+from corrsens._runs.spec import ModelSpec
+from corrsens._runs.store import Failure, Runs
+from corrsens._runs.workdir import DisturbedError, make_workdir
+
+_TAIL_BYTES, _TAIL_LINES = 2000, 12
+
+
+class Outcome(NamedTuple):
+    """How a call ended: which runs got an answer, be it NaN, and why the others got none."""
+
+    answered: Bools
+    failure: Failure | None = None
+    # Whether the first run without an answer is known to be the one that failed.
+    first_is_culprit: bool = False
+
+
+class Model(ABC):
+    """A model that stores each run as soon as it has the outputs."""
+
+    # The runs in one call; None lets the duration of the calls decide.
+    runs_per_call: int | None = None
+    # Whether a call may have any size, since its runs are cheap or are stored one by one.
+    takes_all = False
+
+    def __init__(self, runs: Runs) -> None:
+        self.runs = runs
+
+    @abstractmethod
+    def call(self, numbers: Ints, points: Floats) -> Outcome:
+        """Run the points with these run numbers."""
+
+    def suspects(self, rows: Ints, *, after_progress: bool) -> list[Ints]:
+        """Divide the rows that a failed call left, so as to find the culprit."""
+        return np.array_split(rows, 2)
+
+    def fail(self, point: Floats, failure: Failure) -> None:
+        """Record that a run of the latest call has failed."""
+        self.runs.add_failure(point, failure)
+
+    def folder_note(self) -> str:
+        """Keep the private folder of the latest call, if any, and give the words that name it."""
+        return ""
+
+    def record(self, points: Floats, names: Sequence[str], y: Floats, stderr: str = "") -> None:
+        for row, failure in self.runs.add_outputs(points, names, y, stderr):
+            self.fail(points[row], failure)
+
+    def close(self) -> None:
+        self.runs.close()
+
+
+class UserModel(Model):
+    """A program or function of the user's: it has files, a working folder and processes."""
+
+    def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
+        super().__init__(runs)
+        self.spec, self.scratch, self.runs_per_call = spec, scratch, spec.runs_per_call
+        self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
+        self.files, self.processes = ModelFiles(spec), Descendants()
+        self.workdir = make_workdir(spec, self.files, runs, only_job=only_job)
+        # The folder of the latest call, its first run, and where it went if it was kept.
+        self.call_folder, self._first_run = scratch / "none", 0
+        self._kept: Path | None = None
+
+    def call(self, numbers: Ints, points: Floats) -> Outcome:
+        answered = np.zeros(len(points), dtype=bool)
+        while True:
+            rest = np.flatnonzero(~answered)
+            with self.workdir.turn():
+                self._begin(int(numbers[rest[0]]))
+                progress = np.zeros(len(rest), dtype=bool)
+                try:
+                    failure = self.run(numbers[rest], points[rest], progress)
+                    if failure:
+                        self._require_fair_failure()
+                except DisturbedError:
+                    self.stop()
+                    answered[rest] = progress
+                    continue
+                except BaseException:
+                    self.stop()
+                    raise
+            answered[rest] = progress
+            return Outcome(answered, failure, first_is_culprit=self.takes_all)
+
+    @abstractmethod
+    def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
+        """Make one call, store what it gives, and mark those runs in `answered`."""
+
+    def stop(self) -> None:
+        """End all that the model has started."""
+        self.processes.kill()
+
+    def _begin(self, first_run: int) -> None:
+        self.files.folder.require_in_place()
+        self.files.require_unchanged()
+        self.remove_call_folder()
+        self.call_folder = self.scratch / f"call-{uuid.uuid4().hex[:12]}"
+        self._first_run, self._kept = first_run, None
+
+    def require_valid(self, *, has_outputs: bool = True) -> None:
+        """Call this before anything is stored: the model must be the same, and undisturbed."""
+        self.files.require_unchanged()
+        self.workdir.require_undisturbed(has_outputs=has_outputs)
+
+    def _require_fair_failure(self) -> None:
+        """A failure counts against the model only if its surroundings did not cause it."""
+        self.files.folder.require_in_place()
+        self.require_valid(has_outputs=False)
+        for folder in (self.scratch, self.files.folder.start):
+            if shutil.disk_usage(folder).free == 0:
+                raise CorrsensError(
+                    f"the disk of {folder.absolute()} is full, so the model could not write. The "
+                    f"stored runs are kept; make room, and run the study again"
+                )
+
+    def fail(self, point: Floats, failure: Failure) -> None:
+        super().fail(point, failure._replace(reason=failure.reason + self.folder_note()))
+
+    def folder_note(self) -> str:
+        return (
+            f" (its folder is kept: {self.keep_call_folder()})" if self.workdir.is_private else ""
+        )
+
+    def keep_call_folder(self) -> Path:
+        if self._kept is None:
+            name = self.call_folder.name.replace("call", f"run-{self._first_run}")
+            self._kept = self.runs.store.absolute().parent / layout.FAILED_CALLS / name
+            self._kept.parent.mkdir(exist_ok=True)
+            shutil.move(self.call_folder, self._kept)
+        return self._kept
+
+    def remove_call_folder(self) -> None:
+        shutil.rmtree(self.call_folder, ignore_errors=True)
+
+    def tail(self) -> str:
+        """The end of the model's error output, or else of its other output."""
+        for path in (self.stderr, self.stdout):
+            if path.exists() and (size := path.stat().st_size):
+                with path.open("rb") as file:
+                    file.seek(max(0, size - _TAIL_BYTES))
+                    lines = file.read().decode(errors="replace").strip().splitlines()
+                return "\n".join(lines[-_TAIL_LINES:])
+        return ""
+
+    def close(self) -> None:
+        self.workdir.close()
+        self.files.folder.close()
+        super().close()

@@ -1,0 +1,141 @@
+"""The files of one call of a command, and the one rule for which of its rows to believe."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
+from corrsens._readers.runs import Answers, read_outputs
+from corrsens._readers.table import read_table
+from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.spec import ModelSpec
+from corrsens._runs.store import Runs
+
+INPUT, OUTPUT = "input.csv", "output.csv"
+# Two marks for whoever finds the folder after its job was killed: the exit status of a call that
+# was seen to end soundly, and that other calls may have been at work beside it.
+STATUS, SIDE_BY_SIDE = "status", "side-by-side"
+# From here on, a shell's exit status means that it could not start a program, or that a signal
+# ended one.
+_LEAST_SHELL_STATUS = 126
+# Disks fill, and `ulimit -f` cuts, in multiples of this.
+_BLOCK_BYTES = 512
+
+
+class Rows(NamedTuple):
+    """What a call wrote, and for which of its runs that counts."""
+
+    answers: Answers
+    believed: Bools
+
+    def parts(self, runs: Runs) -> Iterator[tuple[Bools, tuple[str, ...], Floats]]:
+        return self.answers.parts(self.believed, is_series=bool(runs.selection.reduce))
+
+
+class UnreadableError(CorrsensError):
+    """A call that ended well wrote something that would be unusable again each time."""
+
+
+def believed_rows(
+    folder: Path, numbers: Ints, points: Floats, status: int | None, spec: ModelSpec, runs: Runs
+) -> Rows | None:
+    """Read a call's output. `status` is None if it timed out, or nobody saw it end.
+
+    A row counts only if the program showed that it was done with that run, by going on to write
+    another or by ending well. The last row that it wrote before it broke off may be cut short, or
+    hold the unfinished value that a ``finally`` block or a signal handler saved.
+    """
+    path = folder / OUTPUT
+    if not path.is_file():
+        return None
+    is_cut = ends_in_mid_line(path) and (status != 0 or _may_be_cut(path, runs, len(numbers)))
+    answers = _read(path, numbers, points, spec, is_cut=is_cut, ended_well=status == 0)
+    if answers and status == 0 and not answers.answered.all() and ends_in_mid_line(path):
+        is_cut = True
+        answers = _read(path, numbers, points, spec, is_cut=True, ended_well=True)
+    if answers is None:
+        return None
+    believed = answers.answered.copy()
+    if status == 0:
+        if not believed[-1] and not is_cut:
+            believed[answers.last] = False  # It broke off, and hid that, as `|| true` does.
+        if is_cut and not Habits(runs.folder).know_line_ends():
+            believed[0] = False  # Run alone, it will show how the program ends a whole line.
+        return Rows(answers, believed)
+    if not believed.all():
+        believed[answers.last] = False
+        return Rows(answers, believed)
+    # With a row for every run, any may be a placeholder, unless the program marks those by NaN.
+    has_number = runs.selection.usable(answers.names, answers.y)
+    gave_up_by_itself = status is not None and 0 < status < _LEAST_SHELL_STATUS
+    if has_number.all() or not gave_up_by_itself:
+        believed[:] = False
+    elif not has_number[-1]:
+        # It may have broken off, and filled the rest with NaN. Those runs were never tried.
+        believed[max(np.flatnonzero(has_number), default=0) :] = False
+    return Rows(answers, believed)
+
+
+def ends_in_mid_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        is_sheet = file.read(2) == b"PK"
+        file.seek(max(0, path.stat().st_size - 64))
+        end = file.read()
+    # The zeros are those of UTF-16, and Ctrl-Z is how DOS tools end a file.
+    return not is_sheet and not end.rstrip(b"\0\x1a \t").endswith((b"\n", b"\r"))
+
+
+def _may_be_cut(path: Path, runs: Runs, rows: int) -> bool:
+    """A missing line end means a cut, unless a call of a single run has shown it to be a habit."""
+    habits = Habits(runs.folder)
+    return (
+        Habit.ENDS_ITS_LINES in habits
+        or (rows > 1 and Habit.LEAVES_LAST_LINE_OPEN not in habits)
+        or path.stat().st_size % _BLOCK_BYTES == 0
+        or shutil.disk_usage(path).free == 0
+    )
+
+
+def _read(
+    path: Path, numbers: Ints, points: Floats, spec: ModelSpec, *, is_cut: bool, ended_well: bool
+) -> Answers | None:
+    try:
+        return read_outputs(path, numbers, spec.inputs, points, cut_short=is_cut, used=lambda _: ())
+    except CorrsensError as error:
+        # Too few lines mean that runs failed.
+        lines = len(path.read_bytes().strip().splitlines())
+        if is_cut or not ended_well or lines < max(2, len(numbers)):
+            return None
+        raise UnreadableError(str(error)) from None
+
+
+def left_over(folder: Path, spec: ModelSpec, runs: Runs) -> tuple[Floats, Rows] | None:
+    """The points and rows of a call whose job was killed. This only reads."""
+    if not (folder / INPUT).exists():
+        return None
+    mark = (folder / STATUS).read_text() if (folder / STATUS).exists() else ""
+    if not mark and (_edited_during(folder, spec) or _may_be_disturbed(folder, runs)):
+        return None
+    table = read_table(folder / INPUT, ["run"])
+    asked = table.numbers(range(table.width))
+    numbers, points = asked[:, 0].astype(int), asked[:, 1:]
+    try:
+        rows = believed_rows(folder, numbers, points, int(mark) if mark else None, spec, runs)
+    except UnreadableError:
+        return None  # Running it again will say why.
+    return None if rows is None else (points, rows)
+
+
+def _edited_during(folder: Path, spec: ModelSpec) -> bool:
+    """Whether a file of the model was written during the call, which nobody was left to see."""
+    start, output = (folder / INPUT).stat().st_mtime, folder / OUTPUT
+    end = output.stat().st_mtime if output.exists() else start
+    return any(start < Path(spec.folder, name).stat().st_mtime < end for name in spec.files)
+
+
+def _may_be_disturbed(folder: Path, runs: Runs) -> bool:
+    return (folder / SIDE_BY_SIDE).exists() and Habit.WRITES_IN_FOLDER in Habits(runs.folder)

@@ -1,0 +1,123 @@
+"""An external program as the model."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
+from corrsens._files.atomic import replacing, write_points
+from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.models import call
+from corrsens._runs.models.base import UserModel
+from corrsens._runs.processes import exit_reason
+from corrsens._runs.store import Failure
+from corrsens._runs.workdir import DisturbedError
+
+# A placeholder, or a character that changes how the shell reads what follows.
+_TOKEN = re.compile(r"""\{(input|output)\}|\\.|["']""")
+_SHELL_CANNOT_START = (126, 127)
+
+
+def filled(command: str, folder: Path) -> str:
+    """Put the paths of a call into a command, escaped for the quotes that they stand in."""
+    quote = ""
+
+    def replace(token: re.Match[str]) -> str:
+        nonlocal quote
+        if not token[1]:
+            if token[0] in (quote or "\"'"):
+                quote = "" if quote else token[0]
+            return token[0]
+        path = str(folder / f"{token[1]}.csv")
+        if quote == '"':
+            return re.sub(r'([$`"\\])', r"\\\1", path)
+        return path.replace("'", "'\\''") if quote else shlex.quote(path)
+
+    return _TOKEN.sub(replace, command)
+
+
+class Command(UserModel):
+    """Each call has a folder, which outlives a killed job so that its rows can be recovered."""
+
+    def suspects(self, rows: Ints, *, after_progress: bool) -> list[Ints]:
+        # A program that writes as it goes stopped at its last row or the next. One that writes at
+        # its end would lose work again in any larger call.
+        return [rows[:1], rows[1:2], rows[2:]] if after_progress else list(rows[:, None])
+
+    def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
+        folder, limit = self.call_folder, self.spec.timeout and self.spec.timeout * len(points)
+        with replacing(folder / call.INPUT) as file:
+            write_points(file, self.spec.inputs, numbers, points)
+        if not self.workdir.is_alone:
+            (folder / call.SIDE_BY_SIDE).touch()
+        status = self._execute(limit)
+        output = folder / call.OUTPUT
+        try:
+            self.require_valid(has_outputs=status == 0 and output.exists())
+        except (CorrsensError, DisturbedError):
+            self.remove_call_folder()  # So that nobody recovers its rows.
+            raise
+        if status is not None:
+            (folder / call.STATUS).write_text(str(status))
+        is_cut = output.is_file() and output.stat().st_size > 0 and call.ends_in_mid_line(output)
+        rows = self._believed(numbers, points, status)
+        if rows:
+            if status == 0 and rows.believed.all():
+                habit = Habit.LEAVES_LAST_LINE_OPEN if is_cut else Habit.ENDS_ITS_LINES
+                Habits(self.runs.folder).add(habit)
+            for part, names, y in rows.parts(self.runs):
+                self.record(points[part], names, y, self.tail())
+            answered[:] = rows.believed
+        elif status in _SHELL_CANNOT_START:
+            self.files.folder.require_in_place()
+            hint = ". A private folder has only the watched files; see depends_on"
+            raise CorrsensError(
+                f"the command {self.spec.target!r} cannot start{self.folder_note()}"
+                f"{hint if self.workdir.is_private else ''}:\n{self.tail()}"
+            )
+        if answered.all():
+            return None
+        reason = f"timed out after {limit:g} s" if status is None else exit_reason(status)
+        if status == 0 and is_cut:
+            reason += ", but its output ends in the middle of a line, as when a disk is full"
+        elif status == 0:
+            reason += ", but wrote no output for this run"
+        return Failure(reason, self.tail())
+
+    def _believed(self, numbers: Ints, points: Floats, status: int | None) -> call.Rows | None:
+        folder = self.call_folder
+        try:
+            return call.believed_rows(folder, numbers, points, status, self.spec, self.runs)
+        except call.UnreadableError as error:
+            cause = str(error).replace(str(folder), str(self.keep_call_folder()))
+            raise CorrsensError(f"the command's output cannot be used: {cause}") from None
+
+    def _execute(self, limit: float | None) -> int | None:
+        """The command's exit status, or None if it ran out of time."""
+        with self.stderr.open("wb") as stderr, self.stdout.open("wb") as stdout:
+            process = subprocess.Popen(
+                filled(self.spec.target, self.call_folder.absolute()),
+                shell=True,
+                cwd=self.workdir.prepare(self.call_folder),
+                env=os.environ | self.workdir.environment,
+                stdin=subprocess.DEVNULL,
+                stdout=stdout,
+                stderr=stderr,
+            )
+        try:
+            return process.wait(limit)
+        except subprocess.TimeoutExpired:
+            return None
+        finally:
+            if process.poll() != 0:
+                self.stop()  # What it left in the background could write into the next call.
+                process.wait()
+            self.processes.reap()
+            for path in (self.stdout, self.stderr):  # into the job's log
+                with path.open("rb") as file:
+                    shutil.copyfileobj(file, sys.stdout.buffer)

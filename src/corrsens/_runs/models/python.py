@@ -1,0 +1,131 @@
+"""A user's Python function as the model."""
+
+import itertools
+import multiprocessing
+import os
+import shutil
+import tempfile
+import time
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError
+from corrsens._runs.models.base import UserModel
+from corrsens._runs.models.worker import Done, Request, Values, Worker
+from corrsens._runs.processes import exit_reason
+from corrsens._runs.spec import ModelSpec
+from corrsens._runs.store import Failure, Runs
+
+# While outputs pour in, they are stored together at least this often.
+_SECONDS_A_BATCH = 0.05
+_SECONDS_TO_EXIT = 5
+
+
+class PythonFunction(UserModel):
+    def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
+        super().__init__(spec, runs, scratch, only_job=only_job)
+        self._worker: tuple[BaseProcess, Connection] | None = None
+        if not spec.vectorized and self.workdir.is_private:
+            self.runs_per_call = 1  # Each run is a call of the function, and gets a folder.
+        elif not spec.vectorized:
+            self.takes_all, self.runs_per_call = True, None
+
+    def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
+        worker, pipe = self._worker or self._start()
+        limit = self.spec.timeout
+        if limit and self.spec.vectorized:
+            limit *= len(points)
+        pipe.send(Request(points, self.workdir.prepare(self.call_folder)))
+        stored = 0
+        while True:
+            values, done = self._receive(worker, pipe, limit)
+            if values:
+                self.require_valid()
+                first, stored = stored, stored + self._store(points[stored:], values)
+                answered[first:stored] = True
+            if done:
+                return Failure(done.reason, self.tail()) if done.reason else None
+            self.files.folder.require_in_place()
+
+    def _store(self, points: Floats, values: list[Values]) -> int:
+        """Store the outputs of the first of these points, and count them."""
+        count = 0
+        for (names, stderr), alike in itertools.groupby(values, lambda v: (v.names, v.stderr)):
+            y = np.frombuffer(b"".join(each.y for each in alike)).reshape(-1, len(names))
+            self.record(points[count : count + len(y)], names, y, stderr)
+            count += len(y)
+        return count
+
+    def _start(self) -> tuple[BaseProcess, Connection]:
+        # In private, the module's own folder is a copy too, for what it keeps beside itself.
+        shutil.rmtree(self.scratch / "module", ignore_errors=True)
+        folder = self.workdir.prepare(self.scratch / "module")
+        context = multiprocessing.get_context("fork")
+        ours, theirs = context.Pipe()
+        self.stderr = self.stderr.absolute()
+
+        def serve() -> None:
+            ours.close()
+            os.environ.update(self.workdir.environment)
+            tempfile.tempdir = None
+            Worker(self.spec, theirs, self.tail).serve(folder, self.stderr)
+
+        worker = context.Process(target=serve)
+        worker.start()
+        theirs.close()
+        self._worker = worker, ours
+        _, done = self._receive(worker, ours, None)
+        if done and done.reason:
+            self.require_valid(has_outputs=False)
+            hint = " (in a private folder, which has only the watched files; see depends_on)"
+            raise CorrsensError(
+                f"loading {self.spec.target} {done.reason}"
+                f"{hint if self.workdir.is_private else ''}:\n{self.tail()}"
+            )
+        return worker, ours
+
+    def _receive(
+        self, worker: BaseProcess, pipe: Connection, limit: float | None
+    ) -> tuple[list[Values], Done | None]:
+        """Wait for the worker, and take all that it has sent."""
+        began, values = time.monotonic(), list[Values]()
+        while not pipe.poll(0.05) and worker.is_alive():
+            if limit is not None and time.monotonic() - began > limit:
+                self.stop()
+                return [], Done(f"timed out after {limit:g} s")
+        began = time.monotonic()
+        try:
+            while pipe.poll() and time.monotonic() - began < _SECONDS_A_BATCH:
+                reply = pipe.recv()
+                if isinstance(reply, CorrsensError):
+                    raise reply
+                if isinstance(reply, Done):
+                    return values, reply
+                values.append(reply)
+        except (EOFError, OSError):
+            pass  # The worker has died.
+        if values:
+            return values, None
+        worker.join(1)
+        self.stop()
+        return [], Done(exit_reason(worker.exitcode or 0))
+
+    def stop(self) -> None:
+        super().stop()
+        if self._worker:
+            self._worker[0].join()
+            self._worker[1].close()
+            self._worker = None
+
+    def close(self) -> None:
+        if self._worker:
+            worker, pipe = self._worker
+            pipe.close()
+            worker.join(_SECONDS_TO_EXIT)
+            if worker.is_alive():
+                self.stop()
+        super().close()

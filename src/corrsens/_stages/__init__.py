@@ -1,0 +1,1 @@
+"""The five stages of a study. Each module loads, computes and saves."""

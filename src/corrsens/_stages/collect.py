@@ -1,0 +1,201 @@
+"""The end of stage 3: the outputs of all runs, from the store or from a user's file."""
+
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError, collecting_notes, listing
+from corrsens._files import layout
+from corrsens._files.arrays import load_points, save_arrays
+from corrsens._files.atomic import csv_text, read_json
+from corrsens._files.checksum import checksum
+from corrsens._files.ledger import Ledger
+from corrsens._files.results_folder import require_replaceable, withdraw_results
+from corrsens._jobs import job
+from corrsens._jobs.job import Folder, Output
+from corrsens._readers.runs import read_data, read_outputs
+from corrsens._readers.table import read_table
+from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.selection import Selection
+from corrsens._runs.store import Failure, Index, Runs
+from corrsens._stages.settings import CollectSettings
+from corrsens._studyfile.spec import Study
+
+_FAILURES_SHOWN = 3
+_FAILURES_IN_REPORT = 200
+
+
+def collect(
+    settings: CollectSettings,
+    *,
+    points: Path | None,
+    journals: Path | None,
+    done: list[Path],
+    home: Folder,
+    latency_wait: float,
+    outputs: Output,
+) -> list[Path]:
+    """Write ``y`` and its ``names``; and for a table of runs, which has no points, ``x`` too.
+
+    `journals` is the model's folder in the store, and `done` are the reports of its jobs.
+    """
+    withdraw_results(home, failures=points is not None)
+    if journals:
+        _wait_for(journals, done, latency_wait)
+    with collecting_notes() as notes:
+        if points is None:
+            arrays = _from_table(settings)
+        else:
+            arrays = _at_points(settings, load_points(points), home, notes)
+    if settings.file and checksum(Path(settings.file.path)) != settings.file.checksum:
+        raise CorrsensError(f"{settings.file.path} changed while it was read; run the study again")
+    if settings.file:
+        notes = [note.replace(f"{Path(settings.file.path).parent}/", "") for note in notes]
+    require_replaceable(home, arrays["names"], can_fail=False)
+    save_arrays(outputs, arrays | {"notes": np.array(notes, dtype=str)})
+    return [home / layout.FAILURES] if arrays.get("failed") else []
+
+
+def output_names_so_far(study: Study, home: Path) -> list[str]:
+    """The outputs that a study will have, as far as that is known without running its model."""
+    selection = study.selection
+    if study.file and study.plan:
+        names: Sequence[str] = read_table(Path(study.file.path), ["run"]).header or ["y"]
+        return [name for name in names if name not in ("run", *(study.input_names or ()))]
+    if study.file:
+        path = Path(study.file.path)
+        names = read_data(path, study.input_names, selection.outputs, gaps=study.drop_failed)[2]
+    else:
+        assert study.model is not None
+        names = Runs(home / layout.STORE, study.model.fingerprint, selection).output_names()
+        if not names:
+            return list(selection.outputs or ())
+    return selection.apply(names, np.zeros((1, len(names))))[0]
+
+
+def _wait_for(journals: Path, done: list[Path], seconds: float) -> None:
+    """A shared file system may show a job's report before the runs that it wrote."""
+    sizes = {name: size for file in done for name, size in read_json(file)["journals"].items()}
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        visible = {file.name: file.stat().st_size for file in journals.glob("*.*")}
+        if all(visible.get(name, 0) >= size for name, size in sizes.items()):
+            return
+        time.sleep(0.2)
+
+
+def _from_table(settings: CollectSettings) -> dict[str, Any]:
+    assert settings.file is not None
+    path, selection = Path(settings.file.path), settings.selection
+    inputs, x, names, y = read_data(
+        path, settings.input_names, selection.outputs, gaps=settings.drop_failed
+    )
+    names, y = selection.apply(names, y)
+    return {"x": x, "inputs": inputs, "y": y, "names": names}
+
+
+def _at_points(
+    settings: CollectSettings, points: Floats, home: Path, notes: list[str]
+) -> dict[str, Any]:
+    inputs = settings.input_names or []
+    if settings.fingerprint:
+        runs = Runs(home / layout.STORE, settings.fingerprint, settings.selection)
+        names, y, failures = _from_store(runs, points, settings.workdir, notes)
+    else:
+        assert settings.file is not None
+        path = Path(settings.file.path)
+        names, y, failures = _from_file(path, inputs, points, settings.selection)
+    if failures:
+        rows = ([run, *failure, *points[run].tolist()] for run, failure in failures.items())
+        file = home / layout.FAILURES
+        table = csv_text(["run", "reason", "error_output", *inputs], rows)
+        Ledger(home).write({file: table.encode()})
+        if not settings.drop_failed or len(failures) == len(points):
+            can_retry = bool(settings.fingerprint)
+            raise CorrsensError(_report(failures, inputs, points, file.absolute(), can_retry))
+    listed = [
+        [str(run), _describe(inputs, points[run]), *failures[run]]
+        for run in list(failures)[:_FAILURES_IN_REPORT]
+    ]
+    return {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
+
+
+def _joined(
+    parts: Iterable[tuple[Ints, Sequence[str], Floats]], runs: Ints, selection: Selection
+) -> tuple[list[str], Floats]:
+    """One table from parts that each give some rows. `runs` numbers the rows, for a message."""
+    names: list[str] = []
+    y, first = np.full((len(runs), 1), np.nan), 0
+    for rows, columns, raw in parts:
+        these, values = selection.apply(columns, raw)
+        if not names:
+            names, y, first = these, np.full((len(runs), len(these)), np.nan), runs[rows[0]]
+        if set(these) != set(names):
+            raise CorrsensError(
+                f"run {first} gave the outputs {listing(names)}, but run {runs[rows[0]]} gave "
+                f"{listing(these)}; set `outputs` or `reduce` to say what to analyse"
+            )
+        y[rows] = values[:, [these.index(name) for name in names]]
+    return names, y
+
+
+def _from_store(
+    runs: Runs, points: Floats, workdir: str | None, notes: list[str]
+) -> tuple[list[str], Floats, dict[int, Failure]]:
+    index, habits = Index(points), Habits(runs.folder)
+    batches = list(runs.batches(index))
+    names, y = _joined((batch[:3] for batch in batches), index.first, runs.selection)
+    notes += habits.notes()
+    unguarded = sum(len(batch.slots) for batch in batches if batch.workdir == "shared")
+    needs_guard = workdir == "private" or (workdir is None and Habit.WRITES_IN_FOLDER in habits)
+    if unguarded and needs_guard:
+        notes.append(
+            f"{unguarded:,} of the runs were made in the study's folder, with nothing to keep "
+            f"their calls apart. If the model uses fixed file names there and ran on several "
+            f"cores, they may be wrong; `corrsens set-aside STUDY` has them run again."
+        )
+    y = y[index.slot]
+    failed = _failed(y)
+    known = runs.failures(index) if len(failed) else {}
+    if lost := [run for run in failed if index.slot[run] not in known]:
+        raise CorrsensError(f"the store has no record of run {listing(lost)}; run the study again")
+    return names, y, {int(run): known[index.slot[run]] for run in failed}
+
+
+def _from_file(
+    path: Path, inputs: list[str], points: Floats, selection: Selection
+) -> tuple[list[str], Floats, dict[int, Failure]]:
+    runs = np.arange(len(points))
+    answers = read_outputs(path, runs, inputs, points, used=lambda n: selection.columns(n).values())
+    parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
+    names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
+    reasons = {True: f"has no finite value in {path.name}", False: f"is missing from {path.name}"}
+    return names, y, {int(run): Failure(reasons[bool(answers.answered[run])]) for run in _failed(y)}
+
+
+def _failed(y: Floats) -> Ints:
+    return np.flatnonzero(~np.isfinite(y).all(axis=1))
+
+
+def _describe(inputs: list[str], point: Floats) -> str:
+    return ", ".join(f"{name} = {x!r}" for name, x in zip(inputs, point.tolist(), strict=True))
+
+
+def _report(
+    failures: dict[int, Failure], inputs: list[str], points: Floats, file: Path, can_retry: bool
+) -> str:
+    lines = [f"{len(failures):,} of {len(points):,} runs failed: run {listing(failures, 20)}"]
+    for run, failure in list(failures.items())[:_FAILURES_SHOWN]:
+        lines += [f"  run {run} {failure.reason}", f"    at {_describe(inputs, points[run])}"]
+        lines += [f"    | {line}" for line in failure.stderr.splitlines()]
+    retry = "The same command tries only these again; " if can_retry else ""
+    lines.append(f"All are listed in {file}. {retry}--drop-failed goes on without their blocks.")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    job.run(collect)

@@ -1,0 +1,165 @@
+"""Stage 3: run the model on a range of the points."""
+
+import math
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from corrsens._arrays import Floats, Ints
+from corrsens._errors import CorrsensError, collecting_notes
+from corrsens._files.arrays import load_points
+from corrsens._files.atomic import write_json
+from corrsens._files.results_folder import require_replaceable, withdraw_results
+from corrsens._jobs import job
+from corrsens._jobs.job import Folder, Output
+from corrsens._runs import leftovers
+from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.models.base import Model
+from corrsens._runs.models.builtin import Builtin
+from corrsens._runs.models.command import Command
+from corrsens._runs.models.pace import Pace
+from corrsens._runs.models.python import PythonFunction
+from corrsens._runs.spec import ModelSpec
+from corrsens._runs.store import Index, Runs, open_store
+from corrsens._stages.settings import EvaluateSettings
+
+_ROWS_A_SEARCH = 2**16
+# Ours: a model that has failed this often, and three blocks' worth, without one success is broken.
+_LEAST_PATIENCE = 20
+
+
+def evaluate(
+    settings: EvaluateSettings,
+    *,
+    points: Path,
+    store: Folder,
+    start: int,
+    stop: int,
+    seconds: float,
+    company: str,
+    done: Output,
+) -> None:
+    """Run those of the rows from `start` to before `stop` that the store lacks.
+
+    A failed run is recorded there, and does not fail the job. With a finite number of `seconds`
+    the job is a pilot: it starts with a single run, and leaves the rest to others after that time.
+    Its `company` is "alone" if no other job of the study runs beside it.
+    """
+    spec, rows = settings.model, range(start, stop)
+    open_store(store, create=True)
+    runs = Runs(store, spec.fingerprint, settings.selection, workdir=spec.workdir or "watched")
+    if names := runs.output_names():  # They may not have been known when the study began.
+        names = settings.selection.apply(names, np.zeros((1, len(names))))[0]
+        require_replaceable(store.parent, names, can_fail=False)
+    withdraw_results(store.parent)
+    with collecting_notes() as notes:
+        leftovers.recover(spec, runs, rows)
+        with (
+            leftovers.scratch_folder(runs, rows) as scratch,
+            closing(_model(spec, runs, scratch, only_job=company == "alone")) as model,
+        ):
+            attempts = _Attempts(model, settings, load_points(points), rows, seconds)
+            for _ in range(1 + spec.retries):
+                if not attempts.try_each_run():
+                    break
+    habits = Habits(runs.folder)
+    for note in notes:
+        habits.add_note(note)
+    if spec.workdir is None and Habit.WRITES_IN_FOLDER in habits:
+        print(habits.evidence(Habit.WRITES_IN_FOLDER))
+    write_json(done, {"journals": runs.written, **attempts.summary()})
+
+
+def _model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
+    if spec.kind == "builtin":
+        return Builtin(spec, runs)
+    kind = Command if spec.kind == "command" else PythonFunction
+    return kind(spec, runs, scratch, only_job=only_job)
+
+
+class _Attempts:
+    """The calls of one job."""
+
+    def __init__(
+        self, model: Model, settings: EvaluateSettings, points: Floats, rows: range, seconds: float
+    ) -> None:
+        self._model, self._settings, self._start = model, settings, rows.start
+        self._points = np.array(points[rows.start : rows.stop])
+        self._index = Index(self._points)
+        # The distinct points that are not this job's to run.
+        self._skipped = np.zeros(len(self._index), dtype=bool)
+        if settings.costly:  # Equal points fall to the job with the first of them.
+            for n in range(0, rows.start, _ROWS_A_SEARCH):
+                earlier = points[n : min(n + _ROWS_A_SEARCH, rows.start)]
+                self._skipped[self._index.find(earlier)[1]] = True
+        if settings.drop_failed:
+            self._skipped[list(model.runs.failures(self._index))] = True
+        self._deadline = time.monotonic() + seconds
+        self._reached, self._failed, self._seconds_a_run = len(self._points), 0, 0.0
+
+    def summary(self) -> dict[str, float]:
+        """The first row that was left to other jobs, and the pace of the latest call."""
+        return {"reached": self._start + self._reached, "seconds_a_run": self._seconds_a_run}
+
+    def try_each_run(self) -> bool:
+        """Give each missing run one fair try. False if none was missing."""
+        wanted = ~self._model.runs.finished(self._index) & ~self._skipped
+        if self._settings.costly:
+            waiting = np.sort(self._index.first[wanted])
+        else:
+            waiting = np.flatnonzero(wanted[self._index.slot])
+        waiting = waiting[waiting < self._reached]
+        if not len(waiting):
+            return False
+        is_pilot, model = math.isfinite(self._deadline), self._model
+        pace = Pace(len(waiting) if model.takes_all and not is_pilot else model.runs_per_call)
+        size = 1 if is_pilot else pace.size
+        while len(waiting):
+            rows, waiting, began = waiting[:size], waiting[size:], time.monotonic()
+            went_well = self._run(rows)
+            seconds = time.monotonic() - began
+            self._seconds_a_run = seconds / len(rows)
+            if went_well:
+                pace.observe(len(rows), seconds)
+            size = pace.size
+            # A call of a set size may take far longer than the ones that adapt to the pace.
+            ahead = self._seconds_a_run * min(size, len(waiting)) if model.runs_per_call else 0
+            if len(waiting) and time.monotonic() + ahead > self._deadline:
+                self._reached, self._deadline = int(waiting[0]), math.inf
+                break
+        return True
+
+    def _run(self, first_call: Ints) -> bool:
+        """Call the model until each run has an answer, or is known to be the cause of a failure."""
+        calls, went_well = [first_call], True
+        while calls:
+            rows = calls.pop()
+            answered, failure, first_is_culprit = self._model.call(
+                self._start + rows, self._points[rows]
+            )
+            left = rows[~answered]
+            if failure is None or not len(left):
+                continue
+            went_well = False
+            if len(rows) > 1 and not first_is_culprit:
+                parts = self._model.suspects(left, after_progress=bool(answered.any()))
+                calls += [part for part in reversed(parts) if len(part)]
+                continue
+            self._model.fail(self._points[left[0]], failure)
+            if len(left) > 1:
+                calls.append(left[1:])
+            self._failed += 1
+            patience = max(_LEAST_PATIENCE, 3 * self._settings.block_size)
+            if self._failed == patience and not self._model.runs.counter()():
+                raise CorrsensError(
+                    f"the model has failed {patience} times and never worked. Run "
+                    f"{self._start + left[0]} {failure.reason}{self._model.folder_note()}:\n"
+                    f"{failure.stderr}"
+                )
+        return went_well
+
+
+if __name__ == "__main__":
+    job.run(evaluate)

@@ -1,0 +1,64 @@
+"""What each stage needs to know of a study. It does not run again for any other change."""
+
+from dataclasses import dataclass
+
+from corrsens._runs.selection import Selection
+from corrsens._runs.spec import ModelSpec
+from corrsens._studyfile.spec import (
+    Analysis,
+    InputsSpec,
+    MethodSpec,
+    Report,
+    StructureSpec,
+    UserFile,
+)
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    structure: StructureSpec
+    method: MethodSpec
+    seed: int
+    pinned: bool
+
+
+@dataclass(frozen=True)
+class TransformSettings:
+    inputs: InputsSpec
+    method: MethodSpec
+    seed: int
+    pinned: bool
+
+
+@dataclass(frozen=True)
+class EvaluateSettings:
+    model: ModelSpec
+    selection: Selection
+    drop_failed: bool
+    block_size: int
+    costly: bool
+
+
+@dataclass(frozen=True)
+class CollectSettings:
+    fingerprint: str | None
+    file: UserFile | None
+    input_names: list[str] | None
+    selection: Selection
+    drop_failed: bool
+    workdir: str | None
+
+
+@dataclass(frozen=True)
+class MeasureSettings:
+    inputs: InputsSpec | None
+    method: MethodSpec
+    analysis: Analysis
+    drop_failed: bool
+
+
+@dataclass(frozen=True)
+class RenderSettings:
+    report: Report
+    seed: int
+    notes: list[str]

@@ -1,1 +1,0 @@
-"""Study files, and the stages that take a study from its design to its measures."""

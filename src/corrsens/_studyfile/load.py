@@ -1,0 +1,192 @@
+"""From a study file to a checked study."""
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import Any
+
+from corrsens._arrays import as_names
+from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
+from corrsens._files.checksum import checksum
+from corrsens._inputs.inputs import joint_of
+from corrsens._methods.plan import Method, checked_runs
+from corrsens._methods.registry import METHODS, make_method, method_class
+from corrsens._methods.sampling import FromData
+from corrsens._readers.settings import Source, read_yaml
+from corrsens._readers.text import folded
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._runs.selection import Selection
+from corrsens._runs.store import FORMAT, require_format
+from corrsens._studyfile.describe import describe_inputs
+from corrsens._studyfile.inputs import make_inputs
+from corrsens._studyfile.model import describe_model
+from corrsens._studyfile.schema import StudyFile, method_section
+from corrsens._studyfile.spec import (
+    Analysis,
+    InputsSpec,
+    MethodSpec,
+    PlanSpec,
+    Report,
+    Resources,
+    StructureSpec,
+    Study,
+    UserFile,
+)
+
+MOST_JOBS = 100_000
+
+
+def load_study(
+    path: Path, *, with_model: bool = True, outputs: Path | None = None, drop_failed: bool = False
+) -> Study:
+    """Without its model, a study needs none of the model's files.
+
+    That is so too where the model ran elsewhere, and has left a file of `outputs`.
+    """
+    path = path.absolute()
+    with collecting_notes() as notes:
+        file, source = _read(path)
+        with_model = with_model and outputs is None
+        study = resolve(file, path.parent, source, title=path.stem, with_model=with_model)
+    if study.model and path.name in study.model.files:
+        raise source.fault(
+            ("model", "depends_on"),
+            "this takes in the study file itself, so that any new setting would repeat all runs",
+        )
+    if study.plan is None and not with_model:
+        raise CorrsensError(f"{path} has its runs already, in `data`; use `corrsens run`")
+    return dataclasses.replace(
+        study,
+        file=study.file if outputs is None else _user_file(outputs.absolute()),
+        drop_failed=study.drop_failed or drop_failed,
+        notes=[note.replace(f"{path.parent}/", "") for note in notes],
+    )
+
+
+def study_from_config(config: dict[str, Any]) -> Study:
+    """The study that the config of workflow/study.smk names."""
+    if "study" not in config:
+        raise CorrsensError('the config needs the key "study": the path of a study file')
+    outputs = Path(config["outputs"]) if config.get("outputs") else None
+    drop_failed = str(config.get("drop_failed")).lower() == "true"
+    return load_study(Path(config["study"]), outputs=outputs, drop_failed=drop_failed)
+
+
+def _user_file(path: Path) -> UserFile:
+    return UserFile(str(path), checksum(path))
+
+
+def load_inputs(path: Path) -> InputsSpec:
+    file, source = _read(path)
+    inputs = describe_inputs(file, path.absolute().parent, source)
+    with source.at():
+        return _required(inputs)
+
+
+def _required(inputs: InputsSpec | None) -> InputsSpec:
+    if inputs is None:
+        raise CorrsensError("give 'inputs' with distributions, or 'estimates' and 'covariance'")
+    return inputs
+
+
+def _read(path: Path) -> tuple[StudyFile, Source]:
+    content, source = read_yaml(path)
+    if isinstance(content, dict):  # Before the keys are checked, since a later format has others.
+        require_format(content.get("format", FORMAT), path)
+    return source.validate(StudyFile, content), source
+
+
+def resolve(
+    file: StudyFile,
+    folder: Path,
+    source: Source,
+    *,
+    title: str,
+    method: Method | None = None,
+    with_model: bool = True,
+) -> Study:
+    """Check a study whole, so that no mistake in it shows only after the model has run."""
+    method = method or _method(file, source)
+    with source.at("analysis"):
+        Bootstrap(file.analysis.bootstrap)
+    with source.at():
+        as_names(file.outputs or (), "outputs")
+    options = dataclasses.asdict(method)
+    late = {key: options.pop(key) for key in method.analysis_options}
+    method_spec = MethodSpec(method.name, options)
+    described = describe_inputs(file, folder, source)
+    names = file.inputs if isinstance(file.inputs, list) else None
+    plan = model = None
+    if file.data is not None:
+        _check_table(file, described, method, source)
+    if file.data is None or described is not None:
+        with source.at():
+            described = _required(described)
+            inputs = make_inputs(described)
+        with source.at("method"):
+            runs, joint, names = checked_runs(inputs, method), joint_of(inputs), list(inputs.names)
+        if file.model and with_model:
+            with source.at("model"):
+                model = describe_model(file.model, names, folder, file.chunk_size)
+            with source.at("chunk_size"):
+                _require_few_jobs(runs, file.chunk_size or runs)
+        if file.data is None:
+            structure = StructureSpec(joint.factor_of.tolist(), joint.dependent)
+            costly = model is None or model.kind != "builtin"
+            size = method.shape(joint)[1]
+            plan = PlanSpec(described, structure, method_spec, file.seed, runs, size, costly)
+    return Study(
+        inputs=described,
+        input_names=names,
+        method=method_spec,
+        seed=file.seed,
+        plan=plan,
+        model=model,
+        file=None if file.data is None else _user_file(folder / file.data),
+        selection=Selection(file.outputs, list(dict.fromkeys(file.reduce))),
+        drop_failed=file.analysis.drop_failed,
+        analyses={
+            "main": Analysis(late, file.analysis.bootstrap, file.analysis.confidence, file.seed)
+        },
+        report=Report(
+            file.report.title or title, file.report.threshold, file.report.variance_target
+        ),
+        chunk_size=file.chunk_size,
+        resources=Resources(**file.resources.model_dump()),
+    )
+
+
+def _require_few_jobs(runs: int, chunk_size: int) -> None:
+    if (jobs := math.ceil(runs / chunk_size)) > MOST_JOBS:
+        raise CorrsensError(
+            f"{runs:,} runs would need {jobs:,} jobs, and the limit is {MOST_JOBS:,}; it must be "
+            f"at least {math.ceil(runs / MOST_JOBS)}"
+        )
+
+
+def _check_table(
+    file: StudyFile, inputs: InputsSpec | None, method: Method, source: Source
+) -> None:
+    if file.model:
+        raise source.fault(("data",), "give either 'data' or 'model'")
+    if not isinstance(method, FromData):
+        able = [name for name in METHODS if issubclass(method_class(name), FromData)]
+        raise source.fault(
+            ("method",), f"{method.name} needs a design of its own; with 'data' use {listing(able)}"
+        )
+    if drawn := {"samples", "sampler"} & set(map(folded, file.method)):
+        raise source.fault(("method",), f"{listing(drawn)} applies only to a model, not to 'data'")
+    if inputs is None and (
+        method.needs_distributions or file.correlation or file.groups or file.fixed
+    ):
+        raise source.fault(("inputs",), "this study needs the distribution of each input")
+
+
+def _method(file: StudyFile, source: Source) -> Method:
+    given = {folded(key): value for key, value in file.method.items()}
+    name = folded(str(given.get("name", "")))
+    with source.at("method"):
+        require_choice("name", name, METHODS)
+    section = source.validate(method_section(name), given | {"name": name}, "method")
+    with source.at("method"):
+        return make_method(**section.model_dump())

@@ -1,0 +1,333 @@
+"""The evaluation stage on models that misbehave. Each counts its runs in a file."""
+
+import errno
+import json
+import math
+import os
+import shlex
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import corrsens as cs
+from corrsens._runs.selection import Selection
+from corrsens._stages.collect import collect
+from corrsens._stages.evaluate import evaluate
+from corrsens._stages.settings import CollectSettings, EvaluateSettings
+from corrsens._studyfile.load import load_study
+
+POINTS = np.column_stack([np.arange(8.0), np.full(8, 0.25)])
+Y = POINTS.sum(axis=1)
+PROGRAM = """\
+import csv, os, sys, time
+out = open(sys.argv[2], "w", buffering=1)
+HEADER
+for run, a, b in list(csv.reader(open(sys.argv[1])))[1:]:
+    print(run, file=open("calls", "a"))
+    y = float(a) + float(b)
+    if run == "4":
+        print("the solver diverged", file=sys.stderr, flush=True)
+        FAULT
+    print(ROW, file=out)
+END
+"""
+FUNCTION = """\
+import os, sys, time
+import numpy as np
+
+def one(x):
+    print(int(x[0]), file=open("calls", "a"))
+    if x[0] == 4:
+        print("the solver diverged", file=sys.stderr, flush=True)
+        FAULT
+    return x[0] + x[1]
+
+def many(x):
+    return [one(row) for row in x]
+"""
+
+
+class Study:
+    def __init__(self, folder):
+        self.folder = folder
+
+    def command(self, fault="pass", *, bare=False, end="", row=None, header="run,y", **keys):
+        row = row or ("y" if bare else "run, y, sep=','")
+        parts = {
+            "HEADER": "" if bare else f"print({header!r}, file=out)",
+            "FAULT": fault,
+            "ROW": row,
+            "END": end,
+        }
+        text = PROGRAM
+        for mark, code in parts.items():
+            text = text.replace(mark, code)
+        (self.folder / "sim.py").write_text(text)
+        line = keys.pop("line", "PYTHON sim.py {input} {output}").replace(
+            "PYTHON", shlex.quote(sys.executable) + " -S"
+        )
+        return self.run(command=line, **keys)
+
+    def function(self, name, fault="pass", source=FUNCTION, **keys):
+        (self.folder / "sim.py").write_text(source.replace("FAULT", fault))
+        return self.run(python=f"sim.py:{name}", vectorized=name != "one", **keys)
+
+    def run(self, *, selection=None, drop=True, points=POINTS, pilot=False, **model):
+        unit = {"distribution": "uniform", "low": 0, "high": 1}
+        keys = {"inputs": {"a": unit, "b": unit}, "model": model, "chunk_size": 100}
+        (self.folder / "study.yaml").write_text(json.dumps(keys))
+        spec, home = load_study(self.folder / "study.yaml").model, self.folder / "results"
+        home.mkdir(exist_ok=True)
+        (home / ".corrsens.lock").touch()
+        np.save(home / "points.npy", points)
+        selected = Selection(**selection or {})
+        evaluate(
+            EvaluateSettings(spec, selected, drop_failed=False, block_size=1, costly=True),
+            points=home / "points.npy",
+            store=home / "store",
+            start=0,
+            stop=len(points),
+            seconds=600 if pilot else math.inf,
+            company="alone",
+            done=home / "done.json",
+        )
+        collect(
+            CollectSettings(spec.fingerprint, None, ["a", "b"], selected, drop, spec.workdir),
+            points=home / "points.npy",
+            journals=home / "store/models" / spec.fingerprint,
+            done=[home / "done.json"],
+            home=home,
+            latency_wait=0,
+            outputs=home / "outputs.npz",
+        )
+        return dict(np.load(home / "outputs.npz"))
+
+    @property
+    def repeated(self):
+        calls = Counter((self.folder / "calls").read_text().split())
+        return {int(run) for run, count in calls.items() if count > 1}
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "it's a $folder").mkdir()
+    return Study(tmp_path / "it's a $folder")
+
+
+def assert_only_run_4_failed(found, reason):
+    np.testing.assert_array_equal(found["y"][:, 0], np.where(POINTS[:, 0] == 4, np.nan, Y))
+    ((run, inputs, why, stderr),) = found["failures"]
+    assert (run, inputs) == ("4", "a = 4.0, b = 0.25")
+    assert reason in why
+    assert "the solver diverged" in stderr
+
+
+@pytest.mark.parametrize(
+    ("fault", "keys", "reason", "repeated"),
+    [
+        ("y = 'nan'", {}, "gave NaN", set()),
+        ("y = '*******'", {}, "no number", set()),
+        ("y = 'nan'", {"end": "sys.exit(1)", "runs_per_call": 8}, "gave NaN", set()),
+        ("sys.exit(3)", {"runs_per_call": 1}, "status 3", set()),
+        ("time.sleep(60)", {"timeout": 2}, "timed out after 2 s", set()),
+        ("continue", {}, "wrote no output", {4}),
+        # The last row of a failed call may be a placeholder, so it is run again alone.
+        ("sys.exit(3)", {}, "status 3", {3, 4}),
+        ("print('4,-999', file=out); sys.exit(1)", {}, "status 1", {4}),
+        ("print('4,0.0', file=out); time.sleep(60)", {"timeout": 2}, "timed out", set()),
+        # Here no row says which run it was that failed.
+        (
+            "y = -999; import atexit; atexit.register(os._exit, 255)",
+            {},
+            "status 255",
+            set(range(8)),
+        ),
+        ("continue", {"bare": True}, "wrote no output", set(range(8))),
+    ],
+)
+def test_a_commands_failure_is_pinned_on_the_right_run(study, fault, keys, reason, repeated):
+    assert_only_run_4_failed(study.command(fault, **keys), reason)
+    assert study.repeated == repeated
+
+
+@pytest.mark.parametrize("name", ["one", "many"])
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ("return np.nan", "gave NaN"),
+        ("raise ValueError('no')", "raised ValueError"),
+        ("sys.exit(1)", "raised SystemExit"),
+        ("os.kill(os.getpid(), 9)", "signal 9"),
+    ],
+)
+def test_a_functions_failure_is_pinned_on_the_right_run(study, name, fault, reason):
+    assert_only_run_4_failed(study.function(name, fault), reason)
+    assert name == "many" or not study.repeated
+
+
+def test_a_function_that_hangs_times_out(study):
+    assert_only_run_4_failed(study.function("one", "time.sleep(60)", timeout=2), "timed out")
+
+
+def test_retries_repeat_only_the_failed_run(study):
+    flaky = "assert open('calls').read().count('4') > 2"
+    assert study.function("one", flaky, retries=1)["failed"] == 1
+    (study.folder / "calls").unlink()
+    np.testing.assert_array_equal(study.function("one", flaky, retries=2)["y"][:, 0], Y)
+    assert (study.folder / "calls").read_text().split() == ["4"] * 3
+
+
+def test_a_failure_stops_the_study_with_its_run_inputs_and_error_output(study):
+    with pytest.raises(
+        cs.CorrsensError, match=r"(?s)1 of 8 runs failed.*a = 4\.0.*diverged.*--drop"
+    ):
+        study.command("sys.exit(3)", drop=False)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "PYTHON sim.py \"{input}\" '{output}'",
+        "cat {input} | PYTHON sim.py /dev/stdin /dev/stdout | awk '{print}' > {output}",
+    ],
+)
+def test_paths_reach_the_command_whatever_quotes_they_stand_in(study, line):
+    np.testing.assert_array_equal(study.command(line=line)["y"][:, 0], Y)
+
+
+def test_equal_points_are_run_once(study):
+    found = study.command(points=POINTS[[0, 1, 0, 1, 2]])
+    np.testing.assert_array_equal(found["y"][:, 0], Y[[0, 1, 0, 1, 2]])
+    assert (study.folder / "calls").read_text().split() == ["0", "1", "4"]
+
+
+def test_a_column_that_is_not_analysed_cannot_fail_a_run(study):
+    found = study.command(
+        header="run,y,status", row="run, y, 'ok', sep=','", selection={"outputs": ["y"]}
+    )
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+
+
+def test_series_of_any_length_are_reduced_and_another_reduction_costs_no_run(study):
+    for how, expected in (("max", Y + POINTS[:, 0] % 3), ("min", Y)):
+        found = study.command(
+            bare=True, row="*[y + n for n in range(int(run) % 3 + 1)]", selection={"reduce": [how]}
+        )
+        np.testing.assert_array_equal(found["y"][:, 0], expected)
+    assert not study.repeated
+
+
+@pytest.mark.parametrize(
+    ("name", "returned", "names"),
+    [
+        ("many", "x[:, 0], x[:, 1]", ["y1", "y2"]),
+        ("many", "__import__('pandas').DataFrame(x, columns=['p', 'q'])", ["p", "q"]),
+        ("many", "{'T': x}", ["T[0]", "T[1]"]),
+        ("one", "x", ["y1", "y2"]),
+        ("one", "{'p': x[0], 'q': x[1]}", ["p", "q"]),
+    ],
+)
+def test_a_function_may_give_several_outputs(study, name, returned, names):
+    found = study.function(name, source=f"def {name}(x):\n    return {returned}")
+    assert found["names"].tolist() == names
+    np.testing.assert_array_equal(found["y"], POINTS)
+
+
+def test_a_function_that_returns_its_rows_reordered_is_refused(study):
+    with pytest.raises(cs.CorrsensError, match="sort_index"):
+        study.function("f", source="import pandas\ndef f(x): return pandas.Series(x[:, 0])[::-1]")
+
+
+def test_a_function_of_one_point_is_not_mistaken_for_a_vectorised_one(study):
+    with pytest.raises(cs.CorrsensError, match="vectorized: false"):
+        study.function("f", source="def f(x):\n    return 2 * x[0]", points=POINTS[:2])
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("import nowhere", "ModuleNotFoundError"),
+        ("g = 1", "has no function 'f'"),
+        ("def f(x): 1 / 0", "never worked"),
+    ],
+)
+def test_a_model_that_cannot_work_stops_the_study_early(study, source, cause):
+    with pytest.raises(cs.CorrsensError, match=cause):
+        study.function("f", source=source, points=np.arange(200.0).reshape(100, 2))
+
+
+def test_outputs_of_a_model_that_is_edited_under_way_are_not_stored(study):
+    (study.folder / "k.txt").write_text("1")
+    edit = "open('k.txt', 'w').write('50') if not os.path.exists('calm') else 0"
+    with pytest.raises(cs.CorrsensError, match=r"k\.txt.*changed while the study was running"):
+        study.function("one", edit, depends_on="k.txt")
+    (study.folder / "k.txt").write_text("1")
+    (study.folder / "calm").touch()
+    study.function("one", edit, depends_on="k.txt")
+    assert 4 in study.repeated
+
+
+def test_a_child_in_the_background_does_not_outlive_the_timeout(study):
+    start = "os.system('(setsid sleep 60 & echo $! >pid)'); time.sleep(60)"
+    for run in (study.command, lambda *given, **keys: study.function("one", *given, **keys)):
+        assert_only_run_4_failed(run(start, timeout=1), "timed out")
+        child = int((study.folder / "pid").read_text())
+        assert not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie"
+
+
+def test_a_line_that_was_cut_is_no_number_even_if_the_program_ends_well(study):
+    cut = "out.write('4,4.2'); out.close(); os._exit(0)"
+    for keys in ({"runs_per_call": 1}, {"runs_per_call": 5, "end": "# other"}):
+        assert_only_run_4_failed(study.command(cut, **keys), "middle of a line")
+
+
+def test_a_program_that_never_ends_its_last_line_loses_no_run(study):
+    found = study.command(
+        header="run,y", row="f'\\n{run},{y}', end=''", runs_per_call=3, pilot=True
+    )
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    assert not study.repeated
+
+
+@pytest.mark.parametrize("kind", ["command", "one", "many"])
+def test_a_store_that_cannot_be_written_is_not_the_models_fault(study, kind, monkeypatch):
+    def full(descriptor):
+        if Path(f"/proc/self/fd/{descriptor}").readlink().suffix == ".runs":
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    run = study.command if kind == "command" else lambda: study.function(kind)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        with pytest.raises(cs.CorrsensError, match=r"store.*No space left.*not at fault"):
+            run()
+    assert not list(study.folder.rglob("*.failures"))
+    np.testing.assert_array_equal(run()["y"][:, 0], Y)
+
+
+@pytest.mark.parametrize("kind", ["command", "one"])
+def test_a_failed_calls_private_folder_is_kept_and_named(study, kind):
+    (study.folder / "data").mkdir()
+    (study.folder / "data/k.txt").write_text("1")
+    (study.folder.parent / "above.txt").write_text("2")
+    fault = "open('deck', 'w').write(open('data/k.txt').read() + open('../above.txt').read())"
+    fault += "; 1 / 0"
+    keys = {"workdir": "private", "depends_on": ["data", "../above.txt"]}
+    found = (
+        study.command(fault, **keys) if kind == "command" else study.function(kind, fault, **keys)
+    )
+    assert_only_run_4_failed(found, "its folder is kept")
+    (kept,) = (study.folder / "results/failed-calls").iterdir()
+    assert str(kept) in found["failures"][0][2]
+    assert [deck.read_text() for deck in kept.rglob("deck")] == ["12"]
+    assert [calls.read_text() for calls in kept.rglob("calls")] == ["4\n"]
+    assert not (study.folder / "calls").exists()
+
+
+def test_what_a_reader_skips_in_a_models_output_is_among_the_notes(study):
+    found = study.command(header="Solver 3, build 17 of 2024\nrun,y", runs_per_call=2)
+    (note,) = found["notes"]
+    assert note.startswith("The model's output")

@@ -1,0 +1,47 @@
+"""Every method takes the whole road, with the very settings that the rules pass to each stage."""
+
+import json
+
+import numpy as np
+import pytest
+from support import ignoring_notes
+
+import corrsens as cs
+from corrsens._files.results import load_result
+from corrsens._jobs.job import from_json
+from corrsens._methods.registry import METHODS
+from corrsens._pipeline.pipeline import sections
+from corrsens._stages.design import design
+from corrsens._stages.measure import measure
+from corrsens._stages.settings import DesignSettings, MeasureSettings, TransformSettings
+from corrsens._stages.transform import transform
+from corrsens._studyfile.load import load_study
+
+OPTIONS = {
+    "factor_mapping": "above: 70",
+    "gp": "samples: 32",
+    "pawn": "slices: 5",
+    "local": "at: {x1: 0}",
+}
+
+
+@ignoring_notes
+@pytest.mark.parametrize("name", METHODS)
+def test_a_study_with_a_model_finds_the_input_that_matters_most(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    drawn, points, outputs, result = (
+        tmp_path / file for file in ("d.npz", "p.npy", "o.npz", "r.json")
+    )
+    (tmp_path / "s.yaml").write_text(
+        f"model: {{builtin: modified_morris}}\nmethod: {{name: {name}, {OPTIONS.get(name, '')}}}"
+    )
+    study, store = load_study(tmp_path / "s.yaml"), tmp_path / "store"
+    jobs = json.loads(json.dumps(sections(study)))
+    design(from_json(DesignSettings, jobs["design"]["settings"]), store=store, design=drawn)
+    settings = from_json(TransformSettings, jobs["transform"]["settings"])
+    transform(settings, design=drawn, store=store, points=points)
+    np.savez(outputs, y=cs.testfunctions.modified_morris()(np.load(points)), names=["y"])
+    settings = from_json(MeasureSettings, jobs["measure-main"]["settings"])
+    measure(settings, outputs=outputs, design=drawn, points=points, result=result)
+    first = load_result(result).to_frame().head(4)
+    assert first["input"][first["value"].idxmax()] == "x1"
