@@ -75,6 +75,11 @@ def as_mapping(given: Any, expectation: str) -> dict[str, Any]:
     return {str(key): value for key, value in given.items()}
 
 
+def first_true(mask: Bools) -> tuple[int, ...]:
+    """The index of the first true entry, or an empty tuple."""
+    return tuple(np.argwhere(mask)[0].tolist()) if mask.any() else ()
+
+
 def numbered(stem: str, count: int) -> tuple[str, ...]:
     return tuple(f"{stem}{i}" for i in range(1, count + 1))
 

@@ -95,12 +95,13 @@ def shared_points(joint: Joint, a: Floats, b: Floats, *, spare: int = 0) -> Floa
     """The radial scheme with one base point for both effects: (blocks, at most 2k + 1, k).
 
     The base point comes first, then each factor moved alone, then each linked input moved with
-    the others following. `spare` further rows are left for the caller to fill.
+    the others following. `spare` further rows are left for the caller to fill. This is
+    `Dependence.redraw` for all factors at once, at the cost of one.
     """
     size, factors = shared_size(joint), len(joint.factors)
     points = np.empty((len(a), size + spare, joint.k))
     if joint.dependent:
-        z, w = joint.scores(a), joint.scores(b)
+        z, w = joint.copula.scores(a), joint.copula.scores(b)
         base = joint.from_scores(z)
         step = rowwise_product(w - z, joint.precision) / np.diag(joint.precision)
         moved = joint.from_scores(z + step)
@@ -120,7 +121,7 @@ def shared_unit_steps(joint: Joint, a: Floats, b: Floats) -> tuple[Floats, Float
     They are not b - a: the correlated effect moves the input's own quantile, and the
     uncorrelated effect its quantile given all the others.
     """
-    z, w = joint.scores(a), joint.scores(b)
+    z, w = joint.copula.scores(a), joint.copula.scores(b)
     conditional = joint.precision / np.sqrt(np.diag(joint.precision))
     return ndtr(w) - ndtr(z), ndtr(w @ conditional) - ndtr(z @ conditional)
 
@@ -139,7 +140,7 @@ def _follow(joint: Joint, z: Floats, x: Floats, step: Floats, moved: Ints, out: 
         if not isinstance(marginal, Normal):
             n = np.flatnonzero(rows[:, j])
             scores = z[:, n, j] + step[:, n] * rows[n, j]
-            out[:, n, j] = joint.finite(j, marginal.from_score(scores))
+            out[:, n, j] = joint.marginals.finite(j, marginal.from_score(scores))
 
 
 def grid_scores(u: Floats, numeric_zero: float) -> Floats:

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._arrays import Floats, as_floats, as_names, labels_of
+from corrsens._arrays import Floats, as_floats, as_names, first_true, labels_of
 from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._inputs.marginals import Marginal, Normal
 
 KINDS = ("copula", "spearman", "pearson")
-# Differences below this, on the scale of a correlation, are rounding and not information.
+# Ours: differences below this, on the scale of a correlation, are rounding.
 _ROUNDING = 1e-8
+# Ours: so many terms hold 99.9% of the variance of any usual marginal, which is checked for each.
 _HERMITE_TERMS = 100
 
 
@@ -24,7 +25,8 @@ def aligned(matrix: Any, names: Sequence[str], what: str) -> Floats:
         values = values[np.ix_(positions(rows, names, what), positions(columns, names, what))]
     if values.shape != (k, k):
         raise CorrsensError(f"{what} must be {k} × {k} for {k} inputs, not of shape {values.shape}")
-    for i, j in np.argwhere(~np.isfinite(values))[:1]:
+    if place := first_true(~np.isfinite(values)):
+        i, j = place
         raise CorrsensError(f"{what} of {names[i]!r} and {names[j]!r} is {values[i, j]}")
     return values
 
@@ -45,18 +47,21 @@ def positions(labels: Sequence[str], names: Sequence[str], what: str) -> list[in
 
 def checked(matrix: Floats, names: Sequence[str], what: str = "correlation") -> Floats:
     """Refuse what is no correlation matrix. Nothing beyond rounding is ever repaired."""
-    for (i,) in np.argwhere(np.abs(np.diag(matrix) - 1) > _ROUNDING)[:1]:
+    if place := first_true(np.abs(np.diag(matrix) - 1) > _ROUNDING):
+        (i,) = place
         raise CorrsensError(
             f"{what} must have ones on its diagonal, but has {matrix[i, i]:g} for {names[i]!r}"
         )
-    for i, j in np.argwhere(np.abs(matrix - matrix.T) > _ROUNDING)[:1]:
+    if place := first_true(np.abs(matrix - matrix.T) > _ROUNDING):
+        i, j = place
         raise CorrsensError(
             f"{what} is not symmetric: {names[i]!r} and {names[j]!r} have the correlations "
             f"{matrix[i, j]:.10g} and {matrix[j, i]:.10g}"
         )
     matrix = (matrix + matrix.T) / 2
     np.fill_diagonal(matrix, 1.0)
-    for i, j in np.argwhere(np.abs(matrix) > 1)[:1]:
+    if place := first_true(np.abs(matrix) > 1):
+        i, j = place
         raise CorrsensError(
             f"{what} is not positive definite: {names[i]!r} and {names[j]!r} have the "
             f"correlation {matrix[i, j]:g}, outside [-1, 1]"
@@ -131,7 +136,8 @@ def _from_pearson(target: Floats, names: Sequence[str], marginals: Sequence[Marg
 
     low, high = -np.ones(len(wanted)), np.ones(len(wanted))
     least, most = pearson(low), pearson(high)
-    for (n,) in np.argwhere((wanted <= least) | (wanted >= most))[:1]:
+    if place := first_true((wanted <= least) | (wanted >= most)):
+        (n,) = place
         raise CorrsensError(
             f"a Pearson correlation of {wanted[n]:g} between {names[first[n]]!r} and "
             f"{names[second[n]]!r} is unattainable: their distributions allow only "

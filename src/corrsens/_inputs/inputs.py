@@ -115,8 +115,9 @@ class Inputs:
         defaults = {"names": numbered("x", k), "dists": ["unif"] * k, "groups": [None] * k}
         given = {key: problem[key] for key in defaults if problem.get(key) is not None}
         sizes = {"num_vars": problem.get("num_vars", k), **{n: len(v) for n, v in given.items()}}
-        for key in (key for key, size in sizes.items() if size != k):
-            raise CorrsensError(f"the SALib problem has {k} bounds, but {sizes[key]} in {key!r}")
+        for key, size in sizes.items():
+            if size != k:
+                raise CorrsensError(f"the SALib problem has {k} bounds, but {size} in {key!r}")
         names, kinds, labels = (defaults | given).values()
         marginals: dict[str, Marginal] = {}
         groups: dict[str, list[str]] = {}

@@ -6,6 +6,7 @@ pipeline job need not spend a second on importing ``scipy.stats``.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -138,6 +139,52 @@ class _SciPy(Marginal):
         x[upper] = self._upper(tail[upper])
         x[~upper] = self._lower(tail[~upper])
         return x
+
+
+class Marginals(tuple[Marginal, ...]):
+    """Those of all inputs, with their maps along the last axis of an array."""
+
+    names: tuple[str, ...]
+
+    def __new__(cls, marginals: Iterable[Marginal], names: tuple[str, ...] = ()) -> "Marginals":
+        self = super().__new__(cls, marginals)
+        self.names = names
+        return self
+
+    def from_scores(self, z: Floats) -> Floats:
+        """x_i = F_i⁻¹(Φ(z_i))."""
+        return self._columnwise(z, Normal, lambda marginal, column: marginal.from_score(column))
+
+    def from_unit(self, u: Floats) -> Floats:
+        """x_i = F_i⁻¹(u_i)."""
+        return self._columnwise(u, Uniform, lambda marginal, column: marginal.from_unit(column))
+
+    def _columnwise(
+        self,
+        values: Floats,
+        affine: type[Normal | Uniform],
+        convert: Callable[[Marginal, Floats], Floats],
+    ) -> Floats:
+        """Convert each column; those of the `affine` kind in one pass for all."""
+        shift, scale = np.zeros(len(self)), np.ones(len(self))
+        for i, marginal in enumerate(self):
+            if isinstance(marginal, affine):
+                shift[i], scale[i] = marginal.affine
+        x = values * scale
+        x += shift
+        for i, marginal in enumerate(self):
+            if not isinstance(marginal, affine):
+                x[..., i] = self.finite(i, convert(marginal, x[..., i].copy()))
+        return x
+
+    def finite(self, i: int, values: Floats) -> Floats:
+        """Pass on values of input i, unless its quantile function has failed."""
+        if not np.isfinite(values).all():
+            raise CorrsensError(
+                f"input {self.names[i]!r}: its quantile function gives "
+                f"{values[~np.isfinite(values)].flat[0]} at a point of the design"
+            )
+        return values
 
 
 def as_marginal(distribution: Any) -> Marginal:

@@ -15,7 +15,7 @@ from corrsens._methods.registry import make_method
 from corrsens._stages.settings import TransformSettings
 from corrsens._studyfile.inputs import make_inputs
 
-# Points that differ by less than this, relative to the input's range, differ by rounding.
+# Ours: points that differ by less than this, relative to the input's range, differ by rounding.
 _ROUNDING = 1e-9
 _CELLS = 2**22
 

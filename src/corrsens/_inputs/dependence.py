@@ -1,0 +1,80 @@
+"""How the inputs depend on each other. A dependence draws points, and redraws a part of a point.
+
+Both work on rows of the unit cube, so that any design can drive them.
+"""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from corrsens._arrays import Bools, Floats, Ints, rowwise_product
+from corrsens._inputs.marginals import Marginals
+
+
+class Dependence(ABC):
+    def __init__(self, marginals: Marginals, linked: Bools) -> None:
+        # `linked` says of each input whether it depends on any other.
+        self.marginals, self.linked = marginals, linked
+
+    @abstractmethod
+    def draw(self, u: Floats) -> Floats:
+        """Map rows of the unit cube to draws from the joint distribution."""
+
+    @abstractmethod
+    def redraw(self, a: Floats, b: Floats, subset: Ints, *, others_follow: bool) -> Floats:
+        """The points of `a`, with a `subset` of the inputs drawn anew from `b`.
+
+        Either it is drawn given the other inputs, which stay put. Or it takes its values in the
+        points of `b`, and the others follow, keeping what is independent of it. Both ways, the new
+        points have the joint distribution too.
+        """
+
+
+class Independence(Dependence):
+    def __init__(self, marginals: Marginals) -> None:
+        super().__init__(marginals, np.zeros(len(marginals), dtype=bool))
+
+    def draw(self, u: Floats) -> Floats:
+        return self.marginals.from_unit(u)
+
+    def redraw(self, a: Floats, b: Floats, subset: Ints, *, others_follow: bool) -> Floats:
+        u = a.copy()
+        u[:, subset] = b[:, subset]
+        return self.draw(u)
+
+
+class GaussianCopula(Dependence):
+    """The inputs' normal scores Φ⁻¹(F_i(x_i)) are jointly normal, with correlation `matrix` R."""
+
+    def __init__(self, marginals: Marginals, matrix: Floats) -> None:
+        super().__init__(marginals, np.count_nonzero(matrix, axis=0) > 1)
+        self.matrix = matrix
+
+    @cached_property
+    def cholesky(self) -> Floats:
+        return np.linalg.cholesky(self.matrix)
+
+    @cached_property
+    def precision(self) -> Floats:
+        """P = R⁻¹. Given all the others, score i has the variance 1 / P_ii."""
+        inverse = np.linalg.inv(self.cholesky)
+        return inverse.T @ inverse
+
+    def scores(self, u: Floats) -> Floats:
+        """Correlated normal scores L·Φ⁻¹(u), for rows u in the unit cube."""
+        return rowwise_product(ndtri(u), self.cholesky.T)
+
+    def draw(self, u: Floats) -> Floats:
+        return self.marginals.from_scores(self.scores(u))
+
+    def redraw(self, a: Floats, b: Floats, subset: Ints, *, others_follow: bool) -> Floats:
+        z, w, block = self.scores(a), self.scores(b), np.ix_(subset, subset)
+        if others_follow:  # z + R[:, u] (R_uu)⁻¹ (w_u - z_u)
+            weights = np.linalg.solve(self.matrix[block], self.matrix[subset])
+            z += rowwise_product((w - z)[:, subset], weights)
+        else:  # z_u + (P_uu)⁻¹ (P (w - z))_u
+            weights = np.linalg.solve(self.precision[block], self.precision[subset]).T
+            z[:, subset] += rowwise_product(w - z, weights)
+        return self.marginals.from_scores(z)
