@@ -75,6 +75,7 @@ SIGNATURES = {
     ),
     "plan_sobol": "inputs samples=1024 * sampler='sobol' second_order=False rng=None",
     "sample": "inputs samples * sampler='sobol' rng=None",
+    "snakefile": "",
     "testfunctions": "",
     "testfunctions.borehole": "",
     "testfunctions.ishigami": "a=7 b=0.1",

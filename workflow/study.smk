@@ -28,6 +28,5 @@ require_runnable()
 
 
 rule all:
-    default_target: True
     input:
         rules.render.output,

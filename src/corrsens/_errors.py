@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,8 +24,8 @@ class CorrsensWarning(UserWarning):
 
 
 @contextmanager
-def collecting_notes() -> Iterator[list[str]]:
-    """Gather the text of each `CorrsensWarning` once, in place of showing it."""
+def collecting_notes(say: Callable[[str], None] = lambda note: None) -> Iterator[list[str]]:
+    """Gather the text of each `CorrsensWarning` once, and `say` it, in place of the warning."""
     notes: list[str] = []
     show = warnings.showwarning
 
@@ -34,6 +34,7 @@ def collecting_notes() -> Iterator[list[str]]:
             show(message, category, *place)
         elif str(message) not in notes:
             notes.append(str(message))
+            say(str(message))
 
     with warnings.catch_warnings(action="always", category=CorrsensWarning):
         warnings.showwarning = collect  # type: ignore[assignment]

@@ -6,14 +6,12 @@ import os
 import re
 import signal
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from corrsens._cli import helpers, project
-from corrsens._errors import CorrsensError, CorrsensWarning, explained
+from corrsens._errors import CorrsensError, collecting_notes, explained
 from corrsens._version import __version__
 
 _INTERRUPTED = 130
@@ -126,6 +124,10 @@ def main(argv: Sequence[str] | None = None) -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
+    if arguments.command in ("run", "analyze", "replicate"):
+        # Jobs are forks of this process, and their digits must not depend on the machine's cores.
+        # Snakemake sets these anew for the model.
+        os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")})
     with plain_errors(resumes=arguments.command in ("run", "replicate")):
         _dispatch(arguments, flags)
 
@@ -135,17 +137,8 @@ def plain_errors(*, resumes: bool = False) -> Iterator[None]:
     """End with a message, and no traceback, where the cause lies outside the program."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale lacks
-    show = warnings.showwarning
-
-    def show_note(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        if issubclass(category, CorrsensWarning):
-            print(f"Note: {project.shortened(str(message))}", file=sys.stderr)
-        else:
-            show(message, category, *place)
-
     try:
-        with warnings.catch_warnings(action="default", category=CorrsensWarning):
-            warnings.showwarning = show_note  # type: ignore[assignment]
+        with collecting_notes(project.say_note):
             yield
     except BrokenPipeError:
         os._exit(1)  # The reader, such as head, has had enough.

@@ -1,21 +1,12 @@
-"""Where the workflow is, and other paths that the commands share."""
+"""Paths that the commands share."""
 
 import importlib.util
 import re
+import sys
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-
-
-def project_folder() -> Path:
-    """The folder with the Snakefile: the checkout, or the copy that the wheel ships."""
-    package = Path(__file__).parents[1]
-    checkout = package.parents[1]
-    return (
-        checkout
-        if package.parent.name == "src" and (checkout / "Snakefile").exists()
-        else package / "_project"
-    )
+from corrsens._files.project import project_folder
 
 
 def require_slurm() -> None:
@@ -45,3 +36,7 @@ def shortened(message: str) -> str:
     return (
         message if here == here.parent else re.sub(rf"(?<!\S){re.escape(str(here))}/", "", message)
     )
+
+
+def say_note(note: str) -> None:
+    print(f"Note: {shortened(note)}", file=sys.stderr)

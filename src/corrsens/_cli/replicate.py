@@ -8,8 +8,9 @@ from tqdm import tqdm
 
 from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, read_flags
-from corrsens._cli.project import make_directory, project_folder
+from corrsens._cli.project import make_directory
 from corrsens._errors import CorrsensError
+from corrsens._files.project import project_folder
 
 _PROGRESS = re.compile(rb"^(\d+) of (\d+) steps", re.MULTILINE)
 

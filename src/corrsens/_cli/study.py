@@ -16,14 +16,14 @@ from tqdm import tqdm
 
 from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, Flags, read_flags
-from corrsens._cli.project import make_directory, project_folder, shortened, slurm_profile
+from corrsens._cli.project import say_note, slurm_profile
 from corrsens._errors import CorrsensError, listing
 from corrsens._files import layout
+from corrsens._files.project import snakefile
 from corrsens._pipeline import planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
-from corrsens._pipeline.pipeline import Pipeline
+from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._runs.habits import Habit, Habits
-from corrsens._runs.locks import Lock, locked
 from corrsens._runs.model_files import FollowedFolder
 from corrsens._studyfile.load import load_study
 from corrsens._studyfile.spec import Study
@@ -44,19 +44,6 @@ class Request:
         return load_study(
             self.study, with_model=with_model, outputs=self.outputs, drop_failed=self.drop_failed
         )
-
-
-@contextmanager
-def _alone_in(home: Path) -> Iterator[None]:
-    make_directory(home)
-    # A process that was just killed may need a moment to go.
-    with locked(home / layout.LOCK, patience=1) as lock:
-        if lock is Lock.BUSY:
-            raise CorrsensError(
-                f"another corrsens process is already running in {home}; wait for it to end, or "
-                f"choose another --directory"
-            )
-        yield
 
 
 def study_flags(words: list[str], *, cores: str | None = None, slurm: bool = False) -> Flags:
@@ -91,7 +78,8 @@ def _amend(given: Namespace, *, slurm: bool) -> None:
 def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool = False) -> None:
     """Run a study, or with a file of outputs finish one that was planned."""
     study, home = request.load(), request.home
-    _say_notes(study)
+    for note in study.notes:
+        say_note(note)
     if request.outputs:
         assert study.plan is not None
         assert study.file is not None
@@ -103,7 +91,7 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
         _announce(study, home, lambda text: print(text, file=sys.stderr))
         _start(request, flags)
     else:
-        with _alone_in(home):
+        with alone_in(home):
             if flags.action is Action.TENDS:
                 _start(request, flags)
                 return
@@ -112,11 +100,6 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
             _show_answer(request)
             if request.outputs and study.file:
                 planning.note_analysed(home, study.file)
-
-
-def _say_notes(study: Study) -> None:
-    for note in study.notes:
-        print(f"Note: {shortened(note)}", file=sys.stderr)
 
 
 def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
@@ -186,12 +169,13 @@ def _start(
     config = [
         f"study={_quoted(request.study)}",
         'directory="."',
+        "is_locked=True",
         f"drop_failed={request.drop_failed}",
     ]
     if request.outputs:
         config.append(f"outputs={_quoted(request.outputs)}")
     arguments = [
-        f"--snakefile={project_folder() / 'workflow' / 'study.smk'}",
+        f"--snakefile={snakefile()}",
         "--nolock",  # It would outlive a killed run, as our own lock does not.
         *flags.words,
         *("--config", *flags.get("config"), *config),
@@ -219,8 +203,9 @@ def _show_answer(request: Request) -> None:
 def plan(request: Request, *, replace: bool) -> None:
     study, home = request.load(with_model=False), request.home
     assert study.plan is not None
-    _say_notes(study)
-    with _alone_in(home):
+    for note in study.notes:
+        say_note(note)
+    with alone_in(home):
         kept = planning.write_plan(study.plan, study.input_names or [], home, replace=replace)
     print(f"Wrote {study.plan.runs} runs to {home / layout.POINTS}.")
     if 0 < kept < study.plan.runs:
@@ -231,6 +216,6 @@ def set_aside(request: Request, numbers: list[int] | None) -> None:
     study, home = request.load(), request.home
     if study.model is None or not home.exists():
         raise CorrsensError(f"{home} has no stored runs of {request.study}")
-    with _alone_in(home):
+    with alone_in(home):
         count, folder = setting_aside.set_aside(study, home, numbers)
     print(f"Set aside {count} runs, which `corrsens run` will repeat. They are kept in {folder}.")

@@ -2,6 +2,8 @@
 
 import json
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from corrsens._jobs import receipts
 from corrsens._jobs.receipts import section
 from corrsens._pipeline import schedule
 from corrsens._pipeline.schedule import Job, Schedule
+from corrsens._runs.locks import Lock, locked
 from corrsens._runs.store import open_store
 from corrsens._stages.collect import output_names_so_far
 from corrsens._stages.settings import (
@@ -23,6 +26,20 @@ from corrsens._stages.settings import (
     TransformSettings,
 )
 from corrsens._studyfile.spec import Study
+
+
+@contextmanager
+def alone_in(home: Path) -> Iterator[None]:
+    """Keep other commands and workflows out of a study's folder."""
+    home.mkdir(parents=True, exist_ok=True)
+    # A process that was just killed may need a moment to go.
+    with locked(home / layout.LOCK, patience=1) as lock:
+        if lock is Lock.BUSY:
+            raise CorrsensError(
+                f"another corrsens process is already running in {home}; wait for it to end, or "
+                f"choose another --directory"
+            )
+        yield
 
 
 def sections(study: Study) -> dict[str, dict[str, Any]]:

@@ -1,0 +1,47 @@
+"""The public names, in one place."""
+
+from corrsens import testfunctions
+from corrsens._errors import CorrsensError, CorrsensWarning
+from corrsens._files.project import snakefile
+from corrsens._inputs.inputs import Inputs
+from corrsens._methods.given.methods import (
+    chatterjee,
+    cramer_von_mises,
+    delta,
+    factor_mapping,
+    pawn,
+)
+from corrsens._methods.local import plan_local
+from corrsens._methods.plan import Plan
+from corrsens._methods.sampling import sample
+from corrsens._methods.screening.plan import plan_screening
+from corrsens._methods.surrogates.base import Surrogate
+from corrsens._methods.surrogates.methods import fit_gp, fit_pce
+from corrsens._methods.variance.fast import plan_fast
+from corrsens._methods.variance.sobol import plan_sobol
+from corrsens._results.result import Result
+from corrsens._version import __version__
+
+__all__ = [
+    "CorrsensError",
+    "CorrsensWarning",
+    "Inputs",
+    "Plan",
+    "Result",
+    "Surrogate",
+    "__version__",
+    "chatterjee",
+    "cramer_von_mises",
+    "delta",
+    "factor_mapping",
+    "fit_gp",
+    "fit_pce",
+    "pawn",
+    "plan_fast",
+    "plan_local",
+    "plan_screening",
+    "plan_sobol",
+    "sample",
+    "snakefile",
+    "testfunctions",
+]
