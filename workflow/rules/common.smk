@@ -3,18 +3,21 @@
 
 import re
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._studyfile.load import study_from_config
-from corrsens._pipeline.pipeline import Pipeline
+from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._pipeline.schedule import PILOT_SECONDS
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
+UNTIL_THE_END = ExitStack()
 # With -P, a file in the working folder cannot pass for a module.
 PYTHON = [sys.executable, "-P"]
+# This runs a module as `python -m` does, but in a warm process if there is one.
+JOB = [*PYTHON, "-m", "corrsens._jobs"]
 
 
 @contextmanager
@@ -56,7 +59,11 @@ def pipeline(wildcards):
 def require_runnable():
     with plain_errors():
         for name in STUDIES:
-            pipeline_named(name).require_runnable()
+            own = pipeline_named(name)
+            own.require_runnable()
+            # The commands hold this lock themselves. A dry run must leave no new folder.
+            if not config.get("is_locked") and not workflow.output_settings.dryrun:
+                UNTIL_THE_END.enter_context(alone_in(own.home))
 
 
 def settings_text(wildcards):

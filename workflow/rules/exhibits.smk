@@ -28,6 +28,7 @@ if any(method.name == "CONDA" for method in workflow.deployment_settings.deploym
     if not (PROJECT / "src").exists():
         sys.exit(f"{ERROR_MARK}deployment by conda needs a checkout, and not an installed package")
     PYTHON = ["env", f"PYTHONPATH={PROJECT / 'src'}", "python", "-P"]
+    JOB = [*PYTHON, "-m"]
     TEX_ENGINE = TEX_ENGINE or "tectonic"
 
 

@@ -22,9 +22,9 @@ rule experiment:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._gallery.experiments --table {output.table:q}"
+        "{params.job:q} corrsens._gallery.experiments --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
@@ -41,9 +41,9 @@ rule gallery_figure:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._gallery.figures --table {input.table:q}"
+        "{params.job:q} corrsens._gallery.figures --table {input.table:q}"
         " --picture {output.picture:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 

@@ -15,9 +15,9 @@ rule sequences:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.findings sequences"
+        "{params.job:q} corrsens._replication.findings sequences"
         " --comparison {input.comparison:q} --result {input.result:q}"
         " --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -38,9 +38,9 @@ rule convergence:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.findings convergence"
+        "{params.job:q} corrsens._replication.findings convergence"
         " --design {input.design:q} --points {input.points:q}"
         " --outputs {input.outputs:q} --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -59,9 +59,9 @@ rule convergence_figure:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.finding_figures convergence_figure"
+        "{params.job:q} corrsens._replication.finding_figures convergence_figure"
         " --table {input.table:q} --figures {output.figures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -79,9 +79,9 @@ rule fit:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.findings fit"
+        "{params.job:q} corrsens._replication.findings fit"
         " --published {input.published:q} --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -99,9 +99,9 @@ rule fit_figure:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.finding_figures fit_figure"
+        "{params.job:q} corrsens._replication.finding_figures fit_figure"
         " --table {input.table:q} --figures {output.figures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -119,8 +119,8 @@ rule validate:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.validation"
+        "{params.job:q} corrsens._replication.validation"
         " --results {input.results:q} --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

@@ -20,9 +20,9 @@ rule paper_inputs:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.paper"
+        "{params.job:q} corrsens._replication.paper"
         " --comparison {input.comparison:q} --sequences {input.sequences:q}"
         " --convergence {input.convergence:q} --fit {input.fit:q}"
         " --validation {input.validation:q} --macros {output.macros:q}"
@@ -45,11 +45,11 @@ rule pdf:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
         engine=TEX_ENGINE,
         build=lambda wildcards, output: str(Path(output.pdf).with_name("typeset")),
     shell:
-        "{params.python:q} -m corrsens._replication.typeset"
+        "{params.job:q} corrsens._replication.typeset"
         " --sources {input.sources:q} --exhibits {input.exhibits:q}"
         " --engine {params.engine:q} --build {params.build:q} --pdf {output.pdf:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -87,8 +87,8 @@ rule provenance:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.provenance"
+        "{params.job:q} corrsens._replication.provenance"
         " --results {input.results:q} --record {output.record:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

@@ -35,9 +35,9 @@ rule compare:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.comparison"
+        "{params.job:q} corrsens._replication.comparison"
         " --published {input.published:q} --results {input.results:q}"
         " --comparison {output.comparison:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -57,9 +57,9 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.tables"
+        "{params.job:q} corrsens._replication.tables"
         " --comparison {input.comparison:q} --latex {output.latex:q}"
         " --csv {output.csv:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -77,9 +77,9 @@ rule grid_figure:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.grid_figure"
+        "{params.job:q} corrsens._replication.grid_figure"
         " --figures {output.figures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -94,7 +94,7 @@ rule check:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._replication.verdicts --comparison {input.comparison:q}"
+        "{params.job:q} corrsens._replication.verdicts --comparison {input.comparison:q}"
         " --settings {input.settings:q} &>{log:q}"

@@ -37,10 +37,10 @@ rule design:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
         store=store,
     shell:
-        "{params.python:q} -m corrsens._stages.design"
+        "{params.job:q} corrsens._stages.design"
         " --store {params.store:q} --design {output.design:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
@@ -59,10 +59,10 @@ rule transform:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
         store=store,
     shell:
-        "{params.python:q} -m corrsens._stages.transform"
+        "{params.job:q} corrsens._stages.transform"
         " --design {input.design:q} --store {params.store:q} --points {output.points:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
@@ -137,11 +137,11 @@ rule collect:
     resources:
         latency_wait=lambda wildcards: getattr(workflow.execution_settings, "latency_wait", 0),
     params:
-        python=PYTHON,
+        job=JOB,
         home=home,
         journals=journals,
     shell:
-        "{params.python:q} -m corrsens._stages.collect --points {input.points:q}"
+        "{params.job:q} corrsens._stages.collect --points {input.points:q}"
         " --done {input.pilots:q} {input.chunks:q} --journals {params.journals:q}"
         " --home {params.home:q} --latency-wait {resources.latency_wait}"
         " --outputs {output.outputs:q}"
@@ -164,9 +164,9 @@ rule measure:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
     shell:
-        "{params.python:q} -m corrsens._stages.measure --section measure-{wildcards.analysis}"
+        "{params.job:q} corrsens._stages.measure --section measure-{wildcards.analysis}"
         " --outputs {input.outputs:q} --design {input.design:q} --points {input.points:q}"
         " --result {output.result:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
@@ -189,10 +189,10 @@ rule render:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        job=JOB,
         home=home,
     shell:
-        "{params.python:q} -m corrsens._stages.render"
+        "{params.job:q} corrsens._stages.render"
         " --result {input.result:q} --outputs {input.outputs:q} --home {params.home:q}"
         " --measures {output.measures:q} --report {output.report:q} --summary {output.summary:q}"
         " --publish"

@@ -11,12 +11,14 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 
+from corrsens._cli import warm
 from corrsens._cli.flags import Action, Flags
 from corrsens._errors import ERROR_MARK, CorrsensError
 
@@ -79,17 +81,18 @@ def _supervise(
 ) -> int:
     """Give Snakemake's exit status. It runs in a fork, which spares an interpreter's start."""
     lifeline, our_end = os.pipe()
+    scratch = tempfile.mkdtemp(prefix="corrsens-")
 
     def serve() -> None:
         os.close(our_end)
-        _serve(arguments, log, lifeline, flags)
+        _serve(arguments, log, lifeline, flags, Path(scratch))
 
     engine = multiprocessing.get_context("fork").Process(target=serve)
     engine.start()
     assert engine.pid is not None
     try:
         while engine.is_alive():
-            engine.join(0.1)
+            engine.join(0.05)
             tick()
     except KeyboardInterrupt:
         with contextlib.suppress(ProcessLookupError):
@@ -102,10 +105,13 @@ def _supervise(
         engine.join()
         os.close(lifeline)
         os.close(our_end)
+        shutil.rmtree(scratch, ignore_errors=True)
     return engine.exitcode or 0
 
 
-def _serve(arguments: list[str], log: Path | None, lifeline: int, flags: Flags) -> None:
+def _serve(
+    arguments: list[str], log: Path | None, lifeline: int, flags: Flags, scratch: Path
+) -> None:
     def watch() -> None:
         # The pipe closes when the command dies, even of a signal that it cannot catch.
         os.read(lifeline, 1)
@@ -119,17 +125,24 @@ def _serve(arguments: list[str], log: Path | None, lifeline: int, flags: Flags) 
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     if log:
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), 2)
+    if flags.action is Action.RUNS:
+        warm.start(scratch)
     threading.Thread(target=watch, daemon=True).start()
     from snakemake.cli import args_to_api, parse_args
 
+    succeeded = False
     try:
         parser, options = parse_args(arguments)
         flags.amend(options)
-        sys.exit(0 if args_to_api(options, parser) else 1)
-    except KeyboardInterrupt:
-        sys.exit(1)
+        succeeded = args_to_api(options, parser)
+    except SystemExit as stop:
+        print(stop.code, file=sys.stderr)
+    except Exception:
+        traceback.print_exc()
     finally:
         atexit._run_exitfuncs()  # A fork does not, and Snakemake's temporary folders would stay.
+        sys.stdout.flush()
+        os._exit(0 if succeeded else 1)  # One of its threads would sleep for another second.
 
 
 def _kill_session(leader: int) -> None:

@@ -42,7 +42,8 @@ class NoSettings:
 def run(*stages: Stage) -> None:
     """Run the stage of a module; where that has several, the command's first word names one."""
     print(f"To repeat this job:\n  cd {shlex.quote(str(Path.cwd()))}")
-    print(f"  {shlex.join(sys.orig_argv)}", flush=True)
+    module = getattr(sys.modules["__main__"].__spec__, "name", "")
+    print(f"  {shlex.join([sys.executable, '-P', '-m', module, *sys.argv[1:]])}", flush=True)
     # A scheduler's request to end is handled like Ctrl-C, so that the model's processes end too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     words, stage = sys.argv[1:], stages[0]

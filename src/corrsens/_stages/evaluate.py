@@ -17,7 +17,6 @@ from corrsens._jobs.job import Folder, Output
 from corrsens._runs import leftovers
 from corrsens._runs.habits import Habit, Habits
 from corrsens._runs.models.base import Model
-from corrsens._runs.models.builtin import Builtin
 from corrsens._runs.models.command import Command
 from corrsens._runs.models.pace import Pace
 from corrsens._runs.models.python import PythonFunction
@@ -74,6 +73,8 @@ def evaluate(
 
 def _model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
     if spec.kind == "builtin":
+        from corrsens._runs.models.builtin import Builtin  # Only it needs SciPy.
+
         return Builtin(spec, runs)
     kind = Command if spec.kind == "command" else PythonFunction
     return kind(spec, runs, scratch, only_job=only_job)
