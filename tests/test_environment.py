@@ -1,7 +1,10 @@
 """The three lists of packages agree, and ./run chooses a Python and explains a failed install."""
 
+import json
+import os
 import shutil
 import subprocess
+import sys
 import tomllib
 from importlib import metadata
 
@@ -76,8 +79,15 @@ def test_the_requirements_cover_the_flags_that_go_to_snakemake():
 
 
 # Stands in for an interpreter: its venv holds a copy of it, and its pip fails with $PIP_ERROR.
+# The venv's file `calls` lists how it was called. Its uv ends with $UV_STATUS, if that is set.
 INTERPRETER = """\
 #!/bin/sh
+case "$0" in */bin/python) echo "$*" >>"${0%/bin/python}/calls" ;; esac
+case "$*" in
+    *uv_install.py*) exit "$UV_STATUS" ;;
+    "-m pip install "*" uv") [ -n "$UV_STATUS" ] && cp "$0" "${0%python}uv"; exit ;;
+    "- "*) exec "$REAL_PYTHON" "$@" ;;
+esac
 case "$1 $2 $3" in
     -c*) echo MINOR ;;
     --version*) echo Python 3.MINOR.0 ;;
@@ -89,7 +99,7 @@ esac
 
 @pytest.fixture
 def set_up(tmp_path):
-    """Runs a copy of `./run setup` that sees only the given interpreters."""
+    """Runs a copy of `./run` that sees only the given interpreters."""
     tools, checkout = tmp_path / "tools", tmp_path / "my checkout"
     tools.mkdir()
     checkout.mkdir()
@@ -98,13 +108,13 @@ def set_up(tmp_path):
     for name in ("run", "requirements.lock", "pyproject.toml"):
         shutil.copy(ROOT / name, checkout)
 
-    def run(interpreters, **variables):
+    def run(interpreters, words="setup", **variables):
         for name, minor in interpreters.items():
             (tools / name).write_text(INTERPRETER.replace("MINOR", str(minor)))
             (tools / name).chmod(0o755)
-        environment = {"PATH": str(tools), **variables}
+        environment = {"PATH": str(tools), "REAL_PYTHON": sys.executable, **variables}
         done = subprocess.run(
-            [checkout / "run", "setup"], env=environment, capture_output=True, text=True
+            [checkout / "run", *words.split()], env=environment, capture_output=True, text=True
         )
         return done, checkout / ".venv"
 
@@ -155,3 +165,72 @@ def test_another_failure_of_pip_is_shown_and_not_blamed_on_the_compiler(set_up):
     assert done.returncode == 1
     assert "No space left on device" in done.stderr
     assert "compiler" not in done.stderr
+
+
+def test_each_target_installs_what_it_needs_once(set_up):
+    def asked_for(words):
+        done, venv = set_up({"python3": 12}, words)
+        assert done.returncode == 0, done.stderr
+        if "Installing" in done.stderr:
+            return set(applicable((venv / "requirements.txt").read_text().splitlines()))
+        return None
+
+    base = {"hatchling", "editables", *applicable(PROJECT["dependencies"])}
+    assert asked_for("") == base
+    assert asked_for("paper --cores 1") is None
+    assert asked_for("--cores 1 gallery") == base | {"scikit-learn"}
+    assert asked_for("results/gallery/a.png") is None
+    assert asked_for("notebooks") == base | {"ipykernel", "nbconvert"}
+    assert asked_for("setup") >= {"pytest", "snakemake-executor-plugin-cluster-generic"}
+    assert asked_for("test") is None
+
+
+@pytest.mark.parametrize(("status", "by_uv", "by_pip"), [("0", 2, 0), ("1", 2, 2), ("", 0, 2)])
+def test_pip_installs_where_uv_fails_or_cannot_be_had(set_up, status, by_uv, by_pip):
+    done, venv = set_up({"python3": 12}, UV_STATUS=status)
+    assert done.returncode == 0, done.stderr
+    calls = (venv / "calls").read_text().splitlines()
+    installs = [call for call in calls if "--requirement " in call or "--editable " in call]
+    assert sum("uv_install.py" in call for call in installs) == by_uv
+    assert sum(call.startswith("-m pip install") for call in installs) == by_pip
+
+
+@pytest.fixture
+def uv_install(tmp_path):
+    """Runs the script with a configuration of pip, and a uv that only prints what it is given."""
+    (tmp_path / "uv.py").write_text(
+        "import json, os, sys; print(json.dumps([sys.argv[1:], dict(os.environ)]))"
+    )
+
+    def run(configuration, **variables):
+        (tmp_path / "pip.conf").write_text(configuration)
+        environment = {key: value for key, value in os.environ.items() if key[:4] != "PIP_"}
+        environment |= {"PIP_CONFIG_FILE": str(tmp_path / "pip.conf"), **variables}
+        command = [sys.executable, ROOT / "scripts/uv_install.py", "numpy"]
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    return run
+
+
+def test_uv_follows_the_configuration_of_pip(uv_install):
+    done = uv_install(
+        "[install]\nindex-url = file:///mine\n"
+        "[global]\nindex-url = file:///other\nextra-index-url = file:///a\n  file:///b\n"
+        "find-links = old\ncert = my ca.pem\nconstraint = caps.txt\ntimeout = 9\n",
+        PIP_FIND_LINKS="wheels more",
+    )
+    arguments, environment = json.loads(done.stdout)
+    assert arguments[-2:] == ["--constraint=caps.txt", "numpy"]
+    assert environment["UV_DEFAULT_INDEX"] == "file:///mine"
+    assert environment["UV_INDEX"] == "file:///a file:///b"
+    assert environment["UV_FIND_LINKS"] == "wheels,more"
+    assert environment["SSL_CERT_FILE"] == "my ca.pem"
+
+
+@pytest.mark.parametrize("setting", ["no-index = true", "client-cert = me.pem", "no-binary = x"])
+def test_uv_does_not_start_where_it_would_ignore_a_setting(uv_install, setting):
+    done = uv_install(f"[global]\n{setting}\n")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert f"pip's setting {setting.split()[0]}" in done.stderr
