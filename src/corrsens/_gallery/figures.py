@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output
 from corrsens._reports import style
-from corrsens._reports.labels import MEASURES
+from corrsens._results.measures import MEASURES
 
 
 def _morris(figure: Figure, table: pd.DataFrame) -> None:

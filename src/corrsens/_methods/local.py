@@ -12,9 +12,16 @@ from corrsens._errors import CorrsensError, listing, require_between, suggestion
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.rounding import constant_note, output_range
 from corrsens._results.bootstrap import Bootstrap, ratio, without_interval
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import DERIVATIVE, DERIVATIVE_NORMALIZED
+from corrsens._results.notes import Note
+
+# Two changes that differ by this share of the largest get a note. Ours, by judgement: a lower
+# limit finds milder kinks, and takes more smooth curvature for one.
+_KINK = 0.1
 
 
 def plan_local(
@@ -78,46 +85,48 @@ class Local(Method):
         return (centre + np.vstack([np.zeros(joint.k), np.diag(forth), np.diag(back)]))[None]
 
     def measure(
-        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        findings, centre = Findings(), x[0, 0]
+        findings, centre = Findings(y.names), x[0, 0]
         h1, h2 = np.diagonal((x[0, 1:] - centre).reshape(2, joint.k, joint.k), axis1=1, axis2=2)
         sd = np.where(np.isfinite(joint.sd), joint.sd, np.nan)
-        for output, values in y.items():
-            varies = output_range(values) > 0
-            changes = values[0, 1:] - values[0, 0] if varies else np.zeros(2 * joint.k)
-            slope1, slope2 = changes.reshape(2, -1) / [h1, h2]
-            # The slope at the centre of the parabola through the three points.
-            gradient = (slope1 * h2 - slope2 * h1) / (h2 - h1)
-            effects = [gradient]
-            if joint.dependent:
-                stretch = _stretch(joint, centre)
-                followed = ratio(joint.matrix @ (gradient * stretch), stretch)
-                effects.insert(0, np.where(joint.linked, followed, gradient))
-            spread = np.sqrt((gradient * sd) @ joint.matrix @ (gradient * sd))
-            found = [
-                {
-                    "derivative": without_interval(effect),
-                    "derivative_normalized": without_interval(ratio(effect * sd, spread)),
-                }
-                for effect in effects
-            ]
-            findings.add_effects(output, joint.effects, joint.names, found)
-            if not varies and np.ptp(values) > 0:
+        varies = np.array([output_range(values) > 0 for values in y.values])
+        changes = np.where(varies[:, None], y.values[:, 0, 1:] - y.values[:, 0, :1], 0)
+        slope1, slope2 = changes[:, : joint.k] / h1, changes[:, joint.k :] / h2
+        # The (outputs, inputs) slopes at the centre of the parabola through the three points.
+        gradient = (slope1 * h2 - slope2 * h1) / (h2 - h1)
+        effects = [gradient]
+        if joint.dependent:
+            stretch = _stretch(joint, centre)
+            followed = ratio((joint.matrix @ (gradient * stretch).T).T, stretch)
+            effects.insert(0, np.where(joint.linked, followed, gradient))
+        spread = np.sqrt(np.vecdot((gradient * sd) @ joint.matrix, gradient * sd))
+        found = [
+            {
+                DERIVATIVE: without_interval(effect),
+                DERIVATIVE_NORMALIZED: without_interval(ratio(effect * sd, spread[:, None])),
+            }
+            for effect in effects
+        ]
+        findings.add_effects(y.names, joint.effects, joint.names, found)
+        largest = np.abs(gradient * h1).max(axis=1, keepdims=True)
+        rough = np.abs((slope1 - slope2) * h1) > _KINK * largest
+        for n, (output, values) in enumerate(y.items()):
+            if not varies[n] and np.ptp(values) > 0:
                 undefined = "its derivatives are zero, and the normalised ones"
                 findings.notes.append(constant_note(output, values, undefined))
-            elif not spread > 0:
-                findings.notes.append(
-                    f"The normalised derivatives of {output!r} are undefined: it is constant near "
-                    f"the point, or an input has no standard deviation."
+            elif not spread[n] > 0:
+                text = (
+                    "The normalised derivatives of {name} are undefined: {it} is constant near "
+                    "the point, or an input has no standard deviation."
                 )
-            rough = np.abs((slope1 - slope2) * h1) > 0.1 * np.abs(gradient * h1).max()
-            if names := listing(np.array(joint.names)[rough]):
-                findings.notes.append(
-                    f"For output {output!r}, the two slopes of {names} "
-                    f"disagree: the model has a kink or an extremum there, or noise that needs a "
-                    f"larger relative_step."
+                findings.notes.append(Note("flat", text, [output]))
+            if names := np.array(joint.names)[rough[n]].tolist():
+                text = (
+                    "For {output}, the two slopes of {inputs} disagree: the model has a kink or "
+                    "an extremum there, or noise that needs a larger relative_step."
                 )
+                findings.notes.append(Note("kink", text, [output], names))
         return findings
 
 

@@ -14,10 +14,12 @@ from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._outputs.mismatch import is_sorted, sorted_note
-from corrsens._outputs.outputs import as_outputs, require_in_order, usable_blocks
+from corrsens._outputs.outputs import Outputs, as_outputs, require_in_order, usable_blocks
 from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.result import Findings, Result
+from corrsens._results.findings import Findings
+from corrsens._results.notes import Note
+from corrsens._results.result import Result, make_result
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000
@@ -46,9 +48,9 @@ class Method(ABC):
 
     @abstractmethod
     def measure(
-        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        """The measures, from the points and the finite (blocks, runs) values of each output."""
+        """The measures, from the points and the finite (outputs, blocks, runs) values."""
 
     @abstractmethod
     def stream(self) -> dict[str, Any]:
@@ -137,7 +139,7 @@ class Plan:
         kept = usable if dropped else slice(None)
         joint, x = joint_of(self._inputs), without_fixed(self._inputs, self._points)
         values = values.reshape(self._blocks, -1, len(names))[kept]
-        columns = {name: values[:, :, n] for n, name in enumerate(names)}
+        columns = Outputs(names, np.moveaxis(values, -1, 0))
         findings = method.measure(
             joint,
             {key: array[kept] for key, array in self._design.items()},
@@ -147,18 +149,18 @@ class Plan:
         )
         findings.notes[:0] = [
             *(sorted_note(name) for name, column in columns.items() if is_sorted(column)),
-            *possible_noise_notes(x, columns),
+            *possible_noise_notes(x, names, columns.values),
         ]
         if dropped:
-            findings.notes.insert(
-                0,
+            text = (
                 f"{dropped} of {self._blocks} blocks were dropped for failed runs. The measures "
-                f"describe the inputs only where the model works.",
+                f"describe the inputs only where the model works."
             )
+            findings.notes.insert(0, Note("dropped", text))
         settings = dataclasses.asdict(method) | {"runs": len(x), "dropped_blocks": dropped}
         if self._inputs._fixed:
             settings["fixed"] = self._inputs._fixed
-        return findings.result(method.name, resampling, settings)
+        return make_result(findings, method.name, resampling, settings)
 
     def run(self, model: Callable[[Floats], ArrayLike], **options: Any) -> Result:
         """Call `model` once, on a copy of all points, and `analyze` with these options.

@@ -10,14 +10,17 @@ import numpy as np
 from corrsens._arrays import Floats, Seed, as_generator
 from corrsens._designs.blocks import Design
 from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
-from corrsens._errors import listing, require_choice, require_count
+from corrsens._errors import require_choice, require_count
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.data import Data, as_data
+from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Findings, Result
+from corrsens._results.findings import Findings
+from corrsens._results.notes import Note
+from corrsens._results.result import Result, make_result
 
 
 def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:
@@ -76,9 +79,9 @@ class FromData(Method):
         return joint.from_unit(design["a"])[:, None]
 
     def measure(
-        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        data = Data(joint.names, x[:, 0], {name: values[:, 0] for name, values in y.items()}, joint)
+        data = Data(joint.names, x[:, 0], Outputs(y.names, y.values[:, :, 0]), joint)
         return self.on_data(data.checked(self.name, self.least_rows), bootstrap)
 
     @abstractmethod
@@ -103,28 +106,30 @@ class FromData(Method):
         findings.notes[:0] = [
             *data.notes,
             *self._notes_on_rows(data),
-            *possible_noise_notes(data.x, data.y),
+            *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
         options = {name: getattr(self, name) for name in self.analysis_options}
         counts = {"runs": len(data.x) + data.dropped, "dropped_blocks": data.dropped}
-        return findings.result(self.name, bootstrap, options | counts)
+        return make_result(findings, self.name, bootstrap, options | counts)
 
-    def _notes_on_rows(self, data: Data) -> list[str]:
+    def _notes_on_rows(self, data: Data) -> list[Note]:
         notes = []
         if data.dropped:
-            notes.append(f"{data.dropped} rows were dropped for missing values.")
+            notes.append(Note("dropped", f"{data.dropped} rows were dropped for missing values."))
         if data.repeats:
-            notes.append(
+            text = (
                 f"{self.harm_of_dependent_rows}: runs are repeated ({data.repeats:,} of "
                 f"{len(data.x):,} rows), and count as if each were new. Keep one row for each "
                 f"point; thin a Markov chain until none repeats."
             )
+            notes.append(Note("repeated_rows", text))
         if data.serial:
-            notes.append(
+            text = (
                 f"{self.harm_of_dependent_rows}: the rows are serially correlated in "
-                f"{listing(data.serial)}, like the draws of a Markov chain or a time series, and "
+                "{inputs}, like the draws of a Markov chain or a time series, and "
                 f"count as if they were independent. Thin them until neighbours are unrelated."
             )
+            notes.append(Note("serial_rows", text, inputs=data.serial))
         return notes
 
     def analyze(self, x: Any, y: Any, bootstrap: Bootstrap, **labels: Any) -> Result:

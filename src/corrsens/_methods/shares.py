@@ -1,4 +1,4 @@
-"""What the estimators of variance shares have in common."""
+"""What the estimators of variance shares have in common. Arrays lead with the outputs' axis."""
 
 import itertools
 import math
@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from corrsens._arrays import Floats
-from corrsens._errors import listing
+from corrsens._arrays import Bools, Floats
 from corrsens._inputs.joint import Joint
 from corrsens._outputs.rounding import constant_note, output_range
 from corrsens._results.bootstrap import Resamples, ratio
-from corrsens._results.estimates import STAKE, select
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIXING_SHARE, SECOND_ORDER, Measure
+from corrsens._results.notes import Note
 
 _VISIBLE, _NOTABLE = 1e-5, 0.01
 # The effective count of blocks from which a variance is taken to be known, however many there are.
@@ -20,16 +20,20 @@ _ENOUGH_EFFECTIVE = 25
 
 
 def output_variance(y: Floats, resamples: Resamples) -> Floats:
-    """The (1 + resamples, 1) variance of centred (runs, blocks) outputs, pooled over the runs."""
-    terms = np.stack([y.mean(axis=0), np.einsum("ij,ij->j", y, y) / len(y)])
-    mean, square = resamples.means(terms).T
+    """The (1 + resamples, outputs, 1) variance of centred (outputs, runs, blocks) values."""
+    terms = np.stack([y.mean(axis=1), _mean_squares(y)])
+    mean, square = resamples.means(terms).swapaxes(0, 1)
     variance = square - mean**2
     # A constant resample has no variance, though rounding may leave a trace of one.
-    return np.where(variance > 1e-12 * square, variance, 0.0)[:, None]
+    return np.where(variance > 1e-12 * square, variance, 0.0)[..., None]
 
 
-def stake(joint: Joint, total: Floats, nonlinear: Floats | float) -> Floats:
-    """The share of the variance at stake in fixing an input, from its uncorrelated total index.
+def _mean_squares(y: Floats) -> Floats:
+    return np.einsum("oij,oij->oj", y, y) / y.shape[1]
+
+
+def fixing_share(joint: Joint, total: Floats, nonlinear: Floats | float) -> Floats:
+    """The share of the variance that fixing an input can change, from its uncorrelated total.
 
     That index varies an input only as far as the others leave it free: by 1 / P_ii of its
     variance. Fixing takes away all of it. In X1 - X2 + X3 with ρ12 = 0.999, both indices of X1 are
@@ -43,79 +47,87 @@ def stake(joint: Joint, total: Floats, nonlinear: Floats | float) -> Floats:
 
 
 def nonlinear_share(change: Floats, step: Floats) -> Floats:
-    """The share of each input's (inputs, blocks) changes that no constant slope explains."""
+    """The share of each input's (outputs, inputs, blocks) changes that no slope explains."""
     # Scaling by a power of 2 loses no bit, and keeps the squares in range in any units.
     step = np.ldexp(step, -np.frexp(np.abs(step).max(axis=1, keepdims=True))[1])
-    squares = np.sum(change**2, axis=1) * np.sum(step**2, axis=1)
-    explained = np.sum(change * step, axis=1) ** 2
+    squares = np.sum(change**2, axis=-1) * np.sum(step**2, axis=1)
+    explained = np.sum(change * step, axis=-1) ** 2
     # An input that changes nothing has no non-linear part. A NaN stays one.
-    return np.divide(squares - explained, squares, out=np.zeros(len(step)), where=squares != 0)
+    return np.divide(squares - explained, squares, out=np.zeros_like(squares), where=squares != 0)
 
 
 def jansen(change: Floats, variance: Floats, resamples: Resamples) -> Floats:
-    """Total indices from the (factors, blocks) changes of the output (Jansen 1999)."""
+    """Total indices from the (outputs, factors, blocks) changes (Jansen 1999)."""
     return ratio(resamples.means(change**2) / 2, variance)
 
 
 def effective_blocks(terms: Floats) -> Floats:
-    """Kish's effective count of (factors, blocks) terms of one sign; NaN where all are 0."""
-    return ratio(terms.sum(axis=1) ** 2, np.einsum("ij,ij->i", terms, terms))
+    """Kish's effective count of (..., blocks) terms of one sign; NaN where all are 0."""
+    return ratio(terms.sum(axis=-1) ** 2, np.einsum("...j,...j->...", terms, terms))
 
 
-def heavy_tail_notes(
-    output: str, factors: Sequence[str], y: Floats, changes: Sequence[Floats]
-) -> list[str]:
-    """A note on the factors whose total index rests on few blocks, if there are any.
+def heavy_tails(y: Floats, changes: Sequence[Floats]) -> Bools:
+    """Which (outputs, factors) have a total index that rests on few blocks.
 
     The bootstrap knows only the blocks that were drawn. Where a few of them carry a sum, larger
     ones are likely to be missing, and the interval is too short. `y` holds the centred
-    (runs, blocks) outputs, and `changes` the (factors, blocks) changes of each effect.
+    (outputs, runs, blocks) values, and `changes` each effect's (outputs, factors, blocks).
     """
-    blocks, spread = y.shape[1], np.einsum("ij,ij->j", y, y) / len(y)
+    blocks, spread = y.shape[-1], _mean_squares(y)[:, None]
     # The limits are ours, and docs/mathematics.md has their calibration. Squared changes have
     # longer tails than the variance even in tame models, so theirs is lower.
     least = min(blocks / 5, math.sqrt(blocks), _ENOUGH_EFFECTIVE)
-    heavy_variance = effective_blocks(spread[None]) < least
-    heavy = np.zeros(len(factors), dtype=bool)
+    heavy_variance = effective_blocks(spread) < least
+    heavy = np.zeros(changes[0].shape[:-1], dtype=bool)
     for change in changes:
         squares = change**2
-        visible = squares.mean(axis=1) / 2 > _VISIBLE * spread.mean()
+        visible = squares.mean(axis=-1) / 2 > _VISIBLE * spread.mean(axis=-1)
         heavy |= visible & (heavy_variance | (effective_blocks(squares) < least / 4))
-    if not heavy.any():
-        return []
-    return [
-        f"For output {output!r}, the shares of {listing(np.array(factors)[heavy])} rest on a few "
-        f"extreme blocks, as with a heavy tail or a rare event. Their intervals are then too "
-        f"narrow, and verdicts less sure than they look. Add blocks, or analyse a tamer output, "
-        f"such as the logarithm."
-    ]
+    return heavy
 
 
-def pair_names(factors: Sequence[str]) -> list[str]:
-    return [f"{first}:{second}" for first, second in itertools.combinations(factors, 2)]
+def heavy_tail_note(output: str, factors: Sequence[str], heavy: Bools) -> Note:
+    text = (
+        "For {output}, the shares of {inputs} rest on a few extreme blocks, as with a heavy tail "
+        "or a rare event. Their intervals are then too narrow, and verdicts less sure than they "
+        "look. Add blocks, or analyse a tamer output, such as the logarithm."
+    )
+    return Note("heavy_tail", text, [output], list(itertools.compress(factors, heavy)))
+
+
+def add_indices(
+    findings: Findings, outputs: Sequence[str], joint: Joint, found: list[dict[Measure, Floats]]
+) -> None:
+    """Add each effect's indices. Those of second order are of pairs, and come last."""
+    pairs = found[0].pop(SECOND_ORDER, None)
+    findings.add_effects(outputs, joint.effects, joint.factors, found)
+    if pairs is not None and pairs.size:
+        names = [f"{a}:{b}" for a, b in itertools.combinations(joint.factors, 2)]
+        findings.add_effects(outputs, joint.effects, names, [{SECOND_ORDER: pairs}])
 
 
 def note_on_indices(findings: Findings, output: str, y: Floats) -> None:
     """Say if an output's indices are undefined, or if one lies outside [0, 1]."""
-    estimates = select(findings.estimates, output)
+    estimates = findings.select(output)
     values = np.concatenate([estimate.value for estimate in estimates])
     if np.isnan(values).all():
         if not output_range(y):
             findings.notes.append(constant_note(output, y, "its indices"))
             return
-        findings.notes.append(
-            f"Output {output!r} varies in too few runs to have indices; it needs more samples."
-        )
+        text = "{Output} varies in too few runs to have indices; it needs more samples."
+        findings.notes.append(Note("rarely_varies", text, [output]))
         # Unlike a constant output, this one has a say in the verdicts: nothing bounds its shares.
-        for estimate in select(findings.estimates, output, STAKE):
+        for estimate in findings.select(output, FIXING_SHARE):
             estimate.numbers[2] = np.inf
         return
     beyond = np.fmax(-values, values - 1)
-    if (excess := np.nanmax(beyond)) > _VISIBLE:
+    if (excess := float(np.nanmax(beyond))) > _VISIBLE:
         names = np.concatenate([estimate.inputs for estimate in estimates])[beyond > _VISIBLE]
-        # An index near 0 falls below it half of the time, which is no reason for a warning.
-        (findings.notes if excess > _NOTABLE else findings.remarks).append(
-            f"For output {output!r}, estimates for {listing(dict.fromkeys(names))} lie outside "
-            f"[0, 1] by up to {excess:.1g}, and are shown as they are. That is sampling error; "
-            f"four times the samples would about halve it."
+        text = (
+            "For {output}, estimates for {inputs} lie outside [0, 1] by up to {figure:.1g}, and "
+            "are shown as they are. That is sampling error; four times the samples would about "
+            "halve it."
         )
+        # An index near 0 falls below it half of the time, which is no reason for a warning.
+        inputs, warning = list(dict.fromkeys(names.tolist())), excess > _NOTABLE
+        findings.notes.append(Note("out_of_range", text, [output], inputs, [excess], warning))

@@ -12,21 +12,22 @@ from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.correlation import positions
 from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
 from corrsens._inputs.joint import Joint
-from corrsens._outputs.outputs import as_outputs
+from corrsens._outputs.outputs import Outputs, as_outputs
 from corrsens._outputs.row_labels import is_reordered, row_labels
 from corrsens._outputs.rows import repeated_rows, serially_correlated
+from corrsens._results.notes import Note
 
 
 @dataclass(frozen=True)
 class Data:
-    """Finite (rows, inputs) values, each output's (rows,) values, and perhaps distributions."""
+    """Finite (rows, inputs) values, (outputs, rows) values, and perhaps distributions."""
 
     names: tuple[str, ...]
     x: Floats
-    y: dict[str, Floats]
+    y: Outputs
     joint: Joint | None = None
     dropped: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @cached_property
     def repeats(self) -> int:
@@ -36,7 +37,7 @@ class Data:
     @cached_property
     def serial(self) -> list[str]:
         """The inputs that are correlated from row to row, other than by sorting."""
-        wanders = serially_correlated(self.x, np.column_stack(list(self.y.values())))
+        wanders = serially_correlated(self.x, self.y.values.T)
         return [name for name, found in zip(self.names, wanders, strict=True) if found]
 
     @property
@@ -102,11 +103,11 @@ def as_data(
                 f"without these rows"
             )
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
-    return Data(names, points, dict(zip(outputs, values.T, strict=True)), joint, dropped, notes)
+    return Data(names, points, Outputs(outputs, values.T), joint, dropped, notes)
 
 
-def _check_row_labels(x: Any, y: Any) -> tuple[str, ...]:
-    """Refuse labels that disagree. Give a note where those of one side alone raise a doubt."""
+def _check_row_labels(x: Any, y: Any) -> tuple[Note, ...]:
+    """Refuse labels that disagree. Give a note where those of one side alone are out of order."""
     of_x, of_y = row_labels(x, "x"), row_labels(y, "the outputs")
     if of_x is not None and of_y is not None:
         if not of_x.equals(of_y):
@@ -116,8 +117,9 @@ def _check_row_labels(x: Any, y: Any) -> tuple[str, ...]:
         return ()
     # No error, since the array may well have been taken from the same reordered table.
     labelled, bare = ("y", "x") if of_x is None else ("x", "y")
-    return (
+    text = (
         f"The rows of {labelled} are not in the order of their index, and {bare} has no index, so "
         f"they were paired by position. If only {labelled} was reordered, all measures are wrong: "
-        f"use .sort_index(). If both were, use .to_numpy().",
+        f"use .sort_index(). If both were, use .to_numpy()."
     )
+    return (Note("row_order", text),)

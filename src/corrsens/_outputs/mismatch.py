@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 
 from corrsens._arrays import Floats, Ints
 from corrsens._outputs.rows import first_occurrences
+from corrsens._results.notes import Note
 
 # The chance that one test finds a relation in shuffled outputs.
 _LEVEL = 1e-3
@@ -19,19 +20,21 @@ _LEAST_SORTED = 15
 _MOST_PAIRS = 2**13
 
 
-def unrelated_note(output: str) -> str:
-    return (
-        f"Do not trust the measures of {output!r}: its values look unrelated to the points, so "
-        f"that every input seems to matter, and none by itself. Check that the outputs are in the "
-        f"order of the points. If they are, the model is mostly noise; more runs will not help."
+def unrelated_note(output: str) -> Note:
+    text = (
+        "Do not trust the measures of {name}: {its} values look unrelated to the points, so "
+        "that every input seems to matter, and none by itself. Check that the outputs are in the "
+        "order of the points. If they are, the model is mostly noise; more runs will not help."
     )
+    return Note("unrelated", text, [output])
 
 
-def sorted_note(output: str) -> str:
-    return (
-        f"Do not trust the measures of {output!r}: its values are sorted by size, and the points "
-        f"are not. Check that the outputs are in the order of the points."
+def sorted_note(output: str) -> Note:
+    text = (
+        "Do not trust the measures of {name}: {its} values are sorted by size, and the points "
+        "are not. Check that the outputs are in the order of the points."
     )
+    return Note("sorted", text, [output])
 
 
 def is_sorted(y: Floats) -> bool:

@@ -1,6 +1,7 @@
 """Checking a model's outputs before they are analysed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,26 @@ from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numb
 from corrsens._errors import CorrsensError, listing
 from corrsens._outputs.rounding import output_range
 from corrsens._outputs.row_labels import is_reordered, row_labels
+
+# Outputs are analysed in batches whose arrays have about this many cells (2 MB).
+_CELLS = 2**18
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Finite values with the outputs as their first axis, and the names along that axis."""
+
+    names: tuple[str, ...]
+    values: Floats  # (outputs, blocks, runs) of a plan, or (outputs, rows) of a table
+
+    def items(self) -> Iterator[tuple[str, Floats]]:
+        return zip(self.names, self.values, strict=True)
+
+    def batches(self, cells: int) -> Iterator["Outputs"]:
+        """Consecutive parts, for work that takes arrays of `cells` cells for each output."""
+        size = max(1, _CELLS // cells)
+        for n in range(0, len(self.names), size):
+            yield Outputs(self.names[n : n + size], self.values[n : n + size])
 
 
 def as_outputs(
@@ -95,10 +116,15 @@ def usable_blocks(y: Floats, blocks: int, *, drop_failed: bool) -> Bools:
     return np.asarray(usable)
 
 
-def standardized(y: Floats) -> tuple[Floats, float]:
-    """Centre outputs and scale them into [-1, 1]; also give the scale, which is 0 for a constant.
+def standardized(y: Floats) -> tuple[Floats, Floats]:
+    """Centre (outputs, ...) values and scale each output into [-1, 1]; also give the scales.
 
-    Estimators then lose no digits to a large mean, and their squares cannot overflow.
+    Estimators then lose no digits to a large mean, and their squares cannot overflow. A
+    constant output has the scale 0.
     """
-    scale = output_range(y)
-    return ((y - y.mean()) / scale if scale else np.zeros_like(y)), scale
+    y, axes = np.ascontiguousarray(y), tuple(range(1, y.ndim))
+    scales = np.array([output_range(values) for values in y])
+    centred = y - y.mean(axis=axes, keepdims=True)
+    centred /= np.expand_dims(np.where(scales > 0, scales, 1), axes)
+    centred[scales == 0] = 0
+    return centred, scales

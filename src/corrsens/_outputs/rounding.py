@@ -5,12 +5,14 @@ numbers, such as a balance that should be 0, keeps only the last few of their 53
 product has all of them. All limits here are ours; docs/mathematics.md gives their calibration.
 """
 
+import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from corrsens._arrays import Floats
+from corrsens._results.notes import Note
 
 _EPSILON = float(np.finfo(float).eps)
 # A range of so many steps between neighbouring floats is rounding for certain, or perhaps.
@@ -43,32 +45,37 @@ def _has_few_bits(y: Floats) -> bool:
     return bool(np.sum(exact | printed) > len(mantissas) / 2)
 
 
-def constant_note(output: str, y: Floats, undefined: str) -> str:
+def constant_note(output: str, y: Floats, undefined: str) -> Note:
     """The note for an output whose `output_range` is 0."""
     size = float(np.abs(y).max())
     if np.ptp(y) <= _CERTAIN_STEPS * math.ulp(size):
-        return f"Output {output!r} is constant, up to rounding, so {undefined} are undefined."
-    return (
-        f"Output {output!r} is only rounding noise, of at most {size:.0e}: its values have the few "
-        f"binary digits that a difference of equal numbers leaves. It counts as constant, so "
+        text = "{Output} is constant, up to rounding, so " + undefined + " are undefined."
+        return Note("constant", text, [output])
+    text = (
+        "{Output} is only rounding noise, of at most {figure:.0e}: its values have the few "
+        "binary digits that a difference of equal numbers leaves. It counts as constant, so "
         f"{undefined} are undefined. If it is real, give it in units that bring it near 1."
     )
+    return Note("rounding_noise", text, [output], figures=[size])
 
 
-def possible_noise_notes(x: Floats, outputs: Mapping[str, Floats]) -> list[str]:
+def possible_noise_notes(x: Floats, outputs: Sequence[str], values: Floats) -> list[Note]:
     """Notes on outputs that may be rounding noise, on evidence too weak to set them aside."""
-    notes = []
-    for output, y in outputs.items():
-        if _may_be_noise(y, [x, *outputs.values()]) and output_range(y):
-            notes.append(
-                f"Output {output!r} may be only rounding noise: it varies by {np.ptp(y):.0e}, in "
-                f"the last digits of the numbers that it comes from. If so, leave it out, since "
-                f"its measures count in rankings and verdicts like any other's."
-            )
-    return notes
+    text = (
+        "{Output} may be only rounding noise: it varies by {figure:.0e}, in the last digits of "
+        "the numbers that it comes from. If so, leave it out, since its measures count in "
+        "rankings and verdicts like any other's."
+    )
+    largest = functools.cache(lambda: float(max(np.abs(x).max(), np.abs(values).max())))
+    return [
+        Note("possible_noise", text, [output], figures=[float(np.ptp(y))])
+        for output, y in zip(outputs, values, strict=True)
+        if _may_be_noise(y, largest) and output_range(y)
+    ]
 
 
-def _may_be_noise(y: Floats, others: list[Floats]) -> bool:
+def _may_be_noise(y: Floats, largest: Callable[[], float]) -> bool:
+    """`largest` gives the size of the largest input or output, which takes a pass over all."""
     low, high = float(y.min()), float(y.max())
     size = max(-low, high)
     if high - low <= _POSSIBLE_STEPS * math.ulp(size):
@@ -82,4 +89,4 @@ def _may_be_noise(y: Floats, others: list[Floats]) -> bool:
         return False
     # The residual of large numbers is not small itself. Whole numbers may be counts, though.
     steps = 2**20 if (y % 1).any() else 64
-    return size <= steps * _EPSILON * max(float(np.abs(values).max()) for values in others)
+    return size <= steps * _EPSILON * largest()

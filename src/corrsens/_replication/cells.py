@@ -4,11 +4,12 @@ import csv
 import itertools
 from pathlib import Path
 
+from corrsens._results.measures import Effect
 from corrsens._results.result import Result, estimates_of
 
 # The rows of both tables, in the thesis's order, as (effect, statistic, input).
 ROWS = list(itertools.product(("ind", "full"), ("mu_star", "sigma"), range(3)))
-_EFFECTS = {"ind": "uncorrelated", "full": "correlated"}
+_EFFECTS = {"ind": Effect.UNCORRELATED, "full": Effect.CORRELATED}
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
@@ -33,5 +34,5 @@ def column(rows: list[dict[str, str]], table: int, name: str, field: str) -> lis
 
 def computed(result: Result) -> list[float]:
     """A result's values, in the order of `ROWS`."""
-    values = {(e.effect, e.measure): e.value for e in estimates_of(result, result.outputs[0])}
+    values = {(e.effect, e.measure.name): e.value for e in estimates_of(result, result.outputs[0])}
     return [float(values[_EFFECTS[effect], statistic][i]) for effect, statistic, i in ROWS]

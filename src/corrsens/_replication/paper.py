@@ -14,8 +14,8 @@ from corrsens._replication.cells import read_rows
 from corrsens._replication.findings import misfit, quoted_trajectories
 from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._replication.tables import decimals, row_groups
-from corrsens._reports.labels import MEASURES
 from corrsens._reports.latex import escape, table
+from corrsens._results.measures import MEASURES
 
 _REACHES = (3, 6, 12, 24)
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._reports.labels import MEASURES, leading_measure, number
+from corrsens._reports.labels import leading_measure, number
 from corrsens._results import decisions
-from corrsens._results.estimates import STAKE
-from corrsens._results.result import Result, estimates_of
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE
+from corrsens._results.result import Result, estimates_of, findings_of
 
 HEADINGS = {
     "matters": "What matters",
@@ -46,8 +46,8 @@ def shown_outputs(result: Result) -> tuple[str, ...]:
 
 def answer(result: Result, *, threshold: float, variance_target: float | None, **_: Any) -> Answer:
     verdicts, sentences = {}, []
-    if estimates_of(result, result.outputs[0], STAKE):
-        rows = decisions.fixing(result._estimates, result.outputs, threshold)
+    if estimates_of(result, result.outputs[0], FIXING_SHARE):
+        rows = decisions.fixing(findings_of(result), result.outputs, threshold)
         verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
         if (together := sum(row.share for row in verdicts["fixable"])) > threshold:
             sentences.append(
@@ -56,7 +56,7 @@ def answer(result: Result, *, threshold: float, variance_target: float | None, *
         if not result.settings["bootstrap"]:
             sentences.append("Without intervals (bootstrap is 0), no input can be decided.")
     for output in shown_outputs(result):
-        first = estimates_of(result, output, "first_order")
+        first = estimates_of(result, output, FIRST_ORDER)
         if first and not any(map(math.isnan, first[0].value)):
             sentences += _on_variance(result, output, variance_target)
         elif "ranges" in result.details.get(output, {}):
@@ -67,7 +67,7 @@ def answer(result: Result, *, threshold: float, variance_target: float | None, *
 
 
 def _on_variance(result: Result, output: str, target: float | None) -> list[str]:
-    best = decisions.prioritization(result._estimates, output)[0]
+    best = decisions.prioritization(findings_of(result), output)[0]
     sentences = [
         f"Knowing {best.input!r} would cut the variance of {output!r} most, by {best.share:.0%}"
         + ("." if best.clear else ", though its lead is not certain.")
@@ -75,7 +75,9 @@ def _on_variance(result: Result, output: str, target: float | None) -> list[str]
     if target is not None:
         intervals = bool(result.settings["bootstrap"])
         try:
-            cut = decisions.variance_cutting(result._estimates, output, target, intervals=intervals)
+            cut = decisions.variance_cutting(
+                findings_of(result), output, target, intervals=intervals
+            )
         except CorrsensError as error:
             return [*sentences, f"Variance cutting for {output!r}: {error}."]
         bound = "at most" if intervals else "about"
@@ -104,11 +106,11 @@ def _on_mapping(details: Mapping[str, Any]) -> list[str]:
 def _ranking(result: Result, output: str) -> str:
     estimate = estimates_of(result, output, leading_measure(result, output))[0]
     if np.isnan(estimate.value).all():
-        return f"For {output!r}, the ranking by {MEASURES[estimate.measure].text} is undefined."
+        return f"For {output!r}, the ranking by {estimate.measure.text} is undefined."
     order = np.argsort(-np.abs(estimate.value), kind="stable")
     pairs = [(estimate.inputs[i], estimate.value[i]) for i in order]
     ranks = ", ".join(f"{name!r} ({number(value)})" for name, value in pairs[:10])
-    sentence = f"For {output!r}, the ranking by {MEASURES[estimate.measure].text} begins {ranks}."
+    sentence = f"For {output!r}, the ranking by {estimate.measure.text} begins {ranks}."
     if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:
         sentence += f" Dummy inputs reach {number(floor)}, so values up to that may be noise."
     return sentence

@@ -1,13 +1,14 @@
 """Fonts for names in scripts that the default font lacks, and stand-ins where none is found."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator
 
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
 from corrsens._errors import listing
-from corrsens._results.result import Findings, Result, estimates_of, warn
+from corrsens._results.findings import Findings
+from corrsens._results.measures import SECOND_ORDER
+from corrsens._results.result import Result, estimates_of, warn
 
 DEFAULT_FAMILY = "DejaVu Sans"
 
@@ -21,7 +22,7 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
     families, lacking = _families_for("".join([output, *inputs]))
     if not lacking:
         return result, output, families
-    pairs = {name for e in estimates_of(result, output, "second_order") for name in e.inputs}
+    pairs = {name for e in estimates_of(result, output, SECOND_ORDER) for name in e.inputs}
     singles = [name for name in inputs if name not in pairs]
     new = {name: f"input {n}" for n, name in enumerate(singles, start=1) if lacking & set(name)}
     key = [f"{name!r} as {stand_in}" for name, stand_in in new.items()]
@@ -41,16 +42,16 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
 
 def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Result:
     """The part of a result that is about one output, under other names."""
-    estimates = [
-        dataclasses.replace(e, output=shown, inputs=tuple(new.get(n, n) for n in e.inputs))
-        for e in estimates_of(result, output)
-    ]
-    details = dict(result.details.get(output, {}))
+    findings = Findings([shown])
+    for e in estimates_of(result, output):
+        inputs = [new.get(name, name) for name in e.inputs]
+        findings.add([shown], e.effect, e.measure, inputs, e.numbers[:, None])
+    details = findings.details[shown] = dict(result.details.get(output, {}))
     if "profiles" in details:
         details["condition"] = shown + details["condition"].removeprefix(output)
         for part in ("profiles", "ranges"):
             details[part] = {new.get(name, name): value for name, value in details[part].items()}
-    return Result(Findings(estimates, details={shown: details}), dict(result.settings))
+    return Result(findings, dict(result.settings))
 
 
 def _families_for(text: str) -> tuple[list[str], set[str]]:

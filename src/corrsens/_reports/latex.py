@@ -5,8 +5,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from corrsens._reports.labels import MEASURES, cells, facts, number, sections
-from corrsens._results.result import Result
+from corrsens._reports.labels import cells, facts, number, sections
+from corrsens._results.measures import Effect
+from corrsens._results.notes import merged
+from corrsens._results.result import Result, findings_of
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -114,16 +116,17 @@ def table(
 def measures_table(result: Result, output: str) -> str:
     """The measures of one output, in tables that each fit on a page."""
     settings = result.settings
+    own = [note for note in findings_of(result).notes if output in note.outputs or not note.outputs]
     parts: list[str] = []
     for section in sections(result, output):
-        effect = "" if section[0].effect == "plain" else f", {section[0].effect} effect"
+        effect = "" if section[0].effect is Effect.PLAIN else f", {section[0].effect} effect"
         caption = f"Sensitivity of {escape(output)}{effect}"
         notes = [f"Method: {escape(settings['method'])}; {settings['runs']:,} runs."]
         notes += [f"{label.latex}: {value}" for label, value in facts(result, output)]
         if "step" in settings:
             notes[0] += f" Raw effects divide by the {settings['step']} step."
         if not parts:
-            notes += [escape(note) for note in result.notes if _concerns(note, output)]
+            notes += [escape(str(note)) for note in merged(own)]
         rows = [
             [
                 [escape(name), *(math_number(n[0]) if n else "" for n in row)],
@@ -134,12 +137,12 @@ def measures_table(result: Result, output: str) -> str:
         has_intervals = any(any(pair[1]) for pair in rows)
         if has_intervals:
             notes[0] += f" Brackets hold {100 * settings['confidence']:g}\\% intervals."
-        lines = [line for pair in rows for line in pair[: 1 + has_intervals]]
+        lines = [line for pair in rows for line in pair[: 2 if has_intervals else 1]]
         parts += [
             table(
                 caption=caption + (" (continued)" if start else ""),
                 columns="l" + "c" * len(section),
-                header=["Input", *(MEASURES[e.measure].latex for e in section)],
+                header=["Input", *(e.measure.latex for e in section)],
                 groups=[lines[start : start + _ROWS_A_TABLE]],
                 notes=notes,
                 size=r"\footnotesize\setlength{\tabcolsep}{3pt}",
@@ -147,12 +150,6 @@ def measures_table(result: Result, output: str) -> str:
             for start in range(0, len(lines), _ROWS_A_TABLE)
         ]
     return "\n".join(parts)
-
-
-def _concerns(note: str, output: str) -> bool:
-    """Whether a note names this output, or none."""
-    named = re.search(r"(?:[Oo]utput|indices of|derivatives of) (?=['\"])", note)
-    return not named or note[named.end() :].startswith(repr(output))
 
 
 def _interval(numbers: list[float] | None) -> str:

@@ -9,10 +9,21 @@ from matplotlib.figure import Figure
 
 from corrsens._errors import listing, require_choice
 from corrsens._reports.fonts import legible
-from corrsens._reports.labels import MEASURES, leading_measure
+from corrsens._reports.labels import leading_measure
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
-from corrsens._results.estimates import Estimate
+from corrsens._results.findings import Estimate
+from corrsens._results.measures import (
+    FIRST_ORDER,
+    MEASURES,
+    MU_STAR,
+    MU_STAR_NORMALIZED,
+    SIGMA,
+    SIGMA_NORMALIZED,
+    TOTAL_ORDER,
+    Effect,
+    Measure,
+)
 from corrsens._results.result import Result, estimates_of
 
 _MOST_BARS, _MOST_PANELS = 40, 12
@@ -24,8 +35,8 @@ def kinds(result: Result, output: str) -> list[str]:
     has = {
         "mapping": "profiles" in result.details.get(output, {}),
         "ranking": True,
-        "morris": any(e.measure == "sigma" for e in estimates),
-        "effects": any(e.effect == "uncorrelated" for e in estimates),
+        "morris": any(e.measure is SIGMA for e in estimates),
+        "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
     }
     return [kind for kind, present in has.items() if present]
 
@@ -38,7 +49,7 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
     require_choice("for this result, kind", kind, kinds(result, output))
     if measure is not None:
         require_choice(
-            "measure", measure, dict.fromkeys(e.measure for e in estimates_of(result, output))
+            "measure", measure, dict.fromkeys(e.measure.name for e in estimates_of(result, output))
         )
     # Outside our style, which would undo the settings of a backend that starts with this figure.
     figure = plt.figure(layout="constrained")
@@ -52,23 +63,25 @@ def draw(
     """Draw into `figure`. Warns of names that no installed font can show."""
     result, output, families = legible(result, output)
     with mpl.rc_context({"font.family": [*mpl.rcParams["font.family"], *families]}):
-        _PLOTS[kind](figure, result, output, measure)
+        _PLOTS[kind](figure, result, output, MEASURES[measure] if measure else None)
     return figure
 
 
-def _ranking(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+def _ranking(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
     shown = measure or leading_measure(result, output)
     series = estimates_of(result, output, shown)
     size = np.fmax.reduce([np.abs(e.value) for e in series])
     order = np.argsort(-size, kind="stable")[:_MOST_BARS]
-    if measure is None and shown == "total_order":
-        series += estimates_of(result, output, "first_order")
+    if measure is None and shown is TOTAL_ORDER:
+        series += estimates_of(result, output, FIRST_ORDER)
     one_measure = series[0].measure == series[-1].measure
     figure.set_size_inches(7, 1.6 + len(order) * (0.14 + 0.08 * len(series)))
     axes, height = figure.subplots(), 0.8 / len(series)
     for n, e in enumerate(series):
         rows = np.arange(len(order)) + (n + 0.5) * height - 0.4
-        words = [e.effect] * (e.effect != "plain") + [MEASURES[e.measure].text] * (not one_measure)
+        words = [] if e.effect is Effect.PLAIN else [str(e.effect)]
+        if not one_measure:
+            words.append(e.measure.text)
         axes.barh(rows, e.value[order], height, color=COLORS[n], label=" ".join(words))
         axes.hlines(rows, *e.numbers[1:, order], color="black", linewidth=1)
     axes.set_yticks(range(len(order)), [literal(series[0].inputs[i]) for i in order])
@@ -76,7 +89,7 @@ def _ranking(figure: Figure, result: Result, output: str, measure: str | None) -
     axes.axvline(0, color="black", linewidth=0.8)
     axes.use_sticky_edges = False
     axes.margins(x=0.02)
-    label = MEASURES[shown].text if one_measure else "share of the variance"
+    label = shown.text if one_measure else "share of the variance"
     if np.isfinite(series[0].numbers[1]).any():
         label += f", with {result.settings['confidence']:.0%} intervals"
     axes.set_xlabel(label)
@@ -91,18 +104,19 @@ def _ranking(figure: Figure, result: Result, output: str, measure: str | None) -
     _say_if_undefined(axes, series[0])
 
 
-def _morris(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+def _morris(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
     # Raw effects have the units of their inputs, so they are shown only on request.
-    suffix = "" if measure in ("mu", "mu_star", "sigma") else "_normalized"
-    means, spreads = (estimates_of(result, output, name + suffix) for name in ("mu_star", "sigma"))
+    raw = measure is not None and measure.has_units
+    means = estimates_of(result, output, MU_STAR if raw else MU_STAR_NORMALIZED)
+    spreads = estimates_of(result, output, SIGMA if raw else SIGMA_NORMALIZED)
     order = np.argsort(-np.fmax.reduce([mean.value for mean in means]), kind="stable")
     names = [means[0].inputs[i] for i in order]
     panels = Panels(figure, len(means), [name for name in names if name in spreads[0].inputs])
     for axes, mean, spread in zip(panels.axes, means, spreads, strict=True):
         x = mean.numbers[:, [mean.inputs.index(name) for name in spread.inputs]]
-        effect = "" if mean.effect == "plain" else f", {mean.effect} effect"
+        effect = "" if mean.effect is Effect.PLAIN else f", {mean.effect} effect"
         panels.draw(axes, spread.inputs, x, spread.numbers, f"{literal(output)}{effect}")
-        axes.set(xlabel=MEASURES[mean.measure].text, ylabel=MEASURES[spread.measure].text)
+        axes.set(xlabel=mean.measure.text, ylabel=spread.measure.text)
         _say_if_undefined(axes, mean)
     if groups := [name for name in names if name not in spreads[0].inputs]:
         figure.supxlabel(
@@ -111,12 +125,12 @@ def _morris(figure: Figure, result: Result, output: str, measure: str | None) ->
     panels.label()
 
 
-def _effects(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+def _effects(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
     shown = measure or leading_measure(result, output)
     correlated, uncorrelated = estimates_of(result, output, shown)
     order = np.argsort(-np.hypot(correlated.value, uncorrelated.value), kind="stable")
     panels = Panels(figure, 1, [correlated.inputs[i] for i in order])
-    (axes,), text = panels.axes, MEASURES[shown].text
+    (axes,), text = panels.axes, shown.text
     panels.draw(
         axes,
         correlated.inputs,
@@ -129,7 +143,7 @@ def _effects(figure: Figure, result: Result, output: str, measure: str | None) -
     panels.label()
 
 
-def _mapping(figure: Figure, result: Result, output: str, measure: str | None) -> None:
+def _mapping(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
     details, (distance,) = result.details[output], estimates_of(result, output)
     names = [distance.inputs[i] for i in np.argsort(-distance.value, kind="stable")[:_MOST_PANELS]]
     columns = min(3, len(names))
@@ -159,7 +173,7 @@ def _say_if_undefined(axes: Axes, estimate: Estimate) -> None:
         axes.text(0.5, 0.5, "undefined", transform=axes.transAxes, ha="center", color=GREY)
 
 
-_PLOTS: dict[str, Callable[[Figure, Result, str, str | None], None]] = {
+_PLOTS: dict[str, Callable[[Figure, Result, str, Measure | None], None]] = {
     "ranking": _ranking,
     "morris": _morris,
     "effects": _effects,

@@ -68,9 +68,9 @@ def _name_points(axes: Axes, names: Sequence[str], x: Floats, y: Floats) -> None
     """Name the points from the outermost inwards, and count those that find no room."""
     frame, pixels = axes.get_window_extent(), axes.transData.transform(np.column_stack([x, y]))
     point = axes.figure.dpi / 72
-    reach = np.hypot(*((pixels - axes.transData.transform((0, 0))) / frame.size).T)
-    drawn = [n for n in np.argsort(-reach) if np.isfinite(reach[n])]
-    crowd = [n for n in drawn if reach[n] < 0.05]
+    radius = np.hypot(*((pixels - axes.transData.transform((0, 0))) / frame.size).T)
+    drawn = [n for n in np.argsort(-radius) if np.isfinite(radius[n])]
+    crowd = [n for n in drawn if radius[n] < 0.05]
     wanted = [n for n in drawn if names[n] and (len(crowd) <= 3 or n not in crowd)]
     taken = [Bbox([pixels[n] - 3 * point, pixels[n] + 3 * point]) for n in drawn]
     unnamed = len(drawn) - len(wanted)

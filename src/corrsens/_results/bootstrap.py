@@ -67,7 +67,7 @@ class Resamples:
         return (sums / self._blocks).reshape(-1, *terms.shape[:-1])
 
     def interval(self, draws: Floats) -> Floats:
-        """Value, low and high from (1 + resamples, n) draws of a statistic, as `means` orders them.
+        """Value, low and high from (1 + resamples, ...) draws, as `means` orders them.
 
         This is Hesterberg's (2015) expanded percentile interval, which makes up for the
         narrowness of the plain one with few blocks, joined with the normal interval, since either
@@ -82,12 +82,13 @@ class Resamples:
             draws[1:], [0, tail, 1 - tail, 1], axis=0, method="weibull"
         )
         # Within the range of the resamples, which respects bounds such as 0.
-        normal = np.clip(draws[0] + ndtri(tail) * draws[1:].std(axis=0) * [[1], [-1]], least, most)
-        return np.vstack([draws[0], np.minimum(low, normal[0]), np.maximum(high, normal[1])])
+        margin = -ndtri(tail) * draws[1:].std(axis=0)
+        normal = np.clip([draws[0] - margin, draws[0] + margin], least, most)
+        return np.stack([draws[0], np.minimum(low, normal[0]), np.maximum(high, normal[1])])
 
 
 def without_interval(values: Floats) -> Floats:
-    return np.vstack([values, np.full((2, len(values)), np.nan)])
+    return np.stack([values, *np.full((2, *values.shape), np.nan)])
 
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:

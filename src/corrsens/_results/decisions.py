@@ -9,7 +9,8 @@ import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, require_between
-from corrsens._results.estimates import STAKE, Estimate, select
+from corrsens._results.findings import Estimate, Findings
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, SECOND_ORDER, TOTAL_ORDER, Effect
 
 _MOST_SUBSETS = 50_000
 
@@ -36,31 +37,29 @@ class Cut(NamedTuple):
     remaining: float
 
 
-def fixing(
-    estimates: Sequence[Estimate], outputs: Sequence[str], threshold: float
-) -> list[Verdict]:
+def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
     require_between("threshold", threshold, 0, 1)
-    stakes = [e for output in outputs for e in select(estimates, output, STAKE)]
-    if not stakes:
+    shares = [e for output in outputs for e in findings.select(output, FIXING_SHARE)]
+    if not shares:
         raise CorrsensError(
             "this method does not show whether an input can be fixed; use screening or sobol"
         )
     # Nothing moves a constant output, so it has no say. Its numbers are all undefined.
-    stakes = [e for e in stakes if not np.isnan(e.numbers).all()] or stakes
-    numbers = np.array([e.numbers for e in stakes])
+    shares = [e for e in shares if not np.isnan(e.numbers).all()] or shares
+    numbers = np.array([e.numbers for e in shares])
     # One large effect is enough to matter, but all must be known and small for a fixing.
     share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
     verdicts = np.select([high < threshold, low > threshold], ["fixable", "matters"], "undecided")
-    direct = numbers[[e.effect != "correlated" for e in stakes], 2].max(0)
+    direct = numbers[[e.effect is not Effect.CORRELATED for e in shares], 2].max(0)
     only_correlated = (direct < threshold) & (high >= threshold)
     columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
-    rows = list(map(Verdict, stakes[0].inputs, *columns))
+    rows = list(map(Verdict, shares[0].inputs, *columns))
     return [rows[i] for i in np.argsort(-share, kind="stable")]
 
 
-def _first_order(estimates: Sequence[Estimate], output: str, decision: str) -> Estimate:
+def _first_order(findings: Findings, output: str, decision: str) -> Estimate:
     """The plain or the correlated first-order indices: knowing an input informs on the others."""
-    found = select(estimates, output, "first_order")
+    found = findings.select(output, FIRST_ORDER)
     if not found:
         raise CorrsensError(f"{decision} needs first-order indices; use sobol, fast, pce or gp")
     if np.isnan(found[0].value).any():
@@ -68,8 +67,8 @@ def _first_order(estimates: Sequence[Estimate], output: str, decision: str) -> E
     return found[0]
 
 
-def prioritization(estimates: Sequence[Estimate], output: str) -> list[Priority]:
-    first = _first_order(estimates, output, "factor prioritisation")
+def prioritization(findings: Findings, output: str) -> list[Priority]:
+    first = _first_order(findings, output, "factor prioritisation")
     order = np.argsort(-first.value, kind="stable")
     value, low, high = first.numbers[:, order].tolist()
     rival = np.append(np.maximum.accumulate(high[::-1])[::-1][1:], -np.inf)
@@ -79,24 +78,22 @@ def prioritization(estimates: Sequence[Estimate], output: str) -> list[Priority]
     ]
 
 
-def variance_cutting(
-    estimates: Sequence[Estimate], output: str, target: float, *, intervals: bool
-) -> Cut:
+def variance_cutting(findings: Findings, output: str, target: float, *, intervals: bool) -> Cut:
     """Search by two upper bounds on the share that is expected to be left once a set is learnt.
 
     It is at most 1 less the set's first- and second-order indices, and at most the sum of the
     total indices outside the set. With `intervals`, each index counts at its unfavourable end.
     """
     require_between("target", target, 0, 1)
-    first = _first_order(estimates, output, "variance cutting")
-    full, *independent = select(estimates, output, "total_order")
+    first = _first_order(findings, output, "variance cutting")
+    full, *independent = findings.select(output, TOTAL_ORDER)
     alone = _at_least(first) if intervals else first.value
     if independent and not np.array_equal(full.value, independent[0].value):
         return _cut_correlated(first, alone, target)
     total = _at_most(full) if intervals else full.value
     k = len(first.inputs)
     pairs = np.zeros((k, k))
-    if second := select(estimates, output, "second_order"):
+    if second := findings.select(output, SECOND_ORDER):
         pairs[np.triu_indices(k, 1)] = _at_least(second[0]) if intervals else second[0].value
     for size in range(1, k):
         sets = _candidates(alone, total, size, every=bool(pairs.any()))

@@ -1,18 +1,17 @@
 """The one result type."""
 
 import inspect
-import itertools
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, CorrsensWarning, listing, require_choice
 from corrsens._results import decisions
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.estimates import Estimate, select
+from corrsens._results.findings import Estimate, Findings
+from corrsens._results.measures import MEASURES, Measure
+from corrsens._results.notes import merged
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,41 +19,6 @@ if TYPE_CHECKING:
 
 COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
 _ROWS_IN_REPR = 120
-
-
-@dataclass
-class Findings:
-    """What a method collects on its way to a result."""
-
-    estimates: list[Estimate] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    # Notes that are too slight for a warning.
-    remarks: list[str] = field(default_factory=list)
-    details: dict[str, dict[str, Any]] = field(default_factory=dict)
-
-    def add(
-        self, output: str, effect: str, measure: str, inputs: Sequence[str], numbers: Floats
-    ) -> None:
-        self.estimates.append(Estimate(output, effect, measure, tuple(inputs), numbers))
-
-    def add_effects(
-        self,
-        output: str,
-        effects: Sequence[str],
-        inputs: Sequence[str],
-        found: list[dict[str, Floats]],
-    ) -> None:
-        """Add each effect's measures. One set serves both where the correlation is the identity."""
-        for effect, measures in zip(effects, itertools.cycle(found)):
-            for measure, numbers in measures.items():
-                self.add(output, effect, measure, inputs, numbers)
-
-    def result(self, method: str, bootstrap: Bootstrap, settings: dict[str, Any]) -> "Result":
-        """Warn of each note, and close the findings into a result."""
-        for note in self.notes:
-            warn(note)
-        intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
-        return Result(self, {"method": method, **settings, **intervals})
 
 
 class Result:
@@ -65,11 +29,10 @@ class Result:
 
     def __init__(self, findings: Findings, settings: dict[str, Any]) -> None:
         self._findings, self._settings = findings, settings
-        self._estimates = findings.estimates
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(estimate.output for estimate in self._estimates))
+        return self._findings.outputs
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -79,7 +42,7 @@ class Result:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these numbers must know. All but slight notes were warnings too."""
-        return (*self._findings.notes, *self._findings.remarks)
+        return tuple(map(str, merged(self._findings.notes)))
 
     @property
     def details(self) -> Mapping[str, Mapping[str, Any]]:
@@ -124,7 +87,7 @@ class Result:
         if not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
         outputs = self.outputs if output is None else [self._output(output)]
-        rows = decisions.fixing(self._estimates, outputs, threshold)
+        rows = decisions.fixing(self._findings, outputs, threshold)
         return _frame(rows, decisions.Verdict._fields)
 
     def prioritization(self, *, output: str | None = None) -> "pd.DataFrame":
@@ -133,7 +96,7 @@ class Result:
         ``share`` is the share of the variance that knowing the input is expected to remove.
         ``clear`` says that its interval lies above those of all later inputs.
         """
-        rows = decisions.prioritization(self._estimates, self._output(output))
+        rows = decisions.prioritization(self._findings, self._output(output))
         return _frame(rows, decisions.Priority._fields)
 
     def variance_cutting(self, target: float, *, output: str | None = None) -> decisions.Cut:
@@ -148,7 +111,7 @@ class Result:
         """
         intervals = bool(self._settings["bootstrap"])
         cut = decisions.variance_cutting(
-            self._estimates, self._output(output), target, intervals=intervals
+            self._findings, self._output(output), target, intervals=intervals
         )
         if not intervals:
             warn(
@@ -182,8 +145,28 @@ class Result:
         return "\n".join([head, text, *facts[:_ROWS_IN_REPR], *(f"Note: {n}" for n in self.notes)])
 
 
-def estimates_of(result: Result, output: str, measure: str | None = None) -> list[Estimate]:
-    return select(result._estimates, output, measure)
+def make_result(
+    findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
+) -> Result:
+    """Issue the warnings among the notes, and close the findings into a result."""
+    for note in merged(findings.notes):
+        if note.warning:
+            warn(str(note))
+    intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
+    return Result(findings, {"method": method, **settings, **intervals})
+
+
+def findings_of(result: Result) -> Findings:
+    """The one way into a result for the rest of the package."""
+    return result._findings
+
+
+def estimates_of(
+    result: Result, output: str, measure: Measure | str | None = None
+) -> list[Estimate]:
+    """`Findings.select`, where a measure may be given by its name."""
+    chosen = MEASURES[measure] if isinstance(measure, str) else measure
+    return findings_of(result).select(output, chosen)
 
 
 def rows_of(result: Result) -> Iterator[tuple[Any, ...]]:
@@ -191,7 +174,7 @@ def rows_of(result: Result) -> Iterator[tuple[Any, ...]]:
     for output in result.outputs:
         for e in estimates_of(result, output):
             for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
-                yield output, name, e.effect, e.measure, *numbers
+                yield output, name, e.effect.value, e.measure.name, *numbers
 
 
 def warn(note: str) -> None:

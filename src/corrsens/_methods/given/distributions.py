@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.fft import dct
 from scipy.special import ndtri
 
 from corrsens._arrays import Floats, Ints
 from corrsens._methods.given.ranking import classes, each_output, ranks
 from corrsens._outputs.data import Data
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import DELTA, PAWN
 
 NOISE_FLOOR = "dummy_noise_floor"
+# Ours, by judgement, like the number of classes of δ: more of each cost time, and gain little.
+# docs/gallery.md has the coverage of the intervals that they give.
 _FOLDS = 10
 _MOST_DUMMIES = 199
 _PAWN_BINS = 63
@@ -26,8 +28,8 @@ def _noise_floor(index: Callable[[Ints], float], n: int, count: int, bootstrap: 
     return max(index(rng.permutation(even)) for _ in range(dummies))
 
 
-def _reach(bootstrap: Bootstrap) -> float:
-    """How many standard errors an interval reaches to each side; NaN where none is wanted."""
+def _critical_value(bootstrap: Bootstrap) -> float:
+    """How many standard errors an interval spans to each side; NaN where none is wanted."""
     return float(ndtri((1 + bootstrap.confidence) / 2)) if bootstrap.resamples else math.nan
 
 
@@ -35,6 +37,7 @@ def measure_delta(data: Data, bootstrap: Bootstrap) -> Findings:
     n = len(data.x)
     size = int(min(127, max(15, 2 * n**0.4))) | 1
     fold = bootstrap.generator().permutation(n) % _FOLDS
+    classes_of_x = [classes(x, size) for x in data.x.T]
 
     def estimate(output: str, y: Floats, findings: Findings) -> Floats:
         cell = (fold * size + classes(y, size)) * size
@@ -42,15 +45,15 @@ def measure_delta(data: Data, bootstrap: Bootstrap) -> Findings:
         def of(x: Ints) -> tuple[float, float, float]:
             return _delta(np.bincount(cell + x, minlength=_FOLDS * size**2).reshape(-1, size, size))
 
-        value, ceiling, error = np.array([of(classes(x, size)) for x in data.x.T]).T
+        value, ceiling, error = np.array([of(x) for x in classes_of_x]).T
         floor = _noise_floor(lambda dummy: of(dummy)[0], n, size, bootstrap)
         findings.details[output] = {NOISE_FLOOR: floor}
-        reach = _reach(bootstrap) * error
+        margin = _critical_value(bootstrap) * error
         # The classes blur a sharp relation, over up to three of them.
         ceiling = np.maximum(value, ceiling) / (1 - 3 / size)
-        return np.stack([value, value - reach, ceiling + reach])
+        return np.stack([value, value - margin, ceiling + margin])
 
-    return each_output(data, "delta", estimate)
+    return each_output(data, DELTA, estimate)
 
 
 def _delta(counts: Ints) -> tuple[float, float, float]:
@@ -83,6 +86,8 @@ def _region(counts: Ints) -> Floats:
     In the cosine basis a reflecting Gaussian kernel is a product, and the width with the least
     estimated squared error has a closed form for each candidate.
     """
+    from scipy.fft import dct
+
     size = counts.shape[-1]
     # As a matrix, the transform is much faster than by FFT at these small, odd sizes.
     cosines = dct(np.eye(size), axis=0, norm="ortho")
@@ -100,6 +105,7 @@ def _region(counts: Ints) -> Floats:
 
 def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) -> Findings:
     n, summarize = len(data.x), getattr(np, statistic)
+    slices_of_x = [classes(x, slices) for x in data.x.T]
 
     def estimate(output: str, y: Floats, findings: Findings) -> Floats:
         order, below, up_to = ranks(y)
@@ -109,8 +115,7 @@ def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) 
             return float(summarize(_distances(slice_of[order], before, after)))
 
         value, error, upward = np.full((3, len(data.names)), np.nan)
-        for i, x in enumerate(data.x.T):
-            slice_of = classes(x, slices)
+        for i, slice_of in enumerate(slices_of_x):
             value[i] = of(slice_of)
             if bootstrap.resamples:
                 table = np.bincount(slice_of * _PAWN_BINS + bins, minlength=slices * _PAWN_BINS)
@@ -123,11 +128,11 @@ def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) 
         floor = _noise_floor(of, n, slices, bootstrap)
         findings.details[output] = {NOISE_FLOOR: floor}
         # Noise can only be expected to add to a distance, and by about the floor at most.
-        reach = _reach(bootstrap) * error
-        low = value - np.maximum(reach, floor + reach / 2)
-        return np.stack([value, low, value + _reach(bootstrap) * upward])
+        margin = _critical_value(bootstrap) * error
+        low = value - np.maximum(margin, floor + margin / 2)
+        return np.stack([value, low, value + _critical_value(bootstrap) * upward])
 
-    return each_output(data, "pawn", estimate)
+    return each_output(data, PAWN, estimate)
 
 
 def _distances(slice_of: Ints, before: Floats, after: Floats) -> Floats:

@@ -12,13 +12,16 @@ from corrsens._methods.given.ranking import classes, ranks
 from corrsens._outputs.data import Data
 from corrsens._outputs.rounding import output_range
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import SMIRNOV
+from corrsens._results.notes import Note
 
+# Ours, by judgement: the test's critical value is asymptotic, and means little with fewer runs.
 _LEAST_OF_EACH_KIND = 5
 
 
 def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float | None) -> Findings:
-    findings, n, risk = Findings(), len(data.x), 1 - bootstrap.confidence
+    findings, n, risk = Findings(data.y.names), len(data.x), 1 - bootstrap.confidence
     for output, y in data.y.items():
         meets = (y > (-math.inf if above is None else above)) & (
             y < (math.inf if below is None else below)
@@ -34,16 +37,17 @@ def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float 
                 f"{y.min():g} to {y.max():g}"
             )
         if not output_range(y):
-            findings.notes.append(
-                f"Do not trust the mapping of {output!r}: it varies by {np.ptp(y):.0e}, which is "
-                f"only rounding noise, and that decides whether {condition}."
+            text = (
+                "Do not trust the mapping of {name}: {it} varies by {figure:.0e}, which is only "
+                f"rounding noise, and that decides whether {{bare}} {' and '.join(bounds)}."
             )
+            findings.notes.append(Note("noise_mapped", text, [output], (), [float(np.ptp(y))]))
         value = np.array([_smirnov(x, meets) for x in data.x.T])
         # The critical value of the two-sample test: what a dummy reaches, and the margin of error.
         floor = float(kolmogi(risk) * math.sqrt(1 / hits + 1 / (n - hits)))
         margin = floor if bootstrap.resamples else math.nan
         numbers = np.stack([value, value - margin, value + margin])
-        findings.add(output, data.effect, "smirnov", data.names, numbers)
+        findings.add([output], data.effect, SMIRNOV, data.names, numbers[:, None])
         profiles = {
             name: _profile(x, meets, risk / len(data.names))
             for name, x in zip(data.names, data.x.T, strict=True)

@@ -1,5 +1,6 @@
 """The options of the measures from given data, and their public functions."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,10 +9,13 @@ from numpy.typing import ArrayLike
 from corrsens._arrays import Seed
 from corrsens._errors import CorrsensError, require_between, require_choice, require_count
 from corrsens._inputs.joint import Joint
+from corrsens._methods.given import distributions, mapping, neighbours
 from corrsens._methods.sampling import FromData
 from corrsens._outputs.data import Data
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.result import Findings, Result
+from corrsens._results.findings import Findings
+from corrsens._results.measures import MEASURES
+from corrsens._results.result import Result
 
 PAWN_STATISTICS = ("median", "mean", "max")
 
@@ -28,9 +32,7 @@ class Chatterjee(_FromRanks):
     name = "chatterjee"
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        from corrsens._methods.given.neighbours import measure
-
-        return measure(self.name, data, bootstrap)
+        return neighbours.measure(MEASURES[self.name], data, bootstrap)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +46,7 @@ class Delta(_FromRanks):
     least_rows = 50
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        from corrsens._methods.given.distributions import measure_delta
-
-        return measure_delta(data, bootstrap)
+        return distributions.measure_delta(data, bootstrap)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +64,8 @@ class Pawn(_FromRanks):
         require_choice("statistic", self.statistic, PAWN_STATISTICS)
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        from corrsens._methods.given.distributions import measure_pawn
-
         checked = data.checked(f"pawn with {self.slices} slices", 5 * self.slices)
-        return measure_pawn(checked, bootstrap, self.slices, self.statistic)
+        return distributions.measure_pawn(checked, bootstrap, self.slices, self.statistic)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +81,7 @@ class FactorMapping(_FromRanks):
         if self.above is not None:
             require_between("above", self.above)
         if self.below is not None:
-            require_between("below", self.below, *([] if self.above is None else [self.above]))
+            require_between("below", self.below, -math.inf if self.above is None else self.above)
 
     def check(self, joint: Joint) -> None:
         super().check(joint)
@@ -95,10 +93,8 @@ class FactorMapping(_FromRanks):
             raise CorrsensError("factor mapping needs a condition: give above, below, or both")
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        from corrsens._methods.given.mapping import measure
-
         self._require_condition()
-        return measure(data, bootstrap, self.above, self.below)
+        return mapping.measure(data, bootstrap, self.above, self.below)
 
 
 def chatterjee(

@@ -8,7 +8,8 @@ import numpy as np
 from corrsens._arrays import Floats, Ints
 from corrsens._outputs.data import Data
 from corrsens._outputs.rounding import constant_note, output_range
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import Measure
 
 
 class Ranks(NamedTuple):
@@ -42,15 +43,15 @@ def classes(values: Floats, count: int) -> Ints:
 
 
 def each_output(
-    data: Data, measure: str, estimate: Callable[[str, Floats, Findings], Floats]
+    data: Data, measure: Measure, estimate: Callable[[str, Floats, Findings], Floats]
 ) -> Findings:
-    """Collect the (3, inputs) `estimate` of each output that is not constant."""
-    findings = Findings()
-    for output, y in data.y.items():
+    """Collect the (3, inputs) `estimate` of each output that is not constant, ranked on its own."""
+    findings = Findings(data.y.names)
+    numbers = np.full((3, len(data.y.names), len(data.names)), np.nan)
+    for n, (output, y) in enumerate(data.y.items()):
         if output_range(y):
-            numbers = estimate(output, y, findings)
+            numbers[:, n] = estimate(output, y, findings)
         else:
-            numbers = np.full((3, len(data.names)), np.nan)
             findings.notes.append(constant_note(output, y, "its measures"))
-        findings.add(output, data.effect, measure, data.names, numbers)
+    findings.add(data.y.names, data.effect, measure, data.names, numbers)
     return findings

@@ -1,126 +1,124 @@
 """Elementary effects, and their measures over the blocks."""
 
-import dataclasses
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._designs.blocks import Design
-from corrsens._designs.transform import stepped_values
-from corrsens._errors import listing
+from corrsens._designs.transform import Pairs, stepped_values
 from corrsens._inputs.joint import Joint
-from corrsens._methods.screening.plan import Screening
 from corrsens._methods.shares import (
-    heavy_tail_notes,
+    fixing_share,
+    heavy_tail_note,
+    heavy_tails,
     jansen,
     nonlinear_share,
     output_variance,
-    stake,
 )
 from corrsens._outputs.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
-from corrsens._outputs.outputs import standardized
+from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._outputs.rounding import constant_note
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
-from corrsens._results.estimates import STAKE, Estimate
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import (
+    FIXING_SHARE,
+    MU,
+    MU_NORMALIZED,
+    MU_STAR,
+    MU_STAR_NORMALIZED,
+    SIGMA,
+    SIGMA_NORMALIZED,
+    TOTAL_ORDER,
+    Measure,
+)
+from corrsens._results.notes import Note
 
-MOMENTS = ("mu", "mu_star", "sigma")
-# With fewer blocks, every σ rests on few of them.
+_RAW = (MU, MU_STAR, SIGMA)
+_NORMALIZED = (MU_NORMALIZED, MU_STAR_NORMALIZED, SIGMA_NORMALIZED)
+# Ours, by judgement: with fewer blocks, every σ rests on few of them.
 _LEAST_FOR_EXTREMES = 20
-# A tail of at least this probability that a grid leaves out is worth a remark.
-_UNSEEN = 1e-3
 
 
 def measure(
-    method: Screening,
     joint: Joint,
-    design: Design,
     x: Floats,
-    outputs: dict[str, Floats],
+    outputs: Outputs,
     bootstrap: Bootstrap,
+    steps: Sequence["Steps"],
+    ddof: int,
+    *,
+    on_grid: bool,
 ) -> Findings:
-    findings, resamples = Findings(), bootstrap.over(len(x))
-    pairs = method.pairs(joint, design)
-    steps = [_Steps(method, joint, design, x, n) for n in range(len(pairs))]
-    for output, values in outputs.items():
-        y, scale = standardized(np.ascontiguousarray(values.T))
-        changes = [_rows(y, pair.after) - _rows(y, pair.before) for pair in pairs]
+    """The measures of each effect, from its `steps`."""
+    findings, resamples, last = Findings(outputs.names), bootstrap.over(len(x)), steps[-1]
+    for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
+        y, scales = standardized(batch.values.swapaxes(1, 2))
+        changes = [_rows(y, step.pairs.after) - _rows(y, step.pairs.before) for step in steps]
         variance = output_variance(y, resamples)
-        if not method.representative:
-            variance /= _grid_inflation(changes[-1], steps[-1])
-        unstable = np.zeros(len(joint.factors), dtype=bool)
+        unstable, heavy = np.zeros((2, len(y), len(joint.factors)), dtype=bool)
+        if last.representative:
+            heavy = heavy_tails(y, changes)
+        else:
+            variance /= _grid_inflation(changes[-1], last)
         found = []
-        for n, (change, step) in enumerate(zip(changes, steps, strict=True)):
-            draws, extreme = _draws(method, step, change, variance, resamples)
+        for change, step in zip(changes, steps, strict=True):
+            draws, extreme = _draws(step, change, variance, resamples, ddof, on_grid=on_grid)
             measures = {name: resamples.interval(draw) for name, draw in draws.items()}
-            for name in MOMENTS:
-                measures[name] *= scale
-            if method.representative:
-                measures[STAKE] = measures["total_order"]
-            if n and STAKE in measures:
-                # A normalised effect spans the input's whole variance, and a total index its own.
-                own = 1 if method.representative else 1 / np.diag(joint.precision)
-                measures[STAKE] = stake(
-                    joint, measures[STAKE] * own, nonlinear_share(change, step.in_scales)
-                )
+            for raw in _RAW:
+                measures[raw] *= scales[:, None]
+            if step.representative:
+                measures[FIXING_SHARE] = measures[TOTAL_ORDER]
             found.append(measures)
-            unstable |= extreme
-        findings.add_effects(output, joint.effects, joint.factors, found)
-        if not scale:
-            undefined = "all effects are zero, and the normalised measures and shares"
-            findings.notes.append(constant_note(output, values, undefined))
-        elif steps_look_unrelated(
-            values, pairs[-1].before, pairs[-1].after, steps[-1].in_scales.T
-        ) and not equal_points_agree(x, values):
-            findings.notes.append(unrelated_note(output))
-            continue
-        elif method.representative:
-            findings.notes += heavy_tail_notes(output, joint.factors, y, changes)
-        if (unstable := unstable & _alone(joint)).any():
-            findings.notes.append(
-                f"For output {output!r}, σ of {listing(np.array(joint.factors)[unstable])} rests "
-                f"on a few extreme blocks, and may not settle with more. "
-                + ("Rank by total_order." if method.representative else "Rank by μ*.")
-            )
+            unstable |= extreme & _alone(joint)
+        if joint.dependent and FIXING_SHARE in found[-1]:
+            # A normalised effect spans the input's whole variance, and a total index its own.
+            own = 1 if last.representative else 1 / np.diag(joint.precision)
+            nonlinear = nonlinear_share(changes[-1], last.in_scales)
+            found[-1][FIXING_SHARE] = fixing_share(joint, found[-1][FIXING_SHARE] * own, nonlinear)
+        findings.add_effects(batch.names, joint.effects, joint.factors, found)
+        for n, (output, values) in enumerate(batch.items()):
+            if not scales[n]:
+                undefined = "all effects are zero, and the normalised measures and shares"
+                findings.notes.append(constant_note(output, values, undefined))
+            elif steps_look_unrelated(
+                values, last.pairs.before, last.pairs.after, last.in_scales.T
+            ) and not equal_points_agree(x, values):
+                findings.notes.append(unrelated_note(output))
+                continue
+            elif heavy[n].any():
+                findings.notes.append(heavy_tail_note(output, joint.factors, heavy[n]))
+            if names := np.array(joint.factors)[unstable[n]].tolist():
+                text = (
+                    "For {output}, σ of {inputs} rests on a few extreme blocks, and may not settle "
+                    f"with more. Rank by {TOTAL_ORDER.name if last.representative else 'μ*'}."
+                )
+                findings.notes.append(Note("unstable_sigma", text, [output], names))
     if joint.grouped:
-        findings.estimates = [
-            kept for e in findings.estimates if (kept := _signed_only_alone(joint, e)).inputs
-        ]
+        _drop_signed_measures_of_groups(findings, joint)
     if len(x) == 1:
-        findings.notes.append("One block gives no spread and no intervals.")
-    names = np.array(joint.names)
-    if unscaled := listing(names[~np.isfinite(joint.sd)]):
-        findings.notes.append(
-            f"The normalised measures of {unscaled} are undefined: the distribution has no "
-            f"standard deviation."
+        findings.notes.append(Note("one_block", "One block gives no spread and no intervals."))
+    if unscaled := np.array(joint.names)[~np.isfinite(joint.sd)].tolist():
+        text = (
+            "The normalised measures of {inputs} are undefined: the distribution has no "
+            "standard deviation."
         )
-        if method.on_grid:
-            findings.remarks.append(
-                f"The output's variance counts only as much of {unscaled} as the grid covers."
-            )
-    if (
-        method.on_grid
-        and method.grid_zero > _UNSEEN
-        and (cut := listing(names[method.cut_short(joint)]))
-    ):
-        findings.remarks.append(
-            f"The grid leaves out the outer {method.grid_zero:.1%} on each side of {cut}. What the "
-            f"model does there is in no measure or verdict; the radial design has no such gap."
-        )
-    if method.on_grid:
-        findings.remarks.append(
-            "Trajectories take one size of step, and miss an effect with that period. The radial "
-            "design takes all sizes."
-        )
+        findings.notes.append(Note("no_sd", text, inputs=unscaled))
     return findings
 
 
-class _Steps:
-    """The (factors, blocks) denominators of one effect."""
+class Steps:
+    """The pairs of rows of one effect, and its (factors, blocks) denominators.
 
-    def __init__(self, method: Screening, joint: Joint, design: Design, x: Floats, n: int) -> None:
-        values = stepped_values(joint, x, method.pairs(joint, design)[n])
+    Raw effects divide by the (blocks, inputs) steps in the `unit` cube, if those are given. A
+    design is `representative` if its points follow the inputs' distribution.
+    """
+
+    def __init__(
+        self, joint: Joint, x: Floats, pairs: Pairs, unit: Floats | None, *, representative: bool
+    ) -> None:
+        self.pairs, self.representative = pairs, representative
+        values = stepped_values(joint, x, pairs)
         before, after = (np.ascontiguousarray(v.T) for v in values)
         self.sd = np.where(np.isfinite(joint.sd), joint.sd, np.nan)
         step: Floats = after - before
@@ -132,14 +130,12 @@ class _Steps:
             self.in_scales = _of_factors(joint, step / scale[:, None])
         # How much wider than its distribution each factor is spread in the design.
         self.spread: Floats = np.ones(len(joint.factors))
-        if not method.representative:
+        if not representative:
             spread = _sd_in_design(before, step) / scale
             self.spread = _of_factors(joint, spread[:, None])[:, 0]
-        if method.step == "unit":
-            step = method.unit_steps(joint, design)[n].T
-        self.raw = _of_factors(joint, step)
+        self.raw = _of_factors(joint, step if unit is None else unit.T)
         # Then the normalised effects are the raw ones times sd, and need no pass of their own.
-        self.proportional = method.step == "input" and not joint.grouped
+        self.proportional = unit is None and not joint.grouped
 
 
 def _sd_in_design(before: Floats, step: Floats) -> Floats:
@@ -147,11 +143,12 @@ def _sd_in_design(before: Floats, step: Floats) -> Floats:
     return np.sqrt((before + step / 2).var(axis=1) + np.mean(step**2, axis=1) / 4)
 
 
-def _grid_inflation(change: Floats, steps: _Steps) -> float:
-    """The output's variance on a grid over its true variance, as it would be in a linear model."""
-    weights = np.mean((change / steps.in_scales) ** 2, axis=1)
-    total = np.sum(weights)
-    return float(np.sum(weights * steps.spread**2) / total) if total else 1.0
+def _grid_inflation(change: Floats, steps: Steps) -> Floats:
+    """Each output's variance on a grid over its true variance, as it would be in a linear model."""
+    weights = np.mean((change / steps.in_scales) ** 2, axis=-1)
+    total = np.sum(weights, axis=-1, keepdims=True)
+    inflated = np.sum(weights * steps.spread**2, axis=-1, keepdims=True)
+    return np.divide(inflated, total, out=np.ones_like(total), where=total != 0)
 
 
 def _of_factors(joint: Joint, steps: Floats) -> Floats:
@@ -167,52 +164,56 @@ def _alone(joint: Joint) -> Bools:
     return np.bincount(joint.factor_of) == 1
 
 
-def _signed_only_alone(joint: Joint, estimate: Estimate) -> Estimate:
+def _drop_signed_measures_of_groups(findings: Findings, joint: Joint) -> None:
     """Leave the groups out of μ and σ, which need a sign that a group's step lacks."""
-    if estimate.measure.removesuffix("_normalized") not in ("mu", "sigma"):
-        return estimate
-    names = tuple(np.array(joint.factors)[_alone(joint)].tolist())
-    return dataclasses.replace(estimate, inputs=names, numbers=estimate.numbers[:, _alone(joint)])
+    alone = _alone(joint)
+    names = tuple(np.array(joint.factors)[alone].tolist())
+    for key, old in list(findings.estimates.items()):
+        if key[1] in (MU, SIGMA, MU_NORMALIZED, SIGMA_NORMALIZED):
+            findings.estimates[key] = old._replace(inputs=names, numbers=old.numbers[..., alone])
+            if not names:
+                del findings.estimates[key]
 
 
 def _rows(y: Floats, rows: Ints) -> Floats:
-    """Pick (factors, blocks) outputs from (runs, blocks)."""
-    return y[rows] if rows.ndim == 1 else np.take_along_axis(y, rows.T, axis=0)
+    """Pick (outputs, factors, blocks) values from (outputs, runs, blocks)."""
+    return y.take(rows, axis=1) if rows.ndim == 1 else np.take_along_axis(y, rows.T[None], axis=1)
 
 
 def _draws(
-    method: Screening,
-    steps: _Steps,
+    steps: Steps,
     change: Floats,
     variance: Floats,
     resamples: Resamples,
-) -> tuple[dict[str, Floats], Bools]:
+    ddof: int,
+    *,
+    on_grid: bool,
+) -> tuple[dict[Measure, Floats], Bools]:
     """The measures of one effect in each resample, and whose σ rests on extreme blocks."""
     effects = change / steps.raw
-    raw, squares = moments(effects, method.ddof, resamples)
+    raw, squares = moments(effects, ddof, resamples)
     if steps.proportional:
         scaled = raw * steps.sd
     else:
-        scaled, _ = moments(change / steps.in_sds, method.ddof, resamples)
+        scaled, _ = moments(change / steps.in_sds, ddof, resamples)
     normalized = ratio(scaled, np.sqrt(variance))
-    draws = dict(zip(MOMENTS, raw, strict=True))
-    draws |= {f"{name}_normalized": draw for name, draw in zip(MOMENTS, normalized, strict=True)}
-    if method.representative:
-        draws["total_order"] = jansen(change, variance, resamples)
-    elif method.on_grid:
+    draws = dict(zip(_RAW + _NORMALIZED, [*raw, *normalized], strict=True))
+    if steps.representative:
+        draws[TOTAL_ORDER] = jansen(change, variance, resamples)
+    elif on_grid:
         # The mean square of the normalised effects; for a linear model, the total index.
-        blocks = change.shape[1]
-        draws[STAKE] = normalized[0] ** 2 + normalized[2] ** 2 * (1 - method.ddof / blocks)
+        blocks = change.shape[-1]
+        draws[FIXING_SHARE] = normalized[0] ** 2 + normalized[2] ** 2 * (1 - ddof / blocks)
     # A σ at the level of rounding, as in a linear model, is erratic but harmless.
     noticeable = raw[2, 0] * np.abs(steps.raw).mean(axis=1) > 1e-4 * np.sqrt(variance[0])
     return draws, _rests_on_extremes(squares, noticeable)
 
 
 def moments(effects: Floats, ddof: int, resamples: Resamples) -> tuple[Floats, Floats]:
-    """μ, μ* and σ as (3, 1 + resamples, factors), and the squared deviations behind σ."""
-    blocks = effects.shape[1]
-    centre = effects.mean(axis=1)
-    deviations = effects - centre[:, None]
+    """μ, μ* and σ as (3, 1 + resamples, ..., factors), and the squared deviations behind σ."""
+    blocks = effects.shape[-1]
+    centre = effects.mean(axis=-1)
+    deviations = effects - centre[..., None]
     squares = deviations**2
     shift = resamples.means(deviations)
     # The difference cannot be negative, except by rounding where a resample is constant.
@@ -222,8 +223,8 @@ def moments(effects: Floats, ddof: int, resamples: Resamples) -> tuple[Floats, F
 
 
 def _rests_on_extremes(squares: Floats, asked: Bools) -> Bools:
-    """Whether the most extreme 1% of the blocks carry more than half of σ²."""
-    blocks, extreme = squares.shape[1], np.zeros_like(asked)
+    """Whether the most extreme 1% of the blocks carry more than half of σ² (ours, by judgement)."""
+    blocks, extreme = squares.shape[-1], np.zeros_like(asked)
     if blocks >= _LEAST_FOR_EXTREMES and asked.any():
         few, squares = math.ceil(blocks / 100), squares[asked]
         top = np.partition(squares, -few, axis=1)[:, -few:]

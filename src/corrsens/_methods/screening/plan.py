@@ -15,12 +15,16 @@ from corrsens._errors import CorrsensError, require_between, require_choice, req
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.plan import Method, Plan, make_plan
-from corrsens._methods.screening import selection
+from corrsens._methods.screening import measures, selection
+from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.notes import Note
 
 DESIGNS = ("radial", "trajectory", "radial_single_stream")
 SCHEMES = ("shared", "rotated")
+# A tail of more than this probability that a grid leaves out is worth a note. Ours, by judgement.
+_UNSEEN = 1e-3
 
 
 def plan_screening(
@@ -149,7 +153,7 @@ class Screening(Method):
             rows = len(joint.factors) + 1
             selection.require_feasible(self.selection, self.candidates, self.blocks, rows)
         if self._rotates(joint):
-            return self.blocks, 3 * joint.k + self.on_grid
+            return self.blocks, 3 * joint.k + (1 if self.on_grid else 0)
         return self.blocks, transform.shared_size(joint)
 
     def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
@@ -184,7 +188,8 @@ class Screening(Method):
             points = transform.shared_points(joint, a, b)
         for pairs in self.pairs(joint, design):
             before, after = transform.stepped_values(joint, points, pairs)
-            for block, i in np.argwhere(before == after)[:1]:
+            if (before == after).any():
+                block, i = np.argwhere(before == after)[0]
                 raise CorrsensError(
                     f"input {joint.names[i]!r} does not move in block {block}: its distribution is "
                     f"too concentrated near {before[block, i]:g} for floating-point numbers. "
@@ -220,7 +225,7 @@ class Screening(Method):
             return transform.rotated_pairs(joint.k, stairs=self.on_grid)
         if self.on_grid:
             return (Pairs(design["turn"], design["turn"] + 1),)
-        return transform.shared_pairs(joint)[: 1 + joint.dependent]
+        return transform.shared_pairs(joint)[: 2 if joint.dependent else 1]
 
     def unit_steps(self, joint: Joint, design: Design) -> tuple[Floats, ...]:
         if joint.dependent and not self._rotates(joint):
@@ -228,8 +233,31 @@ class Screening(Method):
         return (design["b"] - design["a"],) * 2
 
     def measure(
-        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        from corrsens._methods.screening.measures import measure
+        units = self.unit_steps(joint, design) if self.step == "unit" else (None, None)
+        steps = [
+            measures.Steps(joint, x, pairs, unit, representative=self.representative)
+            for pairs, unit in zip(self.pairs(joint, design), units, strict=False)
+        ]
+        findings = measures.measure(joint, x, y, bootstrap, steps, self.ddof, on_grid=self.on_grid)
+        if self.on_grid:
+            findings.notes += self._notes_on_grid(joint)
+        return findings
 
-        return measure(self, joint, design, x, y, bootstrap)
+    def _notes_on_grid(self, joint: Joint) -> list[Note]:
+        notes, names = [], np.array(joint.names)
+        if unscaled := names[~np.isfinite(joint.sd)].tolist():
+            text = "The output's variance counts only as much of {inputs} as the grid covers."
+            notes.append(Note("grid_variance", text, inputs=unscaled, warning=False))
+        if self.grid_zero > _UNSEEN and (cut := names[self.cut_short(joint)].tolist()):
+            text = (
+                "The grid leaves out the outer {figure:.1%} on each side of {inputs}. What the "
+                "model does there is in no measure or verdict; the radial design has no such gap."
+            )
+            notes.append(Note("grid_tails", text, (), cut, [self.grid_zero], warning=False))
+        text = (
+            "Trajectories take one size of step, and miss an effect with that period. The radial "
+            "design takes all sizes."
+        )
+        return [*notes, Note("grid_period", text, warning=False)]

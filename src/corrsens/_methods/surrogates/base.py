@@ -9,20 +9,24 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from corrsens._arrays import Floats, Ints, Seed
-from corrsens._errors import CorrsensError, listing
+from corrsens._errors import CorrsensError
 from corrsens._inputs.inputs import Inputs, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._methods.sampling import FromData
-from corrsens._methods.shares import note_on_indices, pair_names, stake
+from corrsens._methods.shares import add_indices, fixing_share, note_on_indices
 from corrsens._outputs.data import Data, as_columns
 from corrsens._outputs.outputs import standardized
 from corrsens._outputs.rounding import constant_note
 from corrsens._outputs.rows import first_occurrences
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.estimates import STAKE
-from corrsens._results.result import Findings, Result
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, TOTAL_ORDER, Measure
+from corrsens._results.notes import Note
+from corrsens._results.result import Result
 
+# Five folds are the usual compromise (Hastie et al. 2009, section 7.10).
 _FOLDS = 5
+# Ours, by judgement: below it, a tenth of the variance could belong to any index.
 _LEAST_TRUSTED_Q2 = 0.9
 _ROWS_A_PREDICTION = 4096
 
@@ -32,10 +36,10 @@ class Fit(Protocol):
 
     def predict(self, x: Floats) -> Floats: ...
 
-    def doubt(self, unexplained: float) -> float:
+    def error_share(self, unexplained: float) -> float:
         """The share of the variance that may be wrong, given what cross-validation leaves."""
 
-    def indices(self, bootstrap: Bootstrap, doubt: float) -> list[dict[str, Floats]]:
+    def indices(self, bootstrap: Bootstrap, error_share: float) -> list[dict[Measure, Floats]]:
         """For each distinct effect, the (3, factors or pairs) numbers of each index."""
 
     def details(self) -> dict[str, Any]: ...
@@ -72,7 +76,7 @@ class SurrogateMethod(FromData, ABC):
         fits = {}
         fold = _folds(data)
         for output, values in data.y.items():
-            y, scale = standardized(values)
+            (y,), (scale,) = standardized(values[None])
             if not scale:
                 fits[output] = _Checked(None, float(values[0]), 0, np.nan)
                 continue
@@ -80,7 +84,9 @@ class SurrogateMethod(FromData, ABC):
             for out in fold == np.unique(fold)[:, None]:
                 rest = self.fit(data.joint, data.x[~out], y[~out])
                 error += float(np.sum((predicted(rest, data.x[out]) - y[out]) ** 2))
-            fits[output] = _Checked(fit, float(values.mean()), scale, 1 - error / float(y @ y))
+            fits[output] = _Checked(
+                fit, float(values.mean()), float(scale), 1 - error / float(y @ y)
+            )
         return fits
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
@@ -106,49 +112,50 @@ def predicted(fit: Fit, x: Floats) -> Floats:
 
 def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Findings:
     assert data.joint is not None
-    findings, joint = Findings(), data.joint
+    findings, joint = Findings(data.y.names), data.joint
     findings.notes += _mismatches(joint, data.x)
-    for output, checked in fits.items():
+    for output, values in data.y.items():
+        checked = fits[output]
         undefined = np.full((3, len(joint.factors)), np.nan)
-        found = [{"first_order": undefined, "total_order": undefined}]
+        found = [{FIRST_ORDER: undefined, TOTAL_ORDER: undefined}]
         findings.details[output] = {"cross_validated_q2": checked.q2}
-        doubt = min(1.0, checked.fit.doubt(1 - checked.q2)) if checked.fit else 1.0
+        error_share = min(1.0, checked.fit.error_share(1 - checked.q2)) if checked.fit else 1.0
         if checked.fit:
-            found = checked.fit.indices(bootstrap, doubt)
+            found = checked.fit.indices(bootstrap, error_share)
             findings.details[output] |= checked.fit.details()
-        # The variance in doubt could belong to any index, or to none.
+        # The variance of the error could belong to any index, or to none.
         for n, measures in enumerate(found):
             for name, (value, low, high) in measures.items():
-                ends = low - doubt * np.abs(low), high + doubt * np.abs(1 - high)
-                measures[name] = np.stack([value, *ends])
-            total = measures["total_order"]
-            measures[STAKE] = stake(joint, total, nonlinear=1.0) if n else total
-        pairs = found[0].pop("second_order", None)
-        findings.add_effects(output, joint.effects, joint.factors, found)
-        if pairs is not None and pairs.size:
-            findings.add_effects(
-                output, joint.effects, pair_names(joint.factors), [{"second_order": pairs}]
-            )
+                ends = low - error_share * np.abs(low), high + error_share * np.abs(1 - high)
+                measures[name] = np.stack([value, *ends])[:, None]
+            total = measures[TOTAL_ORDER]
+            measures[FIXING_SHARE] = fixing_share(joint, total, nonlinear=1.0) if n else total
+        add_indices(findings, [output], joint, found)
         if not checked.fit:
-            findings.notes.append(constant_note(output, data.y[output], "its indices"))
+            findings.notes.append(constant_note(output, values, "its indices"))
         elif checked.q2 < _LEAST_TRUSTED_Q2:
-            findings.notes.append(
-                f"Do not trust the indices of {output!r}: the surrogate's fit is too poor. Its "
-                f"cross-validated Q² is {checked.q2:.2f}, and should exceed {_LEAST_TRUSTED_Q2}. "
-                f"Add runs, or use a measure that needs no surrogate, such as chatterjee."
+            text = (
+                "Do not trust the indices of {name}: the surrogate's fit is too poor. Its "
+                f"cross-validated Q² is {{figure:.2f}}, and should exceed {_LEAST_TRUSTED_Q2}. "
+                "Add runs, or use a measure that needs no surrogate, such as chatterjee."
             )
-        elif doubt > 1 - _LEAST_TRUSTED_Q2:
-            findings.notes.append(
-                f"Go by the intervals for the indices of {output!r}: the surrogate fits the runs, "
-                f"but {doubt:.0%} of its variance lies where they cannot confirm it."
+            findings.notes.append(Note("poor_fit", text, [output], figures=[checked.q2]))
+        elif error_share > 1 - _LEAST_TRUSTED_Q2:
+            text = (
+                "Go by the intervals for the indices of {name}: the surrogate fits the runs, "
+                "but {figure:.0%} of its variance lies where they cannot confirm it."
             )
+            findings.notes.append(Note("extrapolation", text, [output], figures=[error_share]))
         else:
-            note_on_indices(findings, output, data.y[output])
+            note_on_indices(findings, output, values)
     return findings
 
 
-def _mismatches(joint: Joint, x: Floats) -> list[str]:
-    """Where the runs contradict the declared inputs, by more than chance would."""
+def _mismatches(joint: Joint, x: Floats) -> list[Note]:
+    """Where the runs contradict the declared inputs, by more than chance would.
+
+    The margins are ours, by judgement: wide, so that a sound sample gets no note.
+    """
     tail, names = max(0.05, 1 - 1e-4 ** (1 / len(x))), np.array(joint.names)
     low, high = np.array([m.from_unit(np.array([tail, 1 - tail])) for m in joint.marginals]).T
     bottom, top = np.array([m.support for m in joint.marginals]).T
@@ -160,9 +167,12 @@ def _mismatches(joint: Joint, x: Floats) -> list[str]:
         "lie outside the declared range of": (x.min(0) < bottom - slack) | (x.max(0) > top + slack),
         "have other correlations than those declared for": gaps.max(0) > 0.2 + 4 / len(x) ** 0.5,
     }
+    text = (
+        " {inputs}. The indices are those of the declared inputs, where the surrogate may "
+        "extrapolate; its cross-validated fit cannot show that."
+    )
     return [
-        f"The runs {fault} {listing(names[faulty])}. The indices are those of the declared inputs, "
-        f"where the surrogate may extrapolate; its cross-validated fit cannot show that."
+        Note("other_inputs", f"The runs {fault}{text}", inputs=names[faulty].tolist())
         for fault, faulty in faults.items()
         if faulty.any()
     ]

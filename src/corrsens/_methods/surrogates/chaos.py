@@ -10,7 +10,9 @@ from corrsens._designs.samples import unit_sample
 from corrsens._inputs.joint import Joint
 from corrsens._methods.surrogates.polynomials import Family, candidates, products
 from corrsens._results.bootstrap import Bootstrap, ratio
+from corrsens._results.measures import FIRST_ORDER, SECOND_ORDER, TOTAL_ORDER, Measure
 
+# The limits of the search are ours, by judgement: higher ones cost time. Q² shows what they cut.
 _MOST_CANDIDATES = 4000
 _MOST_TERMS = 300
 # Terms are chosen on at most this many runs, and then fitted to all.
@@ -73,7 +75,7 @@ class Expansion:
     def details(self) -> dict[str, Any]:
         return {"degree": int(self._terms.sum(axis=1).max()), "terms": len(self._terms)}
 
-    def doubt(self, unexplained: float) -> float:
+    def error_share(self, unexplained: float) -> float:
         """Add the variance beyond the runs' range, as far as such an error could fake it."""
         error, variance = unexplained * self._amplification, np.sum(self._coefficients[1:] ** 2)
         u = unit_sample("sobol", _PROBES, self._joint.k, np.random.default_rng(0))
@@ -81,20 +83,20 @@ class Expansion:
         beyond = 1 - within / variance if variance > within else 0
         return error + min(float(beyond), 4 * math.sqrt(error))
 
-    def indices(self, bootstrap: Bootstrap, doubt: float) -> list[dict[str, Floats]]:
+    def indices(self, bootstrap: Bootstrap, error_share: float) -> list[dict[Measure, Floats]]:
         """Each term's squared coefficient is its share of the variance."""
         resamples = bootstrap.over(self._rows)
         noise = bootstrap.generator().standard_normal((resamples.count, len(self._terms)))
-        noise *= math.sqrt(doubt)
+        noise *= math.sqrt(error_share)
         draws = np.vstack([self._coefficients, self._coefficients + noise @ self._spread.T])
         shares = ratio(draws[:, 1:] ** 2, np.sum(draws[:, 1:] ** 2, axis=1, keepdims=True))
         count = len(self._joint.factors)
         involves = self._terms[1:] @ np.eye(count)[self._joint.factor_of] > 0
         order, (i, j) = involves.sum(axis=1, keepdims=True), np.triu_indices(count, 1)
         members = {
-            "first_order": involves & (order == 1),
-            "total_order": involves,
-            "second_order": involves[:, i] & involves[:, j] & (order == 2),
+            FIRST_ORDER: involves & (order == 1),
+            TOTAL_ORDER: involves,
+            SECOND_ORDER: involves[:, i] & involves[:, j] & (order == 2),
         }
         # An expansion that is only its constant has no shares.
         defined = 1 if len(involves) else np.nan
@@ -117,8 +119,9 @@ def _pursue(basis: Floats, y: Floats) -> tuple[Ints, Floats, float]:
     residual, leverage = y - y.mean(), np.full(n, 1 / n)
     total = float(residual @ residual)
     basis = basis - basis.mean(axis=1, keepdims=True)
-    # Of each candidate: its squared length outside the span of the chosen, and its aim.
-    length, aim = np.einsum("ij,ij->i", basis, basis), basis @ residual
+    # Of each candidate: its squared length outside the span of the chosen, and its inner
+    # product with the residual.
+    length, inner = np.einsum("ij,ij->i", basis, basis), basis @ residual
     negligible = 1e-9 * length
     frame = np.empty((min(_MOST_TERMS, n // 2, len(basis)), n))
     chosen: list[int] = []
@@ -127,14 +130,14 @@ def _pursue(basis: Floats, y: Floats) -> tuple[Ints, Floats, float]:
         before, m, free = float(residual @ residual), len(chosen), length > negligible
         if before <= _ROUNDING * total or not free.any():
             break
-        best = int(np.divide(aim**2, length, out=np.full(len(aim), -1.0), where=free).argmax())
+        best = int(np.divide(inner**2, length, out=np.full(len(inner), -1.0), where=free).argmax())
         direction = basis[best]
         for _ in range(2):  # Twice is enough to be orthogonal up to rounding.
             direction = direction - (frame[:m] @ direction) @ frame[:m]
         frame[m] = direction = direction / np.linalg.norm(direction)
         overlap, step = basis @ direction, float(direction @ residual)
         residual, leverage = residual - step * direction, leverage + direction**2
-        length, aim = length - overlap**2, aim - step * overlap
+        length, inner = length - overlap**2, inner - step * overlap
         length[best] = 0
         after = max(float(residual @ residual), _ROUNDING * total / 10)
         chosen.append(best)

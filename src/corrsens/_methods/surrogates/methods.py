@@ -11,6 +11,8 @@ from corrsens._errors import CorrsensError, require_between, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint
 from corrsens._methods.surrogates.base import Fit, Surrogate, SurrogateMethod
+from corrsens._methods.surrogates.chaos import Expansion
+from corrsens._methods.surrogates.process import Process
 
 MOST_INPUTS = 200
 # A Gaussian process costs the cube of this.
@@ -82,8 +84,6 @@ class Pce(SurrogateMethod):
         _require_few_inputs(self.name, joint)
 
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit:
-        from corrsens._methods.surrogates.chaos import Expansion
-
         return Expansion(joint, x, y, self.max_degree)
 
 
@@ -105,8 +105,6 @@ class Gp(SurrogateMethod):
         self._require_few_rows(self.samples)
 
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit:
-        from corrsens._methods.surrogates.process import Process
-
         self._require_few_rows(len(x))
         return Process(joint, x, y)
 

@@ -5,10 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_solve
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
 
 from corrsens._arrays import Floats
 from corrsens._designs.samples import unit_sample
@@ -16,18 +12,24 @@ from corrsens._inputs.joint import Joint
 from corrsens._methods.surrogates.base import predicted
 from corrsens._methods.variance.estimators import indices as sobol_indices
 from corrsens._methods.variance.sobol import Sobol
+from corrsens._outputs.outputs import standardized
 from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.measures import Measure
 
+# Ours, by judgement: more cost time, and the intervals hold the Monte Carlo error that is left.
 _SAMPLES, _SAMPLES_FOR_PATHS = 8192, 1024
 _ANCHORS = 1024
 _PATHS_A_BATCH, _ROWS_A_BATCH = 200, 4096
-_INDICES = ("first_order", "total_order")
 
 
 class Process:
     """The likelier of a Gaussian and a Matérn kernel, with a length for each input and a nugget."""
 
     def __init__(self, joint: Joint, x: Floats, y: Floats) -> None:
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.gaussian_process import GaussianProcessRegressor
+        from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
+
         self._joint, self._centre = joint, x.mean(axis=0)
         self._scale = np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
         self._mean, self._sd = float(y.mean()), float(y.std()) or 1.0
@@ -52,28 +54,28 @@ class Process:
     def details(self) -> dict[str, Any]:
         return {}
 
-    def doubt(self, unexplained: float) -> float:
+    def error_share(self, unexplained: float) -> float:
         return unexplained
 
-    def indices(self, bootstrap: Bootstrap, doubt: float) -> list[dict[str, Floats]]:
+    def indices(self, bootstrap: Bootstrap, error_share: float) -> list[dict[Measure, Floats]]:
         """The Monte Carlo error on the mean, and the spread over paths, add in quadrature."""
         method, rng = Sobol(samples=_SAMPLES), bootstrap.generator()
         x = method.transform(self._joint, method.draw(self._joint, rng))
         mean = predicted(self, x.reshape(-1, self._joint.k)).reshape(_SAMPLES, -1)
-        found = self._sobol(x, mean, bootstrap)
+        found = self._sobol(mean, bootstrap)
         if not bootstrap.resamples:
             return found
         x, mean = x[:_SAMPLES_FOR_PATHS], mean[:_SAMPLES_FOR_PATHS]
         rows = x.reshape(-1, self._joint.k)
         none = Bootstrap(0)
         # On the same points as the paths, so that the Monte Carlo error cancels from the gaps.
-        draws = [self._sobol(x, mean, none)]
+        draws = [self._sobol(mean, none)]
         for start in range(0, bootstrap.resamples, _PATHS_A_BATCH):
             deviation = self._deviations(min(_PATHS_A_BATCH, bootstrap.resamples - start), rng)
             paths = np.vstack(
                 [deviation(rows[n : n + _ROWS_A_BATCH]) for n in range(0, len(rows), _ROWS_A_BATCH)]
             )
-            draws += [self._sobol(x, mean + path.reshape(mean.shape), none) for path in paths.T]
+            draws += [self._sobol(mean + path.reshape(mean.shape), none) for path in paths.T]
         resamples = bootstrap.over(len(self._model.X_train_))
         for n, measures in enumerate(found):
             for name, numbers in measures.items():
@@ -88,16 +90,12 @@ class Process:
                 )
         return found
 
-    def _sobol(self, x: Floats, y: Floats, bootstrap: Bootstrap) -> list[dict[str, Floats]]:
-        estimates = sobol_indices(Sobol(), self._joint, x, {"y": y}, bootstrap).estimates
-        return [
-            {
-                e.measure: e.numbers.copy()
-                for e in estimates
-                if e.effect == effect and e.measure in _INDICES
-            }
-            for effect in self._joint.effects[: 1 + self._joint.dependent]
-        ]
+    def _sobol(self, y: Floats, bootstrap: Bootstrap) -> list[dict[Measure, Floats]]:
+        """Each effect's (3, factors) indices, from (blocks, runs) outputs."""
+        estimators = Sobol.first_estimator, Sobol.total_estimator
+        values, _ = standardized(y.T[None])
+        found = sobol_indices(self._joint, values, bootstrap.over(len(y)), *estimators)
+        return [{index: numbers[:, 0] for index, numbers in own.items()} for own in found]
 
     def _deviations(self, count: int, rng: np.random.Generator) -> Callable[[Floats], Floats]:
         """A function that gives (rows, count) paths of the posterior, less its mean.
@@ -105,6 +103,8 @@ class Process:
         The paths are drawn exactly at some anchor points, and interpolated between them by the
         posterior's own covariance.
         """
+        from scipy.linalg import cho_solve
+
         model, signal = self._model, self._model.kernel_.k1
         runs = model.X_train_
         anchors = self._scaled(

@@ -1,8 +1,8 @@
 """The estimators of Sobol' indices.
 
-f_a and f_b, of shape (blocks,), are the centred outputs at two independent points. Row i of f_c,
-(factors, blocks), shares factor i with b and all else with a. Each estimator gives
-(1 + resamples, factors) values.
+f_a and f_b, of shape (outputs, 1, blocks), are the centred outputs at two independent points. Row i
+of f_c, (outputs, factors, blocks), shares factor i with b and all else with a. Each estimator gives
+(1 + resamples, outputs, factors) values.
 """
 
 import numpy as np
@@ -11,78 +11,75 @@ from corrsens._arrays import Floats
 from corrsens._designs.transform import shared_pairs, shared_size, stepped_values
 from corrsens._inputs.joint import Joint
 from corrsens._methods.shares import (
-    heavy_tail_notes,
+    add_indices,
+    fixing_share,
+    heavy_tail_note,
+    heavy_tails,
     jansen,
     nonlinear_share,
     note_on_indices,
     output_variance,
-    pair_names,
-    stake,
 )
-from corrsens._methods.variance.sobol import Sobol
 from corrsens._outputs.mismatch import steps_look_unrelated, unrelated_note
-from corrsens._outputs.outputs import standardized
+from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
-from corrsens._results.estimates import STAKE
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, SECOND_ORDER, TOTAL_ORDER, Measure
 
 
 def measure(
-    method: Sobol, joint: Joint, x: Floats, outputs: dict[str, Floats], bootstrap: Bootstrap
+    joint: Joint, x: Floats, outputs: Outputs, bootstrap: Bootstrap, first: str, total: str
 ) -> Findings:
-    findings = indices(method, joint, x, outputs, bootstrap)
-    for output, values in outputs.items():
-        _add_notes(findings, joint, x, output, values)
+    """The indices by the estimators `first` and `total`, with their notes."""
+    findings, resamples = Findings(outputs.names), bootstrap.over(len(x))
+    effects = shared_pairs(joint)[: 2 if joint.dependent else 1]
+    last = effects[-1]
+    before, after = stepped_values(joint, x, last)
+    # A group's step is judged by its first member's.
+    steps = (after - before)[:, np.unique(joint.factor_of, return_index=True)[1]]
+    for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
+        y, scales = standardized(batch.values.swapaxes(1, 2))
+        changes = [y.take(pairs.after, axis=1) - y[:, :1] for pairs in effects]
+        heavy = heavy_tails(y[:, [0, shared_size(joint)]], changes)
+        found = indices(joint, y, resamples, first, total)
+        for measures in found:
+            measures[FIXING_SHARE] = measures[TOTAL_ORDER]
+        if joint.dependent:
+            nonlinear = nonlinear_share(y.take(last.after, axis=1) - y[:, :1], (after - before).T)
+            found[-1][FIXING_SHARE] = fixing_share(joint, found[-1][TOTAL_ORDER], nonlinear)
+        add_indices(findings, batch.names, joint, found)
+        for n, (output, values) in enumerate(batch.items()):
+            if scales[n] and steps_look_unrelated(values, last.before, last.after, steps):
+                findings.notes.append(unrelated_note(output))
+                continue
+            if heavy[n].any():
+                findings.notes.append(heavy_tail_note(output, joint.factors, heavy[n]))
+            note_on_indices(findings, output, values)
     return findings
 
 
 def indices(
-    method: Sobol, joint: Joint, x: Floats, outputs: dict[str, Floats], bootstrap: Bootstrap
-) -> Findings:
-    """The estimates alone, without notes."""
-    findings, size = Findings(), shared_size(joint)
-    resamples = bootstrap.over(len(next(iter(outputs.values()))))
-    for output, values in outputs.items():
-        y, _ = standardized(np.ascontiguousarray(values.T))
-        y -= y[[0, size]].mean()
-        f_a, f_b = y[0], y[size]
-        variance = output_variance(y[[0, size]], resamples)
-        found = []
-        for n, pairs in enumerate(shared_pairs(joint)[: 1 + joint.dependent]):
-            f_c = y[pairs.after]
-            total = _total(method.total_estimator, f_a, f_c, variance, resamples)
-            draws = {
-                "first_order": _first(method.first_estimator, f_a, f_b, f_c, variance, resamples),
-                "total_order": total,
-            }
-            measures = {name: resamples.interval(draw) for name, draw in draws.items()}
-            measures[STAKE] = measures["total_order"].copy()
-            if n:
-                before, after = stepped_values(joint, x, pairs)
-                measures[STAKE] = stake(
-                    joint, measures[STAKE], nonlinear_share(f_c - f_a, (after - before).T)
-                )
-            found.append(measures)
-        findings.add_effects(output, joint.effects, joint.factors, found)
-        if method.second_order and len(joint.factors) > 1:
-            numbers = _second(f_c - f_a, y[size + 1 :] - f_b, variance, resamples)
-            for effect in joint.effects:
-                findings.add(output, effect, "second_order", pair_names(joint.factors), numbers)
-    return findings
+    joint: Joint, y: Floats, resamples: Resamples, first: str, total: str
+) -> list[dict[Measure, Floats]]:
+    """Each effect's (3, outputs, factors) indices, from standardised (outputs, runs, blocks) y.
 
-
-def _add_notes(findings: Findings, joint: Joint, x: Floats, output: str, values: Floats) -> None:
-    y, scale = standardized(np.ascontiguousarray(values.T))
-    effects = shared_pairs(joint)[: 1 + joint.dependent]
-    before, after = stepped_values(joint, x, effects[-1])
-    # A group's step is judged by its first member's.
-    steps = (after - before)[:, np.unique(joint.factor_of, return_index=True)[1]]
-    if scale and steps_look_unrelated(values, effects[-1].before, effects[-1].after, steps):
-        findings.notes.append(unrelated_note(output))
-        return
-    changes = [y[pairs.after] - y[0] for pairs in effects]
-    findings.notes += heavy_tail_notes(output, joint.factors, y[[0, shared_size(joint)]], changes)
-    note_on_indices(findings, output, values)
+    Runs after the point b give the indices of second order. `y` is centred anew, in place.
+    """
+    b = shared_size(joint)
+    y -= y.take([0, b], axis=1).mean(axis=(1, 2), keepdims=True)
+    f_a, f_b = y[:, :1], y[:, b : b + 1]
+    variance = output_variance(y.take([0, b], axis=1), resamples)
+    found = []
+    for pairs in shared_pairs(joint)[: 2 if joint.dependent else 1]:
+        f_c = y.take(pairs.after, axis=1)
+        draws = {
+            FIRST_ORDER: _first(first, f_a, f_b, f_c, variance, resamples),
+            TOTAL_ORDER: _total(total, f_a, f_c, variance, resamples),
+        }
+        found.append({index: resamples.interval(draw) for index, draw in draws.items()})
+    if y.shape[1] > b + 1 and len(joint.factors) > 1:
+        found[0][SECOND_ORDER] = _second(f_c - f_a, y[:, b + 1 :] - f_b, variance, resamples)
+    return found
 
 
 def _first(
@@ -95,7 +92,7 @@ def _first(
     # Saltelli (2002) takes mean(f_a·f_b) for the squared mean, and the variance from f_a alone.
     # Saltelli et al. (2010), table 2 (b), have the same numerator.
     if estimator == "saltelli2002":
-        variance = output_variance(f_a[None], resamples)
+        variance = output_variance(f_a, resamples)
     return ratio(resamples.means(f_b * (f_c - f_a)), variance)
 
 
@@ -105,7 +102,7 @@ def _total(
     if estimator == "jansen":
         return jansen(f_c - f_a, variance, resamples)
     # Homma and Saltelli (1996): mean(f_a²) - mean(f_a·f_c).
-    return ratio(resamples.means(f_a * (f_a - f_c)), output_variance(f_a[None], resamples))
+    return ratio(resamples.means(f_a * (f_a - f_c)), output_variance(f_a, resamples))
 
 
 def _second(from_a: Floats, from_b: Floats, variance: Floats, resamples: Resamples) -> Floats:
@@ -113,8 +110,8 @@ def _second(from_a: Floats, from_b: Floats, variance: Floats, resamples: Resampl
 
     Either input can take either part, so both products are averaged.
     """
-    products = (
-        (from_b[i] * from_a[i + 1 :] + from_a[i] * from_b[i + 1 :]) / 2
-        for i in range(len(from_a) - 1)
-    )
-    return np.hstack([resamples.interval(ratio(resamples.means(p), variance)) for p in products])
+    numbers = []
+    for i in range(1, from_a.shape[1]):
+        products = from_b[:, i - 1 : i] * from_a[:, i:] + from_a[:, i - 1 : i] * from_b[:, i:]
+        numbers.append(resamples.interval(ratio(resamples.means(products / 2), variance)))
+    return np.concatenate(numbers, axis=-1)

@@ -11,8 +11,10 @@ from corrsens._errors import CorrsensError, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._methods.variance import spectrum
+from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
 
 
 def plan_fast(inputs: Inputs, samples: int = 1025, *, harmonics: int = 4, rng: Seed = None) -> Plan:
@@ -75,11 +77,9 @@ class Fast(Method):
         return points
 
     def measure(
-        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        from corrsens._methods.variance.spectrum import measure
-
-        return measure(self, joint, design, y, bootstrap)
+        return spectrum.measure(joint, design, y, bootstrap, self.frequency, self.harmonics)
 
 
 def slow_frequencies(count: int, highest: int) -> Ints:

@@ -14,8 +14,10 @@ from corrsens._errors import CorrsensError, require_choice, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._methods.variance import estimators
+from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
 
 FIRST_ESTIMATORS = ("saltelli2010", "saltelli2002", "janon")
 TOTAL_ESTIMATORS = ("jansen", "sobol_homma")
@@ -83,7 +85,8 @@ class Sobol(Method):
     def shape(self, joint: Joint) -> tuple[int, int]:
         if self.second_order:
             joint.require_independent("second_order", "the method sobol (plan_sobol) without it")
-        return self.samples, shared_size(joint) + 1 + self.second_order * len(joint.factors)
+            return self.samples, shared_size(joint) + 1 + len(joint.factors)
+        return self.samples, shared_size(joint) + 1
 
     def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
         return designs.radial(self.samples, structure.k, rng, self.sampler)
@@ -99,8 +102,8 @@ class Sobol(Method):
         return points
 
     def measure(
-        self, joint: Joint, design: Design, x: Floats, y: dict[str, Floats], bootstrap: Bootstrap
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        from corrsens._methods.variance.estimators import measure
-
-        return measure(self, joint, x, y, bootstrap)
+        return estimators.measure(
+            joint, x, y, bootstrap, self.first_estimator, self.total_estimator
+        )

@@ -4,68 +4,73 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats
 from corrsens._designs.blocks import Design
-from corrsens._errors import listing
 from corrsens._inputs.joint import Joint
 from corrsens._methods.shares import note_on_indices, output_variance
-from corrsens._methods.variance.fast import Fast
 from corrsens._outputs.mismatch import curves_look_unrelated, unrelated_note
-from corrsens._outputs.outputs import standardized
+from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._results.bootstrap import Bootstrap, ratio
-from corrsens._results.estimates import STAKE
-from corrsens._results.result import Findings
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, TOTAL_ORDER
+from corrsens._results.notes import Note
 
 # Power that is cut off, as a share of the variance, beyond which the indices deserve a warning.
+# Ours, by judgement: a lower limit also warns where the intervals' allowance does the job.
 _NOTABLE = 0.03
 
 
 def measure(
-    method: Fast, joint: Joint, design: Design, outputs: dict[str, Floats], bootstrap: Bootstrap
+    joint: Joint, design: Design, outputs: Outputs, bootstrap: Bootstrap, omega: int, harmonics: int
 ) -> Findings:
-    """An input whose curve was dropped stays undefined.
+    """`omega` is the fast frequency. An input whose curve was dropped stays undefined.
 
     One curve has no replicates. Its intervals resample the runs as if they were independent,
     which overstates the chance error, and are then widened by estimates of the systematic ones:
     the harmonics that are cut off, and the leakage and interference of the slow inputs.
     """
-    findings, resamples = Findings(), bootstrap.over(method.samples)
-    slowest = int(design["frequency"].min())
-    bands = _bands(method, slowest)
+    samples, slowest = outputs.values.shape[-1], int(design["frequency"].min())
+    findings, resamples = Findings(outputs.names), bootstrap.over(samples)
+    bands = _bands(samples, omega, harmonics, slowest)[:, None]
     # Beside the frequency 1, aliases fall on interactions, which are no reason for a warning.
-    telling = np.array([slowest > 1 or not marginal.bounded for marginal in joint.marginals])
-    for output, values in outputs.items():
-        first, total = np.full((2, 3, joint.k), np.nan)
-        lost = np.zeros(joint.k)
-        curves, scale = standardized(values)
-        variances = curves.var(axis=1)
+    checked = np.array([slowest > 1 or not marginal.bounded for marginal in joint.marginals])
+    for batch in outputs.batches(samples * max(joint.k, len(bands))):
+        curves, scales = standardized(batch.values)
+        first, total = np.full((2, 3, len(curves), joint.k), np.nan)
+        truncated = np.zeros((len(curves), joint.k))
+        variances = curves.var(axis=-1)
         # Every curve should have the model's variance. Interference shows as their disagreement.
-        interference = np.abs(ratio(variances, np.mean(variances, keepdims=True)) - 1)
-        for i, curve, stray in zip(design["input"], curves, interference, strict=True):
-            y = curve - curve.mean()
-            own, slow, *others = np.fft.irfft(np.fft.rfft(y) * bands, len(y))
+        interference = np.abs(ratio(variances, variances.mean(axis=1, keepdims=True)) - 1)
+        for block, i in enumerate(design["input"]):
+            curve = curves[:, block]
+            y = curve - curve.mean(axis=1, keepdims=True)
+            own, slow, *others = np.fft.irfft(np.fft.rfft(y) * bands, samples)
             # Each index is a share of y² that a projection explains, or leaves unexplained.
             terms = np.stack([y**2 - (y - own) ** 2, (y - slow) ** 2])
-            variance = output_variance(y[None], resamples) * (np.ptp(curve) > 0)
-            numbers = resamples.interval(ratio(resamples.means(terms), variance))
-            higher, highest, edge = ratio(np.mean(np.square(others), axis=1), variance[0])
+            variance = output_variance(y[:, None], resamples)[..., 0] * (np.ptp(curve, axis=1) > 0)
+            # (3, first and total, outputs)
+            numbers = resamples.interval(ratio(resamples.means(terms), variance[:, None]))
+            higher, highest, edge = ratio(np.mean(np.square(others), axis=-1), variance[0])
             # Where a spectrum falls like that of a jump, all beyond a frequency has as much power
             # as the octave below it. That of an unbounded input falls a little more slowly.
-            lost[i], leaked = higher + 2 * highest, 2 * edge
-            numbers[1] -= stray * numbers[0] + [0, leaked]
-            numbers[2] += stray * numbers[0] + [lost[i], lost[i] / method.harmonics]
-            first[:, i], total[:, i] = _bounded_by_each_other(*numbers.T)
-        measures = {"first_order": first, "total_order": total, STAKE: total.copy()}
-        findings.add_effects(output, joint.effects, joint.names, [measures])
-        if scale and curves_look_unrelated(values):
-            findings.notes.append(unrelated_note(output))
-            continue
-        note_on_indices(findings, output, values)
-        if rough := listing(np.array(joint.names)[(lost > _NOTABLE) & telling]):
-            findings.notes.append(
-                f"For output {output!r}, {method.harmonics} harmonics miss much of the effect of "
-                f"{rough}, as happens with unbounded inputs and jumps. First-order indices are "
-                f"then too low, and the other inputs' totals too high, with any number of samples. "
-                f"Raise harmonics, or use sobol."
-            )
+            truncated[:, i], leakage = higher + 2 * highest, 2 * edge
+            error = interference[:, block] * numbers[0]
+            numbers[1] -= error + np.stack([np.zeros_like(leakage), leakage])
+            numbers[2] += error + np.stack([truncated[:, i], truncated[:, i] / harmonics])
+            first[..., i], total[..., i] = _bounded_by_each_other(numbers[:, 0], numbers[:, 1])
+        measures = {FIRST_ORDER: first, TOTAL_ORDER: total, FIXING_SHARE: total}
+        findings.add_effects(batch.names, joint.effects, joint.names, [measures])
+        for n, (output, values) in enumerate(batch.items()):
+            if scales[n] and curves_look_unrelated(values):
+                findings.notes.append(unrelated_note(output))
+                continue
+            note_on_indices(findings, output, values)
+            if rough := np.array(joint.names)[(truncated[n] > _NOTABLE) & checked].tolist():
+                text = (
+                    "For {output}, {figure} harmonics miss much of the effect of {inputs}, as "
+                    "happens with unbounded inputs and jumps. First-order indices are then too "
+                    "low, and the other inputs' totals too high, with any number of samples. "
+                    "Raise harmonics, or use sobol."
+                )
+                findings.notes.append(Note("few_harmonics", text, [output], rough, [harmonics]))
     return findings
 
 
@@ -80,13 +85,12 @@ def _bounded_by_each_other(first: Floats, total: Floats) -> tuple[Floats, Floats
     return np.array([first[0], lows[0], highs[0]]), np.array([total[0], lows[1], highs[1]])
 
 
-def _bands(method: Fast, slowest: int) -> Bools:
+def _bands(n: int, omega: int, most: int, slowest: int) -> Bools:
     """Masks on the spectrum.
 
     They pick the harmonics that count, the slow inputs, the harmonics that are cut off, the
     highest octave of those, and the highest octave of the slow inputs.
     """
-    n, omega, most = method.samples, method.frequency, method.harmonics
     bins = np.arange(n // 2 + 1)
 
     def harmonics(low: int, high: int) -> Bools:

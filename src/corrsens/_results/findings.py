@@ -1,0 +1,79 @@
+"""What a method collects on its way to a result: estimates, notes and details."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats
+from corrsens._results.measures import Effect, Measure
+from corrsens._results.notes import Note
+
+
+class Estimates(NamedTuple):
+    """One measure of one effect, for all outputs and inputs."""
+
+    inputs: tuple[str, ...]
+    numbers: Floats  # (3, outputs, inputs): value, low, high
+    measured: Bools  # (outputs,): False where an output lacks this measure
+
+
+class Estimate(NamedTuple):
+    """One output's view of `Estimates`."""
+
+    effect: Effect
+    measure: Measure
+    inputs: tuple[str, ...]
+    numbers: Floats  # (3, inputs)
+
+    @property
+    def value(self) -> Floats:
+        return self.numbers[0]
+
+
+class Findings:
+    def __init__(self, outputs: Sequence[str]) -> None:
+        self.outputs = tuple(outputs)
+        self.position = {output: n for n, output in enumerate(outputs)}
+        self.estimates: dict[tuple[Effect, Measure], Estimates] = {}
+        self.notes: list[Note] = []
+        self.details: dict[str, dict[str, Any]] = {}
+
+    def add(
+        self,
+        outputs: Sequence[str],
+        effect: str,
+        measure: Measure,
+        inputs: Sequence[str],
+        numbers: Floats,
+    ) -> None:
+        """Copy in the (3, outputs, inputs) numbers of some outputs, or of all."""
+        key, count = (Effect(effect), measure), len(self.outputs)
+        if key not in self.estimates:
+            empty = np.full((3, count, len(inputs)), np.nan)
+            self.estimates[key] = Estimates(tuple(inputs), empty, np.zeros(count, dtype=bool))
+        places = [self.position[output] for output in outputs]
+        self.estimates[key].numbers[:, places] = numbers
+        self.estimates[key].measured[places] = True
+
+    def add_effects(
+        self,
+        outputs: Sequence[str],
+        effects: Sequence[str],
+        inputs: Sequence[str],
+        found: Sequence[Mapping[Measure, Floats]],
+    ) -> None:
+        """Add each effect's measures. One set serves both where the correlation is the identity."""
+        for effect, measures in zip(effects, itertools.cycle(found)):
+            for measure, numbers in measures.items():
+                self.add(outputs, effect, measure, inputs, numbers)
+
+    def select(self, output: str, measure: Measure | None = None) -> list[Estimate]:
+        """The estimates for one output: of one measure, or else of all that are shown."""
+        n = self.position[output]
+        return [
+            Estimate(effect, own, stored.inputs, stored.numbers[:, n])
+            for (effect, own), stored in self.estimates.items()
+            if stored.measured[n] and (own is measure if measure else own.shown)
+        ]
