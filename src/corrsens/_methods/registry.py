@@ -1,46 +1,29 @@
-"""Where the methods live, by the name that a study gives them. They are imported on demand."""
+"""The methods, by the name that a study gives them.
 
-import importlib
-from typing import TYPE_CHECKING, Any, NamedTuple
+Pipeline jobs import this, so a method imports a heavy package inside the function that needs it.
+"""
 
-if TYPE_CHECKING:
-    from corrsens._methods.plan import Method
+from typing import Any
 
+from corrsens._methods.given.methods import Chatterjee, CramerVonMises, Delta, FactorMapping, Pawn
+from corrsens._methods.local import Local
+from corrsens._methods.plan import Method
+from corrsens._methods.screening.given import GivenTrajectories
+from corrsens._methods.screening.plan import Screening
+from corrsens._methods.surrogates.methods import Gp, Pce
+from corrsens._methods.variance.fast import Fast
+from corrsens._methods.variance.sobol import Sobol
 
-class Entry(NamedTuple):
-    module: str
-    cls: str
-    # What `Method.measure` imports when it is called, so that only that stage depends on it.
-    measures: str
-
-
-def _entry(module: str, cls: str, measures: str) -> Entry:
-    return Entry(f"corrsens._methods.{module}", cls, f"corrsens._methods.{measures}")
-
-
-METHODS = {
-    "screening": _entry("screening.plan", "Screening", "screening.measures"),
-    "sobol": _entry("variance.sobol", "Sobol", "variance.estimators"),
-    "fast": _entry("variance.fast", "Fast", "variance.spectrum"),
-    "pce": _entry("surrogates.methods", "Pce", "surrogates.chaos"),
-    "gp": _entry("surrogates.methods", "Gp", "surrogates.process"),
-    "chatterjee": _entry("given.methods", "Chatterjee", "given.neighbours"),
-    "cramer_von_mises": _entry("given.methods", "CramerVonMises", "given.neighbours"),
-    "delta": _entry("given.methods", "Delta", "given.distributions"),
-    "pawn": _entry("given.methods", "Pawn", "given.distributions"),
-    "factor_mapping": _entry("given.methods", "FactorMapping", "given.mapping"),
-    "local": _entry("local", "Local", "local"),
+METHODS: dict[str, type[Method]] = {
+    method.name: method
+    for method in (
+        *(Screening, Sobol, Fast, Pce, Gp),
+        *(Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local),
+    )
 }
 # For the replication only; a study file cannot name it.
-ALL_METHODS = METHODS | {
-    "given_trajectories": _entry("screening.given", "GivenTrajectories", "screening.measures"),
-}
+_ALL_METHODS = METHODS | {"given_trajectories": GivenTrajectories}
 
 
-def method_class(name: str) -> "type[Method]":
-    entry = ALL_METHODS[name]
-    return getattr(importlib.import_module(entry.module), entry.cls)
-
-
-def make_method(name: str, **options: Any) -> "Method":
-    return method_class(name)(**options)
+def make_method(name: str, **options: Any) -> Method:
+    return _ALL_METHODS[name](**options)

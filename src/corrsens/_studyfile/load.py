@@ -10,7 +10,7 @@ from corrsens._errors import CorrsensError, collecting_notes, listing, require_c
 from corrsens._files.checksum import checksum
 from corrsens._inputs.inputs import joint_of
 from corrsens._methods.plan import Method, checked_runs
-from corrsens._methods.registry import METHODS, make_method, method_class
+from corrsens._methods.registry import METHODS, make_method
 from corrsens._methods.sampling import FromData
 from corrsens._readers.settings import Source, read_yaml
 from corrsens._readers.text import folded
@@ -170,7 +170,7 @@ def _check_table(
     if file.model:
         raise source.fault(("data",), "give either 'data' or 'model'")
     if not isinstance(method, FromData):
-        able = [name for name in METHODS if issubclass(method_class(name), FromData)]
+        able = [name for name in METHODS if issubclass(METHODS[name], FromData)]
         raise source.fault(
             ("method",), f"{method.name} needs a design of its own; with 'data' use {listing(able)}"
         )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_type_hints
 import pydantic
 from pydantic import Field
 
-from corrsens._methods.registry import METHODS, method_class
+from corrsens._methods.registry import METHODS
 from corrsens._readers.settings import Number, Section, Whole, either
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES
 from corrsens._runs.store import FORMAT
@@ -87,7 +87,7 @@ class StudyFile(Section):
 @cache
 def method_section(name: str) -> type[Section]:
     """The keys under ``method`` are the options of the method's own class."""
-    kind = method_class(name)
+    kind = METHODS[name]
     hints = get_type_hints(kind)
     fields: dict[str, Any] = {
         field.name: (Annotated[hints[field.name], Word], field.default)
