@@ -1,5 +1,7 @@
 """Like notes merge, and each table keeps those of its own output."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -45,3 +47,10 @@ def test_a_table_has_only_the_notes_of_its_output_also_after_saving(tmp_path):
     assert loaded.notes == result.notes
     assert "Do not trust" not in loaded.to_latex("sound")
     assert "measures of 'q': its values are sorted" in loaded.to_latex("q")
+
+
+def test_a_result_survives_pickling():
+    result = PLAN.run(lambda x: x[:, 0] + 2 * x[:, 1])
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.fixing().equals(result.fixing())
+    assert copy.to_latex() == result.to_latex()

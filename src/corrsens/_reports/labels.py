@@ -44,7 +44,7 @@ def sections(result: Result, output: str) -> list[list[Estimate]]:
     """Arrange an output's estimates into tables: one effect, like rows, at most four measures."""
     tables: dict[tuple[Effect, bool, bool], list[Estimate]] = {}
     for e in estimates_of(result, output):
-        tables.setdefault((e.effect, e.measure.has_units, e.measure is SECOND_ORDER), []).append(e)
+        tables.setdefault((e.effect, e.measure.has_units, e.measure == SECOND_ORDER), []).append(e)
     return list(tables.values())
 
 

@@ -35,7 +35,7 @@ def kinds(result: Result, output: str) -> list[str]:
     has = {
         "mapping": "profiles" in result.details.get(output, {}),
         "ranking": True,
-        "morris": any(e.measure is SIGMA for e in estimates),
+        "morris": any(e.measure == SIGMA for e in estimates),
         "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
     }
     return [kind for kind, present in has.items() if present]
@@ -72,7 +72,7 @@ def _ranking(figure: Figure, result: Result, output: str, measure: Measure | Non
     series = estimates_of(result, output, shown)
     size = np.fmax.reduce([np.abs(e.value) for e in series])
     order = np.argsort(-size, kind="stable")[:_MOST_BARS]
-    if measure is None and shown is TOTAL_ORDER:
+    if measure is None and shown == TOTAL_ORDER:
         series += estimates_of(result, output, FIRST_ORDER)
     one_measure = series[0].measure == series[-1].measure
     figure.set_size_inches(7, 1.6 + len(order) * (0.14 + 0.08 * len(series)))

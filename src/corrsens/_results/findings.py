@@ -75,5 +75,5 @@ class Findings:
         return [
             Estimate(effect, own, stored.inputs, stored.numbers[:, n])
             for (effect, own), stored in self.estimates.items()
-            if stored.measured[n] and (own is measure if measure else own.shown)
+            if stored.measured[n] and (own == measure if measure else own.shown)
         ]

@@ -47,7 +47,7 @@ def measure(index: Measure, data: Data, bootstrap: Bootstrap) -> Findings:
 
     A resample with replacement makes runs their own neighbours, which looks like dependence.
     """
-    statistic = _chatterjee if index is CHATTERJEE else _cramer_von_mises
+    statistic = _chatterjee if index == CHATTERJEE else _cramer_von_mises
     n, rng = len(data.x), bootstrap.generator()
     # Ties in x are broken at random, since the order of the rows may follow y.
     shuffle = rng.permutation(n)
