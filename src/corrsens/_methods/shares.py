@@ -14,6 +14,8 @@ from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_SHARE, SECOND_ORDER, Measure
 from corrsens._results.notes import Note
 
+# Shares below the first get no note, and below the second no warning. Ours, by judgement: lower
+# limits would speak of errors that change no decision.
 _VISIBLE, _NOTABLE = 1e-5, 0.01
 # The effective count of blocks from which a variance is taken to be known, however many there are.
 _ENOUGH_EFFECTIVE = 25

@@ -16,6 +16,7 @@ from corrsens._errors import CorrsensError, require_between, require_count
 # The counts of all resamples are kept if they have at most this many cells (32 MB), and are
 # otherwise drawn anew in batches of that size.
 _CELLS = 2**22
+# Ours, by judgement: more steady the ends, and cost time. docs/gallery.md has the coverage.
 DEFAULT_RESAMPLES = 200
 
 

@@ -48,7 +48,7 @@ def measure(
                 Bootstrap(analysis.bootstrap, analysis.confidence, analysis.seed),
                 names=runs["inputs"].tolist(),
                 outputs=runs["names"].tolist(),
-                inputs=settings.inputs and make_inputs(settings.inputs),
+                inputs=make_inputs(settings.inputs) if settings.inputs else None,
                 drop_failed=settings.drop_failed,
             )
     save_result(result, found)

@@ -14,7 +14,7 @@ from corrsens._results.findings import Findings
 from corrsens._results.measures import DELTA, PAWN
 
 NOISE_FLOOR = "dummy_noise_floor"
-# Ours, by judgement, like the number of classes of δ: more of each cost time, and gain little.
+# Ours, by judgement, like the number of classes of δ: more lower the bias, and cost time.
 # docs/gallery.md has the coverage of the intervals that they give.
 _FOLDS = 10
 _MOST_DUMMIES = 199

@@ -71,7 +71,8 @@ def _smirnov(x: Floats, meets: Bools) -> float:
 def _profile(x: Floats, meets: Bools, risk: float) -> dict[str, Any]:
     """How often the condition holds in each class of x, and the ranges where it is clearly more.
 
-    `risk` bounds the chance that an irrelevant input gets any range.
+    `risk` bounds the chance that an irrelevant input gets any range. The classes are ours, by
+    judgement: narrower ones would place a range better, and find it less often.
     """
     label = classes(x, int(np.clip(len(x) // 40, 2, 20)))
     label = np.cumsum(np.bincount(label) > 0)[label] - 1

@@ -204,7 +204,7 @@ def _draws(
         # The mean square of the normalised effects; for a linear model, the total index.
         blocks = change.shape[-1]
         draws[FIXING_SHARE] = normalized[0] ** 2 + normalized[2] ** 2 * (1 - ddof / blocks)
-    # A σ at the level of rounding, as in a linear model, is erratic but harmless.
+    # A σ at the level of rounding, as in a linear model, is erratic but harmless (our limit).
     noticeable = raw[2, 0] * np.abs(steps.raw).mean(axis=1) > 1e-4 * np.sqrt(variance[0])
     return draws, _rests_on_extremes(squares, noticeable)
 

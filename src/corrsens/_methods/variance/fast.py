@@ -61,6 +61,7 @@ class Fast(Method):
         k = structure.k
         # Low frequencies interfere with each other, and high ones leak into the fast input's band.
         # A limit between the least and the most possible lets both errors vanish with the sample.
+        # The factor 1.5 is ours, by judgement; docs/gallery.md has the coverage that it gives.
         most = self.frequency // (2 * self.harmonics)
         slow = slow_frequencies(k - 1, min(most, int(1.5 * ((k - 1) * most) ** 0.5)))
         frequencies = np.array([np.insert(slow, i, self.frequency) for i in range(k)])
