@@ -1,6 +1,7 @@
 """A table whose layout is known: from its lines to cells and numbers."""
 
 import csv
+import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,21 +22,23 @@ def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without the empty ones at its end."""
     if separator == " ":
         return [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(line)]
-    quoted = '"' in line and len(line) < csv.field_size_limit()
-    parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if quoted else None
-    cells = [cell.strip() for cell in parts or line.split(separator)]
+    parts = line.split(separator)
+    if '"' in line and len(line) < csv.field_size_limit():
+        parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    cells = [cell.strip() for cell in parts]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
-def is_number(cell: str) -> bool:
-    return parse_number(cell.replace(",", ".")) is not None
-
-
-def _number_or_nan(cell: str) -> float:
+def number_in(cell: str) -> float:
+    """The number in a cell, with either decimal mark; NaN for anything else."""
     number = parse_number(cell.replace(",", "."))
-    return np.nan if number is None else number
+    return math.nan if number is None else number
+
+
+def is_number(cell: str) -> bool:
+    return not math.isnan(number_in(cell))
 
 
 @dataclass
@@ -90,8 +93,8 @@ class Table:
         if (plain := self._plain) is not None:
             return np.where(np.isfinite(plain[:, columns]), plain[:, columns], np.nan)
         values = np.full((len(self.rows), len(columns)), np.nan)
-        marks: dict[str, tuple[int, str]] = {}
-        clear = False
+        marks: dict[str, tuple[int, str]] = {}  # The first row and cell with each decimal mark.
+        is_decimal = False  # Whether some mark cannot separate thousands.
         short = []
         for row, cells in enumerate(self.cells()):
             if len(cells) > self.width:
@@ -100,14 +103,14 @@ class Table:
                 short.append(row)
             for n, column in enumerate(columns):
                 cell = cells[column] if column < len(cells) else ""
-                if (value := parse_number(cell.replace(",", "."))) is not None:
+                if not math.isnan(value := number_in(cell)):
                     values[row, n] = value
-                    if mark := "," if "," in cell else "." if "." in cell else "":
-                        marks.setdefault(mark, (row, cell))
-                        clear = clear or not MAYBE_THOUSANDS.fullmatch(cell)
+                    if "," in cell or "." in cell:
+                        marks.setdefault("," if "," in cell else ".", (row, cell))
+                        is_decimal = is_decimal or not MAYBE_THOUSANDS.fullmatch(cell)
                 elif not (column in lenient or is_missing(cell)):
                     raise self._not_a_number(cell, row, column)
-        self._check_marks(marks, clear=clear)
+        self._check_marks(marks, is_decimal=is_decimal)
         if short:
             self.say(
                 "cells are missing, and are taken to be the last ones; write NA in a gap", short
@@ -117,16 +120,15 @@ class Table:
     @cached_property
     def whole_columns(self) -> dict[int, Floats]:
         """The columns that hold nothing but whole numbers, with their values."""
-        columns = [  # The first row rules out most columns.
-            n for n, cell in enumerate(next(self.cells())) if _number_or_nan(cell).is_integer()
-        ]
+        first = next(self.cells())  # It rules out most columns.
+        columns = [n for n, cell in enumerate(first) if number_in(cell).is_integer()]
         if not columns:
             return {}
         if (plain := self._plain) is not None:
             values = plain[:, columns]
         else:
             rows = (cells + [""] * (columns[-1] + 1 - len(cells)) for cells in self.cells())
-            values = np.array([[_number_or_nan(cells[n]) for n in columns] for cells in rows])
+            values = np.array([[number_in(cells[n]) for n in columns] for cells in rows])
         is_whole = (np.isfinite(values) & (values == np.rint(values))).all(axis=0)
         return {column: values[:, n] for n, column in enumerate(columns) if is_whole[n]}
 
@@ -149,16 +151,13 @@ class Table:
             return None
         return values if self.header is None or values.shape[1] == len(self.header) else None
 
-    def _check_marks(self, marks: dict[str, tuple[int, str]], *, clear: bool) -> None:
+    def _check_marks(self, marks: dict[str, tuple[int, str]], *, is_decimal: bool) -> None:
         if len(marks) > 1:
             (_, first), (row, second) = sorted(marks.values())
-            raise self.fault(
-                f"{second!r} has another decimal mark than {first!r}; use one throughout, and no "
-                f"thousands separators",
-                row,
-            )
+            advice = "use one throughout, and no thousands separators"
+            raise self.fault(f"{second!r} has another decimal mark than {first!r}; {advice}", row)
         unusual = "." if self.separator == ";" else ","
-        if unusual in marks and not clear:
+        if unusual in marks and not is_decimal:
             row, cell = marks[unusual]
             raise self.fault(
                 f"{cell!r} is ambiguous: {unusual!r} may mark decimals or thousands; save the "

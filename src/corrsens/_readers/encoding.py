@@ -23,7 +23,7 @@ _CODE_PAGES = {
     "koi8_r": "KOI8-R",
     "iso8859_2": "ISO 8859-2",
 }
-_LINES_TO_COMPARE = 100
+_LINES_TO_COMPARE = 100  # Ours: it bounds the time for a long file.
 _COMMENT = re.compile(rb"(^|\s)#.*")
 
 
@@ -66,8 +66,9 @@ def _from_code_page(content: bytes, path: Path, names: Collection[str]) -> str:
         with contextlib.suppress(UnicodeError):
             b"\n".join(lines.values()).decode(page)
             readings.setdefault(sample.decode(page), page)
-    telltales = [folded(name) for name in names if not name.isascii()]
-    hits = {text: sum(map(folded(text).__contains__, telltales)) for text in readings}
+    non_ascii = [folded(name) for name in names if not name.isascii()]
+    spelled = {text: folded(text) for text in readings}
+    hits = {text: sum(name in spelled[text] for name in non_ascii) for text in readings}
     best = [text for text in readings if hits[text] == max(hits.values())]
     page = readings[best[0]]
     if not hits[best[0]] and (page != "cp1252" or not content.decode(errors="ignore").isascii()):

@@ -99,7 +99,8 @@ def _lines_of_words(head: list[Line], start: int, width: int) -> list[int]:
     """The lines above the rows that have a word for each column."""
     # A header is one cell short only above row names.
     firsts = [cells[0] for cells in head[start:] if cells]
-    least = width - (is_default_labels(firsts) or not any(map(is_number, firsts)))
+    has_row_names = is_default_labels(firsts) or not any(map(is_number, firsts))
+    least = width - 1 if has_row_names else width
     found: list[int] = []
     for n, cells in enumerate(head[: min(start, max(1, len(head) - 1))]):
         if not _has_numbers(cells):

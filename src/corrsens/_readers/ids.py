@@ -147,13 +147,9 @@ def _join(table: Table, numbers: Floats, runs: Ints) -> Ints:
     """For each row of the table, the position of its run."""
     if len(broken := np.flatnonzero(numbers != np.rint(numbers))):
         raise table.fault("the run must be a whole number", broken[0])
-    unknown = np.flatnonzero(~np.isin(numbers, runs))
-    if len(unknown):
-        raise table.fault(
-            f"unknown run {listing(map(int, numbers[unknown]))}; the runs are numbered from "
-            f"{runs[0]} to {runs[-1]}",
-            unknown[0],
-        )
+    if len(unknown := np.flatnonzero(~np.isin(numbers, runs))):
+        known = f"the runs are numbered from {runs[0]} to {runs[-1]}"
+        raise table.fault(f"unknown run {listing(map(int, numbers[unknown]))}; {known}", unknown[0])
     rows = np.searchsorted(runs, numbers)
     repeats = np.setdiff1d(np.arange(len(rows)), np.unique(rows, return_index=True)[1])
     if len(repeats):
@@ -204,7 +200,9 @@ def _by_position(table: Table, runs: Ints, *, is_checked: bool) -> Ints:
             f"expected {len(runs):,} rows, one for each run, but found {count:,}; with a column "
             f"'run' the missing runs can be named"
         )
-    for column in row_names(table) if count > 1 and not is_checked else []:
+    if count == 1 or is_checked:
+        return np.arange(count)
+    for column in row_names(table):
         values = _id_values(table, column)
         if values is None or not _ascends(values):
             # They may date from before the rows were sorted by run, or from before a shuffle.
@@ -233,8 +231,7 @@ def _check_outputs(table: Table, outputs: dict[str, int], runs: Ints, *, is_sett
         are_runs = offsets in ([0], [1]) and (values.max() > 1 or (is_bare_first and count > 1))
         are_runs = are_runs and (count > 1 or column == 0)
         is_count = np.ptp(values) == count - 1 and (values.min() in (0, 1) or is_long)
-        is_clear = are_runs or (is_count and is_long)
-        is_clear = is_clear or (is_count and bool(_R_NAMES.fullmatch(name)))
+        is_clear = are_runs or (is_count and (is_long or bool(_R_NAMES.fullmatch(name))))
         if is_clear and is_bare_first and count > 1:
             raise table.fault(
                 "the first column is ambiguous: run numbers, or an output; add a header line, "

@@ -12,10 +12,10 @@ from corrsens._errors import listing
 from corrsens._inputs.correlation import positions
 from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
 from corrsens._readers import salib
-from corrsens._readers.cells import Table, is_number
+from corrsens._readers.cells import Table, is_number, number_in
 from corrsens._readers.header import is_default_labels, is_unit
 from corrsens._readers.table import read_table
-from corrsens._readers.text import folded, is_missing, is_spreadsheet_error, parse_number, respelled
+from corrsens._readers.text import folded, is_missing, is_spreadsheet_error, respelled
 
 _NAME_HEADS = ("name", "parameter", "input", "term")
 _VALUE_HEADS = ("mean", "estimate", "value")
@@ -41,12 +41,12 @@ def read_estimates(path: Path) -> dict[str, float]:
             raise table.fault(f"the name is the error {name}", row)
         if np.isnan(mean):
             raise table.fault(f"the mean of {name!r} is missing", row)
-    unused = [n for n in range(table.width) if n not in (*named, *valued)]
-    if unused := [
-        n for n in unused if any(texts := table.texts(n)) and not is_default_labels(texts)
-    ]:
-        columns = [table.header[n] or n + 1 if table.header else n + 1 for n in unused]
-        table.say(f"column {listing(columns)} is not used")
+    unused = []
+    for n in sorted(set(range(table.width)) - {*named, *valued}):
+        if any(texts := table.texts(n)) and not is_default_labels(texts):
+            unused.append(table.header[n] if table.header and table.header[n] else n + 1)
+    if unused:
+        table.say(f"column {listing(unused)} is not used")
     return dict(zip(names, means.tolist(), strict=True))
 
 
@@ -58,9 +58,8 @@ def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Flo
     if len(table.rows) != k:
         raise table.fault(f"expected {k} rows for {k} inputs, but found {len(table.rows)}")
     rows, first = list(table.cells()), table.texts(0)
-    labelled = (
-        max(map(len, rows)) > k or sum(not (is_number(c) or is_missing(c)) for c in first) > k / 2
-    )
+    words = sum(not (is_number(cell) or is_missing(cell)) for cell in first)
+    labelled = max(map(len, rows)) > k or words > k / 2
     row_order = _order(table, first if labelled else None, names, "first column")
     header = table.header
     if header is not None and len(header) < k and not set(respelled(header, names)) & set(names):
@@ -69,15 +68,14 @@ def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Flo
     if header is not None and len(header) == k + 1:
         header = header[1:]
     column_order = _order(table, header, names, "header")
-    body = [cells[labelled:] for cells in rows]
+    body = [cells[1:] if labelled else cells for cells in rows]
     if [len(cells) for cells in body] == list(range(k, 0, -1)):
         body = [[""] * n + cells for n, cells in enumerate(body)]  # an upper triangle, flush left
     separator = table.separator if table.separator == ";" else "\t"
     square = Table(path, separator, None, [separator.join(cells) for cells in body], table.lines)
     square.width = k
-    row_order, column_order = row_order or column_order, column_order or row_order
-    if not row_order or not column_order:
-        row_order = column_order = list(range(k))
+    row_order = row_order or column_order or list(range(k))
+    column_order = column_order or row_order
     values = square.numbers(range(k))
     gaps = np.isnan(values)
     values = values[np.ix_(row_order, column_order)]
@@ -98,8 +96,6 @@ def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Flo
 
 def _check_gaps(square: Table, gaps: Bools) -> None:
     """A mirror cell stands in for a cell that was left out, but not for one that went wrong."""
-    if not gaps.any():
-        return
     below = np.tri(len(gaps), k=-1, dtype=bool)
     off_diagonal = gaps & ~np.eye(len(gaps), dtype=bool)
     is_triangle = np.array_equal(off_diagonal, below) or np.array_equal(off_diagonal, below.T)
@@ -142,10 +138,7 @@ def read_salib(path: Path) -> dict[str, Any]:
         groups = [None] * len(groups)
     return {
         "names": names,
-        "bounds": [
-            [parse_number(row[bound].replace(",", ".")) for bound in ("low", "high")]
-            for row in rows
-        ],
+        "bounds": [[number_in(row["low"]), number_in(row["high"])] for row in rows],
         "groups": groups,
         "dists": [kind.lower() or "unif" for kind in kinds],
     }

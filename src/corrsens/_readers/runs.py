@@ -15,7 +15,7 @@ from corrsens._readers.table import read_table
 from corrsens._readers.text import respelled
 from corrsens._readers.totals import ends_in_sums
 
-# Inputs that a file repeats beside its outputs may have been rounded to three digits or so.
+# Ours. Inputs that a file repeats beside its outputs may have been rounded to three digits or so.
 _ECHO_TOLERANCE = 1e-2
 
 
@@ -33,7 +33,8 @@ class Answers(NamedTuple):
     ) -> Iterator[tuple[Bools, tuple[str, ...], Floats]]:
         """These rows with their names and values. A short row of a series is a short series."""
         if self.lengths is None or not is_series:
-            yield from [(rows, self.names, self.y[rows])] * bool(rows.any())
+            if rows.any():
+                yield rows, self.names, self.y[rows]
             return
         for length in np.unique(self.lengths[rows]).tolist():
             part = rows & (self.lengths == length)
@@ -144,12 +145,9 @@ def read_data(
 def read_numbers(path: Path) -> Floats:
     """A table that holds nothing but finite numbers, and perhaps a header and row names."""
     table = read_table(path)
-    values = table.numbers(
-        list(_columns(table, table.header).values() if table.header else range(table.width))
-    )
-    if np.isnan(values).any():
-        raise table.fault(
-            "a number is missing, NaN or infinite", np.argwhere(np.isnan(values))[0, 0]
-        )
+    columns = _columns(table, table.header).values() if table.header else range(table.width)
+    values = table.numbers(list(columns))
+    if len(gaps := np.argwhere(np.isnan(values))):
+        raise table.fault("a number is missing, NaN or infinite", gaps[0, 0])
     ids.require_ascending_row_names(table)
     return values

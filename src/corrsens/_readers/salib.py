@@ -61,20 +61,16 @@ def read_parameters(path: Path) -> tuple[Table, list[dict[str, str]]]:
     # A header may stop short of SALib's last columns.
     columns = COLUMNS if header.columns == COLUMNS[: len(header.columns)] else header.columns
     table = Table(path, "\t", header.columns or None, [], [])
-    rows = {}
+    rows, marked = {}, []  # `marked` are the bounds with the less usual decimal mark.
     for number, line in lines.items():
         if number >= first:
             cells = _cells(line, columns)
-            rows[number] = dict(zip(columns, cells, strict=False))
-            _check_row(f"{path}, line {number}", line, rows[number], header)
+            row = rows[number] = dict(zip(columns, cells, strict=False))
+            _check_row(f"{path}, line {number}", line, row, header)
             table.rows.append("\t".join('"' + cell.replace('"', '""') + '"' for cell in cells))
             table.lines.append(number)
-    marked = [
-        (number, row[bound])
-        for number, row in rows.items()
-        for bound in ("low", "high")
-        if ("." if ";" in lines[number] else ",") in row[bound]
-    ]
+            mark = "." if ";" in line else ","
+            marked += [(number, cell) for cell in (row["low"], row["high"]) if mark in cell]
     if marked and all(MAYBE_THOUSANDS.fullmatch(cell) for _, cell in marked):
         raise CorrsensError(
             f"{path}, line {marked[0][0]}: {marked[0][1]!r} is ambiguous: it may have decimals or "
@@ -96,11 +92,8 @@ def _check_row(place: str, line: str, row: dict[str, str], header: _Header) -> N
             f"{place}: {listing(row.values())} is ambiguous: a numbered group, or part of the "
             f"bounds, as after a decimal comma; name the group with a letter"
         )
-    if (
-        not row["name"]
-        or is_spreadsheet_error(row["name"])
-        or (is_spreadsheet_error(group) and group != "#N/A")
-    ):
+    is_broken_group = is_spreadsheet_error(group) and group != "#N/A"
+    if not row["name"] or is_spreadsheet_error(row["name"]) or is_broken_group:
         raise CorrsensError(f"{place}: a spreadsheet's error or a gap stands in place of a name")
     if header.has_moments and row.get("distribution", "").lower() not in ("norm", "lognorm"):
         raise CorrsensError(

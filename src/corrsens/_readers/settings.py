@@ -1,7 +1,5 @@
 """Reading YAML settings, and wording what is wrong with them."""
 
-import functools
-import operator
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,6 +14,7 @@ from corrsens._readers import yaml_values
 from corrsens._readers.encoding import decode
 from corrsens._readers.text import clean_name, folded, read_bytes, say
 
+# The limits are ours. They stop a wrong file, or aliases that multiply, from filling the memory.
 _MOST_BYTES = 16 * 2**20
 _MOST_VALUES = 5_000_000
 _MOST_SURPRISES = 10
@@ -109,9 +108,8 @@ class Source:
             cause = f"expected keys with values, not {str(fault['input'])[:60]!r}"
         elif fault["type"] != "value_error":
             cause += f", not {fault['input']!r:.60}"
-        return str(
-            self.fault((*place, *(key for key in fault["loc"] if key not in _BRANCHES)), cause)
-        )
+        keys = [key for key in fault["loc"] if key not in _BRANCHES]
+        return str(self.fault((*place, *keys), cause))
 
 
 _BRANCHES = ("<path>", "<names>", "<other>")
@@ -124,15 +122,15 @@ def either(other: Any, *, names: bool = False) -> Any:
     """
 
     def branch(value: Any) -> str:
-        return _BRANCHES[
-            0 if isinstance(value, str) else 1 if names and isinstance(value, list) else 2
-        ]
+        if isinstance(value, str):
+            return "<path>"
+        return "<names>" if names and isinstance(value, list) else "<other>"
 
-    kinds = zip((str, list[str], other), _BRANCHES, strict=True)
-    tagged = [
-        Annotated[kind, pydantic.Tag(tag)] for kind, tag in kinds if names or tag != "<names>"
-    ]
-    return Annotated[functools.reduce(operator.or_, tagged), pydantic.Discriminator(branch)]
+    kinds: Any = Annotated[str, pydantic.Tag("<path>")]
+    if names:
+        kinds |= Annotated[list[str], pydantic.Tag("<names>")]
+    kinds |= Annotated[other, pydantic.Tag("<other>")]
+    return Annotated[kinds, pydantic.Discriminator(branch)]
 
 
 def read_yaml(path: Path) -> tuple[Any, Source]:
@@ -186,9 +184,8 @@ class _Reader:
         self.surprises.pop(place, None)  # A mapping's own value replaces a merged one.
         if node.tag and node.tag not in [_TAG_PREFIX + tag for tag in _TAGS[type(node)]]:
             tag = node.tag.replace(_TAG_PREFIX, "!!")
-            raise self.fault(
-                node, f"the tag {tag} is not known here; put text that starts with ! in quotes"
-            )
+            advice = "put text that starts with ! in quotes"
+            raise self.fault(node, f"the tag {tag} is not known here; {advice}")
         if isinstance(node, yaml.SequenceNode):
             return [self.convert(item, (*place, n)) for n, item in enumerate(node.value)]
         if isinstance(node, yaml.ScalarNode):

@@ -9,7 +9,7 @@ from typing import Any
 
 from corrsens._errors import CorrsensError, listing
 
-_MOST_SHEET_BYTES = 100 * 2**20
+_MOST_SHEET_BYTES = 100 * 2**20  # Ours, since all cells are held in memory.
 Rows = list[list[Any]]
 
 

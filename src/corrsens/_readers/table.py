@@ -14,7 +14,7 @@ from corrsens._readers.totals import drop_totals
 
 # In order of preference. A space stands for any run of spaces and tabs.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_LINES_TO_SNIFF = 40
+_LINES_TO_SNIFF = 40  # Ours: at each end, more than titles, units or totals take up.
 _ONE_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
 
 
@@ -73,9 +73,7 @@ def _separator(rows: list[str]) -> str:
 
     def merit(separator: str) -> tuple[int, int]:
         lines = [split(row, separator) for row in _ends(rows)]
-        counts = [
-            sum(is_number(c) or (c != "" and is_missing(c)) for c in cells) for cells in lines
-        ]
+        counts = [sum(is_number(c) or is_missing(c) for c in cells if c) for cells in lines]
         # Whole rows of numbers come first, so that "Model 3 of 2024" does not speak for spaces.
         in_rows = sum(n for n, cells in zip(counts, lines, strict=True) if is_data(cells))
         return in_rows, sum(counts)
@@ -93,11 +91,8 @@ def _consider_decimal_commas(table: Table) -> None:
     if not body or not all(fits[start:]) or (start and "," in table.rows[start - 1]):
         return
     if not start and not any(re.search(r",0\d|^\s*-0,|^[^,]*$", row) for row in body):
-        raise table.fault(
-            f"{body[0].strip()!r} is ambiguous: two numbers, or one with a decimal comma; add a "
-            f"header line",
-            0,
-        )
+        readings = "two numbers, or one with a decimal comma"
+        raise table.fault(f"{body[0].strip()!r} is ambiguous: {readings}; add a header line", 0)
     table.separator = ";"
 
 

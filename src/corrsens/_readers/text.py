@@ -9,7 +9,7 @@ from pathlib import Path
 from corrsens._errors import CorrsensError, CorrsensWarning, listing
 from corrsens._files.atomic import FORMULA_STARTS
 
-MOST_FILE_BYTES = 2 * 2**30
+MOST_FILE_BYTES = 2 * 2**30  # Ours, since a file is read whole.
 # How R, pandas, Stata, spreadsheets, C and Fortran write that there is no finite number.
 _MISSING = re.compile(
     r"|[-+]?(nan(\(\w*\))?|inf(inity)?|1\.#(inf|ind|qnan)\d*)|na|n/a|<na>|null|none|missing|"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._readers.cells import Table, is_number, split
-from corrsens._readers.text import folded, parse_number
+from corrsens._readers.cells import Table, is_number, number_in, split
+from corrsens._readers.text import folded
 
-_ROWS_TO_SEARCH = 12
+_ROWS_TO_SEARCH = 12  # Ours: room at each end for all the statistics below, and some to spare.
 _LEAST_ROWS_FOR_SUMS = 4  # Ours: 1, 2, 3 is no sum.
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     r"(grand |sub-?)?totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|somme|suma|soma|totale|"
@@ -54,7 +54,9 @@ def drop_totals(table: Table, names: Collection[str] = ()) -> None:
             (totals if is_usual else matching).append(row)
         elif row == count - 1 and is_usual and not cells[column].islower():
             doubtful.append(row)
-    if doubtful := doubtful if totals else matching + doubtful:
+    if not totals:
+        doubtful = matching + doubtful
+    if doubtful:
         table.say("this is labelled like a summary of the other rows, but is used", doubtful)
     if totals:
         what = "a summary of the other rows (if it is none, give it another label)"
@@ -62,7 +64,10 @@ def drop_totals(table: Table, names: Collection[str] = ()) -> None:
 
 
 def ends_in_sums(values: Floats) -> bool:
-    """Whether the last of many rows, though it has no label, is the sum of the others."""
+    """Whether the last of many rows, though it has no label, is the sum of the others.
+
+    The allowance of 0.01% is ours, for sums that are printed to five digits.
+    """
     if len(values) < _LEAST_ROWS_FOR_SUMS:
         return False
     if (np.abs(values[-1]) <= np.abs(values[:-1]).max(axis=0)).all():
@@ -80,13 +85,16 @@ def _statistic(label: str) -> Any:
 
 
 def _sums_up(cells: list[str], others: list[list[str]], statistic: Callable[[Floats], Any]) -> bool:
-    """Whether each number is this statistic of its column, as far as it is printed."""
+    """Whether each number is this statistic of its column, as far as it is printed.
+
+    The further allowance of 0.1% is ours, for a statistic of numbers that were rounded later.
+    """
     varies = False  # Equal rows are their own mean.
     for n, cell in enumerate(cells):
-        if (value := parse_number(cell.replace(",", "."))) is None:
+        if np.isnan(value := number_in(cell)):
             continue
-        numbers = (parse_number(row[n].replace(",", ".")) for row in others if n < len(row))
-        column = np.array([number for number in numbers if number is not None])
+        column = np.array([number_in(row[n]) for row in others if n < len(row)])
+        column = column[~np.isnan(column)]
         with np.errstate(all="ignore"):
             if len(column) < 2 or not np.isclose(statistic(column), value, 1e-3, _rounding(value)):
                 return False

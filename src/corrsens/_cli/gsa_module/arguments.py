@@ -24,9 +24,7 @@ def note(text: str) -> None:
 
 def note_ignored_files(*paths: str | None) -> None:
     """Say that the given files of direction numbers, or Sobol' generators, are not read."""
+    reason = "Sobol' points always come from SciPy, with the direction numbers new-joe-kuo-6.21201"
     for path in paths:
         if path is not None:
-            note(
-                f"{path} is ignored: Sobol' points always come from SciPy, with the direction "
-                f"numbers new-joe-kuo-6.21201"
-            )
+            note(f"{path} is ignored: {reason}")

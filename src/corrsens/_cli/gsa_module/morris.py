@@ -1,7 +1,8 @@
 """The commands gsa_morris_generate and gsa_morris_analyze."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -29,13 +30,8 @@ def generate_parser() -> argparse.ArgumentParser:
     add("-d", "--num_dimensions", type=int, required=True, metavar="D", help="the number of inputs")
     add("-o", "--output_file", metavar="FILE", help="default: SCHEME_R_D[_P].SEP")
     add("-sep", "--delimiter", choices=SEPARATORS, help="default: the file's ending, or else csv")
-    add(
-        "-ss",
-        "--sampling_scheme",
-        choices=("trajectory", "radial"),
-        default="trajectory",
-        help="default: trajectory",
-    )
+    schemes = ("trajectory", "radial")
+    add("-ss", "--sampling_scheme", choices=schemes, default=schemes[0], help="default: trajectory")
     add("-p", "--num_levels", type=int, default=4, metavar="P", help="of trajectories; default: 4")
     add("-s", "--seed_number", type=int, metavar="SEED", help="the seed of the trajectories")
     add("-sobol", "--sobol_generator", metavar="FILE", help=IGNORED)
@@ -74,14 +70,11 @@ def analyze_parser() -> argparse.ArgumentParser:
         "gsa_morris_analyze",
         "Write the statistics of elementary effects, and their bootstrap to RESULT-bootstrap.csv.",
     )
-
-    def add_file(short: str, long: str, meaning: str, *, required: bool = False) -> None:
-        parser.add_argument(short, long, type=Path, required=required, metavar="FILE", help=meaning)
-
-    add_file("-in", "--normalized_inputs", "the design in the unit cube", required=True)
-    add_file("-ir", "--rescaled_inputs", "the design in the inputs' own units")
-    add_file("-o", "--outputs", "the model's outputs", required=True)
-    add_file("-output", "--output_file", "the result (default: DESIGN-OUTPUTS.csv)")
+    add_file = functools.partial(parser.add_argument, type=Path, metavar="FILE")
+    add_file("-in", "--normalized_inputs", required=True, help="the design in the unit cube")
+    add_file("-ir", "--rescaled_inputs", help="the design in the inputs' own units")
+    add_file("-o", "--outputs", required=True, help="the model's outputs")
+    add_file("-output", "--output_file", help="the result (default: DESIGN-OUTPUTS.csv)")
     parser.add_argument(
         "-mc", "--model_checking", action="store_true", help="report what the design file holds"
     )
@@ -110,12 +103,8 @@ def analyze(argv: Sequence[str] | None = None) -> None:
             _report(design, rescaled_file)
         # A fixed seed, so that the same files give the same bytes.
         resampled = files.resampled_statistics(*data, _RESAMPLES, as_generator(0))
-        write_all({result: as_text(statistics, header=_HEADER), bootstrap: _in_turn(resampled)})
-
-
-def _in_turn(tables: Iterator[Floats]) -> Iterator[str]:
-    for table in tables:
-        yield from as_text(table, header=_HEADER)
+        tables = (text for table in resampled for text in as_text(table, header=_HEADER))
+        write_all({result: as_text(statistics, header=_HEADER), bootstrap: tables})
 
 
 def _require_absent_or_bootstrap(path: Path) -> None:

@@ -63,13 +63,12 @@ def create_sample(argv: Sequence[str] | None = None) -> None:
 
         if method != "sobol":
             points = _random_sample(method, n, d, seed)
+        elif given.exclude_nominal:  # The second point is the centre of the cube.
+            points = np.delete(sobol_points(n + 1, d), 1, axis=0)
         else:
-            if given.exclude_nominal:  # The second point is the centre of the cube.
-                points = np.delete(sobol_points(n + 1, d), 1, axis=0)
-            else:
-                points = sobol_points(n, d)
-            if given.randomize_sobol:  # Cranley and Patterson (1976)
-                points = (points + _random_sample("srs", 1, d, seed)) % 1
+            points = sobol_points(n, d)
+        if method == "sobol" and given.randomize_sobol:  # Cranley and Patterson (1976)
+            points = (points + _random_sample("srs", 1, d, seed)) % 1
         write_all({path: as_text(points, SEPARATORS[given.delimiter])})
 
 
