@@ -3,7 +3,7 @@
 import importlib.util
 import itertools
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -23,40 +23,28 @@ from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g
 
 Rows = Iterator[dict[str, Any]]
 INDICES = ("first_order", "total_order")
+_MORRIS = ("mu_star", "sigma")
 _MORRIS_REPETITIONS, _REPETITIONS = 1000, 40
 _LARGEST_OPTIMIZED = 128
 
 
-def _numbers(result: cs.Result, measure: str) -> Floats:
-    return estimates_of(result, "y", measure)[0].numbers
+def _values(result: cs.Result, measures: Sequence[str]) -> Floats:
+    return np.array([estimates_of(result, "y", measure)[0].value for measure in measures])
 
 
 def _morris(f: Benchmark) -> Rows:
     designs: dict[str, dict[str, Any]] = {
         f"{levels} levels": {"design": "trajectory", "levels": levels} for levels in (4, 8, 12, 20)
     }
-    for (name, options), factor in itertools.product(
-        (designs | {"radial": {}}).items(), (10, 100, 1000)
-    ):
+    designs["radial"] = {}
+    for (name, options), factor in itertools.product(designs.items(), (10, 100, 1000)):
         blocks = factor * len(f.inputs)
+        keys = {"design": name, "blocks": blocks}
         for seed in range(_MORRIS_REPETITIONS):
-            result = cs.plan_screening(f.inputs, blocks, rng=seed, **options).run(
-                f, step="unit", ddof=0, bootstrap=0
-            )
-            found = zip(
-                f.inputs.names,
-                _numbers(result, "mu_star")[0],
-                _numbers(result, "sigma")[0],
-                strict=True,
-            )
-            for x, mu_star, sigma in found:
-                yield {
-                    "design": name,
-                    "blocks": blocks,
-                    "input": x,
-                    "mu_star": mu_star,
-                    "sigma": sigma,
-                }
+            plan = cs.plan_screening(f.inputs, blocks, rng=seed, **options)
+            result = plan.run(f, step="unit", ddof=0, bootstrap=0)
+            for x, mu_star, sigma in zip(f.inputs.names, *_values(result, _MORRIS), strict=True):
+                yield keys | {"input": x, "mu_star": mu_star, "sigma": sigma}
 
 
 def morris_convergence() -> Rows:
@@ -64,17 +52,12 @@ def morris_convergence() -> Rows:
     f, found = modified_morris(), {}
     for blocks in (40, 400, 4000):
         rows = files.shifted_radial_rows(blocks, 4).reshape(-1, 4)
-        found[f"shifted_{blocks}"] = files.statistics(
-            files.recognize(rows, ""), f(rows), None, ""
-        ).T[1:3]
+        design = files.recognize(rows, "")
+        found[f"shifted_{blocks}"] = files.statistics(design, f(rows), None, "").T[1:3]
     for blocks in (40, 400, 4000):
         result = cs.plan_screening(f.inputs, blocks, rng=0).run(f, ddof=0, bootstrap=0)
-        found[f"scrambled_{blocks}"] = np.array(
-            [_numbers(result, m)[0] for m in ("mu_star", "sigma")]
-        )
-    for (i, name), (n, measure) in itertools.product(
-        enumerate(f.inputs.names), enumerate(("mu_star", "sigma"))
-    ):
+        found[f"scrambled_{blocks}"] = _values(result, _MORRIS)
+    for (i, name), (n, measure) in itertools.product(enumerate(f.inputs.names), enumerate(_MORRIS)):
         values = {key: numbers[n, i] for key, numbers in found.items()}
         yield {"input": name, "measure": measure, "exact": f.exact["plain", measure][i], **values}
 
@@ -98,14 +81,11 @@ def estimators() -> Rows:
             y = f(plan.points)
             for found, (measure, option) in zip(gaps, options, strict=True):
                 result = plan.analyze(y, bootstrap=0, **option)  # type: ignore[arg-type]
-                found.append(_numbers(result, measure)[0] - f.exact["plain", measure])
+                found.append(_values(result, [measure])[0] - f.exact["plain", measure])
         for found, (measure, option) in zip(gaps, options, strict=True):
             keys = {"function": name, "measure": measure, "estimator": next(iter(option.values()))}
-            yield keys | {
-                "sampler": sampler,
-                "samples": samples,
-                "error": np.sqrt(np.mean(np.square(found))),
-            }
+            error = np.sqrt(np.mean(np.square(found)))
+            yield keys | {"sampler": sampler, "samples": samples, "error": error}
 
 
 def budgets() -> Rows:
@@ -131,7 +111,7 @@ def budgets() -> Rows:
     for name, (sizes, analysis) in methods.items():
         for runs in sizes:
             results = [analysis(runs, seed) for seed in range(10)]
-            gaps = [[_numbers(r, m)[0] - f.exact["plain", m] for m in INDICES] for r in results]
+            gaps = [_values(r, INDICES) - [f.exact["plain", m] for m in INDICES] for r in results]
             # A surrogate that finds no term has no indices, and counts as the worst.
             errors = np.nan_to_num(np.sqrt(np.mean(np.square(gaps), axis=(1, 2))), nan=np.inf)
             yield {"method": name, "runs": runs, "error": np.median(errors)}
@@ -142,14 +122,10 @@ def given_data() -> Rows:
     f = ishigami()
     x = np.random.default_rng(0).uniform(-np.pi, np.pi, (2000, 4))
     y, names = f(x[:, :3]), [*f.inputs.names, "dummy"]
-    results = [
-        measure(x, y, names=names)
-        for measure in (cs.chatterjee, cs.cramer_von_mises, cs.delta, cs.pawn)
-    ]
-    results += [
-        cs.factor_mapping(x, y, above=9, names=names),
-        cs.plan_local(f.inputs, {"x2": 1}).run(f),
-    ]
+    methods = cs.chatterjee, cs.cramer_von_mises, cs.delta, cs.pawn
+    results = [method(x, y, names=names) for method in methods]
+    results.append(cs.factor_mapping(x, y, above=9, names=names))
+    results.append(cs.plan_local(f.inputs, {"x2": 1}).run(f))
     for result in results:
         floor = result.details.get("y", {}).get("dummy_noise_floor")
         for row in result.to_frame().query("measure != 'derivative'").to_dict("records"):

@@ -14,13 +14,10 @@ from corrsens._methods.surrogates.methods import Gp, Pce
 from corrsens._methods.variance.fast import Fast
 from corrsens._methods.variance.sobol import Sobol
 
-METHODS: dict[str, type[Method]] = {
-    method.name: method
-    for method in (
-        *(Screening, Sobol, Fast, Pce, Gp),
-        *(Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local),
-    )
-}
+_CLASSES: list[type[Method]] = [
+    Screening, Sobol, Fast, Pce, Gp, Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local,
+]  # fmt: skip
+METHODS = {method.name: method for method in _CLASSES}
 # For the replication only; a study file cannot name it.
 _ALL_METHODS = METHODS | {"given_trajectories": GivenTrajectories}
 

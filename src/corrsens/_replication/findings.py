@@ -57,11 +57,8 @@ def convergence(
             for step, found in values.items():
                 # The warning that σ is unstable is the very finding.
                 with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
-                    found.append(
-                        cells.computed(
-                            plan.analyze(y[part].ravel(), step=step, ddof=0, bootstrap=0)
-                        )
-                    )
+                    result = plan.analyze(y[part].ravel(), step=step, ddof=0, bootstrap=0)
+                found.append(cells.computed(result))
         for step, found in values.items():
             for statistic in ("mu_star", "sigma"):
                 sample = np.array(found)[:, cells.ROWS.index(("full", statistic, 0))]

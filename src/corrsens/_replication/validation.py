@@ -40,23 +40,15 @@ def validate(settings: Validation, *, results: list[Path], table: Output) -> Non
         else:
             reference = function.exact
             errors = standard_errors(function, result.settings["blocks"])
+        title = f"{case.title}; r = {result.settings['blocks']:,}"
         for measure in _SHOWN.get(case.name, ("total_order",)):
             for e in estimates_of(result, "y", measure):
                 truth = reference[e.effect, measure]
                 tolerance = STANDARD_ERRORS * errors[e.effect, measure] + _ROUNDING
                 agrees = (np.abs(e.value - truth) <= tolerance).tolist()
                 numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
-                lines += [
-                    [
-                        f"{case.title}; r = {result.settings['blocks']:,}",
-                        e.effect,
-                        measure,
-                        name,
-                        *row,
-                        verdict,
-                    ]
-                    for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True)
-                ]
+                for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True):
+                    lines.append([title, e.effect, measure, name, *row, verdict])
     write_csv(table, HEADER, lines)
 
 

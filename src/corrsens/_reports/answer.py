@@ -94,13 +94,10 @@ def _on_mapping(details: Mapping[str, Any]) -> list[str]:
         for name, ranges in details["ranges"].items()
         if ranges
     ]
-    return [
-        f"{details['condition']} holds in {details['frequency']:.1%} of the runs.",
-        *(
-            [f"It is clearly more frequent where {place}." for place in places]
-            or ["No range of a single input makes it clearly more frequent."]
-        ),
-    ]
+    where = [f"It is clearly more frequent where {place}." for place in places]
+    nowhere = ["No range of a single input makes it clearly more frequent."]
+    often = f"{details['condition']} holds in {details['frequency']:.1%} of the runs."
+    return [often, *(where or nowhere)]
 
 
 def _ranking(result: Result, output: str) -> str:

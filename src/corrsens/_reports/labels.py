@@ -3,15 +3,9 @@
 import math
 from typing import NamedTuple
 
+from corrsens._results import measures
 from corrsens._results.findings import Estimate
-from corrsens._results.measures import (
-    DERIVATIVE_NORMALIZED,
-    MU_STAR_NORMALIZED,
-    SECOND_ORDER,
-    TOTAL_ORDER,
-    Effect,
-    Measure,
-)
+from corrsens._results.measures import Effect, Measure
 from corrsens._results.result import Result, estimates_of
 
 
@@ -28,15 +22,15 @@ DETAILS = {
     "frequency": Label("share of runs that meet the condition", "frequency of the condition"),
 }
 # What inputs are ranked by: the first of these that a result has. All are free of units.
-_RANKED_BY = (TOTAL_ORDER, MU_STAR_NORMALIZED, DERIVATIVE_NORMALIZED)
+_RANKED_BY = (measures.TOTAL_ORDER, measures.MU_STAR_NORMALIZED, measures.DERIVATIVE_NORMALIZED)
 
 
 def leading_measure(result: Result, output: str) -> Measure:
     estimates = estimates_of(result, output)
     present = [estimate.measure for estimate in estimates]
     # Both total indices of a strongly correlated input can be small although it matters.
-    if estimates[0].effect is not Effect.PLAIN and MU_STAR_NORMALIZED in present:
-        return MU_STAR_NORMALIZED
+    if estimates[0].effect is not Effect.PLAIN and measures.MU_STAR_NORMALIZED in present:
+        return measures.MU_STAR_NORMALIZED
     return next((measure for measure in _RANKED_BY if measure in present), present[0])
 
 
@@ -44,7 +38,9 @@ def sections(result: Result, output: str) -> list[list[Estimate]]:
     """Arrange an output's estimates into tables: one effect, like rows, at most four measures."""
     tables: dict[tuple[Effect, bool, bool], list[Estimate]] = {}
     for e in estimates_of(result, output):
-        tables.setdefault((e.effect, e.measure.has_units, e.measure == SECOND_ORDER), []).append(e)
+        tables.setdefault(
+            (e.effect, e.measure.has_units, e.measure == measures.SECOND_ORDER), []
+        ).append(e)
     return list(tables.values())
 
 

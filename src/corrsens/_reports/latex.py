@@ -43,16 +43,8 @@ for _letter, _name in zip(map(chr, range(ord("α"), ord("ω") + 1)), _GREEK.spli
     _SPECIAL[_letter] = "$o$" if _name == "o" else f"$\\{_name}$"
     if _letter.upper() in "ΓΔΘΛΞΠΣΥΦΨΩ" and _name != "varsigma":
         _SPECIAL[_letter.upper()] = f"$\\{_name.title()}$"
-_ACCENTS = {
-    "\u0300": "`",
-    "\u0301": "'",
-    "\u0302": "^",
-    "\u0303": "~",
-    "\u0308": '"',
-    "\u030a": "r",
-    "\u030c": "v",
-    "\u0327": "c",
-}
+# Combining accents, and the commands that set them.
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 _ROWS_A_TABLE = 36
 
 

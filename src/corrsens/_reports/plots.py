@@ -12,18 +12,9 @@ from corrsens._reports.fonts import legible
 from corrsens._reports.labels import leading_measure
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
+from corrsens._results import measures
 from corrsens._results.findings import Estimate
-from corrsens._results.measures import (
-    FIRST_ORDER,
-    MEASURES,
-    MU_STAR,
-    MU_STAR_NORMALIZED,
-    SIGMA,
-    SIGMA_NORMALIZED,
-    TOTAL_ORDER,
-    Effect,
-    Measure,
-)
+from corrsens._results.measures import Effect, Measure
 from corrsens._results.result import Result, estimates_of
 
 _MOST_BARS, _MOST_PANELS = 40, 12
@@ -35,7 +26,7 @@ def kinds(result: Result, output: str) -> list[str]:
     has = {
         "mapping": "profiles" in result.details.get(output, {}),
         "ranking": True,
-        "morris": any(e.measure == SIGMA for e in estimates),
+        "morris": any(e.measure == measures.SIGMA for e in estimates),
         "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
     }
     return [kind for kind, present in has.items() if present]
@@ -63,7 +54,7 @@ def draw(
     """Draw into `figure`. Warns of names that no installed font can show."""
     result, output, families = legible(result, output)
     with mpl.rc_context({"font.family": [*mpl.rcParams["font.family"], *families]}):
-        _PLOTS[kind](figure, result, output, MEASURES[measure] if measure else None)
+        _PLOTS[kind](figure, result, output, measures.MEASURES[measure] if measure else None)
     return figure
 
 
@@ -72,8 +63,8 @@ def _ranking(figure: Figure, result: Result, output: str, measure: Measure | Non
     series = estimates_of(result, output, shown)
     size = np.fmax.reduce([np.abs(e.value) for e in series])
     order = np.argsort(-size, kind="stable")[:_MOST_BARS]
-    if measure is None and shown == TOTAL_ORDER:
-        series += estimates_of(result, output, FIRST_ORDER)
+    if measure is None and shown == measures.TOTAL_ORDER:
+        series += estimates_of(result, output, measures.FIRST_ORDER)
     one_measure = series[0].measure == series[-1].measure
     figure.set_size_inches(7, 1.6 + len(order) * (0.14 + 0.08 * len(series)))
     axes, height = figure.subplots(), 0.8 / len(series)
@@ -107,8 +98,8 @@ def _ranking(figure: Figure, result: Result, output: str, measure: Measure | Non
 def _morris(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
     # Raw effects have the units of their inputs, so they are shown only on request.
     raw = measure is not None and measure.has_units
-    means = estimates_of(result, output, MU_STAR if raw else MU_STAR_NORMALIZED)
-    spreads = estimates_of(result, output, SIGMA if raw else SIGMA_NORMALIZED)
+    means = estimates_of(result, output, measures.MU_STAR if raw else measures.MU_STAR_NORMALIZED)
+    spreads = estimates_of(result, output, measures.SIGMA if raw else measures.SIGMA_NORMALIZED)
     order = np.argsort(-np.fmax.reduce([mean.value for mean in means]), kind="stable")
     names = [means[0].inputs[i] for i in order]
     panels = Panels(figure, len(means), [name for name in names if name in spreads[0].inputs])

@@ -81,11 +81,8 @@ def _name_points(axes: Axes, names: Sequence[str], x: Floats, y: Floats) -> None
         for distance, direction in itertools.product(_DISTANCES, np.array(_DIRECTIONS)):
             corner = pixels[n] + distance * point * direction + size * (direction - 1) / 2
             box = Bbox([corner, corner + size])
-            if (
-                frame.contains(*box.p0)
-                and frame.contains(*box.p1)
-                and not box.count_overlaps(taken)
-            ):
+            inside = frame.contains(*box.p0) and frame.contains(*box.p1)
+            if inside and not box.count_overlaps(taken):
                 taken.append(box)
                 line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0}
                 axes.annotate(

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from corrsens._errors import CorrsensError, CorrsensWarning, listing, require_choice
 from corrsens._results import decisions
-from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Estimate, Findings
 from corrsens._results.measures import MEASURES, Measure
 from corrsens._results.notes import merged
@@ -16,6 +15,8 @@ from corrsens._results.notes import merged
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from corrsens._results.bootstrap import Bootstrap
 
 COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
 _ROWS_IN_REPR = 120
@@ -71,9 +72,8 @@ class Result:
         """
         from corrsens._reports.plots import plot
 
-        return plot(
-            self, kind, self._output(self.outputs[0] if output is None else output), measure
-        )
+        output = self._output(self.outputs[0] if output is None else output)
+        return plot(self, kind, output, measure)
 
     def fixing(self, threshold: float = 0.01, *, output: str | None = None) -> "pd.DataFrame":
         """Which inputs can be fixed, with the largest share first.
@@ -109,10 +109,8 @@ class Result:
         takes each index at the unfavourable end of its interval, so more runs may give a smaller
         set. A result without intervals has only its estimates to go by, and warns of that.
         """
-        intervals = bool(self._settings["bootstrap"])
-        cut = decisions.variance_cutting(
-            self._findings, self._output(output), target, intervals=intervals
-        )
+        intervals, output = bool(self._settings["bootstrap"]), self._output(output)
+        cut = decisions.variance_cutting(self._findings, output, target, intervals=intervals)
         if not intervals:
             warn(
                 "Without intervals, the share that remains is an estimate and no bound, and the "
@@ -146,7 +144,7 @@ class Result:
 
 
 def make_result(
-    findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
+    findings: Findings, method: str, bootstrap: "Bootstrap", settings: dict[str, Any]
 ) -> Result:
     """Issue the warnings among the notes, and close the findings into a result."""
     for note in merged(findings.notes):

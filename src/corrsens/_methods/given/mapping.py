@@ -22,13 +22,10 @@ _LEAST_OF_EACH_KIND = 5
 
 def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float | None) -> Findings:
     findings, n, risk = Findings(data.y.names), len(data.x), 1 - bootstrap.confidence
+    low, high = -math.inf if above is None else above, math.inf if below is None else below
+    bounds = [f"{sign} {end:g}" for sign, end in ((">", low), ("<", high)) if math.isfinite(end)]
     for output, y in data.y.items():
-        meets = (y > (-math.inf if above is None else above)) & (
-            y < (math.inf if below is None else below)
-        )
-        bounds = [
-            f"{sign} {limit:g}" for sign, limit in ((">", above), ("<", below)) if limit is not None
-        ]
+        meets = (y > low) & (y < high)
         condition, hits = f"{output} {' and '.join(bounds)}", int(meets.sum())
         if min(hits, n - hits) < _LEAST_OF_EACH_KIND:
             raise CorrsensError(

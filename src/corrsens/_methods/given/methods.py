@@ -123,14 +123,8 @@ def chatterjee(
     rng
         The seed for the subsamples, and for breaking ties in x.
     """
-    return Chatterjee().analyze(
-        x,
-        y,
-        Bootstrap(bootstrap, confidence, rng),
-        names=names,
-        outputs=outputs,
-        drop_failed=drop_failed,
-    )
+    method, resampling = Chatterjee(), Bootstrap(bootstrap, confidence, rng)
+    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
 
 
 def cramer_von_mises(
@@ -148,14 +142,8 @@ def cramer_von_mises(
 
     It has the limit of `chatterjee` where y has no ties, and takes the same arguments.
     """
-    return CramerVonMises().analyze(
-        x,
-        y,
-        Bootstrap(bootstrap, confidence, rng),
-        names=names,
-        outputs=outputs,
-        drop_failed=drop_failed,
-    )
+    method, resampling = CramerVonMises(), Bootstrap(bootstrap, confidence, rng)
+    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
 
 
 def delta(
@@ -175,14 +163,8 @@ def delta(
     ``details[output]["dummy_noise_floor"]`` is the level that dummy inputs reach. The arguments
     are those of `chatterjee`.
     """
-    return Delta().analyze(
-        x,
-        y,
-        Bootstrap(bootstrap, confidence, rng),
-        names=names,
-        outputs=outputs,
-        drop_failed=drop_failed,
-    )
+    method, resampling = Delta(), Bootstrap(bootstrap, confidence, rng)
+    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
 
 
 def pawn(
@@ -205,14 +187,9 @@ def pawn(
     alone gives about ``details[output]["dummy_noise_floor"]``. The other arguments are those of
     `chatterjee`.
     """
-    return Pawn(slices=slices, statistic=statistic).analyze(
-        x,
-        y,
-        Bootstrap(bootstrap, confidence, rng),
-        names=names,
-        outputs=outputs,
-        drop_failed=drop_failed,
-    )
+    method = Pawn(slices=slices, statistic=statistic)
+    resampling = Bootstrap(bootstrap, confidence, rng)
+    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
 
 
 def factor_mapping(
@@ -235,11 +212,6 @@ def factor_mapping(
     ranges in which the condition is clearly more frequent, and ``plot()`` shows them. The other
     arguments are those of `chatterjee`.
     """
-    return FactorMapping(above=above, below=below).analyze(
-        x,
-        y,
-        Bootstrap(bootstrap, confidence, rng),
-        names=names,
-        outputs=outputs,
-        drop_failed=drop_failed,
-    )
+    method = FactorMapping(above=above, below=below)
+    resampling = Bootstrap(bootstrap, confidence, rng)
+    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)

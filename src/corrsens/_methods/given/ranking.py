@@ -24,9 +24,8 @@ def ranks(values: Floats) -> Ranks:
     ascending = values[order]
     edges = np.flatnonzero(np.concatenate([[True], ascending[1:] != ascending[:-1], [True]]))
     below, up_to = np.empty((2, len(values)), dtype=np.intp)
-    below[order], up_to[order] = (
-        np.repeat(ends, np.diff(edges)) for ends in (edges[:-1], edges[1:])
-    )
+    ties = np.diff(edges)
+    below[order], up_to[order] = np.repeat(edges[:-1], ties), np.repeat(edges[1:], ties)
     return Ranks(order, below, up_to)
 
 
@@ -37,9 +36,9 @@ def classes(values: Floats, count: int) -> Ints:
     """
     _, below, up_to = ranks(values)
     from_middle = (below + up_to - len(values)) * count / (2 * len(values))
-    return (np.rint(from_middle) + count // 2 if count % 2 else from_middle + count // 2).astype(
-        np.intp
-    )
+    if count % 2:
+        from_middle = np.rint(from_middle)
+    return (from_middle + count // 2).astype(np.intp)
 
 
 def each_output(

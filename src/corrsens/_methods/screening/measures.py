@@ -8,34 +8,18 @@ import numpy as np
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._designs.transform import Pairs, stepped_values
 from corrsens._inputs.joint import Joint
-from corrsens._methods.shares import (
-    fixing_share,
-    heavy_tail_note,
-    heavy_tails,
-    jansen,
-    nonlinear_share,
-    output_variance,
-)
+from corrsens._methods import shares
 from corrsens._outputs.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
 from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._outputs.rounding import constant_note
+from corrsens._results import measures
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings
-from corrsens._results.measures import (
-    FIXING_SHARE,
-    MU,
-    MU_NORMALIZED,
-    MU_STAR,
-    MU_STAR_NORMALIZED,
-    SIGMA,
-    SIGMA_NORMALIZED,
-    TOTAL_ORDER,
-    Measure,
-)
+from corrsens._results.measures import FIXING_SHARE, TOTAL_ORDER, Measure
 from corrsens._results.notes import Note
 
-_RAW = (MU, MU_STAR, SIGMA)
-_NORMALIZED = (MU_NORMALIZED, MU_STAR_NORMALIZED, SIGMA_NORMALIZED)
+_RAW = (measures.MU, measures.MU_STAR, measures.SIGMA)
+_NORMALIZED = (measures.MU_NORMALIZED, measures.MU_STAR_NORMALIZED, measures.SIGMA_NORMALIZED)
 # Ours, by judgement: with fewer blocks, every σ rests on few of them.
 _LEAST_FOR_EXTREMES = 20
 
@@ -55,27 +39,29 @@ def measure(
     for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
         y, scales = standardized(batch.values.swapaxes(1, 2))
         changes = [_rows(y, step.pairs.after) - _rows(y, step.pairs.before) for step in steps]
-        variance = output_variance(y, resamples)
+        variance = shares.output_variance(y, resamples)
         unstable, heavy = np.zeros((2, len(y), len(joint.factors)), dtype=bool)
         if last.representative:
-            heavy = heavy_tails(y, changes)
+            heavy = shares.heavy_tails(y, changes)
         else:
             variance /= _grid_inflation(changes[-1], last)
         found = []
         for change, step in zip(changes, steps, strict=True):
             draws, extreme = _draws(step, change, variance, resamples, ddof, on_grid=on_grid)
-            measures = {name: resamples.interval(draw) for name, draw in draws.items()}
+            numbers = {name: resamples.interval(draw) for name, draw in draws.items()}
             for raw in _RAW:
-                measures[raw] *= scales[:, None]
+                numbers[raw] *= scales[:, None]
             if step.representative:
-                measures[FIXING_SHARE] = measures[TOTAL_ORDER]
-            found.append(measures)
+                numbers[FIXING_SHARE] = numbers[TOTAL_ORDER]
+            found.append(numbers)
             unstable |= extreme & _alone(joint)
         if joint.dependent and FIXING_SHARE in found[-1]:
             # A normalised effect spans the input's whole variance, and a total index its own.
             own = 1 if last.representative else 1 / np.diag(joint.precision)
-            nonlinear = nonlinear_share(changes[-1], last.in_scales)
-            found[-1][FIXING_SHARE] = fixing_share(joint, found[-1][FIXING_SHARE] * own, nonlinear)
+            nonlinear = shares.nonlinear_share(changes[-1], last.in_scales)
+            found[-1][FIXING_SHARE] = shares.fixing_share(
+                joint, found[-1][FIXING_SHARE] * own, nonlinear
+            )
         findings.add_effects(batch.names, joint.effects, joint.factors, found)
         for n, (output, values) in enumerate(batch.items()):
             if not scales[n]:
@@ -87,7 +73,7 @@ def measure(
                 findings.notes.append(unrelated_note(output))
                 continue
             elif heavy[n].any():
-                findings.notes.append(heavy_tail_note(output, joint.factors, heavy[n]))
+                findings.notes.append(shares.heavy_tail_note(output, joint.factors, heavy[n]))
             if names := np.array(joint.factors)[unstable[n]].tolist():
                 text = (
                     "For {output}, σ of {inputs} rests on a few extreme blocks, and may not settle "
@@ -169,7 +155,12 @@ def _drop_signed_measures_of_groups(findings: Findings, joint: Joint) -> None:
     alone = _alone(joint)
     names = tuple(np.array(joint.factors)[alone].tolist())
     for key, old in list(findings.estimates.items()):
-        if key[1] in (MU, SIGMA, MU_NORMALIZED, SIGMA_NORMALIZED):
+        if key[1] in (
+            measures.MU,
+            measures.SIGMA,
+            measures.MU_NORMALIZED,
+            measures.SIGMA_NORMALIZED,
+        ):
             findings.estimates[key] = old._replace(inputs=names, numbers=old.numbers[..., alone])
             if not names:
                 del findings.estimates[key]
@@ -199,7 +190,7 @@ def _draws(
     normalized = ratio(scaled, np.sqrt(variance))
     draws = dict(zip(_RAW + _NORMALIZED, [*raw, *normalized], strict=True))
     if steps.representative:
-        draws[TOTAL_ORDER] = jansen(change, variance, resamples)
+        draws[TOTAL_ORDER] = shares.jansen(change, variance, resamples)
     elif on_grid:
         # The mean square of the normalised effects; for a linear model, the total index.
         blocks = change.shape[-1]

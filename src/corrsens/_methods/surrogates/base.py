@@ -84,9 +84,8 @@ class SurrogateMethod(FromData, ABC):
             for out in fold == np.unique(fold)[:, None]:
                 rest = self.fit(data.joint, data.x[~out], y[~out])
                 error += float(np.sum((predicted(rest, data.x[out]) - y[out]) ** 2))
-            fits[output] = _Checked(
-                fit, float(values.mean()), float(scale), 1 - error / float(y @ y)
-            )
+            q2 = 1 - error / float(y @ y)
+            fits[output] = _Checked(fit, float(values.mean()), float(scale), q2)
         return fits
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
@@ -210,9 +209,8 @@ class Surrogate:
         of the variance that it does not predict.
         """
         resampling = Bootstrap(bootstrap, confidence, rng)
-        return self._method.result(
-            self._data, _findings(self._data, self._fits, resampling), resampling
-        )
+        findings = _findings(self._data, self._fits, resampling)
+        return self._method.result(self._data, findings, resampling)
 
     def __repr__(self) -> str:
         fits = ", ".join(f"{output}: {q2:.4f}" for output, q2 in self.q2.items())

@@ -36,9 +36,8 @@ def fit_pce(
     indices from the coefficients (Sudret 2008).
     """
     method = Pce(max_degree=max_degree)
-    return Surrogate(
-        method, inputs, method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
-    )
+    data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
+    return Surrogate(method, inputs, data)
 
 
 def fit_gp(
@@ -55,9 +54,8 @@ def fit_gp(
     Sobol' method on the process's mean, with intervals from paths of its posterior.
     """
     method = Gp()
-    return Surrogate(
-        method, inputs, method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
-    )
+    data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
+    return Surrogate(method, inputs, data)
 
 
 def _require_few_inputs(method: str, joint: Joint) -> None:

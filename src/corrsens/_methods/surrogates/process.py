@@ -79,15 +79,10 @@ class Process:
         resamples = bootstrap.over(len(self._model.X_train_))
         for n, measures in enumerate(found):
             for name, numbers in measures.items():
-                centre, low, high = resamples.interval(
-                    np.array([draw[n][name][0] for draw in draws])
-                )
-                numbers[1] = numbers[0] - np.hypot(
-                    numbers[0] - numbers[1], np.maximum(centre - low, 0)
-                )
-                numbers[2] = numbers[0] + np.hypot(
-                    numbers[2] - numbers[0], np.maximum(high - centre, 0)
-                )
+                centre, low, high = resamples.interval(np.array([d[n][name][0] for d in draws]))
+                of_paths = np.maximum([centre - low, high - centre], 0)
+                down, up = np.hypot(numbers[1:] - numbers[0], of_paths)
+                numbers[1:] = numbers[0] - down, numbers[0] + up
         return found
 
     def _sobol(self, y: Floats, bootstrap: Bootstrap) -> list[dict[Measure, Floats]]:
@@ -107,9 +102,8 @@ class Process:
 
         model, signal = self._model, self._model.kernel_.k1
         runs = model.X_train_
-        anchors = self._scaled(
-            self._joint.from_unit(unit_sample("sobol", _ANCHORS, self._joint.k, rng))
-        )
+        unit = unit_sample("sobol", _ANCHORS, self._joint.k, rng)
+        anchors = self._scaled(self._joint.from_unit(unit))
         revealed = cho_solve((model.L_, True), signal(runs, anchors))
         variances, shapes = np.linalg.eigh(signal(anchors) - signal(anchors, runs) @ revealed)
         # Below this, a direction's variance is the rounding of the subtraction above.

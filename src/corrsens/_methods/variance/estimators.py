@@ -10,16 +10,7 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._designs.transform import shared_pairs, shared_size, stepped_values
 from corrsens._inputs.joint import Joint
-from corrsens._methods.shares import (
-    add_indices,
-    fixing_share,
-    heavy_tail_note,
-    heavy_tails,
-    jansen,
-    nonlinear_share,
-    note_on_indices,
-    output_variance,
-)
+from corrsens._methods import shares
 from corrsens._outputs.mismatch import steps_look_unrelated, unrelated_note
 from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
@@ -40,21 +31,23 @@ def measure(
     for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
         y, scales = standardized(batch.values.swapaxes(1, 2))
         changes = [y.take(pairs.after, axis=1) - y[:, :1] for pairs in effects]
-        heavy = heavy_tails(y[:, [0, shared_size(joint)]], changes)
+        heavy = shares.heavy_tails(y[:, [0, shared_size(joint)]], changes)
         found = indices(joint, y, resamples, first, total)
         for measures in found:
             measures[FIXING_SHARE] = measures[TOTAL_ORDER]
         if joint.dependent:
-            nonlinear = nonlinear_share(y.take(last.after, axis=1) - y[:, :1], (after - before).T)
-            found[-1][FIXING_SHARE] = fixing_share(joint, found[-1][TOTAL_ORDER], nonlinear)
-        add_indices(findings, batch.names, joint, found)
+            nonlinear = shares.nonlinear_share(
+                y.take(last.after, axis=1) - y[:, :1], (after - before).T
+            )
+            found[-1][FIXING_SHARE] = shares.fixing_share(joint, found[-1][TOTAL_ORDER], nonlinear)
+        shares.add_indices(findings, batch.names, joint, found)
         for n, (output, values) in enumerate(batch.items()):
             if scales[n] and steps_look_unrelated(values, last.before, last.after, steps):
                 findings.notes.append(unrelated_note(output))
                 continue
             if heavy[n].any():
-                findings.notes.append(heavy_tail_note(output, joint.factors, heavy[n]))
-            note_on_indices(findings, output, values)
+                findings.notes.append(shares.heavy_tail_note(output, joint.factors, heavy[n]))
+            shares.note_on_indices(findings, output, values)
     return findings
 
 
@@ -68,7 +61,7 @@ def indices(
     b = shared_size(joint)
     y -= y.take([0, b], axis=1).mean(axis=(1, 2), keepdims=True)
     f_a, f_b = y[:, :1], y[:, b : b + 1]
-    variance = output_variance(y.take([0, b], axis=1), resamples)
+    variance = shares.output_variance(y.take([0, b], axis=1), resamples)
     found = []
     for pairs in shared_pairs(joint)[: 2 if joint.dependent else 1]:
         f_c = y.take(pairs.after, axis=1)
@@ -92,7 +85,7 @@ def _first(
     # Saltelli (2002) takes mean(f_a·f_b) for the squared mean, and the variance from f_a alone.
     # Saltelli et al. (2010), table 2 (b), have the same numerator.
     if estimator == "saltelli2002":
-        variance = output_variance(f_a, resamples)
+        variance = shares.output_variance(f_a, resamples)
     return ratio(resamples.means(f_b * (f_c - f_a)), variance)
 
 
@@ -100,9 +93,9 @@ def _total(
     estimator: str, f_a: Floats, f_c: Floats, variance: Floats, resamples: Resamples
 ) -> Floats:
     if estimator == "jansen":
-        return jansen(f_c - f_a, variance, resamples)
+        return shares.jansen(f_c - f_a, variance, resamples)
     # Homma and Saltelli (1996): mean(f_a²) - mean(f_a·f_c).
-    return ratio(resamples.means(f_a * (f_a - f_c)), output_variance(f_a, resamples))
+    return ratio(resamples.means(f_a * (f_a - f_c)), shares.output_variance(f_a, resamples))
 
 
 def _second(from_a: Floats, from_b: Floats, variance: Floats, resamples: Resamples) -> Floats:

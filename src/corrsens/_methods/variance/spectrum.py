@@ -103,6 +103,5 @@ def _bands(n: int, omega: int, most: int, slowest: int) -> Bools:
     top = max(2 * most, min(most * slowest // drift, omega // 4))
     own = harmonics(1, most + 1)
     higher, highest = (harmonics(low, top) & ~own for low in (most + 1, top // 2))
-    return np.array(
-        [own, bins <= omega // 2, higher, highest, (bins <= omega // 2) & (bins > omega // 4)]
-    )
+    slow = bins <= omega // 2
+    return np.array([own, slow, higher, highest, slow & (bins > omega // 4)])
