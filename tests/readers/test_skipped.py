@@ -150,6 +150,49 @@ def test_a_further_column_of_estimates_is_said(saved):
         assert read_estimates(saved(",name,mean,se\n0,a,1,0.1\n1,b,2,0.3\n")) == {"a": 1, "b": 2}
 
 
+@pytest.mark.parametrize("separator", ",;\t ")
+@pytest.mark.parametrize("first", ["a,oops", "a,1.5x", "beta,tbd", "factor,0.5x", "a,1/2", "a,?"])
+def test_a_first_estimate_with_a_mistake_is_no_header_in_silence(first, separator, saved):
+    with said(re.escape(f"{first.replace(',', ' ')!r} is taken for the header")):
+        found = read_estimates(saved(f"{first}\nb,2\nc,3\n".replace(",", separator)))
+    assert found == {"b": 2, "c": 3}
+
+
+@pytest.mark.parametrize("first", ["a,", "a", "seed=42"])
+def test_a_lone_cell_above_the_estimates_is_said(first, saved):
+    with said("above the estimates, is taken for a title"):
+        assert read_estimates(saved(f"{first}\nb,2\nc,3\n")) == {"b": 2, "c": 3}
+
+
+@pytest.mark.parametrize("title", ["seed,42", "Version,3", "N:,500", "Results of May,2024"])
+def test_a_title_with_a_number_is_no_estimate_in_silence(title, saved):
+    with said("line 1: .* is read as an input, but looks like a title"):
+        assert len(read_estimates(saved(f"{title}\nb,2\nc,3\n"))) == 3
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "variable,coef\nn,42",
+        '"","x"\nn,42',
+        ",0\nn,42",
+        ",price\nn,42",
+        '"x"\nn,42',
+        "term,b\nn,42",
+        "name,mean\nseed,42",
+        "n,42",
+        "seed,0.5",
+    ],
+)
+def test_sound_estimates_raise_no_alarm(start, saved):
+    assert len(read_estimates(saved(f"{start}\nb,2\nc,3\n"))) == 3  # A warning would be an error.
+
+
+def test_a_matrix_of_too_few_columns_is_refused(saved):
+    with pytest.raises(cs.CorrsensError, match="line 2: the entry for 'b' and 'b' is missing"):
+        matrix(saved("1\n0.5\n"), ["a", "b"])
+
+
 CODE_PAGES = {
     "cp1251": ["глубина", "ширина"],
     "cp932": ["深さ", "表面"],

@@ -50,6 +50,7 @@ class Table:
     header: list[str] | None
     rows: list[str]
     lines: list[int]
+    is_header_short: bool = False  # Its line has no cell above the names of the rows.
     _said: set[str] = field(default_factory=set, init=False)
 
     def fault(self, cause: str, row: int | None = None) -> CorrsensError:
@@ -90,7 +91,7 @@ class Table:
 
         Other text is an error, except in the `lenient` columns.
         """
-        if (plain := self._plain) is not None:
+        if (plain := self._plain) is not None and plain.shape[1] == self.width:
             return np.where(np.isfinite(plain[:, columns]), plain[:, columns], np.nan)
         values = np.full((len(self.rows), len(columns)), np.nan)
         marks: dict[str, tuple[int, str]] = {}  # The first row and cell with each decimal mark.

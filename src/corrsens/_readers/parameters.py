@@ -19,6 +19,15 @@ from corrsens._readers.text import folded, is_missing, is_spreadsheet_error, res
 
 _NAME_HEADS = ("name", "parameter", "input", "term")
 _VALUE_HEADS = ("mean", "estimate", "value")
+# Other heads that show a line to be a header, and no estimate with a mistake in its number.
+_OTHER_HEADS = re.compile(
+    r"(param(eter)?|var(iable)?|input|factor|term|label)s?([ _]?names?)?|names|means|values|"
+    r"estimates|est\.?|coef(f|ficient)?s?\.?|v1|unnamed: 0"
+)
+# What labels a whole number in the title of a file, as in "seed,42".
+_TITLE = re.compile(
+    r"(random )?seed|version|date|run|obs(ervations)?|(estimates|results|table|model)( .*)?|.*[:=]"
+)
 _BROKEN = re.compile(r".*inf.*|[*#]+|.*\d", re.IGNORECASE)  # infinite, too wide or overflowing
 
 
@@ -31,8 +40,13 @@ def read_estimates(path: Path) -> dict[str, float]:
     valued = valued or list(range(named[0] + 1, table.width))
     if len(named) > 1 or len(valued) != 1 or named == valued:
         raise table.fault("expected one column 'name' and one column 'mean'")
-    if heads[:1] == [""] and len(heads) == 2 and " " in heads[1]:
+    # A line of one cell may be a title, or a name without its mean. R heads a vector with "x".
+    is_lone = table.is_header_short and heads[-1] != "x" and not _is_header("", heads[-1])
+    if heads[:1] == [""] and len(heads) == 2 and (is_lone or " " in heads[1]):
         table.say(f"{heads[1][:60]!r}, above the estimates, is taken for a title")
+    elif heads and heads[named[0]] and not _is_header(heads[named[0]], heads[valued[0]]):
+        line = " ".join(table.header or [])[:60]
+        table.say(f"{line!r} is taken for the header; if it is one, write 'name' and 'mean'")
     names, means = table.texts(named[0]), table.numbers(valued)[:, 0]
     for row, (name, mean) in enumerate(zip(names, means, strict=True)):
         if not name or name in names[:row]:
@@ -41,6 +55,9 @@ def read_estimates(path: Path) -> dict[str, float]:
             raise table.fault(f"the name is the error {name}", row)
         if np.isnan(mean):
             raise table.fault(f"the mean of {name!r} is missing", row)
+        if not heads and mean.is_integer() and _TITLE.fullmatch(folded(name)):
+            advice = "if it is an input, add the header 'name,mean'"
+            table.say(f"{name!r} is read as an input, but looks like a title; {advice}", [row])
     unused = []
     for n in sorted(set(range(table.width)) - {*named, *valued}):
         if any(texts := table.texts(n)) and not is_default_labels(texts):
@@ -48,6 +65,14 @@ def read_estimates(path: Path) -> dict[str, float]:
     if unused:
         table.say(f"column {listing(unused)} is not used")
     return dict(zip(names, means.tolist(), strict=True))
+
+
+def _is_header(name: str, value: str) -> bool:
+    """Whether the folded heads of the names and the means can be no row of estimates."""
+    if re.match(r"[-+]?\.?\d", value):  # as in "factor,0.5x"
+        return False
+    is_name_head = name in _NAME_HEADS or _OTHER_HEADS.fullmatch(name)
+    return bool(is_name_head or value in _VALUE_HEADS or _OTHER_HEADS.fullmatch(value))
 
 
 def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Floats:

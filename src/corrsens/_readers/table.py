@@ -121,6 +121,7 @@ def _take_header(table: Table, expected: set[str], comments: dict[int, str]) -> 
         has_row_names = max(map(len, body)) == len(header) + 1 == len(body[-1]) and header[0] != ""
         if has_row_names and len({cells[0] for cells in body if cells}) == len(body):
             header = ["", *header]  # as R's write.table writes it
+            table.is_header_short = True
         table.header = [clean_name(cell) for cell in header]
 
 
