@@ -1,6 +1,9 @@
 """The benchmarks of the pipeline: build times, and its overhead around a model."""
 
 import contextlib
+import os
+import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -11,6 +14,8 @@ import numpy as np
 import psutil
 from library import Rows, duration
 
+ROOT = Path(__file__).resolve().parents[1]
+IMPORTS = "import scipy.stats, pandas, matplotlib.pyplot"
 INPUTS = "inputs:\n" + "".join(
     f"  x{i}: {{distribution: normal, mean: 0, sd: 1}}\n" for i in range(9)
 )
@@ -53,10 +58,46 @@ def _row(work: str, measured: str, goal: str, is_met: bool) -> list[str]:
     return [work, measured, f"{goal}, {'met' if is_met else '**missed**'}"]
 
 
+def _timed(command: list[str], folder: Path, **variables: str) -> tuple[float, float]:
+    """The seconds that a command takes on the clock, and on all processors together."""
+    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
+    subprocess.run(command, cwd=folder, env=os.environ | variables, check=True, capture_output=True)
+    seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    return seconds, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def _installation(folder: Path) -> list[str]:
+    """What a first ./run does before its first job, with no environment and empty caches."""
+    places = {
+        name: str(folder / name) for name in ("CORRSENS_VENV", "PIP_CACHE_DIR", "UV_CACHE_DIR")
+    }
+    command = [str(ROOT / "run"), "--dry-run", "--directory", str(folder / "first")]
+    seconds, cpu = _timed(command, folder, **places)
+    measured = f"{duration(seconds)}; {duration(cpu)} of CPU"
+    return _row("The first `./run --dry-run`, which installs", measured, "45 s", seconds <= 45)
+
+
+def _overhead(folder: Path) -> list[str]:
+    """The example study against the imports that any such analysis needs, in turns."""
+    program = [sys.executable, "-m", "corrsens"]
+    studies, imports = [], []
+    for n in range(5):
+        example = folder / f"example-{n}"
+        _timed([*program, "init", str(example)], folder)
+        studies.append(_timed([*program, "run", "study.yaml"], example)[0])
+        imports.append(_timed([sys.executable, "-c", IMPORTS], folder)[0])
+    seconds = statistics.median(studies)
+    ratio = seconds / statistics.median(imports)
+    measured = f"{duration(seconds)}, or {ratio:.1f} times `{IMPORTS}` (medians of 5)"
+    return _row("The study of `corrsens init`, from nothing", measured, "3 times", ratio <= 3)
+
+
 def pipeline() -> Rows:
     yield ["Work", "Measured", "Goal"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        yield _installation(folder)
+        yield _overhead(folder)
         for work, words, goal in [
             ("`corrsens --help`", ["--help"], 0.5),
             (
