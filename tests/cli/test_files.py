@@ -83,6 +83,15 @@ def test_outputs_that_were_typed_into_the_points_survive(is_released, folder):
     corrsens(*plan)
 
 
+def test_a_plan_does_not_make_the_users_working_files_ours(folder):
+    (folder / "study.yaml").write_text(MODEL)
+    corrsens("plan", *HERE[1:])
+    for name in ("logs/snakemake.log", "work/settings.json"):
+        (folder / name).parent.mkdir()
+        (folder / name).write_text("mine")
+        assert f"{name} was not written by corrsens" in corrsens(*HERE, fails=True)
+
+
 def test_a_sample_replaces_only_a_sample(folder):
     (folder / "study.yaml").write_text(MODEL)
     for count in (3, 4):

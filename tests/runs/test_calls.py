@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from corrsens._runs import leftovers
-from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.habits import Habit
 from corrsens._runs.models.call import believed_rows
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Index, Runs
@@ -46,7 +46,7 @@ def runs(tmp_path):
         ("0,1|1,1|2,1.30466", None, [0]),
         # Any row may be a placeholder.
         *(("0,1|1,7|2,0|3,0|", status, []) for status in (1, 130, -15, None)),
-        ("0,1|1,nan|2,1|3,1|", 1, [0, 1, 2, 3]),
+        ("0,1|1,nan|2,1|3,7|", 1, [0, 1, 2]),
         *(("0,1|1,nan|2,1|3,7|", status, []) for status in (130, -2, None)),
         ("0,1|1,7|2,nan|3,nan|", 1, [0]),
     ],
@@ -62,9 +62,9 @@ def test_a_row_counts_only_if_the_program_went_on_after_it(
 @pytest.mark.parametrize("evidence", ["habit", "size"])
 def test_a_cut_in_the_very_last_row_is_seen(evidence, spec, runs, tmp_path):
     text = "run,y\n0,1\n1,1\n2,1\n3,1.30466"
-    Habits(runs.folder).add(Habit.LEAVES_LAST_LINE_OPEN)
+    runs.habits.add(Habit.LEAVES_LAST_LINE_OPEN)
     if evidence == "habit":
-        Habits(runs.folder).add(Habit.ENDS_ITS_LINES)
+        runs.habits.add(Habit.ENDS_ITS_LINES)
     (tmp_path / "output.csv").write_text(text.ljust(512, "1") if evidence == "size" else text)
     found = believed_rows(tmp_path, np.arange(4), POINTS, 0, spec, runs)
     assert found.believed.tolist() == [True, True, True, False]

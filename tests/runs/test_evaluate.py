@@ -131,7 +131,7 @@ def assert_only_run_4_failed(found, reason):
     [
         ("y = 'nan'", {}, "gave NaN", set()),
         ("y = '*******'", {}, "no number", set()),
-        ("y = 'nan'", {"end": "sys.exit(1)", "runs_per_call": 8}, "gave NaN", set()),
+        ("y = 'nan'", {"end": "sys.exit('nan' in open(out.name).read())"}, "gave NaN", {7}),
         ("sys.exit(3)", {"runs_per_call": 1}, "status 3", set()),
         ("time.sleep(60)", {"timeout": 2}, "timed out after 2 s", set()),
         ("continue", {}, "wrote no output", {4}),
@@ -331,3 +331,36 @@ def test_what_a_reader_skips_in_a_models_output_is_among_the_notes(study):
     found = study.command(header="Solver 3, build 17 of 2024\nrun,y", runs_per_call=2)
     (note,) = found["notes"]
     assert note.startswith("The model's output")
+
+
+def test_a_large_file_that_the_model_rewrites_in_private_stays_whole(study, monkeypatch):
+    monkeypatch.setattr("corrsens._runs.model_files._LARGEST_COPY", 0)
+    (study.folder / "state").write_text("0")
+    row = "run, y + float(open('state').read()), sep=','"
+    keys = {"workdir": "private", "depends_on": "state", "runs_per_call": 1}
+    found = study.command(row=row, end="open('state', 'w').write('50')", **keys)
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    assert (study.folder / "state").read_text() == "0"
+
+
+def test_a_command_that_leaves_its_solver_running_gets_a_note(study):
+    (note,) = study.command(end="os.system('sleep 2 &')")["notes"]
+    assert "still running" in note
+
+
+@pytest.mark.parametrize(
+    ("line", "fault", "workdir"),
+    [
+        ("PYTHON sim.py", "open('../deck', 'w')", None),
+        ("PYTHON sim.py", "os.system('mkdir -p ../sim; cd ../sim && touch deck')", None),
+        ("PYTHON sim.py", "open('results/deck', 'w')", None),
+        ("PYTHON HERE/sim.py", "open(os.path.dirname(__file__) + '/deck', 'w')", "private"),
+    ],
+)
+def test_writing_beyond_the_working_folder_is_seen(line, fault, workdir, tmp_path, monkeypatch):
+    (tmp_path / "study").mkdir()
+    monkeypatch.setitem(globals(), "PROGRAM", PROGRAM.replace('"calls"', "os.devnull"))
+    line = line.replace("HERE", str(tmp_path / "study")) + " {input} {output}"
+    Study(tmp_path / "study").command(fault, line=line, workdir=workdir)
+    (evidence,) = tmp_path.rglob("writes-in-folder")
+    assert "deck" in evidence.read_text()

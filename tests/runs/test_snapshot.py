@@ -28,6 +28,7 @@ def same_size_and_time(folder):
         (lambda f: (f / "deck").read_text(), []),
         (lambda f: (f / "sub/__pycache__").mkdir(), []),
         (lambda f: (f / "results/measures.csv").touch(), []),
+        (lambda f: (f / "results/deck").touch(), ["results/deck"]),
         (lambda f: (f / "nohup.out").write_text("50%"), []),
     ],
 )
@@ -41,9 +42,9 @@ def test_a_change_is_named(action, seen, tmp_path):
     (folder / "sub/circle").symlink_to("..")
     time.sleep(0.02)  # The file system's clock must tick.
     ignored = {str(folder / "nohup.out")}
-    before = Snapshot([folder], ignored)
+    before = Snapshot([str(folder)], folder / "results", ignored)
     action(folder)
-    changes = Snapshot([folder], ignored).changes_since(before)
+    changes = Snapshot([str(folder)], folder / "results", ignored).changes_since(before)
     assert [os.path.relpath(path, folder) for path in changes] == seen
 
 

@@ -47,7 +47,11 @@ def run_snakemake(
     made = [folder for folder in (logs, *logs.parents) if not folder.exists()]
     logs.mkdir(parents=True, exist_ok=True)
     log = logs / "snakemake.log"
-    log.write_bytes(b"")
+    # The logs of the first release have Snakemake's words alone, or none.
+    earlier = log.read_bytes() if log.exists() else b""
+    if earlier and not re.search(rb"corrsens|Building DAG|SNAKEMAKE|^error: ", earlier):
+        raise CorrsensError(f"{log} was not written by corrsens, and would be replaced; move it")
+    log.write_text("The output of Snakemake, as corrsens ran it:\n")
     started = log.stat().st_mtime
     is_shown = verbose or flags.action is Action.TENDS
     arguments = [*arguments, f"--directory={directory.absolute()}"]

@@ -23,7 +23,7 @@ from corrsens._files.project import snakefile
 from corrsens._pipeline import planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.pipeline import Pipeline, alone_in
-from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.habits import Habit
 from corrsens._runs.model_files import FollowedFolder
 from corrsens._studyfile.load import load_study
 from corrsens._studyfile.spec import Study
@@ -59,6 +59,8 @@ def study_flags(words: list[str], *, cores: str | None = None, slurm: bool = Fal
             f"Snakemake's --{elsewhere[0]} does not apply: a study's settings are in its file, and "
             f"its folder is the --directory before the --"
         )
+    if flags.given("config"):
+        say_note("Snakemake's --config has no effect on a study, whose settings are in its file.")
     if profiles := flags.get("profile"):
         print(f"Snakemake's profile: {listing(profiles)}.", file=sys.stderr)
     return dataclasses.replace(flags, amend=functools.partial(_amend, slurm=slurm))
@@ -131,7 +133,7 @@ def _progress(study: Study, home: Path, *, verbose: bool) -> Iterator[Callable[[
         yield lambda: None
         return
     runs = schedule.stored_runs(study, home)
-    count, habits, is_told = runs.counter(), Habits(runs.folder), study.model.workdir is not None
+    count, habits, is_told = runs.counter(), runs.habits, False
     before, pause = count(), 0.5 if sys.stderr.isatty() else 30
     tqdm.monitor_interval = 0  # No thread may run at the fork.
     with tqdm(total=to_run, unit="run", smoothing=0, mininterval=pause, disable=verbose) as bar:

@@ -1,5 +1,6 @@
 """The names in a study's results folder. docs/stored-data.md says what each holds."""
 
+import re
 from pathlib import Path
 
 from corrsens._files.ledger import LEDGER
@@ -15,6 +16,18 @@ REPORT = "report.html"
 FAILURES = "failures.csv"
 POINTS = "points.csv"
 PLAN = "plan.json"
+# The files of the jobs. A user may keep others in the same two folders.
+WORKING_FILES = re.compile(
+    r"work/(settings\.json|design\.npz|points\.npy|outputs\.npz|result-[a-z]+\.json|answer\.txt"
+    r"|receipts|pilots|chunks)"
+    r"|logs/(settings|design|transform|collect|render|measure-[a-z]+|(pilot|evaluate)-[\w-]+)\.log"
+)
+
+
+def is_ours(name: str) -> bool:
+    """Whether corrsens may write or remove this path of a results folder while a model runs."""
+    own = (LOCK, LEDGER, STORE, FAILED_CALLS, EARLIER, MEASURES, REPORT, "tables", "figures")
+    return name in (*own, f"{LOGS}/snakemake.log") or bool(WORKING_FILES.fullmatch(name))
 
 
 def is_results_folder(folder: Path) -> bool:

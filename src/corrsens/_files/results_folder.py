@@ -13,13 +13,6 @@ from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.ledger import Ledger
 
 PLOT_KINDS = ("mapping", "ranking", "morris", "effects")
-# In a folder that corrsens has not used yet, these can only be somebody else's.
-_WORKING_FILES = (
-    *(f"{layout.WORK}/{name}" for name in ("settings.json", "design.npz", "points.npy")),
-    *(f"{layout.WORK}/{name}" for name in ("outputs.npz", "result-main.json", "answer.txt")),
-    *(f"{layout.LOGS}/{name}.log" for name in ("snakemake", "settings", "design", "transform")),
-    *(f"{layout.LOGS}/{name}.log" for name in ("collect", "measure-main", "render")),
-)
 _MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
 
 
@@ -46,8 +39,9 @@ def require_replaceable(home: Path, outputs: Sequence[str], *, can_fail: bool) -
     paths = [home / layout.MEASURES, home / layout.REPORT, *exhibits(home, outputs)]
     if can_fail:
         paths.append(home / layout.FAILURES)
-    if not _is_in_use(home):
-        paths += [home / name for name in _WORKING_FILES]
+    if not _has_had_jobs(home):
+        found = [*home.glob(f"{layout.WORK}/*"), *home.glob(f"{layout.LOGS}/*")]
+        paths += [p for p in found if layout.WORKING_FILES.fullmatch(f"{p.parent.name}/{p.name}")]
     released = _without_ledger(ledger)
     ledger.require_replaceable(path for path in paths if path not in released)
 
@@ -62,12 +56,14 @@ def withdraw_results(home: Path, *, failures: bool = False) -> None:
     ledger.remove(path for path in ledger.paths() if path not in kept)
 
 
-def _is_in_use(home: Path) -> bool:
+def _has_had_jobs(home: Path) -> bool:
+    """If not, whatever has the name of a job's file is somebody else's."""
+    settings = home / layout.WORK / "settings.json"
     return (
-        layout.is_results_folder(home)
-        or (home / layout.STORE / "format.json").exists()
-        or (home / layout.WORK / "receipts").exists()
-        or all((home / layout.LOGS / name).exists() for name in ("snakemake.log", "collect.log"))
+        (home / layout.STORE / "models").exists()
+        or (settings.is_file() and b'{"code": ' in settings.read_bytes())
+        or all((home / layout.LOGS / name).exists() for name in ("collect.log", "snakemake.log"))
+        or (home / layout.WORK / "study.json").exists()  # of the first release
     )
 
 
@@ -77,7 +73,7 @@ def _without_ledger(ledger: Ledger) -> list[Path]:
     Not every edit would show, so they are moved aside and never deleted.
     """
     home = ledger.folder
-    if not _is_in_use(home):
+    if not _has_had_jobs(home):
         return []
     marks = {
         home / layout.REPORT: (b"<!DOCTYPE html>", b"sensitivity analysis</title>", b"</html>"),

@@ -13,7 +13,6 @@ from corrsens._files import layout
 from corrsens._files.atomic import read_json
 from corrsens._pipeline.planning import planned_points
 from corrsens._runs import leftovers
-from corrsens._runs.habits import Habits
 from corrsens._runs.store import Index, Runs
 from corrsens._studyfile.spec import Study
 
@@ -50,7 +49,7 @@ class Job(NamedTuple):
 
 def stored_runs(study: Study, home: Path) -> Runs:
     assert study.model is not None
-    return Runs(home / layout.STORE, study.model.fingerprint, study.selection)
+    return Runs(home / layout.STORE, study.model.fingerprint, study.selection, study.model.workdir)
 
 
 def needs(study: Study, home: Path) -> Needs:
@@ -86,8 +85,8 @@ class Schedule:
 
     def _slots_now(self) -> int:
         assert self.study.model is not None
-        is_watched = self.study.model.workdir is None
-        habits = Habits(stored_runs(self.study, self.home).folder)
+        is_watched = bool(self.study.model.shared_places)
+        habits = stored_runs(self.study, self.home).habits
         return 1 if is_watched and habits.need_the_folder_alone() else self.slots
 
     def pilots(self) -> list[Job]:

@@ -20,8 +20,8 @@ class Habit(StrEnum):
 class Habits:
     """A file for each habit, so that jobs can add to them side by side. None is ever taken back."""
 
-    def __init__(self, model_folder: Path) -> None:
-        self._folder = model_folder / "habits"
+    def __init__(self, model_folder: Path, workdir: str | None) -> None:
+        self._folder = model_folder / "habits" / (workdir or "watched")
 
     def __contains__(self, habit: Habit) -> bool:
         return (self._folder / habit).exists()

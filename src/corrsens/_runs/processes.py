@@ -23,7 +23,7 @@ class Descendants:
 
     def kill(self) -> None:
         """Kill them, parents first so that none starts more, and until none is left."""
-        while living := [process for process in self._all() if _is_alive(process)]:
+        while living := self.living():
             for process in living:
                 try:
                     process.kill()
@@ -31,6 +31,9 @@ class Descendants:
                     continue
                 except psutil.AccessDenied:
                     self._earlier.add(process)  # Such as one under sudo; do not wait for it.
+
+    def living(self) -> list[psutil.Process]:
+        return [process for process in self._all() if _is_alive(process)]
 
     def reap(self) -> None:
         """Clear away those that have ended. Call this only once their exit status is not needed."""

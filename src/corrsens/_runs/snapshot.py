@@ -2,19 +2,19 @@
 
 import contextlib
 import os
-from collections.abc import Collection, Iterable
+import stat
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
-from corrsens._files.layout import is_results_folder
+from corrsens._files import layout
 
 # Ours: a look at this many takes about a quarter of a second, and each call needs two.
 MOST_ENTRIES = 50_000
 # Folders that other tools write into all the time.
 _OTHER_TOOLS = {".git", ".hg", ".svn", ".snakemake", "__pycache__", ".ipynb_checkpoints"}
-_ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 
 
 class _Stamp(NamedTuple):
@@ -24,34 +24,35 @@ class _Stamp(NamedTuple):
 
 
 class Snapshot:
-    """The state of all that lies under some folders, except the paths in `ignored`."""
+    """The state of some files, and of all that lies under some folders.
 
-    def __init__(self, folders: Iterable[Path], ignored: Collection[str]) -> None:
+    It leaves out the paths in `ignored`, and what corrsens itself writes into `home`.
+    """
+
+    def __init__(self, places: Collection[str], home: Path, ignored: Collection[str]) -> None:
         self._stamps: dict[str, _Stamp] = {}
         self._passed_over: set[str] = set()
-        waiting, visited = [str(folder) for folder in folders], set()
+        waiting, visited, own = list(places), set(), f"{home}/"
         while waiting and len(self._stamps) <= MOST_ENTRIES:
-            folder = waiting.pop()
+            path = waiting.pop()
+            if path in ignored or (path.startswith(own) and layout.is_ours(path[len(own) :])):
+                self._passed_over.add(path)
+                continue
             with contextlib.suppress(OSError):  # It has gone, or is not ours to read.
-                status = os.stat(folder)  # noqa: PTH116
-                if (status.st_dev, status.st_ino) not in visited:  # Links may lead in a circle.
+                status = os.stat(path)  # noqa: PTH116
+                is_folder = stat.S_ISDIR(status.st_mode)
+                if (
+                    is_folder
+                    and path not in (*places, str(home))
+                    and _belongs_to_others(Path(path))
+                ):
+                    self._passed_over.add(path)
+                elif (status.st_dev, status.st_ino) not in visited:  # Links may lead in a circle.
                     visited.add((status.st_dev, status.st_ino))
-                    self._stamps[folder] = _stamp(status)
-                    waiting += self._scan(folder, ignored)
+                    self._stamps[path] = _Stamp(status.st_ctime_ns, status.st_size, status.st_ino)
+                    if is_folder:
+                        waiting += [entry.path for entry in os.scandir(path)]
         self.is_whole = len(self._stamps) <= MOST_ENTRIES
-
-    def _scan(self, folder: str, ignored: Collection[str]) -> list[str]:
-        """Stamp the files of one folder, and give its subfolders."""
-        subfolders = []
-        for entry in list(os.scandir(folder)):
-            if entry.path in ignored or (entry.is_dir() and _belongs_to_others(Path(entry.path))):
-                self._passed_over.add(entry.path)
-            elif entry.is_dir():
-                subfolders.append(entry.path)
-            else:
-                with contextlib.suppress(OSError):
-                    self._stamps[entry.path] = _stamp(entry.stat(follow_symlinks=entry.is_file()))
-        return subfolders
 
     def changes_since(self, earlier: "Snapshot") -> list[str]:
         """The paths that differ. A folder stands for a file in it that came and went."""
@@ -64,16 +65,12 @@ class Snapshot:
         return sorted(changed - explained)
 
 
-def _stamp(status: os.stat_result) -> _Stamp:
-    return _Stamp(status.st_ctime_ns, status.st_size, status.st_ino)
-
-
 def _belongs_to_others(folder: Path) -> bool:
-    return (
-        folder.name in _OTHER_TOOLS
-        or is_results_folder(folder)
-        or any((folder / mark).exists() for mark in _ENVIRONMENT_MARKS)
-    )
+    return folder.name in _OTHER_TOOLS or layout.is_results_folder(folder) or is_environment(folder)
+
+
+def is_environment(folder: Path) -> bool:
+    return any(os.path.exists(folder / mark) for mark in ("pyvenv.cfg", "conda-meta"))  # noqa: PTH110
 
 
 def our_open_files() -> set[str]:

@@ -13,7 +13,7 @@ class ModelSpec:
     inputs: list[str]
     folder: str
     files: dict[str, str]  # The checksum of each file that the model depends on.
-    scripts: list[str]  # Those of them that are its code.
+    shared_places: list[str]  # Where its calls are watched for disturbing each other.
     unwatched: list[str]  # Other files that its command names.
     fingerprint: str
     workdir: str | None

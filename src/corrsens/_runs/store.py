@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._files.atomic import read_json, write_json
+from corrsens._runs.habits import Habits
 from corrsens._runs.selection import Selection
 
 FORMAT = 1
@@ -102,10 +103,11 @@ class Runs:
     """
 
     def __init__(
-        self, store: Path, fingerprint: str, selection: Selection, *, workdir: str = "shared"
+        self, store: Path, fingerprint: str, selection: Selection, workdir: str | None = None
     ) -> None:
-        self.store, self.selection, self._workdir = store, selection, workdir
+        self.store, self.selection, self._workdir = store, selection, workdir or "watched"
         self.folder = store / "models" / fingerprint
+        self.habits = Habits(self.folder, workdir)
         # The size of each file that this object has written, by its name.
         self.written: dict[str, int] = {}
         self._files: dict[tuple[str, ...] | None, IO[bytes]] = {}  # None is that of the failures.

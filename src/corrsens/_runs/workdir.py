@@ -5,7 +5,6 @@ each other's files, and give wrong outputs that look right.
 """
 
 import os
-import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -13,16 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._files import layout
-from corrsens._files.ledger import LEDGER
-from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.habits import Habit
 from corrsens._runs.locks import Lock, locked
 from corrsens._runs.model_files import ModelFiles
 from corrsens._runs.snapshot import MOST_ENTRIES, Snapshot, our_open_files
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Runs
-
-_CHANGE_OF_FOLDER = re.compile(r"""\b(?:cd|pushd)\s+(?:"([^"]+)"|'([^']+)'|([^\s;&|)'"]+))""")
 
 
 class DisturbedError(Exception):
@@ -30,72 +25,50 @@ class DisturbedError(Exception):
 
 
 class Workdir:
-    """``workdir: shared``: all calls run in the study's folder, and the user vouches for that."""
+    """With ``workdir: private``, each call runs among its own copies of the model's files.
 
-    is_private = False
+    Calls that have places in common run side by side only while none writes there. The first call
+    runs alone, and shows which kind the model is. Later calls are watched too, since a model may
+    write only for some inputs. A change may then also be the user's, so it costs a repetition of
+    the call, and counts as the model's habit only if it happens again. With ``workdir: shared``
+    the user vouches for the model, and nothing is watched.
 
-    def __init__(self, files: ModelFiles) -> None:
-        self._files = files
-        # Variables that the model gets beside those of the job.
-        self.environment: dict[str, str] = {}
-        # Whether no other call can touch the files of the present one.
-        self.is_alone = False
+    `only_job` promises that no other job of this study runs at the same time.
+    """
+
+    def __init__(self, files: ModelFiles, spec: ModelSpec, runs: Runs, *, only_job: bool) -> None:
+        self._files, self._places, self._only_job = files, spec.shared_places, only_job
+        self._habits, self._lock = runs.habits, runs.folder / "turn.lock"
+        self._home, self._open_files = runs.store.resolve().parent, our_open_files()
+        self._before: Snapshot | None = None
+        self._on_trial = self._changed = self._changed_last_time = False
+        self.is_private = spec.workdir == "private"
+        # Whether no other call is known to be able to touch the files of the present one.
+        self.is_alone = True
+        # The calls of one job follow each other, so they can share their temporary folder.
+        self.environment = (
+            {"TMPDIR": tempfile.mkdtemp(prefix="corrsens-")} if self.is_private else {}
+        )
+
+    def prepare(self, call: Path) -> Path:
+        """The working folder for a call whose own files go into `call`."""
+        if self.is_private:
+            return self._files.copy_to(call.absolute() / "workdir", call.parent / "large")
+        return self._files.folder.start
+
+    def close(self) -> None:
+        for folder in self.environment.values():
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def _snapshot(self) -> Snapshot:
+        return Snapshot(self._places, self._home, self._open_files)
 
     @contextmanager
     def turn(self) -> Iterator[None]:
         """Wait until a call may start, and hold that right while it runs."""
-        yield
-
-    def prepare(self, call: Path) -> Path:
-        """The working folder for a call whose own files go into `call`."""
-        return self._files.folder.start
-
-    def require_undisturbed(self, *, has_outputs: bool) -> None:
-        """Raise `DisturbedError` unless all that the call has given so far may be stored."""
-
-    def close(self) -> None:
-        pass
-
-
-class PrivateWorkdir(Workdir):
-    """``workdir: private``: each call runs among its own copies of the model's files."""
-
-    is_private = True
-
-    def __init__(self, files: ModelFiles) -> None:
-        super().__init__(files)
-        self.is_alone = True
-        # The calls of one job follow each other, so they can share their temporary folder.
-        self.environment = {"TMPDIR": tempfile.mkdtemp(prefix="corrsens-")}
-
-    def prepare(self, call: Path) -> Path:
-        return self._files.copy_to(call.absolute() / "workdir")
-
-    def close(self) -> None:
-        shutil.rmtree(self.environment["TMPDIR"], ignore_errors=True)
-
-
-class WatchedWorkdir(Workdir):
-    """No ``workdir``: calls run in the study's folder, side by side only while none writes there.
-
-    The first call runs alone, and shows which kind the model is. Later calls are watched too,
-    since a model may write only for some inputs. A change may then also be the user's, so it costs
-    a repetition of the call, and counts as the model's habit only if it happens again.
-    """
-
-    def __init__(self, files: ModelFiles, spec: ModelSpec, runs: Runs, *, only_job: bool) -> None:
-        super().__init__(files)
-        self._habits, self._lock = Habits(runs.folder), runs.folder / "turn.lock"
-        self._only_job = only_job
-        self._folders = _working_folders(spec, files.folder.start)
-        home = runs.store.resolve().parent
-        ours = (layout.STORE, layout.WORK, layout.LOGS, layout.FAILED_CALLS, LEDGER)
-        self._ignored = our_open_files() | {str(home / name) for name in ours}
-        self._before: Snapshot | None = None
-        self._on_trial = self._changed = self._changed_last_time = False
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
+        if not self._places:
+            yield
+            return
         while True:
             exclusive = self._habits.need_the_folder_alone()
             # The lock on the folder also keeps out the calls of other studies that lie in it.
@@ -120,17 +93,18 @@ class WatchedWorkdir(Workdir):
         self._on_trial, self._changed_last_time, self._changed = exclusive, self._changed, False
         self._before = None
         if Habit.WRITES_IN_FOLDER not in self._habits:
-            self._before = Snapshot(self._folders, self._ignored)
+            self._before = self._snapshot()
             if not self._before.is_whole:
-                self._convict(f"it holds over {MOST_ENTRIES:,} files, too many to watch")
+                self._convict(f"its folders hold over {MOST_ENTRIES:,} files, too many to watch")
 
     def require_undisturbed(self, *, has_outputs: bool) -> None:
+        """Raise `DisturbedError` unless all that the call has given so far may be stored."""
         if self._before is None or (self._changed and self.is_alone):
             return
         folder = self._files.folder.now()
         if folder != self._files.folder.start:
             return  # The calls before this one left it alone, and the job is about to stop.
-        changes = Snapshot(self._folders, self._ignored).changes_since(self._before)
+        changes = self._snapshot().changes_since(self._before)
         if not changes:
             if has_outputs:  # A call that failed may not have come as far as its writing.
                 self._habits.add(Habit.LEAVES_FOLDER_ALONE)
@@ -139,35 +113,16 @@ class WatchedWorkdir(Workdir):
         if self._on_trial or self._changed_last_time:
             names = [os.path.relpath(path, folder) for path in changes]
             what = "a file that came and went" if names == ["."] else listing(names, 3)
-            self._convict(f"a call wrote or removed {what} there")
+            self._convict(f"a call wrote or removed {what}")
         if not self.is_alone:
             raise DisturbedError
 
     def _convict(self, cause: str) -> None:
-        evidence = (
-            f"Calls of the model run one at a time, since they could disturb each other in the "
-            f"study's folder: {cause}. Under `model`, `workdir: private` gives each call a folder "
-            f"of its own, and `workdir: shared` says that they can share this one."
+        advice = "`workdir: private` gives each call a folder of its own"
+        if self.is_private:
+            advice = "relative paths to its scripts and folders would keep the calls private"
+        self._habits.add(
+            Habit.WRITES_IN_FOLDER,
+            f"Calls of the model run one at a time, since they could disturb each other: {cause}. "
+            f"Under `model`, {advice}, and `workdir: shared` says that they can share.",
         )
-        self._habits.add(Habit.WRITES_IN_FOLDER, evidence)
-
-
-def _working_folders(spec: ModelSpec, folder: Path) -> list[Path]:
-    """The study's folder, and others in which the model may well work.
-
-    Those are the folders of its scripts, and those to which its command changes.
-    """
-    others = [(folder / name).parent for name in spec.scripts]
-    if spec.kind == "command":
-        found = ("".join(groups) for groups in _CHANGE_OF_FOLDER.findall(spec.target))
-        others += [folder / os.path.expandvars(Path(name).expanduser()) for name in found]
-    return sorted({path.resolve() for path in (folder, *others) if path.is_dir()})
-
-
-def make_workdir(spec: ModelSpec, files: ModelFiles, runs: Runs, *, only_job: bool) -> Workdir:
-    """`only_job` promises that no other job of this study runs at the same time."""
-    if spec.workdir == "private":
-        return PrivateWorkdir(files)
-    if spec.workdir == "shared":
-        return Workdir(files)
-    return WatchedWorkdir(files, spec, runs, only_job=only_job)

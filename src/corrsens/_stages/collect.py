@@ -19,7 +19,6 @@ from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
 from corrsens._readers.runs import read_data, read_outputs
 from corrsens._readers.table import read_table
-from corrsens._runs.habits import Habit, Habits
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Failure, Index, Runs
 from corrsens._stages.settings import CollectSettings
@@ -103,7 +102,7 @@ def _at_points(
 ) -> dict[str, Any]:
     inputs = settings.input_names or []
     if settings.fingerprint:
-        runs = Runs(home / layout.STORE, settings.fingerprint, settings.selection)
+        runs = Runs(home / layout.STORE, settings.fingerprint, settings.selection, settings.workdir)
         names, y, failures = _from_store(runs, points, settings.workdir, notes)
     else:
         assert settings.file is not None
@@ -146,17 +145,17 @@ def _joined(
 def _from_store(
     runs: Runs, points: Floats, workdir: str | None, notes: list[str]
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
-    index, habits = Index(points), Habits(runs.folder)
+    index, habits = Index(points), runs.habits
     batches = list(runs.batches(index))
     names, y = _joined((batch[:3] for batch in batches), index.first, runs.selection)
     notes += habits.notes()
     unguarded = sum(len(batch.slots) for batch in batches if batch.workdir == "shared")
-    needs_guard = workdir == "private" or (workdir is None and Habit.WRITES_IN_FOLDER in habits)
-    if unguarded and needs_guard:
+    if unguarded and workdir != "shared" and (workdir or habits.need_the_folder_alone()):
         notes.append(
             f"{unguarded:,} of the runs were made in the study's folder, with nothing to keep "
             f"their calls apart. If the model uses fixed file names there and ran on several "
-            f"cores, they may be wrong; `corrsens set-aside STUDY` has them run again."
+            f"cores, they may be wrong; `corrsens set-aside STUDY` has them run again, "
+            f"and `workdir: shared` says that they are sound."
         )
     y = y[index.slot]
     failed = _failed(y)

@@ -15,7 +15,7 @@ from corrsens._files.results_folder import require_replaceable, withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
 from corrsens._runs import leftovers
-from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.habits import Habit
 from corrsens._runs.models.base import Model
 from corrsens._runs.models.command import Command
 from corrsens._runs.models.pace import Pace
@@ -48,7 +48,7 @@ def evaluate(
     """
     spec, rows = settings.model, range(start, stop)
     open_store(store, create=True)
-    runs = Runs(store, spec.fingerprint, settings.selection, workdir=spec.workdir or "watched")
+    runs = Runs(store, spec.fingerprint, settings.selection, spec.workdir)
     if names := runs.output_names():  # They may not have been known when the study began.
         names = settings.selection.apply(names, np.zeros((1, len(names))))[0]
         require_replaceable(store.parent, names, can_fail=False)
@@ -63,10 +63,10 @@ def evaluate(
             for _ in range(1 + spec.retries):
                 if not attempts.try_each_run():
                     break
-    habits = Habits(runs.folder)
+    habits = runs.habits
     for note in notes:
         habits.add_note(note)
-    if spec.workdir is None and Habit.WRITES_IN_FOLDER in habits:
+    if Habit.WRITES_IN_FOLDER in habits:
         print(habits.evidence(Habit.WRITES_IN_FOLDER))
     write_json(done, {"journals": runs.written, **attempts.summary()})
 

@@ -7,6 +7,7 @@ from corrsens._errors import CorrsensError
 from corrsens._files.checksum import checksum, digest
 from corrsens._runs import watch
 from corrsens._runs.models.builtin import REVISION, benchmark
+from corrsens._runs.places import shared_places
 from corrsens._runs.spec import ModelSpec
 from corrsens._studyfile.schema import ModelSection
 
@@ -36,6 +37,10 @@ def describe_model(
         code, others = watch.command_files(target, folder)
     files |= code
     checksums = {name: checksum(folder / name) for name in _relative(files, folder)}
+    places = []
+    if kind != "builtin" and model.workdir != "shared":
+        command = target if kind == "command" else ""
+        places = shared_places(command, code, folder, private=model.workdir == "private")
     # A command is timed as a whole, so a limit for each run needs a call for each.
     per_call = 1 if kind == "command" and model.timeout else chunk_size
     return ModelSpec(
@@ -46,12 +51,12 @@ def describe_model(
         inputs=inputs,
         folder=str(folder) if kind != "builtin" else "",
         files=checksums,
-        scripts=[name for name in _relative(code, folder) if not Path(name).is_absolute()],
+        shared_places=places,
         unwatched=_relative(others - files, folder),
         fingerprint=digest(
             [kind, target, parameters, model.vectorized, inputs, checksums, version]
         ),
-        workdir=model.workdir,
+        workdir="shared" if kind == "builtin" else model.workdir,
         timeout=model.timeout,
         retries=model.retries,
         runs_per_call=model.runs_per_call or per_call,

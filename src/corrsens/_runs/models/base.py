@@ -16,7 +16,7 @@ from corrsens._runs.model_files import ModelFiles
 from corrsens._runs.processes import Descendants
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Failure, Runs
-from corrsens._runs.workdir import DisturbedError, make_workdir
+from corrsens._runs.workdir import DisturbedError, Workdir
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
 
@@ -73,7 +73,7 @@ class UserModel(Model):
         self.spec, self.scratch, self.runs_per_call = spec, scratch, spec.runs_per_call
         self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
         self.files, self.processes = ModelFiles(spec), Descendants()
-        self.workdir = make_workdir(spec, self.files, runs, only_job=only_job)
+        self.workdir = Workdir(self.files, spec, runs, only_job=only_job)
         # The folder of the latest call, its first run, and where it went if it was kept.
         self.call_folder, self._first_run = scratch / "none", 0
         self._kept: Path | None = None

@@ -11,7 +11,7 @@ from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._readers.runs import Answers, read_outputs
 from corrsens._readers.table import read_table
-from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.habits import Habit
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Runs
 
@@ -63,7 +63,7 @@ def believed_rows(
     if status == 0:
         if not believed[-1] and not is_cut:
             believed[answers.last] = False  # It broke off, and hid that, as `|| true` does.
-        if is_cut and not Habits(runs.folder).know_line_ends():
+        if is_cut and not runs.habits.know_line_ends():
             believed[0] = False  # Run alone, it will show how the program ends a whole line.
         return Rows(answers, believed)
     if not believed.all():
@@ -74,9 +74,10 @@ def believed_rows(
     gave_up_by_itself = status is not None and 0 < status < _LEAST_SHELL_STATUS
     if has_number.all() or not gave_up_by_itself:
         believed[:] = False
-    elif not has_number[-1]:
-        # It may have broken off, and filled the rest with NaN. Those runs were never tried.
+    else:
+        # It may have broken off at its last number, and filled the rest with NaN untried.
         believed[max(np.flatnonzero(has_number), default=0) :] = False
+        believed[answers.last] = False
     return Rows(answers, believed)
 
 
@@ -91,7 +92,7 @@ def ends_in_mid_line(path: Path) -> bool:
 
 def _may_be_cut(path: Path, runs: Runs, rows: int) -> bool:
     """A missing line end means a cut, unless a call of a single run has shown it to be a habit."""
-    habits = Habits(runs.folder)
+    habits = runs.habits
     return (
         Habit.ENDS_ITS_LINES in habits
         or (rows > 1 and Habit.LEAVES_LAST_LINE_OPEN not in habits)
@@ -138,4 +139,4 @@ def _edited_during(folder: Path, spec: ModelSpec) -> bool:
 
 
 def _may_be_disturbed(folder: Path, runs: Runs) -> bool:
-    return (folder / SIDE_BY_SIDE).exists() and Habit.WRITES_IN_FOLDER in Habits(runs.folder)
+    return (folder / SIDE_BY_SIDE).exists() and Habit.WRITES_IN_FOLDER in runs.habits

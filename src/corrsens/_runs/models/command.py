@@ -6,12 +6,13 @@ import shlex
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError
+from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._files.atomic import replacing, write_points
-from corrsens._runs.habits import Habit, Habits
+from corrsens._runs.habits import Habit
 from corrsens._runs.models import call
 from corrsens._runs.models.base import UserModel
 from corrsens._runs.processes import exit_reason
@@ -21,6 +22,10 @@ from corrsens._runs.workdir import DisturbedError
 # A placeholder, or a character that changes how the shell reads what follows.
 _TOKEN = re.compile(r"""\{(input|output)\}|\\.|["']""")
 _SHELL_CANNOT_START = (126, 127)
+_LEFT_RUNNING = (
+    "The model's command ended while processes that it had started were still running. If those "
+    "write its outputs, the stored ones are unfinished: let the command wait for them."
+)
 
 
 def filled(command: str, folder: Path) -> str:
@@ -69,7 +74,7 @@ class Command(UserModel):
         if rows:
             if status == 0 and rows.believed.all():
                 habit = Habit.LEAVES_LAST_LINE_OPEN if is_cut else Habit.ENDS_ITS_LINES
-                Habits(self.runs.folder).add(habit)
+                self.runs.habits.add(habit)
             for part, names, y in rows.parts(self.runs):
                 self.record(points[part], names, y, self.tail())
             answered[:] = rows.believed
@@ -117,6 +122,8 @@ class Command(UserModel):
             if process.poll() != 0:
                 self.stop()  # What it left in the background could write into the next call.
                 process.wait()
+            elif self.processes.living():
+                warnings.warn(_LEFT_RUNNING, CorrsensWarning, stacklevel=1)
             self.processes.reap()
             for path in (self.stdout, self.stderr):  # into the job's log
                 with path.open("rb") as file:
