@@ -13,14 +13,61 @@ ERROR_MARK = "corrsens: error: "
 
 
 class CorrsensError(ValueError):
-    """Something that the user gave cannot be used. The message names the cause and the place."""
+    """Something that the user gave cannot be used.
+
+    The message names the cause and the place. This is a `ValueError`, and the one exception that
+    corrsens raises for bad arguments, files and model outputs.
+
+    Attributes
+    ----------
+    outputs : object or None
+        What the model returned, where `Plan.run` failed after calling it. Pass it to
+        `Plan.analyze`, so that no run has to be repeated.
+
+    Examples
+    --------
+    A model fails in one run. The error keeps its outputs, and the analysis goes on without that
+    run's block.
+
+    >>> import warnings
+    >>> import corrsens as cs
+    >>> f = cs.testfunctions.linear()
+    >>> def model(x):
+    ...     y = f(x)
+    ...     y[0] = float("nan")
+    ...     return y
+    >>> plan = cs.plan_screening(f.inputs, blocks=32, rng=0)
+    >>> try:
+    ...     result = plan.run(model)
+    ... except cs.CorrsensError as error:
+    ...     with warnings.catch_warnings(action="ignore", category=cs.CorrsensWarning):
+    ...         result = plan.analyze(error.outputs, drop_failed=True)
+    >>> result.settings["dropped_blocks"]
+    1
+    """
 
     #: What the model returned, where `Plan.run` failed after calling it.
     outputs: Any = None
 
 
 class CorrsensWarning(UserWarning):
-    """A result needs care. The same text is kept in ``Result.notes``."""
+    """A result needs care, or something in a file was skipped or assumed.
+
+    The text of a warning from an analysis is also kept in `Result.notes`.
+
+    Examples
+    --------
+    Make a script stop at any such warning:
+
+    >>> import warnings
+    >>> import corrsens as cs
+    >>> problem = {"names": ["a", "b"], "bounds": [[0, 1], [0, 1]], "groups": ["all", "all"]}
+    >>> with warnings.catch_warnings(action="error", category=cs.CorrsensWarning):
+    ...     cs.Inputs.from_salib(problem)
+    Traceback (most recent call last):
+        ...
+    corrsens._errors.CorrsensWarning: the group 'all' is ignored, since it holds every input
+    """
 
 
 @contextmanager

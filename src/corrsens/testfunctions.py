@@ -1,10 +1,17 @@
 """Models whose sensitivities are known, to test methods with.
 
-Each function returns a `Benchmark`, which is called on (runs, inputs) arrays:
+Each function returns a `Benchmark`: a model of (runs, inputs) arrays, with its ``inputs`` and the
+``exact`` values of its measures.
 
-    f = corrsens.testfunctions.ishigami()
-    corrsens.plan_sobol(f.inputs, 4096, rng=0).run(f)
-    f.exact["plain", "first_order"]
+Examples
+--------
+>>> import corrsens as cs
+>>> f = cs.testfunctions.linear([4, 3])
+>>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+>>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+[0.64, 0.36]
+>>> f.exact["plain", "total_order"].round(2).tolist()
+[0.64, 0.36]
 """
 
 from collections.abc import Callable, Sequence
@@ -23,7 +30,25 @@ __all__ = ["borehole", "ishigami", "linear", "modified_morris", "sobol_g", "sobo
 
 @dataclass(frozen=True)
 class Benchmark:
-    """A vectorised model, its usual inputs, and exact values for those by (effect, measure)."""
+    """A vectorised model with its usual inputs, and its exact sensitivities for those.
+
+    It is made by the functions of this module, not directly. Call it on an array of shape (runs,
+    inputs) for the outputs, of shape (runs,).
+
+    Attributes
+    ----------
+    inputs : Inputs
+        The inputs for which the values of `exact` hold.
+
+    Examples
+    --------
+    >>> from corrsens import testfunctions
+    >>> f = testfunctions.linear([4, 3])
+    >>> f.inputs.names
+    ('x1', 'x2')
+    >>> f([[1, 0], [1, 2]]).tolist()
+    [4.0, 10.0]
+    """
 
     _function: Callable[[Floats], Floats]
     inputs: Inputs
@@ -31,6 +56,20 @@ class Benchmark:
 
     @property
     def exact(self) -> dict[tuple[str, str], Floats]:
+        """The true values of the measures that are known for this model.
+
+        Returns
+        -------
+        dict from (str, str) to numpy.ndarray
+            By effect and measure, as `Result.to_frame` names them, a value for each input.
+            ``second_order`` has one for each pair, in the order (1, 2), (1, 3), ..., (2, 3), ...
+
+        Examples
+        --------
+        >>> from corrsens import testfunctions
+        >>> testfunctions.linear([4, 3]).exact["plain", "first_order"].round(2).tolist()
+        [0.64, 0.36]
+        """
         return self._exact()
 
     def __call__(self, x: ArrayLike) -> Floats:
@@ -58,7 +97,34 @@ def _plain(**measures: ArrayLike) -> dict[tuple[str, str], Floats]:
 def linear(
     coefficients: ArrayLike = (1, 1, 1), sd: ArrayLike = 1, correlation: ArrayLike | None = None
 ) -> Benchmark:
-    """Σ c_i X_i, with normal inputs of mean 0. Every effect over the input step is constant."""
+    """Make the model Σ c_i X_i, with normal inputs of mean 0.
+
+    Every elementary effect over the input step is constant.
+
+    Parameters
+    ----------
+    coefficients : array_like of shape (k,), default (1, 1, 1)
+        The coefficients c_i.
+    sd : float or array_like of shape (k,), default 1
+        The standard deviations of the inputs.
+    correlation : array_like of shape (k, k), optional
+        Their correlation matrix. Without one, they are independent.
+
+    Returns
+    -------
+    Benchmark
+        The model, with its inputs and the exact ``first_order`` and ``total_order``, and ``mu``,
+        ``mu_star`` and ``sigma`` with their normalised forms, for each effect.
+
+    Examples
+    --------
+    The correlated effect of x1 is 2 + 0.5 · 1, and that of x2 is 1 + 0.5 · 2.
+
+    >>> from corrsens import testfunctions
+    >>> f = testfunctions.linear([2, 1], correlation=[[1, 0.5], [0.5, 1]])
+    >>> f.exact["correlated", "mu"].round(2).tolist()
+    [2.5, 2.0]
+    """
     c = _vector(coefficients, "coefficients")
     scale = _vector(sd, "sd", len(c))
     for value in scale.tolist():
@@ -83,7 +149,33 @@ def linear(
 
 
 def sobol_g(a: ArrayLike = (78, 12, 0.5, 2, 97, 33)) -> Benchmark:
-    """Π (|4 x_i - 2| + a_i) / (1 + a_i) on the unit cube (Saltelli et al. 2008)."""
+    """Make the Sobol' g-function, Π (|4 x_i - 2| + a_i) / (1 + a_i), on the unit cube.
+
+    It is not monotone, and all of its inputs interact [1]_.
+
+    Parameters
+    ----------
+    a : array_like of shape (k,), default (78, 12, 0.5, 2, 97, 33)
+        A number of at least 0 for each input. The larger it is, the less the input matters.
+
+    Returns
+    -------
+    Benchmark
+        The model, with its inputs and the exact ``first_order``, ``second_order`` and
+        ``total_order``.
+
+    References
+    ----------
+    .. [1] Saltelli, A. et al. (2008). Global Sensitivity Analysis: The Primer. Wiley.
+
+    Examples
+    --------
+    With a = 0, each factor has a variance of 1/3, and a product of two has 7/9.
+
+    >>> from corrsens import testfunctions
+    >>> (7 * testfunctions.sobol_g([0, 0]).exact["plain", "first_order"]).round(2).tolist()
+    [3.0, 3.0]
+    """
     return sobol_g_star(a)
 
 
@@ -92,7 +184,41 @@ def sobol_g_star(
     alpha: ArrayLike = 1,
     delta: ArrayLike = 0,
 ) -> Benchmark:
-    """The g-function with curvature α and shift δ (Saltelli et al. 2010), which no index feels."""
+    """Make the g-function with a curvature and a shift, on the unit cube.
+
+    This is Π ((1 + α_i) |2 z_i - 1|^α_i + a_i) / (1 + a_i), where z_i is the fractional part of
+    x_i + δ_i [1]_.
+
+    Parameters
+    ----------
+    a : array_like of shape (k,), default (0, 0.1, 0.2, 0.3, 0.4, 0.8, 1, 2, 3, 4)
+        A number of at least 0 for each input. The larger it is, the less the input matters.
+    alpha : float or array_like of shape (k,), default 1
+        The positive curvature α.
+    delta : float or array_like of shape (k,), default 0
+        The shift δ, which changes no index.
+
+    Returns
+    -------
+    Benchmark
+        The model, with its inputs and the exact ``first_order``, ``second_order`` and
+        ``total_order``.
+
+    References
+    ----------
+    .. [1] Saltelli, A. et al. (2010). Variance based sensitivity analysis of model output. Design
+       and estimator for the total sensitivity index. Computer Physics Communications 181(2),
+       259-270.
+
+    Examples
+    --------
+    With a = 0 and α = 2, each factor has a variance of 4/5, and a product of two has 56/25.
+
+    >>> from corrsens import testfunctions
+    >>> f = testfunctions.sobol_g_star([0, 0], alpha=2, delta=0.3)
+    >>> (14 * f.exact["plain", "first_order"]).round(2).tolist()
+    [5.0, 5.0]
+    """
     weight = _vector(a, "a")
     power, shift = _vector(alpha, "alpha", len(weight)), _vector(delta, "delta", len(weight))
     if (weight < 0).any() or (power <= 0).any():
@@ -115,7 +241,38 @@ def sobol_g_star(
 
 
 def ishigami(a: float = 7, b: float = 0.1) -> Benchmark:
-    """sin x1 + a sin² x2 + b x3⁴ sin x1 on [-π, π]³ (Ishigami and Homma 1990)."""
+    """Make the Ishigami function, sin x1 + a sin² x2 + b x3⁴ sin x1, on [-π, π]³.
+
+    Its third input has no effect alone, but a strong one together with the first [1]_.
+
+    Parameters
+    ----------
+    a : float, default 7
+        The weight of x2.
+    b : float, default 0.1
+        The weight of the interaction of x1 and x3.
+
+    Returns
+    -------
+    Benchmark
+        The model, with its inputs and the exact ``first_order``, ``second_order`` and
+        ``total_order``.
+
+    References
+    ----------
+    .. [1] Ishigami, T. and Homma, T. (1990). An importance quantification technique in uncertainty
+       analysis for computer models. First International Symposium on Uncertainty Modeling and
+       Analysis.
+
+    Examples
+    --------
+    >>> from corrsens import testfunctions
+    >>> f = testfunctions.ishigami()
+    >>> f.exact["plain", "first_order"].round(3).tolist()
+    [0.314, 0.442, 0.0]
+    >>> f.exact["plain", "total_order"].round(3).tolist()
+    [0.558, 0.442, 0.244]
+    """
     require_between("a", a)
     require_between("b", b)
 
@@ -133,7 +290,28 @@ def ishigami(a: float = 7, b: float = 0.1) -> Benchmark:
 
 
 def modified_morris() -> Benchmark:
-    """gsa-module's quadratic in four inputs; the exact μ, μ* and σ are those of radial steps."""
+    """Make the modified Morris function, a quadratic in four inputs on the unit cube.
+
+    It is the example of gsa-module [1]_, and has strong interactions with the first input.
+
+    Returns
+    -------
+    Benchmark
+        The model, with its inputs and the exact ``first_order`` and ``total_order``, and the
+        ``mu``, ``mu_star`` and ``sigma`` of radial steps.
+
+    References
+    ----------
+    .. [1] Wicaksono, D. The manual of gsa-module.
+
+    Examples
+    --------
+    The mean effect of x1 is its own slope and half of each interaction: 0.05 + (80 + 60 + 40) / 2.
+
+    >>> from corrsens import testfunctions
+    >>> print(f"{testfunctions.modified_morris().exact['plain', 'mu'][0]:.2f}")
+    90.05
+    """
     beta = np.array([0.05, 0.59, 10.0, 0.21])
     square = np.array([[0, 80, 60, 40], [0, 30, 0.73, 0.18], [0, 0, 0.64, 0.93], [0, 0, 0, 0.06]])
 
@@ -158,9 +336,30 @@ def modified_morris() -> Benchmark:
 
 
 def borehole() -> Benchmark:
-    """The flow of water through a borehole (Harper and Gupta 1983), with uniform inputs.
+    """Make the model of the flow of water through a borehole, with eight uniform inputs.
 
-    It has no closed form; the indices come from Gaussian quadrature, to about six digits.
+    The indices of this model [1]_ have no closed form. They come from Gaussian quadrature, to about
+    six digits.
+
+    Returns
+    -------
+    Benchmark
+        The model, with its inputs and the exact ``first_order`` and ``total_order``.
+
+    References
+    ----------
+    .. [1] Harper, W. V. and Gupta, S. K. (1983). Sensitivity/uncertainty analysis of a borehole
+       scenario comparing Latin hypercube sampling and deterministic sensitivity approaches. Report
+       BMI/ONWI-516, Battelle Memorial Institute.
+
+    Examples
+    --------
+    The radius of the borehole explains most of the variance.
+
+    >>> from corrsens import testfunctions
+    >>> f = testfunctions.borehole()
+    >>> print(f.inputs.names[0], f.exact["plain", "first_order"][0].round(2))
+    rw 0.83
     """
     bounds = {
         "rw": (0.05, 0.15),

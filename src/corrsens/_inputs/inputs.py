@@ -24,17 +24,48 @@ from corrsens._inputs.marginals import Marginal, Normal, as_marginal
 class Inputs:
     """The inputs of a model, with their distributions and their correlation.
 
+    Every plan starts from these. The inputs are joined by a Gaussian copula, so each keeps its own
+    distribution whatever the correlation.
+
     Parameters
     ----------
-    marginals
+    marginals : mapping or sequence
         Continuous SciPy distributions, frozen or new-style: a mapping from names, or a sequence
         (then named ``x1``, ``x2``, ...). The order is that of the model's columns.
-    correlation
-        A positive definite matrix. A DataFrame is aligned by its labels.
-    correlation_kind
-        ``"copula"`` (the correlation of the normal scores), ``"spearman"`` or ``"pearson"``.
-    groups
+    correlation : array_like of shape (k, k), optional
+        A positive definite matrix. A DataFrame is aligned by its labels. Without one, the inputs
+        are independent.
+    correlation_kind : {"copula", "spearman", "pearson"}, default "copula"
+        What `correlation` holds: the correlation of the normal scores, of the ranks, or of the
+        inputs themselves.
+    groups : mapping from str to sequence of str, optional
         Names of groups, each with the independent inputs that move, and are measured, as one.
+
+    Raises
+    ------
+    CorrsensError
+        If a distribution cannot be used, or the matrix is no correlation matrix of these inputs. A
+        matrix is never repaired.
+
+    See Also
+    --------
+    Inputs.normal : From means and a covariance matrix.
+    Inputs.from_salib : From a SALib problem.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs(
+    ...     {"rate": stats.uniform(0, 2), "cost": stats.lognorm(0.4)},
+    ...     correlation=[[1, 0.5], [0.5, 1]],
+    ...     correlation_kind="spearman",
+    ... )
+    >>> inputs.names
+    ('rate', 'cost')
+    >>> x = cs.sample(inputs, 4096, rng=0)
+    >>> print(f"{stats.spearmanr(x).statistic:.2f}")
+    0.50
     """
 
     def __init__(
@@ -70,9 +101,38 @@ class Inputs:
     def normal(
         cls, mean: ArrayLike, covariance: ArrayLike, *, names: Sequence[str] | None = None
     ) -> "Inputs":
-        """Jointly normal inputs, such as estimates with their covariance matrix.
+        """Make jointly normal inputs, such as estimates with their covariance matrix.
 
         A Series and a DataFrame are aligned by label, in the order of `names` if given.
+
+        Parameters
+        ----------
+        mean : array_like of shape (k,)
+            The means.
+        covariance : array_like of shape (k, k)
+            Their positive definite covariance matrix.
+        names : sequence of str, optional
+            The inputs' names; by default the labels of `mean` or `covariance`, or ``x1``, ``x2``,
+            ...
+
+        Returns
+        -------
+        Inputs
+            Normal inputs with the correlation that `covariance` implies.
+
+        Raises
+        ------
+        CorrsensError
+            If shapes or labels do not match, or the covariance is not positive definite.
+
+        Examples
+        --------
+        Standard deviations of 2 and 3 with a covariance of 3 make a correlation of 0.5.
+
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs.normal([1, 400], [[4, 3], [3, 9]], names=["rate", "cost"])
+        >>> inputs.correlation.round(2).tolist()
+        [[1.0, 0.5], [0.5, 1.0]]
         """
         means = as_floats(mean, "mean")
         if means.ndim == 2 and means.shape[1] == 1:
@@ -104,10 +164,36 @@ class Inputs:
 
     @classmethod
     def from_salib(cls, problem: Mapping[str, Any]) -> "Inputs":
-        """The inputs of a SALib problem: its ``names``, ``bounds``, ``dists`` and ``groups``.
+        """Make the inputs of a SALib problem.
 
-        An input whose group is a placeholder, such as None, NaN, ``"NA"`` or ``"-"``, is in no
-        group. One group for all inputs is ignored, as in SALib, with a warning.
+        Parameters
+        ----------
+        problem : mapping
+            The ``bounds``, and perhaps ``names``, ``dists``, ``groups`` and ``num_vars``, as SALib
+            reads them. An input whose group is a placeholder, such as None, NaN, ``"NA"`` or
+            ``"-"``, is in no group.
+
+        Returns
+        -------
+        Inputs
+            Independent inputs, uniform unless ``dists`` says otherwise.
+
+        Raises
+        ------
+        CorrsensError
+            If the lists differ in length, or bounds do not suit their distribution.
+
+        Warns
+        -----
+        CorrsensWarning
+            If one group holds all inputs. It is ignored, as in SALib.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs.from_salib({"names": ["p", "q"], "bounds": [[0, 1], [2, 6]]})
+        >>> cs.sample(inputs, 1024, rng=0).mean(axis=0).round(2).tolist()
+        [0.5, 4.0]
         """
         if not isinstance(problem, Mapping) or not hasattr(problem.get("bounds"), "__len__"):
             raise CorrsensError("a SALib problem is a dictionary with a list of 'bounds'")
@@ -137,12 +223,42 @@ class Inputs:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names of the model's columns, fixed ones included."""
+        """The names of the model's columns, fixed ones included.
+
+        Returns
+        -------
+        tuple of str
+            The names, in the order of the columns.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> cs.Inputs([stats.norm(), stats.uniform()]).names
+        ('x1', 'x2')
+        """
         return self._names
 
     @property
     def correlation(self) -> Floats | None:
-        """The copula's correlation matrix among the inputs that vary; None if none was declared."""
+        """The copula's correlation matrix among the inputs that vary.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            The correlation of the normal scores; None if no correlation was declared.
+
+        Examples
+        --------
+        A rank correlation of 0.5 is one of 2 sin(π / 12) = 0.518 between the normal scores.
+
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> ranks = [[1, 0.5], [0.5, 1]]
+        >>> inputs = cs.Inputs([stats.uniform()] * 2, ranks, correlation_kind="spearman")
+        >>> inputs.correlation.round(3).tolist()
+        [[1.0, 0.518], [0.518, 1.0]]
+        """
         return self._joint.correlation
 
     def fix(self, values: Mapping[str, float]) -> "Inputs":
@@ -150,6 +266,30 @@ class Inputs:
 
         The other inputs keep their distributions and their correlations with each other. They are
         not conditioned on the fixed values: fixing simplifies the model, and is no observation.
+
+        Parameters
+        ----------
+        values : mapping from str to float
+            The names of the inputs to hold, with their values.
+
+        Returns
+        -------
+        Inputs
+            New inputs; these stay as they are.
+
+        Raises
+        ------
+        CorrsensError
+            If a name is unknown or already fixed, a value is not finite, or no input is left to
+            vary.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs({"a": stats.norm(), "b": stats.norm()}).fix({"b": 0.25})
+        >>> cs.sample(inputs, 4, rng=0)[:, 1].tolist()
+        [0.25, 0.25, 0.25, 0.25]
         """
         values = as_mapping(values, "fix takes the names of inputs with their values")
         for name, value in values.items():

@@ -29,9 +29,43 @@ def plan_local(
 ) -> Plan:
     """Plan the derivatives at a point, by second-order differences in 2k + 1 runs.
 
-    `at` gives values by name; other inputs stand at their medians. Each step is `relative_step`
-    times the input's interquartile range, and turns inwards at a bound. The normalised derivative
-    is the derivative times sd(X_i), over the standard deviation of the linearised model.
+    Derivatives describe the model near that point only. The normalised derivative is the derivative
+    times the input's standard deviation, over that of the linearised model.
+
+    Parameters
+    ----------
+    inputs : Inputs
+        The model's k inputs, with their distributions and their correlation.
+    at : mapping from str to float, optional
+        The point, as values by name. Other inputs stand at their medians.
+    relative_step : float, default 0.001
+        Each step, as a share of the input's interquartile range. It turns inwards at a bound.
+
+    Returns
+    -------
+    Plan
+        The points at which to run the model. Its `Plan.run` or `Plan.analyze` gives the measures
+        ``derivative`` and ``derivative_normalized``.
+
+    Raises
+    ------
+    CorrsensError
+        If `at` names an unknown input, or a value that the input cannot take.
+
+    See Also
+    --------
+    plan_screening : Differences over the whole range of the inputs.
+
+    Examples
+    --------
+    The gradient of a² b at (3, 2) is (12, 9).
+
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs({"a": stats.uniform(0, 4), "b": stats.norm(2, 1)})
+    >>> result = cs.plan_local(inputs, at={"a": 3}).run(lambda x: x[:, 0] ** 2 * x[:, 1])
+    >>> result.to_frame().query("measure == 'derivative'")["value"].round(2).tolist()
+    [12.0, 9.0]
     """
     point = None if at is None else as_mapping(at, "at takes the names of inputs with their values")
     return make_plan(inputs, Local(at=point, relative_step=relative_step), 0)

@@ -88,7 +88,27 @@ def make_plan(inputs: Inputs, method: Method, rng: Seed) -> "Plan":
 
 
 class Plan:
-    """The points at which to run a model. Made by the ``plan_*`` functions, not directly."""
+    """The points at which to run a model, and the analysis that goes with them.
+
+    A plan is made by a ``plan_*`` function, not directly. Call `run` with a Python function, or run
+    the model anywhere at `points` and pass its outputs to `analyze`. ``len(plan)`` is the number of
+    runs.
+
+    See Also
+    --------
+    plan_screening, plan_sobol, plan_fast, plan_local
+
+    Examples
+    --------
+    >>> import corrsens as cs
+    >>> f = cs.testfunctions.linear([4, 3, 0])
+    >>> plan = cs.plan_screening(f.inputs, blocks=32, rng=0)
+    >>> len(plan)
+    128
+    >>> result = plan.analyze(f(plan.points))
+    >>> result.to_frame().query("measure == 'mu_star'")["value"].round(2).tolist()
+    [4.0, 3.0, 0.0]
+    """
 
     def __init__(self, inputs: Inputs, method: Method, design: Design, points: Floats) -> None:
         self._inputs, self._method, self._design, self._points = inputs, method, design, points
@@ -97,11 +117,38 @@ class Plan:
 
     @property
     def inputs(self) -> Inputs:
+        """The inputs for which this plan was made.
+
+        Returns
+        -------
+        Inputs
+            Their ``names`` are those of the columns of `points`.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> cs.plan_local(cs.testfunctions.ishigami().inputs).inputs.names
+        ('x1', 'x2', 'x3')
+        """
         return self._inputs
 
     @property
     def points(self) -> Floats:
-        """A read-only (runs, inputs) array in the inputs' own units, block after block."""
+        """The points at which to run the model.
+
+        Returns
+        -------
+        numpy.ndarray of shape (runs, inputs)
+            A read-only array in the inputs' own units, block after block.
+
+        Examples
+        --------
+        Ten blocks of three independent inputs take 10 · (3 + 1) runs.
+
+        >>> import corrsens as cs
+        >>> cs.plan_screening(cs.testfunctions.ishigami().inputs, blocks=10, rng=0).points.shape
+        (40, 3)
+        """
         return self._points
 
     def analyze(
@@ -119,17 +166,49 @@ class Plan:
 
         Parameters
         ----------
-        y
-            (runs,), (runs, outputs) or a dictionary of columns, in the order of `points`.
-        bootstrap, confidence, rng
-            The number of resamples for the intervals (0 for none), their level and their seed.
-        outputs
+        y : array_like or dict
+            The outputs in the order of `points`: of shape (runs,) or (runs, outputs), or a
+            dictionary of columns.
+        bootstrap : int, default 200
+            The number of resamples for the intervals; 0 for none.
+        confidence : float, default 0.95
+            The level of the intervals, between 0 and 1.
+        outputs : sequence of str, optional
             Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ...
             Names that `y` has select and order its columns, and wholly new ones rename them.
-        drop_failed
+        drop_failed : bool, default False
             Go on without the blocks in which an output is NaN or infinite, and count them.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the resamples.
         **options
-            Those of the method, as its ``plan_*`` function lists them.
+            The method's own: `step` and `ddof` for `plan_screening`, and `first_estimator` and
+            `total_estimator` for `plan_sobol`. The Notes of those functions list the choices.
+
+        Returns
+        -------
+        Result
+            The measures with their intervals.
+
+        Raises
+        ------
+        CorrsensError
+            If `y` has not one row for each point, its index shows that it is out of order, or a run
+            failed and `drop_failed` is not set.
+
+        Warns
+        -----
+        CorrsensWarning
+            If the result needs care. The text is kept in `Result.notes`.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> plan = cs.plan_screening(cs.testfunctions.linear().inputs, blocks=32, rng=0)
+        >>> a, b, c = plan.points.T
+        >>> result = plan.analyze({"cost": 2 * a + b + c, "time": a + b - 5 * c})
+        >>> frame = result.to_frame().query("output == 'time' and measure == 'mu'")
+        >>> frame["value"].round(2).tolist()
+        [1.0, 1.0, -5.0]
         """
         method, resampling = self._with(options), Bootstrap(bootstrap, confidence, rng)
         values, names = as_outputs(y, len(self._points), outputs)
@@ -163,9 +242,40 @@ class Plan:
         return make_result(findings, method.name, resampling, settings)
 
     def run(self, model: Callable[[Floats], ArrayLike], **options: Any) -> Result:
-        """Call `model` once, on a copy of all points, and `analyze` with these options.
+        """Call a model once, on a copy of all points, and analyse its outputs.
 
-        If the analysis is refused, the error holds the model's outputs as ``error.outputs``.
+        Parameters
+        ----------
+        model : callable
+            Takes an array of shape (runs, inputs). Returns one of shape (runs,) or (runs, outputs),
+            or a dictionary of columns.
+        **options
+            Passed to `analyze`: `bootstrap`, `confidence`, `outputs`, `drop_failed`, `rng` and the
+            method's own. They are checked before the model is called.
+
+        Returns
+        -------
+        Result
+            The measures with their intervals.
+
+        Raises
+        ------
+        CorrsensError
+            If an option is wrong, or the analysis is refused. In the second case the error holds
+            the model's outputs as ``error.outputs``.
+
+        Warns
+        -----
+        CorrsensWarning
+            If the result needs care. The text is kept in `Result.notes`.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> plan = cs.plan_screening(cs.testfunctions.linear().inputs, blocks=32, rng=0)
+        >>> result = plan.run(lambda x: 2 * x[:, 0] - x[:, 1] + 3 * x[:, 2], confidence=0.9)
+        >>> result.to_frame().query("measure == 'mu'")["value"].round(2).tolist()
+        [2.0, -1.0, 3.0]
         """
         common = {"bootstrap": DEFAULT_RESAMPLES, "confidence": 0.95, "rng": 0}
         # A mistake in the options must not cost the model's runs.

@@ -24,11 +24,42 @@ from corrsens._results.result import Result, make_result
 
 
 def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:
-    """Draw (samples, inputs) points from the joint distribution of the inputs.
+    """Draw points from the joint distribution of the inputs.
 
-    `sampler` is ``"sobol"`` (scrambled), ``"sobol_shifted"``, ``"sobol_plain"`` (without the
-    origin), ``"random"``, ``"lhs"`` or ``"lhs_optimized"`` (for a low centred discrepancy).
-    The rank measures, such as `chatterjee`, need ``"random"`` or ``"lhs"``.
+    Parameters
+    ----------
+    inputs : Inputs
+        The model's k inputs, with their distributions and their correlation.
+    samples : int
+        The number of points; a power of 2 makes the best use of Sobol' points.
+    sampler : str, default "sobol"
+        ``"sobol"`` (scrambled Sobol' points), ``"sobol_shifted"`` (randomly shifted),
+        ``"sobol_plain"`` (neither, and without the origin), ``"random"``, ``"lhs"`` (a Latin
+        hypercube) or ``"lhs_optimized"`` (one of low centred discrepancy). The rank measures, such
+        as `chatterjee`, need ``"random"`` or ``"lhs"``.
+    rng : int or numpy.random.Generator, optional
+        The seed of the draws. Without one, each call gives other points.
+
+    Returns
+    -------
+    numpy.ndarray of shape (samples, inputs)
+        The points in the inputs' own units. A fixed input has its value in every row.
+
+    Raises
+    ------
+    CorrsensError
+        If the sampler is unknown, or `samples` is no positive whole number or too large.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs({"a": stats.norm(10, 2), "b": stats.uniform(0, 1)})
+    >>> x = cs.sample(inputs, 1024, rng=0)
+    >>> x.shape
+    (1024, 2)
+    >>> x.mean(axis=0).round(2).tolist()
+    [10.0, 0.5]
     """
     joint = joint_of(inputs)
     require_count("samples", samples)

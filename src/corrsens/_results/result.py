@@ -25,7 +25,21 @@ _ROWS_IN_REPR = 120
 class Result:
     """The measures of an analysis, with their intervals and the decisions that they support.
 
-    Methods that take `output` need it only where the model has several.
+    Every analysis returns one; it is not made directly. Print it for an overview. `to_frame`,
+    `to_latex` and `plot` give the numbers, `fixing`, `prioritization` and `variance_cutting` the
+    decisions, and `notes` what needs care.
+
+    Examples
+    --------
+    The three inputs of this model have 16/25, 9/25 and none of its variance.
+
+    >>> import corrsens as cs
+    >>> f = cs.testfunctions.linear([4, 3, 0])
+    >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+    >>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+    [0.64, 0.36, 0.0]
+    >>> result.fixing()["verdict"].tolist()
+    ['matters', 'matters', 'fixable']
     """
 
     def __init__(self, findings: Findings, settings: dict[str, Any]) -> None:
@@ -33,29 +47,136 @@ class Result:
 
     @property
     def outputs(self) -> tuple[str, ...]:
+        """The names of the outputs that were analysed.
+
+        Returns
+        -------
+        tuple of str
+            The names, in the order of the model's outputs.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> result.outputs
+        ('y',)
+        """
         return self._findings.outputs
 
     @property
     def settings(self) -> Mapping[str, Any]:
-        """How the result was made: ``method``, its options, ``runs``, ``dropped_blocks``, ..."""
+        """How the result was made.
+
+        Returns
+        -------
+        mapping
+            Read-only: the ``method`` and its options, ``runs``, ``dropped_blocks``, ``bootstrap``,
+            ...
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> result.settings["method"], result.settings["runs"]
+        ('sobol', 5120)
+        """
         return MappingProxyType(self._settings)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What a reader of these numbers must know. All but slight notes were warnings too."""
+        """What a reader of these numbers must know.
+
+        Returns
+        -------
+        tuple of str
+            A text for each note. All but slight notes were issued as a `CorrsensWarning` too.
+
+        Examples
+        --------
+        A sound analysis needs none:
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> result.notes
+        ()
+        """
         return tuple(map(str, merged(self._findings.notes)))
 
     @property
     def details(self) -> Mapping[str, Mapping[str, Any]]:
-        """For each output, what the method found beside its measures, such as a surrogate's fit."""
+        """What the method found beside its measures.
+
+        Returns
+        -------
+        mapping from str to mapping
+            For each output: ``cross_validated_q2`` of a surrogate, with the ``degree`` and
+            ``terms`` of an expansion; ``dummy_noise_floor`` of `delta` and `pawn`; or the
+            ``condition``, ``frequency``, ``ranges`` and ``profiles`` of `factor_mapping`.
+
+        Examples
+        --------
+        Half of the runs of a symmetric model lie above its mean.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear()
+        >>> x = cs.sample(f.inputs, 2000, sampler="lhs", rng=0)
+        >>> print(f"{cs.factor_mapping(x, f(x), above=0).details['y']['frequency']:.1f}")
+        0.5
+        """
         return MappingProxyType(self._findings.details)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The tidy table: ``output, input, effect, measure, value, low, high``."""
+        """Give all measures as a tidy table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``output``, ``input``, ``effect``, ``measure``, ``value``, ``low`` and
+            ``high``. The effect is ``"correlated"`` or ``"uncorrelated"`` if a correlation was
+            declared, and else ``"plain"``. ``low`` and ``high`` are the ends of the interval. NaN
+            stands for an undefined value or for no interval, and nothing is clipped to [0, 1].
+
+        Examples
+        --------
+        The three inputs of this model have 16/25, 9/25 and none of its variance.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> frame = result.to_frame().query("measure == 'total_order'")
+        >>> print(frame[["input", "effect", "value"]].round(2).to_string(index=False))
+        input effect  value
+           x1  plain   0.64
+           x2  plain   0.36
+           x3  plain   0.00
+        """
         return _frame(list(rows_of(self)), COLUMNS)
 
     def to_latex(self, output: str | None = None) -> str:
-        """A booktabs table for each output, or for the one that is named."""
+        """Give the measures as LaTeX.
+
+        Parameters
+        ----------
+        output : str, optional
+            The name of one output; by default each output gets a table.
+
+        Returns
+        -------
+        str
+            Tables for a document that loads the package booktabs.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> table = result.to_latex()
+        >>> "toprule" in table and "x1" in table
+        True
+        """
         from corrsens._reports.latex import measures_table
 
         outputs = self.outputs if output is None else [self._output(output)]
@@ -64,11 +185,37 @@ class Result:
     def plot(
         self, kind: str | None = None, *, output: str | None = None, measure: str | None = None
     ) -> "Figure":
-        """Draw one output, by default the first.
+        """Draw the measures of one output.
 
-        `kind` is ``"ranking"`` (bars with intervals), ``"morris"`` (σ against μ*) or ``"effects"``
-        (correlated against uncorrelated). The default is the ranking, or ``"mapping"`` for factor
-        mapping. `measure` chooses what is shown; by default one that is free of units.
+        Parameters
+        ----------
+        kind : {"ranking", "morris", "effects", "mapping"}, optional
+            Bars with intervals; σ against μ*; the correlated against the uncorrelated effect; or
+            the ranges that `factor_mapping` found. The default is the ranking, or the mapping for
+            factor mapping.
+        output : str, optional
+            The name of the output; by default the first.
+        measure : str, optional
+            The measure to show, as `to_frame` names it; by default one that is free of units.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Save it with ``figure.savefig("ranking.pdf")``.
+
+        Raises
+        ------
+        CorrsensError
+            If the result lacks the output, the measure, or what this kind of plot shows.
+
+        Examples
+        --------
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> figure = result.plot("ranking", measure="total_order")
+        >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+        ['x1', 'x2', 'x3']
         """
         from corrsens._reports.plots import plot
 
@@ -76,13 +223,46 @@ class Result:
         return plot(self, kind, output, measure)
 
     def fixing(self, threshold: float = 0.01, *, output: str | None = None) -> "pd.DataFrame":
-        """Which inputs can be fixed, with the largest share first.
+        """Say which inputs can be fixed.
 
-        ``share`` is the share of the output's variance that is at stake, the larger of the two
-        effects'. The verdict is ``"fixable"`` if its whole interval is below `threshold`,
-        ``"matters"`` if it is above, and else ``"undecided"``. ``only_correlated`` marks an input
-        whose uncorrelated effect is small: it counts only for the inputs that move with it.
-        Without `output`, an input must be fixable for all outputs.
+        Parameters
+        ----------
+        threshold : float, default 0.01
+            The share of the output's variance below which an input does not matter.
+        output : str, optional
+            The name of one output. Without it, an input must be fixable for all outputs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``input``, with the largest share first. ``share`` is the share of the
+            output's variance that the input accounts for, the larger of the two effects', with its
+            interval from ``low`` to ``high``. The ``verdict`` is ``"fixable"`` if the whole
+            interval is below `threshold`, ``"matters"`` if it is above, and else ``"undecided"``.
+            ``only_correlated`` marks an input whose uncorrelated effect is small: it counts only
+            for the inputs that move with it.
+
+        Raises
+        ------
+        CorrsensError
+            If the result has no intervals, or no measure that supports a verdict.
+
+        References
+        ----------
+        .. [1] Saltelli, A. et al. (2008). Global Sensitivity Analysis: The Primer. Wiley.
+
+        Examples
+        --------
+        The three inputs of this model have 16/25, 9/25 and none of its variance.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> print(result.fixing()[["input", "share", "verdict"]].round(2).to_string(index=False))
+        input  share verdict
+           x1   0.64 matters
+           x2   0.36 matters
+           x3   0.00 fixable
         """
         if not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
@@ -91,23 +271,90 @@ class Result:
         return _frame(rows, decisions.Verdict._fields)
 
     def prioritization(self, *, output: str | None = None) -> "pd.DataFrame":
-        """Which input to learn first, as ``input, share, low, high, clear``, largest share first.
+        """Say which input to learn first.
 
-        ``share`` is the share of the variance that knowing the input is expected to remove.
-        ``clear`` says that its interval lies above those of all later inputs.
+        Parameters
+        ----------
+        output : str, optional
+            The name of the output; needed only where the model has several.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``input``, ``share``, ``low``, ``high`` and ``clear``, with the largest
+            share first. ``share`` is the share of the variance that knowing the input is expected
+            to remove. ``clear`` says that its interval lies above those of all later inputs.
+
+        Raises
+        ------
+        CorrsensError
+            If the result has no first-order indices, or several outputs and none is named.
+
+        References
+        ----------
+        .. [1] Saltelli, A. et al. (2008). Global Sensitivity Analysis: The Primer. Wiley.
+
+        Examples
+        --------
+        The three inputs of this model have 16/25, 9/25 and none of its variance.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> first = result.prioritization().iloc[0]
+        >>> print(first["input"], round(first["share"], 2), first["clear"])
+        x1 0.64 True
         """
         rows = decisions.prioritization(self._findings, self._output(output))
         return _frame(rows, decisions.Priority._fields)
 
     def variance_cutting(self, target: float, *, output: str | None = None) -> decisions.Cut:
-        """The fewest inputs to learn, so that at most `target` of the variance is expected to stay.
+        """Find the fewest inputs to learn, so that the variance falls to a target.
 
         To learn an input is to find out its true value; what is left is the mean over the values
         that it may turn out to have. For holding an input at a chosen value, see `fixing`.
 
-        The answer has ``inputs``, and ``remaining``: an upper bound on the share that is left. It
-        takes each index at the unfavourable end of its interval, so more runs may give a smaller
-        set. A result without intervals has only its estimates to go by, and warns of that.
+        Parameters
+        ----------
+        target : float
+            The largest share of the variance that may be expected to stay.
+        output : str, optional
+            The name of the output; needed only where the model has several.
+
+        Returns
+        -------
+        inputs : tuple of str
+            The inputs to learn. This and the next are the fields of a named tuple.
+        remaining : float
+            An upper bound on the share that is left. It takes each index at the unfavourable end of
+            its interval, so more runs may give a smaller set.
+
+        Raises
+        ------
+        CorrsensError
+            If the result has no Sobol' indices, or several outputs and none is named.
+
+        Warns
+        -----
+        CorrsensWarning
+            If the result has no intervals, so that `remaining` is an estimate and no bound.
+
+        References
+        ----------
+        .. [1] Saltelli, A. et al. (2008). Global Sensitivity Analysis: The Primer. Wiley.
+
+        Examples
+        --------
+        To halve the variance, it is enough to learn x1, which has 16/25 of it.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> result = cs.plan_sobol(f.inputs, 1024, rng=0).run(f)
+        >>> cut = result.variance_cutting(0.5)
+        >>> cut.inputs
+        ('x1',)
+        >>> bool(9 / 25 <= cut.remaining <= 0.5)
+        True
         """
         intervals, output = bool(self._settings["bootstrap"]), self._output(output)
         cut = decisions.variance_cutting(self._findings, output, target, intervals=intervals)

@@ -39,36 +39,117 @@ def plan_screening(
     selection: str = "elimination",
     rng: Seed = None,
 ) -> Plan:
-    """Plan a screening by elementary effects (Morris 1991; Ge and Menendez 2017; Stenzel 2020).
+    """Plan a screening by elementary effects, to find the inputs that matter in few runs.
+
+    An elementary effect is the change of the output over the change of one input [1]_. Over many
+    points, ``mu_star`` (the mean absolute effect) says how much an input matters, ``mu`` (the mean)
+    in which direction, and ``sigma`` (the standard deviation) how far it acts nonlinearly or
+    together with others. Each has a ``_normalized`` form that is free of units.
+
+    With correlated inputs there are two effects [2]_ [3]_. In the correlated effect the other
+    inputs follow the change, and in the uncorrelated effect they stay put.
 
     Parameters
     ----------
-    blocks
+    inputs : Inputs
+        The model's k inputs, with their distributions and their correlation.
+    blocks : int, default 100
         How many effects to compute for each input. More blocks keep the earlier ones, unless
         `candidates` is given.
-    design
-        ``"radial"`` (scrambled Sobol' points), ``"trajectory"``, or ``"radial_single_stream"``,
-        which fills the space badly and serves only to reproduce the thesis.
-    scheme
+    design : {"radial", "trajectory", "radial_single_stream"}, default "radial"
+        Steps from one base point between scrambled Sobol' points, or steps in turn on a grid. The
+        last design fills the space badly, and serves only to reproduce [3]_.
+    scheme : {"shared", "rotated"}, optional
         For correlated inputs. ``"shared"``, the default of the radial design, has one base point
-        for both effects and at most 2k + 1 runs a block. ``"rotated"`` is the thesis's, with 3k
+        for both effects and at most 2k + 1 runs a block. ``"rotated"`` is that of [3]_, with 3k
         runs, or 3k + 1 for trajectories. Independent inputs need k + 1.
-    levels
+    levels : int, optional
         The even number of grid points of a trajectory; 4 by default.
-    numeric_zero
-        The probability ε that stands for the grid's 0, as 1 - ε does for its 1. By default
-        bounded independent inputs reach their bounds, and all others use ε = 1 / (2·levels).
-    candidates, selection
-        Draw this many trajectories and keep the best-spread, by ``"elimination"`` (Ge and
-        Menendez 2014) or ``"exhaustive"`` search (Campolongo et al. 2007).
-    rng
-        A seed or a NumPy generator.
+    numeric_zero : float, optional
+        The probability ε that stands for the grid's 0, as 1 - ε does for its 1. By default bounded
+        independent inputs reach their bounds, and all others use ε = 1 / (2·levels).
+    candidates : int, optional
+        Draw this many trajectories, and keep the `blocks` that are spread best.
+    selection : {"elimination", "exhaustive"}, default "elimination"
+        How to choose among the candidates: by removing one at a time [4]_, or by trying all
+        combinations [5]_.
+    rng : int or numpy.random.Generator, optional
+        The seed of the design. Without one, each call gives other points.
+
+    Returns
+    -------
+    Plan
+        The points at which to run the model. Its `Plan.run` or `Plan.analyze` gives the `Result`.
+
+    Raises
+    ------
+    CorrsensError
+        If an option is out of range, or does not go with the design or the inputs.
+
+    See Also
+    --------
+    plan_sobol : Shares of the variance, for more runs.
+    Result.fixing : Which inputs can be fixed.
 
     Notes
     -----
-    `Plan.analyze` takes two more options. ``step="input"``, the default, divides by the change of
-    the input, and ``step="unit"`` by the step in the unit cube. ``ddof=1``, the default, divides
-    σ² by blocks - 1, and ``ddof=0`` by blocks.
+    `Plan.analyze` and `Plan.run` take two more options. ``step="input"``, the default, divides by
+    the change of the input, and ``step="unit"`` by the step in the unit cube. ``ddof=1``, the
+    default, divides σ² by blocks - 1, and ``ddof=0`` by blocks.
+
+    References
+    ----------
+    .. [1] Morris, M. D. (1991). Factorial sampling plans for preliminary computational experiments.
+       Technometrics 33(2), 161-174.
+    .. [2] Ge, Q. and Menendez, M. (2017). Extending Morris method for qualitative global
+       sensitivity analysis of models with dependent inputs. Reliability Engineering & System Safety
+       162, 28-39.
+    .. [3] Stenzel, T. (2020). Uncertainty Quantification for an Eckstein-Keane-Wolpin model with
+       correlated input parameters. Master's thesis, University of Bonn.
+    .. [4] Ge, Q. and Menendez, M. (2014). An efficient sensitivity analysis approach for
+       computationally expensive microscopic traffic simulation models. International Journal of
+       Transportation 2(2), 49-64.
+    .. [5] Campolongo, F., Cariboni, J. and Saltelli, A. (2007). An effective screening design for
+       sensitivity analysis of large models. Environmental Modelling & Software 22(10), 1509-1518.
+
+    Examples
+    --------
+    Describe the inputs, and write the model as a function of an array with a row for each run and
+    a column for each input.
+
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs(
+    ...     {"a": stats.norm(0, 1), "b": stats.norm(0, 1), "c": stats.uniform(0, 1)},
+    ...     correlation=[[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]],
+    ... )
+    >>> def model(x):
+    ...     return 2 * x[:, 0] + x[:, 1] + 0.01 * x[:, 2]
+    >>> plan = cs.plan_screening(inputs, blocks=64, rng=0)
+    >>> result = plan.run(model)
+
+    The uncorrelated effects are the model's slopes. The correlated effect of ``a`` is 2 + 0.5 · 1,
+    since ``b`` follows it by half a step.
+
+    >>> frame = result.to_frame().query("measure == 'mu_star'")
+    >>> print(frame[["input", "effect", "value"]].round(2).to_string(index=False))
+    input       effect  value
+        a   correlated   2.50
+        b   correlated   2.00
+        c   correlated   0.01
+        a uncorrelated   2.00
+        b uncorrelated   1.00
+        c uncorrelated   0.01
+    >>> print(result.fixing()[["input", "verdict"]].to_string(index=False))
+    input verdict
+        a matters
+        b matters
+        c fixable
+
+    A model that is no Python function can be run anywhere, at the rows of ``plan.points``:
+
+    >>> y = model(plan.points)
+    >>> result = plan.analyze(y)
     """
     method = Screening(
         blocks=blocks,

@@ -178,7 +178,28 @@ def _mismatches(joint: Joint, x: Floats) -> list[Note]:
 
 
 class Surrogate:
-    """A fitted stand-in for a model. Made by `fit_pce` and `fit_gp`, not directly."""
+    """A fitted stand-in for a model.
+
+    It is made by `fit_pce` or `fit_gp`, not directly. Look at `q2` before you rely on `predict` or
+    `sobol`.
+
+    See Also
+    --------
+    fit_pce, fit_gp
+
+    Examples
+    --------
+    In 2 x1 + x1 x2, the first term has 4/5 of the variance and the interaction 1/5.
+
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs([stats.norm(), stats.norm()])
+    >>> x = cs.sample(inputs, 64, rng=0)
+    >>> surrogate = cs.fit_pce(inputs, x, 2 * x[:, 0] + x[:, 0] * x[:, 1])
+    >>> result = surrogate.sobol()
+    >>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+    [1.0, 0.2]
+    """
 
     def __init__(self, method: SurrogateMethod, inputs: Inputs, data: Data) -> None:
         self._method, self._inputs, self._data = method, inputs, data
@@ -186,11 +207,54 @@ class Surrogate:
 
     @property
     def q2(self) -> dict[str, float]:
-        """For each output, the share of its variance that five-fold cross-validation predicts."""
+        """How well the surrogate predicts runs that it has not seen.
+
+        Returns
+        -------
+        dict from str to float
+            For each output, the share of its variance that five-fold cross-validation predicts. It
+            is 1 for a perfect fit, and 0 or less for one that is no better than the mean.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs([stats.norm(), stats.norm()])
+        >>> x = cs.sample(inputs, 64, rng=0)
+        >>> surrogate = cs.fit_pce(inputs, x, 2 * x[:, 0] + x[:, 0] * x[:, 1])
+        >>> print(f"{surrogate.q2['y']:.3f}")
+        1.000
+        """
         return {output: checked.q2 for output, checked in self._fits.items()}
 
     def predict(self, x: ArrayLike) -> Floats:
-        """The outputs at (rows, inputs) points: (rows,), or (rows, outputs) for several."""
+        """Predict the model's outputs.
+
+        Parameters
+        ----------
+        x : array_like of shape (rows, inputs)
+            Points in the inputs' own units. A DataFrame is aligned by the inputs' names.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (rows,), or (rows, outputs) for several outputs.
+
+        Raises
+        ------
+        CorrsensError
+            If `x` has other columns than the inputs, or a missing or infinite value.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs([stats.norm(), stats.norm()])
+        >>> x = cs.sample(inputs, 64, rng=0)
+        >>> surrogate = cs.fit_pce(inputs, x, 2 * x[:, 0] + x[:, 0] * x[:, 1])
+        >>> surrogate.predict([[1, 1], [0.5, -1]]).round(2).tolist()
+        [3.0, 0.5]
+        """
         points = without_fixed(self._inputs, as_columns(x, self._inputs.names)[0])
         if not np.isfinite(points).all():
             raise CorrsensError("x has missing (NaN) or infinite values")
@@ -203,10 +267,43 @@ class Surrogate:
     def sobol(
         self, *, bootstrap: int | None = DEFAULT_RESAMPLES, confidence: float = 0.95, rng: Seed = 0
     ) -> Result:
-        """The Sobol' indices, with the fit in ``details``.
+        """Compute the Sobol' indices of the surrogate.
 
-        The intervals come from `bootstrap` draws of the surrogate, and are widened by the share
-        of the variance that it does not predict.
+        The intervals come from draws of the surrogate, and are widened by the share of the variance
+        that it does not predict.
+
+        Parameters
+        ----------
+        bootstrap : int, default 200
+            The number of draws for the intervals; 0 for none.
+        confidence : float, default 0.95
+            The level of the intervals, between 0 and 1.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the draws.
+
+        Returns
+        -------
+        Result
+            The measures ``first_order`` and ``total_order``, and ``second_order`` for a polynomial
+            chaos expansion. ``details`` describes the fit.
+
+        Warns
+        -----
+        CorrsensWarning
+            If the result needs care. The text is kept in `Result.notes`.
+
+        Examples
+        --------
+        In 2 x1 + x1 x2, the first term has 4/5 of the variance and the interaction 1/5.
+
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs([stats.norm(), stats.norm()])
+        >>> x = cs.sample(inputs, 64, rng=0)
+        >>> surrogate = cs.fit_pce(inputs, x, 2 * x[:, 0] + x[:, 0] * x[:, 1])
+        >>> result = surrogate.sobol()
+        >>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+        [1.0, 0.2]
         """
         resampling = Bootstrap(bootstrap, confidence, rng)
         findings = _findings(self._data, self._fits, resampling)

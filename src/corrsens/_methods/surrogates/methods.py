@@ -30,10 +30,58 @@ def fit_pce(
 ) -> Surrogate:
     """Fit a sparse polynomial chaos expansion to runs with independent inputs.
 
-    `x` is (rows, inputs), or a DataFrame with their names, and `y` is (rows,) or (rows, outputs).
-    The polynomials are orthonormal for the marginals, and the degree up to `max_degree` is the one
-    with the least leave-one-out error. ``.sobol()`` gives first-order, second-order and total
-    indices from the coefficients (Sudret 2008).
+    The polynomials are orthonormal for the marginals, so the Sobol' indices follow from the
+    coefficients [1]_. A smooth model needs far fewer runs for this than for `plan_sobol`.
+
+    Parameters
+    ----------
+    inputs : Inputs
+        The model's k inputs, which must be independent.
+    x : array_like of shape (runs, inputs)
+        The points at which the model was run. A DataFrame is aligned by the inputs' names.
+    y : array_like or dict
+        The outputs of the same runs: of shape (runs,) or (runs, outputs), or a dictionary of
+        columns.
+    max_degree : int, default 15
+        The highest total degree to try. The degree with the least leave-one-out error is taken.
+    outputs : sequence of str, optional
+        Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
+        that `y` has select and order its columns, and wholly new ones rename them.
+    drop_failed : bool, default False
+        Go on without the runs that have a missing or infinite value, and count them.
+
+    Returns
+    -------
+    Surrogate
+        Its ``sobol()`` gives first-order, second-order and total indices.
+
+    Raises
+    ------
+    CorrsensError
+        If the inputs are correlated, `x` and `y` do not match, or a value is missing or infinite
+        without `drop_failed`.
+
+    See Also
+    --------
+    fit_gp : For correlated inputs, or a rougher model.
+
+    References
+    ----------
+    .. [1] Sudret, B. (2008). Global sensitivity analysis using polynomial chaos expansions.
+       Reliability Engineering & System Safety 93(7), 964-979.
+
+    Examples
+    --------
+    In 2 x1 + x1 x2, the first term has 4/5 of the variance and the interaction 1/5.
+
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs([stats.norm(), stats.norm()])
+    >>> x = cs.sample(inputs, 64, rng=0)
+    >>> surrogate = cs.fit_pce(inputs, x, 2 * x[:, 0] + x[:, 0] * x[:, 1])
+    >>> result = surrogate.sobol()
+    >>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+    [1.0, 0.2]
     """
     method = Pce(max_degree=max_degree)
     data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
@@ -48,10 +96,56 @@ def fit_gp(
     outputs: Sequence[str] | None = None,
     drop_failed: bool = False,
 ) -> Surrogate:
-    """Fit a Gaussian process with scikit-learn. The inputs may be correlated.
+    """Fit a Gaussian process to runs. The inputs may be correlated.
 
-    The arguments are those of `fit_pce`. ``.sobol()`` gives first-order and total indices by the
-    Sobol' method on the process's mean, with intervals from paths of its posterior.
+    This needs scikit-learn, which the extra ``corrsens[gp]`` installs.
+
+    Parameters
+    ----------
+    inputs : Inputs
+        The model's k inputs, with their distributions and their correlation.
+    x : array_like of shape (runs, inputs)
+        The points at which the model was run. A DataFrame is aligned by the inputs' names.
+    y : array_like or dict
+        The outputs of the same runs: of shape (runs,) or (runs, outputs), or a dictionary of
+        columns.
+    outputs : sequence of str, optional
+        Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
+        that `y` has select and order its columns, and wholly new ones rename them.
+    drop_failed : bool, default False
+        Go on without the runs that have a missing or infinite value, and count them.
+
+    Returns
+    -------
+    Surrogate
+        Its ``sobol()`` gives first-order and total indices by the Sobol' method on the process's
+        mean, with intervals from paths of its posterior [1]_.
+
+    Raises
+    ------
+    CorrsensError
+        If `x` and `y` do not match, or have a missing or infinite value without `drop_failed`.
+
+    See Also
+    --------
+    fit_pce : For independent inputs and a smooth model.
+
+    References
+    ----------
+    .. [1] Marrel, A., Iooss, B., Laurent, B. and Roustant, O. (2009). Calculations of Sobol indices
+       for the Gaussian process metamodel. Reliability Engineering & System Safety 94(3), 742-751.
+
+    Examples
+    --------
+    The inputs of 2 x1 + x2 have 4/5 and 1/5 of its variance.
+
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs([stats.uniform(), stats.uniform()])
+    >>> x = cs.sample(inputs, 32, rng=0)
+    >>> result = cs.fit_gp(inputs, x, 2 * x[:, 0] + x[:, 1]).sobol(bootstrap=0)
+    >>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+    [0.8, 0.2]
     """
     method = Gp()
     data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)

@@ -20,9 +20,50 @@ from corrsens._results.findings import Findings
 def plan_fast(inputs: Inputs, samples: int = 1025, *, harmonics: int = 4, rng: Seed = None) -> Plan:
     """Plan first-order and total indices of independent inputs by extended FAST.
 
-    Each input gets a search curve of `samples` runs, on which it swings fastest. Its first-order
-    index is the power at the first `harmonics` multiples of its frequency. `samples` must exceed
-    4·harmonics²·k. `rng` draws the curves' phases.
+    In the extended Fourier amplitude sensitivity test [1]_, each input gets a search curve on which
+    it swings fastest. The indices are shares of the output's spectrum along that curve.
+
+    Parameters
+    ----------
+    inputs : Inputs
+        The model's k inputs, which must be independent.
+    samples : int, default 1025
+        The runs on each of the k curves. They must exceed 4·harmonics²·k.
+    harmonics : int, default 4
+        How many multiples of an input's frequency count for its first-order index.
+    rng : int or numpy.random.Generator, optional
+        The seed of the curves' phases. Without one, each call gives other points.
+
+    Returns
+    -------
+    Plan
+        The points at which to run the model. Its `Plan.run` or `Plan.analyze` gives the measures
+        ``first_order`` and ``total_order``.
+
+    Raises
+    ------
+    CorrsensError
+        If the inputs are correlated, or `samples` is too small.
+
+    See Also
+    --------
+    plan_sobol : The same indices, also for correlated inputs.
+
+    References
+    ----------
+    .. [1] Saltelli, A., Tarantola, S. and Chan, K. P.-S. (1999). A quantitative model-independent
+       method for global sensitivity analysis of model output. Technometrics 41(1), 39-56.
+
+    Examples
+    --------
+    The inputs of 2 x1 + x2 have 4/5 and 1/5 of its variance.
+
+    >>> from scipy import stats
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs([stats.uniform(), stats.uniform()])
+    >>> result = cs.plan_fast(inputs, rng=0).run(lambda x: 2 * x[:, 0] + x[:, 1])
+    >>> result.to_frame().query("measure == 'first_order'")["value"].round(2).tolist()
+    [0.8, 0.2]
     """
     return make_plan(inputs, Fast(samples=samples, harmonics=harmonics), rng)
 

@@ -33,25 +33,73 @@ def plan_sobol(
 ) -> Plan:
     """Plan the first-order and total Sobol' indices, for both effects of correlated inputs.
 
-    A sample costs k + 2 runs, and one more for each correlated input (Mara et al. 2015). With the
-    same `rng` and the default sampler, the points include those of a radial screening.
+    The first-order index is the share of the output's variance that an input explains alone, and
+    the total index includes its interactions [1]_ [2]_. With correlated inputs each has a
+    correlated ("full") and an uncorrelated ("independent") form [3]_.
+
+    A sample costs k + 2 runs, and one more for each correlated input. With the same `rng` and the
+    default sampler, the points include those of a radial screening.
 
     Parameters
     ----------
-    samples
+    inputs : Inputs
+        The model's k inputs, with their distributions and their correlation.
+    samples : int, default 1024
         The number of blocks; a power of 2 makes the best use of Sobol' points.
-    sampler
-        As in `sample`.
-    second_order
+    sampler : str, default "sobol"
+        ``"sobol"`` (scrambled Sobol' points), ``"sobol_shifted"`` (randomly shifted),
+        ``"sobol_plain"`` (neither, and without the origin), ``"random"``, ``"lhs"`` (a Latin
+        hypercube) or ``"lhs_optimized"`` (one of low centred discrepancy).
+    second_order : bool, default False
         Also measure each pair of independent inputs, for k more runs a sample.
-    rng
-        A seed or a NumPy generator.
+    rng : int or numpy.random.Generator, optional
+        The seed of the design. Without one, each call gives other points.
+
+    Returns
+    -------
+    Plan
+        The points at which to run the model. Its `Plan.run` or `Plan.analyze` gives the measures
+        ``first_order``, ``total_order`` and perhaps ``second_order``.
+
+    Raises
+    ------
+    CorrsensError
+        If an option is out of range, or does not go with the inputs.
+
+    See Also
+    --------
+    plan_screening : A ranking from fewer runs.
+    fit_pce, fit_gp : The same indices from a surrogate.
 
     Notes
     -----
-    `Plan.analyze` takes two more options: ``first_estimator`` (``"saltelli2010"``, the default,
-    ``"saltelli2002"`` or ``"janon"``) and ``total_estimator`` (``"jansen"``, the default, or
-    ``"sobol_homma"``).
+    `Plan.analyze` and `Plan.run` take two more options: ``first_estimator`` (``"saltelli2010"``,
+    the default, ``"saltelli2002"`` or ``"janon"``) and ``total_estimator`` (``"jansen"``, the
+    default, or ``"sobol_homma"``).
+
+    References
+    ----------
+    .. [1] Sobol', I. M. (2001). Global sensitivity indices for nonlinear mathematical models and
+       their Monte Carlo estimates. Mathematics and Computers in Simulation 55, 271-280.
+    .. [2] Saltelli, A. et al. (2010). Variance based sensitivity analysis of model output. Design
+       and estimator for the total sensitivity index. Computer Physics Communications 181(2),
+       259-270.
+    .. [3] Mara, T. A., Tarantola, S. and Annoni, P. (2015). Non-parametric methods for global
+       sensitivity analysis of model output with dependent inputs. Environmental Modelling &
+       Software 72, 173-183.
+
+    Examples
+    --------
+    The third input of the Ishigami function acts only together with the first, and its total index
+    shows that.
+
+    >>> import corrsens as cs
+    >>> f = cs.testfunctions.ishigami()
+    >>> result = cs.plan_sobol(f.inputs, samples=16384, rng=0).run(f)
+    >>> result.to_frame().query("measure == 'total_order'")["value"].round(2).tolist()
+    [0.56, 0.44, 0.24]
+    >>> f.exact["plain", "total_order"].round(2).tolist()
+    [0.56, 0.44, 0.24]
     """
     return make_plan(
         inputs, Sobol(samples=samples, sampler=sampler, second_order=second_order), rng
