@@ -46,6 +46,7 @@ def rendered(result, folder):
         result=folder / "result.json",
         outputs=folder / "outputs.npz",
         home=folder,
+        cores=1,
         measures=folder / "measures.csv",
         report=folder / "report.html",
         summary=folder / "answer.txt",

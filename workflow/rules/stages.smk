@@ -188,11 +188,12 @@ rule render:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 4
     params:
         job=JOB,
         home=home,
     shell:
-        "{params.job:q} corrsens._stages.render"
+        "{params.job:q} corrsens._stages.render --cores {threads}"
         " --result {input.result:q} --outputs {input.outputs:q} --home {params.home:q}"
         " --measures {output.measures:q} --report {output.report:q} --summary {output.summary:q}"
         " --publish"

@@ -2,6 +2,9 @@
 
 import base64
 import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import jinja2
@@ -31,6 +34,7 @@ def render(
     result: Path,
     outputs: Path,
     home: Folder,
+    cores: int,
     measures: Output,
     report: Output,
     summary: Output,
@@ -45,8 +49,18 @@ def render(
         home / f"tables/{stem}.tex": measures_table(found, output).encode()
         for output, stem in stems.items()
     }
-    with collecting_notes() as on_figures:
-        pictures = _draw(found, stems, home, files)
+    pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(found)}
+    wanted = [(output, kind) for output in pictures for kind in plots.kinds(found, output)]
+    on_figures: dict[str, None] = {}
+    # Drawing takes most of a quick study's time. A process more than cores evens out their ends.
+    context = multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(min(len(wanted), cores + 1), context) as pool:
+        drawn = pool.map(partial(_draw, found), wanted)
+        for (output, kind), (pdf, png, notes) in zip(wanted, drawn, strict=True):
+            files[home / f"figures/{stems[output]}-{kind}.pdf"] = pdf
+            files[home / f"figures/{stems[output]}-{kind}.png"] = png
+            pictures[output][kind] = base64.b64encode(png).decode()
+            on_figures |= dict.fromkeys(notes)
     withdraw_results(home)
     Ledger(home).write(files)
     write_csv(measures, COLUMNS, rows_of(found))
@@ -73,20 +87,12 @@ def render(
     return list(files)
 
 
-def _draw(
-    result: Result, stems: dict[str, str], home: Path, files: dict[Path, bytes]
-) -> dict[str, dict[str, str]]:
-    """Add the figures to `files`, and give them for the report, by output and kind."""
-    pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(result)}
-    with style.styled():
-        for output, own in pictures.items():
-            for kind in plots.kinds(result, output):
-                figure = plots.draw(Figure(), result, kind, output)
-                stem = f"figures/{stems[output]}-{kind}"
-                for ending in ("pdf", "png"):
-                    files[home / f"{stem}.{ending}"] = style.as_bytes(figure, ending)
-                own[kind] = base64.b64encode(files[home / f"{stem}.png"]).decode()
-    return pictures
+def _draw(result: Result, figure_of: tuple[str, str]) -> tuple[bytes, bytes, list[str]]:
+    """The figure of an output and a kind, as PDF and PNG, and the notes on it."""
+    output, kind = figure_of
+    with collecting_notes() as notes, style.styled():
+        figure = plots.draw(Figure(), result, kind, output)
+        return style.as_bytes(figure, "pdf"), style.as_bytes(figure, "png"), notes
 
 
 if __name__ == "__main__":
