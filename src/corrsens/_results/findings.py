@@ -9,6 +9,7 @@ import numpy as np
 from corrsens._arrays import Bools, Floats
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.notes import Note
+from corrsens._results.verified import VerifiedSet
 
 
 class Estimates(NamedTuple):
@@ -39,6 +40,11 @@ class Findings:
         self.estimates: dict[tuple[Effect, Measure], Estimates] = {}
         self.notes: list[Note] = []
         self.details: dict[str, dict[str, Any]] = {}
+        # (outputs, n) values at draws from the inputs' joint distribution, if the runs have such.
+        self.draws: Floats | None = None
+        # What a search has found, and the (outputs, n) values at such draws with that set fixed.
+        self.verified: VerifiedSet | None = None
+        self.draws_fixed: Floats | None = None
 
     def add(
         self,

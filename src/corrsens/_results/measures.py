@@ -57,6 +57,18 @@ DERIVATIVE = Measure("derivative", "derivative", "derivative", _REAL, has_units=
 DERIVATIVE_NORMALIZED = Measure(
     "derivative_normalized", "normalised derivative", r"norm.\ derivative", _REAL
 )
+# E (f(X) - f(X with the inputs fixed))² / V, after Sobol' et al. (2007).
+FIXING_ERROR = Measure(
+    "fixing_error", "fixing error", "fixing error", _POSITIVE, aggregation=_WEIGHTED
+)
+VARIANCE_CHANGE = Measure(
+    "variance_change",
+    "change of the variance",
+    "variance change",
+    (-1, math.inf),
+    aggregation=_WEIGHTED,
+)
+MEAN_CHANGE = Measure("mean_change", "change of the mean, in sds", "mean change", _REAL)
 # The share of the output's variance that fixing an input can change.
 FIXING_SHARE = Measure(
     "fixing_share", "share", "share", _POSITIVE, shown=False, aggregation=_WEIGHTED

@@ -1,0 +1,18 @@
+"""The set of inputs that a search has verified, and the verdicts that follow from it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class VerifiedSet:
+    """Inputs that can be fixed together. Its fields are plain, so that JSON can hold them."""
+
+    values: dict[str, float]  # Each member with its value; empty if nothing was verified.
+    threshold: float
+    cost: float  # The fixing error of the whole set, for the output where it is largest.
+    bound: float  # Its upper confidence bound.
+    output: str  # That output.
+    blocks: int  # The fresh blocks on which it was verified.
+    rarest: float  # An event with this probability would most likely have shown in them.
+    harmless_alone: list[str]  # Inputs that are cheap alone, but did not fit into the set.
+    is_complete: bool  # False where max_runs ended the search.
