@@ -1,15 +1,18 @@
 """A result as a file, on its way from the stage that measures to those that render."""
 
+import base64
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
+from corrsens._arrays import Floats
 from corrsens._files.atomic import read_json, write_json
 from corrsens._results.findings import Findings
 from corrsens._results.measures import MEASURES
 from corrsens._results.notes import Note
 from corrsens._results.result import Result, findings_of
+from corrsens._results.verified import VerifiedSet
 
 
 def save_result(path: Path, result: Result) -> None:
@@ -20,7 +23,14 @@ def save_result(path: Path, result: Result) -> None:
         for (effect, measure), (inputs, numbers, measured) in findings.estimates.items()
     ]
     notes = [asdict(note) for note in findings.notes]
-    content = {"outputs": result.outputs, "notes": notes, "details": findings.details}
+    content = {
+        "outputs": result.outputs,
+        "notes": notes,
+        "details": findings.details,
+        "verified": asdict(findings.verified) if findings.verified else None,
+        "draws": _packed(findings.draws),
+        "draws_fixed": _packed(findings.draws_fixed),
+    }
     write_json(path, {"settings": dict(result.settings), **content, "measures": estimates})
 
 
@@ -29,6 +39,20 @@ def load_result(path: Path) -> Result:
     findings = Findings(content["outputs"])
     findings.notes = [Note(**fields) for fields in content["notes"]]
     findings.details = content["details"]
+    findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
+    findings.draws = _unpacked(content["draws"], len(findings.outputs))
+    findings.draws_fixed = _unpacked(content["draws_fixed"], len(findings.outputs))
     for outputs, effect, measure, inputs, numbers in content["measures"]:
         findings.add(outputs, effect, MEASURES[measure], inputs, np.array(numbers))
     return Result(findings, content["settings"])
+
+
+def _packed(draws: Floats | None) -> str | None:
+    """Every bit of the draws, in 11 characters each. As a list they would take 25."""
+    return None if draws is None else base64.b64encode(draws.astype("<f8").tobytes()).decode()
+
+
+def _unpacked(text: str | None, outputs: int) -> Floats | None:
+    if text is None:
+        return None
+    return np.frombuffer(base64.b64decode(text), dtype="<f8").reshape(outputs, -1)

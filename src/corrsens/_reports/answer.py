@@ -9,7 +9,7 @@ import numpy as np
 from corrsens._errors import CorrsensError, listing
 from corrsens._reports.labels import leading_measure, number
 from corrsens._results import decisions
-from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE
+from corrsens._results.measures import FIRST_ORDER
 from corrsens._results.result import Result, estimates_of, findings_of
 
 HEADINGS = {
@@ -46,7 +46,7 @@ def shown_outputs(result: Result) -> tuple[str, ...]:
 
 def answer(result: Result, *, threshold: float, variance_target: float | None, **_: Any) -> Answer:
     verdicts, sentences = {}, []
-    if estimates_of(result, result.outputs[0], FIXING_SHARE):
+    if decisions.cost_measure(findings_of(result)):
         rows = decisions.fixing(findings_of(result), result.outputs, threshold)
         verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
         if (together := sum(row.share for row in verdicts["fixable"])) > threshold:

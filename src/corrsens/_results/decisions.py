@@ -10,7 +10,16 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, require_between
 from corrsens._results.findings import Estimate, Findings
-from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, SECOND_ORDER, TOTAL_ORDER, Effect
+from corrsens._results.measures import (
+    FIRST_ORDER,
+    FIXING_ERROR,
+    FIXING_SHARE,
+    SECOND_ORDER,
+    TOTAL_ORDER,
+    Effect,
+    Measure,
+)
+from corrsens._results.verified import VerifiedSet
 
 _MOST_SUBSETS = 50_000
 
@@ -37,12 +46,20 @@ class Cut(NamedTuple):
     remaining: float
 
 
+def cost_measure(findings: Findings) -> Measure | None:
+    """What the verdicts rest on: the cost of fixing as measured, or else as inferred."""
+    present = {measure for _, measure in findings.estimates}
+    return next((each for each in (FIXING_ERROR, FIXING_SHARE) if each in present), None)
+
+
 def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
     require_between("threshold", threshold, 0, 1)
-    shares = [e for output in outputs for e in findings.select(output, FIXING_SHARE)]
+    measure = cost_measure(findings)
+    shares = [e for output in outputs for e in findings.select(output, measure)] if measure else []
     if not shares:
         raise CorrsensError(
-            "this method does not show whether an input can be fixed; use screening or sobol"
+            "this method does not show whether an input can be fixed; use find_fixable, fixing, "
+            "screening or sobol"
         )
     # Nothing moves a constant output, so it has no say. Its numbers are all undefined.
     shares = [e for e in shares if not np.isnan(e.numbers).all()] or shares
@@ -54,7 +71,28 @@ def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list
     only_correlated = (direct < threshold) & (high >= threshold)
     columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
     rows = list(map(Verdict, shares[0].inputs, *columns))
+    if verified := findings.verified:
+        as_searched = threshold == verified.threshold and len(outputs) == len(findings.outputs)
+        rows = [
+            row._replace(verdict=_after_search(row, verified, threshold, as_searched=as_searched))
+            for row in rows
+        ]
     return [rows[i] for i in np.argsort(-share, kind="stable")]
+
+
+def _after_search(
+    row: Verdict, verified: VerifiedSet, threshold: float, *, as_searched: bool
+) -> str:
+    """Only the members of the verified set are fixable, and only down to its bound."""
+    is_as_lenient = threshold >= verified.threshold
+    if row.input in verified.values and (is_as_lenient or verified.bound < threshold):
+        return "fixable"
+    if row.input in verified.harmless_alone and is_as_lenient:
+        return "harmless alone"
+    if row.verdict == "fixable":
+        # Where the search was asked this very question, its doubt outweighs a small interval.
+        return "undecided" if as_searched else "harmless alone"
+    return row.verdict
 
 
 def _first_order(findings: Findings, output: str, decision: str) -> Estimate:

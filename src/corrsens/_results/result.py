@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
 _ROWS_IN_REPR = 120
+# `fixing` knows this very object, and so tells its default from a 0.01 that was asked for.
+_UNSET_THRESHOLD = float("0.01")
 
 
 class Result:
@@ -222,7 +224,9 @@ class Result:
         output = self._output(self.outputs[0] if output is None else output)
         return plot(self, kind, output, measure)
 
-    def fixing(self, threshold: float = 0.01, *, output: str | None = None) -> "pd.DataFrame":
+    def fixing(
+        self, threshold: float = _UNSET_THRESHOLD, *, output: str | None = None
+    ) -> "pd.DataFrame":
         """Say which inputs can be fixed.
 
         Parameters
@@ -264,7 +268,10 @@ class Result:
            x2   0.36 matters
            x3   0.00 fixable
         """
-        if not self._settings["bootstrap"]:
+        verified = self._findings.verified
+        if verified and threshold is _UNSET_THRESHOLD:
+            threshold = verified.threshold
+        if not verified and not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
         outputs = self.outputs if output is None else [self._output(output)]
         rows = decisions.fixing(self._findings, outputs, threshold)

@@ -17,11 +17,13 @@ from corrsens._files.ledger import Ledger
 from corrsens._files.results import load_result
 from corrsens._files.results_folder import file_stems, withdraw_results
 from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
+from corrsens._jobs.job import Folder, Output, Outputs
 from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
+from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.latex import measures_table
-from corrsens._results.result import COLUMNS, Result, rows_of
+from corrsens._results import decisions
+from corrsens._results.result import COLUMNS, Result, findings_of, rows_of
 from corrsens._stages.settings import RenderSettings
 from corrsens._version import __version__
 
@@ -38,6 +40,8 @@ def render(
     measures: Output,
     report: Output,
     summary: Output,
+    verdicts: Outputs = [],  # noqa: B006 (never changed)
+    fixed: Outputs = [],  # noqa: B006
 ) -> list[Path]:
     """Write the table of measures, the report, its text for the screen, and the exhibits.
 
@@ -64,13 +68,20 @@ def render(
     withdraw_results(home)
     Ledger(home).write(files)
     write_csv(measures, COLUMNS, rows_of(found))
-    verdicts = answer(found, threshold=asked.threshold, variance_target=asked.variance_target)
+    verified = findings_of(found).verified
+    threshold = verified.threshold if verified else asked.threshold
+    for path in verdicts:
+        rows = decisions.fixing(findings_of(found), found.outputs, threshold)
+        write_csv(path, decisions.Verdict._fields, rows)
+    for path in fixed:
+        write_text(path, fixed_entry(found))
+    said = answer(found, threshold=threshold, variance_target=asked.variance_target)
     notes = [*runs["notes"].tolist(), *found.notes, *on_figures]
-    write_text(summary, "\n".join([verdicts.as_text(), *(f"Note: {note}" for note in notes), ""]))
+    write_text(summary, "\n".join([said.as_text(), *(f"Note: {note}" for note in notes), ""]))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         result=found,
-        answer=verdicts,
+        answer=said,
         notes=[*settings.notes, *notes],
         headings=HEADINGS,
         pictures=pictures,
@@ -81,7 +92,7 @@ def render(
         seed=settings.seed,
         version=__version__,
         title=asked.title,
-        threshold=asked.threshold,
+        threshold=threshold,
     )
     write_text(report, page)
     return list(files)
