@@ -61,6 +61,10 @@ SIGNATURES = {
         "x y * above=None below=None names=None outputs=None bootstrap=200 "
         "confidence=0.95 drop_failed=False rng=0"
     ),
+    "find_fixable": (
+        "model inputs threshold=0.01 at=None max_runs=None rng=0 * rarest=0.05 confidence=0.95 "
+        "outputs=None drop_failed=False"
+    ),
     "fit_gp": "inputs x y * outputs=None drop_failed=False",
     "fit_pce": "inputs x y * max_degree=15 outputs=None drop_failed=False",
     "pawn": (
@@ -68,6 +72,7 @@ SIGNATURES = {
         "confidence=0.95 drop_failed=False rng=0"
     ),
     "plan_fast": "inputs samples=1025 * harmonics=4 rng=None",
+    "plan_fixing": "inputs blocks=128 * sets=None at=None rng=None",
     "plan_local": "inputs at=None * relative_step=0.001",
     "plan_screening": (
         "inputs blocks=100 * design='radial' scheme=None levels=None numeric_zero=None "
@@ -109,6 +114,8 @@ KEYS = {
     "delta": "samples sampler name",
     "pawn": "samples sampler slices statistic name",
     "factor_mapping": "samples sampler above below name",
+    "fixing": "blocks sets at name",
+    "find_fixable": "threshold at max_runs rarest name",
     "local": "at relative_step name",
     "model": (
         "builtin python command parameters vectorized depends_on timeout retries runs_per_call "

@@ -4,6 +4,8 @@ from corrsens import testfunctions
 from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._files.project import snakefile
 from corrsens._inputs.inputs import Inputs
+from corrsens._methods.fixing.find import find_fixable
+from corrsens._methods.fixing.plan import plan_fixing
 from corrsens._methods.given.methods import (
     chatterjee,
     cramer_von_mises,
@@ -34,10 +36,12 @@ __all__ = [
     "cramer_von_mises",
     "delta",
     "factor_mapping",
+    "find_fixable",
     "fit_gp",
     "fit_pce",
     "pawn",
     "plan_fast",
+    "plan_fixing",
     "plan_local",
     "plan_screening",
     "plan_sobol",

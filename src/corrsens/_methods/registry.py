@@ -5,6 +5,8 @@ Pipeline jobs import this, so a method imports a heavy package inside the functi
 
 from typing import Any
 
+from corrsens._methods.fixing.method import FindFixable
+from corrsens._methods.fixing.plan import Fixing
 from corrsens._methods.given.methods import Chatterjee, CramerVonMises, Delta, FactorMapping, Pawn
 from corrsens._methods.local import Local
 from corrsens._methods.plan import Method
@@ -16,6 +18,7 @@ from corrsens._methods.variance.sobol import Sobol
 
 _CLASSES: list[type[Method]] = [
     Screening, Sobol, Fast, Pce, Gp, Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local,
+    Fixing, FindFixable,
 ]  # fmt: skip
 METHODS = {method.name: method for method in _CLASSES}
 # For the replication only; a study file cannot name it.

@@ -1,0 +1,1 @@
+"""The cost of fixing inputs, and the search for a set of them that costs little."""

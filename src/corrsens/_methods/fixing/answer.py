@@ -1,0 +1,128 @@
+"""From the runs of a search to its findings: the set, each factor's cost alone, and the notes."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from corrsens._arrays import Floats
+from corrsens._inputs.inputs import Inputs, joint_of
+from corrsens._methods.fixing import notes
+from corrsens._methods.fixing.error import fixing_error
+from corrsens._methods.fixing.method import PROPOSAL_BLOCKS
+from corrsens._methods.fixing.runs import NOTHING, Runs
+from corrsens._methods.fixing.verify import Check, Verifier
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIXING_ERROR
+from corrsens._results.notes import Note
+from corrsens._results.verified import VerifiedSet
+
+# A heavy tail gets no note where the bound is below this share of the threshold. Ours, by judgement.
+_FAR_BELOW = 0.01
+
+
+def costs_alone(runs: Runs, factors: int, confidence: float) -> Floats:
+    """The (3, outputs, factors) fixing errors. They are NaN for a factor never fixed alone."""
+    numbers = np.full((3, len(runs.outputs), factors), np.nan)
+    if runs.blocks < 2:
+        return numbers
+    scale = runs.scale(range(runs.blocks))
+    for factor in range(factors):
+        alone = frozenset([factor])
+        if (blocks := runs.measured(alone)) > 1:
+            changes = runs.changes(alone, range(blocks), scale)
+            numbers[:, :, factor] = fixing_error(scale.y, changes, (1 - confidence) / 2)
+    return numbers
+
+
+def findings_of_search(
+    inputs: Inputs,
+    values: Floats,
+    runs: Runs,
+    verifier: Verifier,
+    threshold: float,
+    confidence: float,
+    ending: Note | None,
+) -> Findings:
+    """`values` are the fixing values of all inputs, and `ending` says why a search ended early."""
+    factors, findings = joint_of(inputs).factors, Findings(runs.outputs)
+    findings.draws = runs.values(NOTHING, range(runs.blocks))
+    varies = runs.scale(range(runs.blocks)).varies
+    # Where nothing was ever seen to move, there is no variance to take a share of.
+    check = verifier.verified if varies.any() else None
+    members = check.members if check else NOTHING
+
+    numbers = costs_alone(runs, len(factors), confidence)
+    _open_upper_ends(numbers, runs)
+    is_harmless = numbers[2].max(axis=0) < threshold
+    harmless = [factors[n] for n in np.flatnonzero(is_harmless & varies.any()) if n not in members]
+    unmeasured = [factors[n] for n in np.flatnonzero(np.isnan(numbers[0, 0])) if n not in members]
+    numbers[:, ~varies[:, None] & (numbers[0] == 0)] = np.nan
+    findings.add(runs.outputs, "plain", FIXING_ERROR, factors, numbers)
+
+    fixed = compress(zip(inputs.names, values.tolist(), strict=True), runs.columns(members))
+    deciding = int(np.where(varies, check.numbers[2], -1).argmax()) if check else 0
+    findings.verified = VerifiedSet(
+        values=dict(fixed),
+        threshold=float(threshold),
+        cost=check.cost if check else 0.0,
+        bound=check.bound if check else 0.0,
+        output=runs.outputs[deciding],
+        blocks=len(check.blocks) if check else 0,
+        rarest=notes.rarest_seen(len(check.blocks)) if check else 1.0,
+        harmless_alone=harmless,
+        is_complete=ending is None,
+    )
+    if ending:
+        findings.notes.append(ending)
+    findings.notes += _notes_on_failures(runs)
+    if runs.blocks > 1:
+        findings.notes += [notes.constant_note(name) for name in compress(runs.outputs, ~varies)]
+    if check:
+        findings.draws_fixed = runs.values(members, check.blocks)
+        findings.notes += _notes_on_set(runs, check, factors, threshold)
+    if unmeasured and not ending:
+        text = (
+            "{inputs} were measured only in batches, which did not fit into the set. plan_fixing, "
+            "or the method fixing, measures each alone."
+        )
+        findings.notes.append(Note("in_batches", text, inputs=unmeasured, warning=False))
+    return findings
+
+
+def _open_upper_ends(numbers: Floats, runs: Runs) -> None:
+    """A factor alone has no upper bound where its blocks are too few to give one."""
+    for factor in np.flatnonzero(~np.isnan(numbers[0, 0])).tolist():
+        if runs.measured(frozenset([factor])) < PROPOSAL_BLOCKS:
+            numbers[2, :, factor] = np.inf
+
+
+def _notes_on_failures(runs: Runs) -> list[Note]:
+    found = []
+    if runs.dropped:
+        text = (
+            f"{runs.dropped:,} of {runs.dropped + runs.blocks:,} blocks were dropped for failed "
+            f"runs. The answer describes the inputs only where the model works."
+        )
+        found.append(Note("dropped", text))
+    if failures := len(runs.failed_when_fixed):
+        text = (
+            f"With inputs fixed, the model failed in {failures:,} of its runs at draws where it "
+            f"works otherwise. That counts as a change without bound, against fixing those inputs."
+        )
+        found.append(Note("failed_when_fixed", text))
+    return found
+
+
+def _notes_on_set(runs: Runs, check: Check, factors: Sequence[str], threshold: float) -> list[Note]:
+    names = [factors[n] for n in sorted(check.members)]
+    scale = runs.scale(check.blocks)
+    changes = runs.changes(check.members, check.blocks, scale)
+    is_heavy = notes.has_heavy_tail(scale.y, changes) & (check.numbers[2] > _FAR_BELOW * threshold)
+    found = [
+        notes.heavy_tail_note(output, names, "Lower rarest to verify on more blocks")
+        for output in compress(runs.outputs, is_heavy)
+    ]
+    if unchanged := list(compress(runs.outputs, ~changes.any(axis=1))):
+        found.append(notes.no_change_note(unchanged, names, len(check.blocks), warning=False))
+    return found

@@ -1,0 +1,56 @@
+"""What a measured fixing error cannot show, as notes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from corrsens._arrays import Floats
+from corrsens._methods.fixing.error import carrying_blocks
+from corrsens._results.notes import Note
+
+# An event counts as seen if the blocks miss it with at most this probability. Ours: it leaves room
+# within the 5% of the guarantee.
+MISS = 0.02
+# With fewer blocks in effect, a tail counts as heavy. Ours; docs/gallery.md has how many wrong
+# answers escape the note.
+FEW_BLOCKS = 8
+
+
+def rarest_seen(blocks: int) -> float:
+    """The probability of the rarest event that so many blocks would hardly have missed."""
+    return float(1 - MISS ** (1 / blocks))
+
+
+def has_heavy_tail(y: Floats, changes: Floats) -> Floats:
+    """(..., outputs): whether few blocks carry the mean square of the changes, or the variance."""
+    centred = y - y.mean(axis=-1, keepdims=True)
+    fewest = np.minimum(carrying_blocks(changes), carrying_blocks(centred))
+    return np.asarray((fewest < FEW_BLOCKS) & changes.any(axis=-1))
+
+
+def heavy_tail_note(output: str, inputs: Sequence[str], remedy: str) -> Note:
+    text = (
+        "For {output}, a few blocks carry the cost of fixing {inputs}, or the variance. With such "
+        f"a heavy tail, the true cost can lie above its upper bound. {remedy}, or analyse the "
+        "output's logarithm."
+    )
+    return Note("heavy_tail", text, [output], inputs)
+
+
+def no_change_note(
+    outputs: Sequence[str], inputs: Sequence[str], blocks: int, *, warning: bool
+) -> Note:
+    text = (
+        "All changes of {output} were zero when {inputs} stood fixed. An effect in fewer than 1 "
+        f"of {1 / rarest_seen(blocks):,.0f} cases may have been missed by these {blocks:,} "
+        "blocks, whatever its size."
+    )
+    return Note("no_change", text, outputs, inputs, warning=warning)
+
+
+def constant_note(output: str) -> Note:
+    text = (
+        "{Output} was constant over the draws of the inputs, so {its} fixing errors are undefined. "
+        "Only a change of it counts against fixing."
+    )
+    return Note("constant", text, [output])

@@ -1,0 +1,209 @@
+"""The cost of fixing each input alone, or named sets of inputs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, Seed, as_mapping, as_names
+from corrsens._designs.blocks import Design
+from corrsens._designs.samples import unit_sample
+from corrsens._errors import CorrsensError, listing, require_count, suggestion
+from corrsens._inputs.inputs import Inputs
+from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.fixing import notes
+from corrsens._methods.fixing.error import Scale, fixing_error
+from corrsens._methods.fixing.values import as_values, fixing_values
+from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._outputs.outputs import Outputs
+from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE
+from corrsens._results.notes import Note
+
+
+def plan_fixing(
+    inputs: Inputs,
+    blocks: int = 128,
+    *,
+    sets: Mapping[str, Sequence[str]] | None = None,
+    at: Mapping[str, float] | None = None,
+    rng: Seed = None,
+) -> Plan:
+    """Plan to measure what it costs to fix each input alone, or each of some sets.
+
+    A block is one draw of the inputs, and the same draw with each set fixed in turn. The fixing
+    error is the mean squared change of the output, as a share of its variance [1]_. It holds for
+    any dependence between the inputs.
+
+    Parameters
+    ----------
+    inputs : Inputs
+        The model's k inputs, with their distributions and their correlation.
+    blocks : int, default 128
+        The number of blocks. Each takes one run more than there are sets.
+    sets : mapping from str to sequence of str, optional
+        Sets of inputs or groups, each under a name of your choice. By default, each input or group
+        is a set of its own.
+    at : mapping from str to float, optional
+        The values at which to fix, by name. Other inputs are fixed at their medians.
+    rng : int or numpy.random.Generator, optional
+        The seed of the draws. Without one, each call gives other points.
+
+    Returns
+    -------
+    Plan
+        The points at which to run the model. Its `Plan.run` or `Plan.analyze` gives the measures
+        ``fixing_error``, ``variance_change`` (relative) and ``mean_change`` (in standard
+        deviations of the output).
+
+    Raises
+    ------
+    CorrsensError
+        If `sets` or `at` names an unknown input, a set splits a group, or a value is one that its
+        input cannot take.
+
+    See Also
+    --------
+    find_fixable : Search for a large set that costs little.
+
+    Notes
+    -----
+    The cost of a set is not the sum of its members' costs, and can be below each of them.
+
+    References
+    ----------
+    .. [1] Sobol', I. M., Tarantola, S., Gatelli, D., Kucherenko, S. S. and Mauntz, W. (2007).
+       Estimating the approximation error when fixing unessential factors in global sensitivity
+       analysis. Reliability Engineering & System Safety 92(7), 957-960.
+
+    Examples
+    --------
+    Two inputs nearly cancel. Fixing one of them is costly, and fixing both is not.
+
+    >>> import corrsens as cs
+    >>> inputs = cs.Inputs.normal([0, 0, 0], [[1, 0.99, 0], [0.99, 1, 0], [0, 0, 4]])
+    >>> sets = {"one": ["x1"], "both": ["x1", "x2"]}
+    >>> plan = cs.plan_fixing(inputs, 1024, sets=sets, rng=0)
+    >>> result = plan.run(lambda x: x[:, 0] - x[:, 1] + x[:, 2])
+    >>> errors = result.to_frame().query("measure == 'fixing_error'")["value"]
+    >>> [f"{error:.2g}" for error in errors]
+    ['0.25', '0.005']
+    """
+    named = None
+    if sets is not None:
+        given = as_mapping(sets, "sets takes names with their lists of inputs")
+        named = {name: list(as_names(of, f"the set {name!r}")) for name, of in given.items()}
+    return make_plan(inputs, Fixing(blocks=blocks, sets=named, at=as_values(at)), rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fixing(Method):
+    name = "fixing"
+
+    blocks: int = 128
+    sets: dict[str, list[str]] | None = None
+    at: dict[str, float] | None = None
+
+    def __post_init__(self) -> None:
+        require_count("blocks", self.blocks, 2)
+        if self.sets is not None and not as_names(self.sets, "sets"):
+            raise CorrsensError("sets is empty; leave it out to measure each input alone")
+
+    def stream(self) -> dict[str, Any]:
+        # A list, since the order of the sets is that of the runs.
+        sets = None if self.sets is None else [sorted(members) for members in self.sets.values()]
+        return {"design": "fixing", "sets": sets, "at": self.at}
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
+        fixing_values(joint, self.at)
+        return self.blocks, 1 + len(self._masks(joint))
+
+    def _masks(self, joint: Joint) -> Bools:
+        """(sets, inputs): which inputs each set fixes."""
+        if self.sets is None:
+            return np.asarray(joint.factor_of == np.arange(len(joint.factors))[:, None])
+        return np.array([_mask(joint, name, members) for name, members in self.sets.items()])
+
+    def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
+        return {"a": unit_sample("sobol", self.blocks, structure.k, rng)}
+
+    def transform(self, joint: Joint, design: Design) -> Floats:
+        masks = np.vstack([np.zeros(joint.k, dtype=bool), self._masks(joint)])
+        return np.where(masks, fixing_values(joint, self.at), joint.from_unit(design["a"])[:, None])
+
+    def measure(
+        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
+    ) -> Findings:
+        findings, resamples = Findings(y.names), bootstrap.over(len(x))
+        names = joint.factors if self.sets is None else tuple(self.sets)
+        findings.draws = y.values[:, :, 0].copy()
+        if len(names) == 1:
+            findings.draws_fixed = y.values[:, :, 1].copy()
+        for part in y.batches(len(names) * max(len(x), resamples.count)):
+            drawn = part.values[:, :, 0]
+            scale = Scale(drawn)
+            changes = scale.changes(drawn, np.moveaxis(part.values[:, :, 1:], -1, 0))
+            error = fixing_error(scale.y, changes, (1 - bootstrap.confidence) / 2)
+            error[~scale.varies & (error == 0)] = np.nan
+            if not resamples.count:
+                error[1:] = np.nan
+            of_variance, of_mean = _changes_of_moments(scale.y, changes, resamples)
+            found = {FIXING_ERROR: error, VARIANCE_CHANGE: of_variance, MEAN_CHANGE: of_mean}
+            for measure, numbers in found.items():
+                findings.add(part.names, "plain", measure, names, numbers.swapaxes(1, 2))
+            findings.notes += _notes(part.names, names, scale, changes)
+        return findings
+
+
+def _mask(joint: Joint, name: str, members: Sequence[str]) -> Bools:
+    """Which inputs a named set fixes."""
+    if not as_names(members, f"the set {name!r}"):
+        raise CorrsensError(f"the set {name!r} is empty")
+    mask = np.zeros(joint.k, dtype=bool)
+    for member in members:
+        if member in joint.factors:
+            mask |= joint.factor_of == joint.factors.index(member)
+        elif member in joint.names:
+            mask[joint.names.index(member)] = True
+        else:
+            raise CorrsensError(
+                f"the set {name!r} has {member!r}, which is no input that varies; "
+                f"{suggestion(member, joint.factors)}"
+            )
+    on_both_sides = np.intersect1d(joint.factor_of[mask], joint.factor_of[~mask])
+    if split := [joint.factors[n] for n in on_both_sides]:
+        raise CorrsensError(
+            f"the set {name!r} has only a part of the group {listing(split)}, which is fixed as a "
+            f"whole; name the group instead"
+        )
+    return mask
+
+
+def _changes_of_moments(y: Floats, changes: Floats, resamples: Resamples) -> tuple[Floats, Floats]:
+    """The relative change of the variance, and that of the mean in sds: (3, sets, outputs)."""
+    mean, square = np.moveaxis(resamples.means(np.stack([y, y**2]))[:, :, None], 1, 0)
+    terms = np.stack([changes, changes * (2 * y + changes)])
+    of_mean, of_square = np.moveaxis(resamples.means(terms), 1, 0)
+    variance = square - mean**2
+    of_variance = ratio(of_square - of_mean * (2 * mean + of_mean), variance)
+    in_sds = ratio(of_mean, np.sqrt(np.maximum(variance, 0)))
+    return resamples.interval(of_variance), resamples.interval(in_sds)
+
+
+def _notes(
+    outputs: Sequence[str], sets: Sequence[str], scale: Scale, changes: Floats
+) -> list[Note]:
+    found = []
+    unchanged, heavy = ~changes.any(axis=-1), notes.has_heavy_tail(scale.y, changes)
+    for n, output in enumerate(outputs):
+        if not scale.varies[n]:
+            found.append(notes.constant_note(output))
+            continue
+        if names := list(compress(sets, unchanged[:, n])):
+            found.append(notes.no_change_note([output], names, changes.shape[-1], warning=True))
+        if names := list(compress(sets, heavy[:, n])):
+            found.append(notes.heavy_tail_note(output, names, "Use more blocks"))
+    return found
