@@ -13,17 +13,23 @@ import sys
 from corrsens._jobs import WARM_SOCKET
 
 
-def main() -> None:
+def _run_warm() -> bytes:
+    """The exit status as one byte, or none if the job was killed."""
     with socket.socket(socket.AF_UNIX) as connection:
-        if WARM_SOCKET not in os.environ or connection.connect_ex(os.environ[WARM_SOCKET]):
-            del sys.argv[0]
-            runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
-            return
+        connection.connect(os.environ[WARM_SOCKET])
         socket.send_fds(connection, [b" "], [1, 2])
-        request = [os.getcwd(), dict(os.environ), sys.argv[1:]]  # noqa: PTH109
+        request = [os.getcwd(), dict(os.environ), sys.argv]  # noqa: PTH109
         connection.sendall(json.dumps(request).encode() + b"\n")
-        status = connection.recv(1)
+        return connection.recv(1)
+
+
+del sys.argv[0]
+status: bytes | None
+try:
+    status = _run_warm()
+except (KeyError, OSError):  # There is no warm process, or it could not take the job.
+    status = None
+if status is None:
+    runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
+else:
     sys.exit(status[0] if status else "the job was killed, as happens when memory runs out")
-
-
-main()
