@@ -1,6 +1,6 @@
 """The set of inputs that a search has verified, and the verdicts that follow from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -16,3 +16,9 @@ class VerifiedSet:
     rarest: float  # An event with this probability would most likely have shown in them.
     harmless_alone: list[str]  # Inputs that are cheap alone, but did not fit into the set.
     is_complete: bool  # False where max_runs ended the search.
+    # The groups that are members as a whole. `values` has their inputs.
+    groups: list[str] = field(default_factory=list)
+
+    def __contains__(self, name: str) -> bool:
+        """Whether an input or a group is a member."""
+        return name in self.values or name in self.groups

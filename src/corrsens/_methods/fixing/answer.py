@@ -9,7 +9,7 @@ from corrsens._arrays import Floats
 from corrsens._inputs.inputs import Inputs, joint_of
 from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.error import fixing_error
-from corrsens._methods.fixing.method import PROPOSAL_BLOCKS
+from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.runs import NOTHING, Runs
 from corrsens._methods.fixing.verify import Check, Verifier
 from corrsens._results.findings import Findings
@@ -17,7 +17,7 @@ from corrsens._results.measures import FIXING_ERROR
 from corrsens._results.notes import Note
 from corrsens._results.verified import VerifiedSet
 
-# A heavy tail gets no note where the bound is below this share of the threshold. Ours, by judgement.
+# A heavy tail gets no note where the bound is below this share of the threshold. Ours.
 _FAR_BELOW = 0.01
 
 
@@ -40,12 +40,13 @@ def findings_of_search(
     values: Floats,
     runs: Runs,
     verifier: Verifier,
-    threshold: float,
+    method: FindFixable,
     confidence: float,
     ending: Note | None,
 ) -> Findings:
     """`values` are the fixing values of all inputs, and `ending` says why a search ended early."""
     factors, findings = joint_of(inputs).factors, Findings(runs.outputs)
+    threshold = method.threshold
     findings.draws = runs.values(NOTHING, range(runs.blocks))
     varies = runs.scale(range(runs.blocks)).varies
     # Where nothing was ever seen to move, there is no variance to take a share of.
@@ -53,15 +54,15 @@ def findings_of_search(
     members = check.members if check else NOTHING
 
     numbers = costs_alone(runs, len(factors), confidence)
-    _open_upper_ends(numbers, runs)
+    _open_upper_ends(numbers, runs, verifier, threshold)
     is_harmless = numbers[2].max(axis=0) < threshold
-    harmless = [factors[n] for n in np.flatnonzero(is_harmless & varies.any()) if n not in members]
+    harmless = [n for n in np.flatnonzero(is_harmless & varies.any()).tolist() if n not in members]
     unmeasured = [factors[n] for n in np.flatnonzero(np.isnan(numbers[0, 0])) if n not in members]
     numbers[:, ~varies[:, None] & (numbers[0] == 0)] = np.nan
     findings.add(runs.outputs, "plain", FIXING_ERROR, factors, numbers)
 
     fixed = compress(zip(inputs.names, values.tolist(), strict=True), runs.columns(members))
-    deciding = int(np.where(varies, check.numbers[2], -1).argmax()) if check else 0
+    deciding = int(np.where(varies, check.numbers[0], -1).argmax()) if check else 0
     findings.verified = VerifiedSet(
         values=dict(fixed),
         threshold=float(threshold),
@@ -70,8 +71,9 @@ def findings_of_search(
         output=runs.outputs[deciding],
         blocks=len(check.blocks) if check else 0,
         rarest=notes.rarest_seen(len(check.blocks)) if check else 1.0,
-        harmless_alone=harmless,
+        harmless_alone=[factors[n] for n in harmless],
         is_complete=ending is None,
+        groups=[factors[n] for n in sorted(members) if factors[n] in joint_of(inputs).groups],
     )
     if ending:
         findings.notes.append(ending)
@@ -81,6 +83,7 @@ def findings_of_search(
     if check:
         findings.draws_fixed = runs.values(members, check.blocks)
         findings.notes += _notes_on_set(runs, check, factors, threshold)
+    findings.notes += _notes_on_others(runs, factors, harmless, method.rarest)
     if unmeasured and not ending:
         text = (
             "{inputs} were measured only in batches, which did not fit into the set. plan_fixing, "
@@ -90,11 +93,27 @@ def findings_of_search(
     return findings
 
 
-def _open_upper_ends(numbers: Floats, runs: Runs) -> None:
-    """A factor alone has no upper bound where its blocks are too few to give one."""
-    for factor in np.flatnonzero(~np.isnan(numbers[0, 0])).tolist():
-        if runs.measured(frozenset([factor])) < PROPOSAL_BLOCKS:
+def _open_upper_ends(numbers: Floats, runs: Runs, verifier: Verifier, threshold: float) -> None:
+    """Remove the upper bounds that would clear a factor on too few blocks."""
+    for factor in np.flatnonzero(numbers[1].max(axis=0) <= threshold).tolist():
+        alone = frozenset([factor])
+        suspicion = verifier.suspects.get(alone)
+        if runs.measured(alone) < (suspicion.blocks if suspicion else PROPOSAL_BLOCKS):
             numbers[2, :, factor] = np.inf
+
+
+def _notes_on_others(
+    runs: Runs, names: Sequence[str], harmless: Sequence[int], rarest: float
+) -> list[Note]:
+    """Say so where a verdict of harmless alone has not seen what the user has asked for."""
+    blocks = min((runs.measured(frozenset([factor])) for factor in harmless), default=0)
+    if not blocks or rarest >= FindFixable.rarest or notes.rarest_seen(blocks) <= rarest:
+        return []
+    text = (
+        f"That {{inputs}} can be fixed alone rests on as few as {blocks:,} blocks. Rare events "
+        f"were sought for the set only."
+    )
+    return [Note("few_blocks", text, inputs=[names[factor] for factor in harmless], warning=False)]
 
 
 def _notes_on_failures(runs: Runs) -> list[Note]:
@@ -120,7 +139,7 @@ def _notes_on_set(runs: Runs, check: Check, factors: Sequence[str], threshold: f
     changes = runs.changes(check.members, check.blocks, scale)
     is_heavy = notes.has_heavy_tail(scale.y, changes) & (check.numbers[2] > _FAR_BELOW * threshold)
     found = [
-        notes.heavy_tail_note(output, names, "Lower rarest to verify on more blocks")
+        notes.heavy_tail_note(output, names, "A lower rarest verifies on more blocks")
         for output in compress(runs.outputs, is_heavy)
     ]
     if unchanged := list(compress(runs.outputs, ~changes.any(axis=1))):

@@ -17,6 +17,10 @@ UNBOUNDED = 1e30
 # The most credit for large changes that coincide with large outputs, as a correlation. Ours: a few
 # large terms push the sample's correlation towards 1. docs/gallery.md has the coverage.
 _MOST_CORRELATION = 0.5
+# Ours, tuned on lognormal changes: how far an unseen term may exceed the largest.
+_REACH_POWER, _MOST_REACH = 1.5, 5
+# The same where nine in ten terms are zero, and so show no tail.
+_SPARSE_REACH = 2
 
 
 class Scale:
@@ -45,16 +49,17 @@ def variance(y: Floats) -> Floats:
     return np.where(found > 0, found, 1)
 
 
-def fixing_error(y: Floats, changes: Floats, tail: float) -> Floats:
+def fixing_error(y: Floats, changes: Floats, tail: float, *, extrapolate: bool = False) -> Floats:
     """Value, low and high, as (3, ..., outputs). Each end errs with the probability `tail`.
 
     `y` is (outputs, blocks), and `changes` is (..., outputs, n) for the first n of those blocks.
-    Where all changes are zero, so are all three numbers.
+    Where all changes are zero, so are all three numbers. With `extrapolate`, the upper end allows
+    for a term beyond the largest, and the further beyond the heavier the tail looks.
     """
     n, blocks = changes.shape[-1], y.shape[-1]
     squares, deviations = changes**2, (y - y.mean(axis=-1, keepdims=True)) ** 2
     value = squares.mean(axis=-1) / variance(y)
-    down, up = _log_margins(squares, tail)
+    down, up = _log_margins(squares, tail, _reach(squares) if extrapolate else 1)
     variance_down, variance_up = _log_margins(deviations, tail)
     shared = _correlation(squares, deviations[:, :n]) * np.sqrt(n / blocks)
     shared = np.minimum(shared, _MOST_CORRELATION)
@@ -64,15 +69,32 @@ def fixing_error(y: Floats, changes: Floats, tail: float) -> Floats:
     return np.where((np.abs(changes) >= UNBOUNDED).any(axis=-1), np.inf, numbers)
 
 
-def _log_margins(terms: Floats, tail: float) -> tuple[Floats, Floats]:
+def _log_margins(terms: Floats, tail: float, reach: Floats | float = 1) -> tuple[Floats, Floats]:
     """How far the true mean of non-negative terms may lie below and above theirs, in logs."""
     n, shares = terms.shape[-1], _shares(terms)
     spread = np.maximum(n * shares.var(axis=-1, ddof=1), 1e-12)  # The variance of their sum.
     low = gammaincinv(1 / spread, tail) * spread
-    largest = shares.max(axis=-1)
+    largest = reach * shares.max(axis=-1)
     mean, spread = 1 + largest, spread + largest**2
     high = gammaincinv(mean**2 / spread, 1 - tail) * spread / mean
     return np.maximum(-np.log(low), 0), np.maximum(np.log(high), 0)
+
+
+def _reach(terms: Floats) -> Floats:
+    """By what factor an unseen term may exceed the largest."""
+    index = tail_index(terms)
+    reach = np.exp(np.minimum(_REACH_POWER * index, np.log(_MOST_REACH)))
+    return np.where(np.isfinite(index), reach, _SPARSE_REACH)
+
+
+def tail_index(terms: Floats) -> Floats:
+    """Hill's (1975) index of the largest tenth; not finite where all others are zero.
+
+    It is about 0.5 for squares of normal changes. From 1, a Pareto tail has no mean.
+    """
+    top = np.sort(terms, axis=-1)[..., -(terms.shape[-1] // 10 + 2) :]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.asarray(np.log(top[..., 1:] / top[..., :1]).mean(axis=-1))
 
 
 def _shares(terms: Floats) -> Floats:

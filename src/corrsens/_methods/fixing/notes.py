@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from corrsens._arrays import Floats
-from corrsens._methods.fixing.error import carrying_blocks
+from corrsens._arrays import Bools, Floats
+from corrsens._methods.fixing.error import carrying_blocks, tail_index
 from corrsens._results.notes import Note
 
 # An event counts as seen if the blocks miss it with at most this probability. Ours: it leaves room
 # within the 5% of the guarantee.
 MISS = 0.02
-# With fewer blocks in effect, a tail counts as heavy. Ours; docs/gallery.md has how many wrong
-# answers escape the note.
-FEW_BLOCKS = 8
+# A tail counts as heavy with few blocks in effect, or with a few more and a high tail index. Ours;
+# docs/gallery.md has how many wrong answers escape the note.
+_FEW_BLOCKS, _SOME_BLOCKS, _HIGH_INDEX = 8, 32, 1.1
 
 
 def rarest_seen(blocks: int) -> float:
@@ -21,18 +21,20 @@ def rarest_seen(blocks: int) -> float:
     return float(1 - MISS ** (1 / blocks))
 
 
-def has_heavy_tail(y: Floats, changes: Floats) -> Floats:
+def has_heavy_tail(y: Floats, changes: Floats) -> Bools:
     """(..., outputs): whether few blocks carry the mean square of the changes, or the variance."""
     centred = y - y.mean(axis=-1, keepdims=True)
     fewest = np.minimum(carrying_blocks(changes), carrying_blocks(centred))
-    return np.asarray((fewest < FEW_BLOCKS) & changes.any(axis=-1))
+    index = tail_index(changes**2)
+    is_steep = np.isfinite(index) & (index > _HIGH_INDEX)
+    is_few = fewest < np.where(is_steep, _SOME_BLOCKS, _FEW_BLOCKS)
+    return np.asarray(is_few & changes.any(axis=-1))
 
 
 def heavy_tail_note(output: str, inputs: Sequence[str], remedy: str) -> Note:
     text = (
         "For {output}, a few blocks carry the cost of fixing {inputs}, or the variance. With such "
-        f"a heavy tail, the true cost can lie above its upper bound. {remedy}, or analyse the "
-        "output's logarithm."
+        f"a heavy tail, or so few blocks, the true cost can lie above its upper bound. {remedy}."
     )
     return Note("heavy_tail", text, [output], inputs)
 

@@ -205,5 +205,5 @@ def _notes(
         if names := list(compress(sets, unchanged[:, n])):
             found.append(notes.no_change_note([output], names, changes.shape[-1], warning=True))
         if names := list(compress(sets, heavy[:, n])):
-            found.append(notes.heavy_tail_note(output, names, "Use more blocks"))
+            found.append(notes.heavy_tail_note(output, names, "More blocks narrow the doubt"))
     return found

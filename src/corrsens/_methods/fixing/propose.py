@@ -4,7 +4,6 @@ All constants are ours, and docs/gallery.md has what they find and cost. Costs a
 threshold, for the output where they are largest.
 """
 
-import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,19 +11,20 @@ import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._methods.fixing.error import variance
+from corrsens._methods.fixing.links import disjoint, linked_sets
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS
-from corrsens._methods.fixing.runs import NOTHING, Members, Runs
+from corrsens._methods.fixing.runs import NOTHING, Blocks, Members, Runs
 
 # A proposal may cost this much, which leaves room for the width of its bound.
-TARGET = 0.7
+_TARGET = 0.7
 # Its core costs so little that the first look should verify it.
 _CORE = 0.2
 # Every part gets the first blocks. Those with a cost in this range get all.
 _FIRST_BLOCKS, _NEAR = 8, (0.1, 3.0)
 # More factors than this start in batches. A batch that costs more than `_NEAR[0]` is split.
 _MOST_ALONE, _BATCHES, _PIECES = 24, 16, 4
-# Costly factors are tried together from this rank correlation, at first on so many blocks.
-_LINKED, _GLANCE_BLOCKS = 0.4, 2
+# A linked set is given up if it costs more than this in one block, or in the first blocks.
+_MOST_IN_ONE_BLOCK, _MOST_AT_FIRST = 6, 2
 
 
 class Part(NamedTuple):
@@ -60,23 +60,25 @@ class Proposer:
     def propose(self) -> Proposal:
         parts = self._screen()
         self._refine(parts)
-        costly = [part for part in parts if self._cost(part.members) > 1]
+        costly = [part for part in parts if not part.is_batch and self._cost(part.members) > 1]
         together = self._harmless_together(sorted(union(costly)))
-        taken = union(together)
-        parts = [part for part in parts if not part.members & taken] + together
+        rests = [part._replace(members=part.members - union(together)) for part in parts]
+        parts = [part for part in rests if part.members] + together
+        self._measure([p.members for p in parts if p.members not in self._changes], _FIRST_BLOCKS)
         chain, costs = self._chain([p for p in parts if self._cost(p.members) < _NEAR[1]])
-        fitting = self._extend(chain, costs, _longest(costs, TARGET))
+        fitting = self._extend(chain, costs, _longest(costs, _TARGET))
         return Proposal(chain[:fitting], union(chain[: min(fitting, _longest(costs, _CORE))]))
 
-    def _measure(self, sets: Sequence[Members], blocks: int) -> None:
-        if not sets:
-            return
+    def _run(self, requests: Sequence[tuple[Members, Blocks]]) -> list[Floats]:
         everything = range(PROPOSAL_BLOCKS)
-        self._runs.run([(NOTHING, everything), *((members, range(blocks)) for members in sets)])
+        self._runs.run([(NOTHING, everything), *requests])
         scale = self._runs.scale(everything)
         unit = np.sqrt(variance(scale.y) * self._threshold)[:, None]
-        for members in sets:
-            self._changes[members] = self._runs.changes(members, range(blocks), scale) / unit
+        return [self._runs.changes(*request, scale) / unit for request in requests]
+
+    def _measure(self, sets: Sequence[Members], blocks: int) -> None:
+        found = self._run([(members, range(blocks)) for members in sets])
+        self._changes.update(zip(sets, found, strict=True))
 
     def _cost(self, members: Members) -> float:
         return float((self._changes[members] ** 2).mean(axis=1).max())
@@ -105,30 +107,30 @@ class Proposer:
             self._measure(near, PROPOSAL_BLOCKS)
 
     def _harmless_together(self, costly: list[int]) -> list[Part]:
-        """Disjoint sets of correlated factors that are cheap, though each is costly alone."""
-        sets = self._linked_sets(costly)
-        for blocks, limit in ((_GLANCE_BLOCKS, 4), (_FIRST_BLOCKS, 2), (PROPOSAL_BLOCKS, TARGET)):
-            self._measure(sets, blocks)
-            sets = [members for members in sets if self._cost(members) < limit]
+        """Disjoint sets of correlated factors that are cheap, though some are costly alone."""
+        squares = {n: (self._changes[frozenset([n])] ** 2).max(axis=0) for n in costly}
+        sets = linked_sets(self._links, {n: float(squares[n].mean()) for n in costly})
+        # One run rules out most: that of the block in which a member alone did the most harm.
+        worst = [max((squares[n] for n in sorted(each) if n in squares), key=max) for each in sets]
+        glances = self._run(
+            [(each, [int(w.argmax())]) for each, w in zip(sets, worst, strict=True)]
+        )
+        sets = [
+            members
+            for members, alone, glance in zip(sets, worst, glances, strict=True)
+            if (glance**2).max() < min(_MOST_IN_ONE_BLOCK, alone.max() / 2)
+        ]
+        self._measure(sets, _FIRST_BLOCKS)
+        sets = [members for members in sets if self._cost(members) < _MOST_AT_FIRST]
+        # The smallest first: what else a larger set holds can join by itself.
+        sets.sort(key=lambda members: (len(members), self._cost(members)))
         parts: list[Part] = []
-        for members in sorted(sets, key=lambda members: (-len(members), self._cost(members))):
-            if not members & union(parts):
-                parts.append(Part(members))
+        while sets:
+            due = disjoint(sets)
+            self._measure(due, PROPOSAL_BLOCKS)
+            parts += [Part(members) for members in due if self._cost(members) < _TARGET]
+            sets = [each for each in sets if each not in due and not each & union(parts)]
         return parts
-
-    def _linked_sets(self, factors: list[int]) -> list[Members]:
-        """The likeliest pairs, and the clusters that form as ever weaker links are added."""
-        pairs = [pair for pair in itertools.combinations(factors, 2) if self._links[pair] > _LINKED]
-        pairs.sort(key=lambda pair: -self._links[pair])
-        cluster_of, clusters = {factor: frozenset([factor]) for factor in factors}, []
-        for a, b in pairs:
-            if b not in cluster_of[a]:
-                clusters.append(cluster_of[a] | cluster_of[b])
-                cluster_of |= dict.fromkeys(clusters[-1], clusters[-1])
-        # Two factors that offset each other cost about the same alone.
-        size = {factor: np.log(self._cost(frozenset([factor]))) for factor in factors}
-        pairs.sort(key=lambda pair: abs(size[pair[0]] - size[pair[1]]) - 8 * self._links[pair])
-        return list(dict.fromkeys([*map(frozenset, pairs[: 2 * len(factors)]), *clusters]))
 
     def _chain(self, parts: list[Part]) -> tuple[list[Part], list[float]]:
         """Order the parts greedily by their summed changes; also give the cost after each."""
@@ -160,7 +162,7 @@ class Proposer:
         while too_many - fitting > 1:
             members = union(chain[:trial])
             self._measure([members], PROPOSAL_BLOCKS)
-            if self._cost(members) < TARGET:
+            if self._cost(members) < _TARGET:
                 fitting = trial
             else:
                 too_many = trial
@@ -171,19 +173,3 @@ class Proposer:
 def _longest(costs: Sequence[float], limit: float) -> int:
     """The length of the longest start of a chain that costs less than the limit."""
     return max((n + 1 for n, cost in enumerate(costs) if cost < limit), default=0)
-
-
-def links_between(draws: Floats, factor_of: Sequence[int]) -> Floats:
-    """The absolute rank correlations of the factors, each taken by its first input."""
-    first = draws[:, np.unique(factor_of, return_index=True)[1]]
-    # Tied values share their mean rank.
-    ranks = np.array(
-        [
-            np.searchsorted(ordered, column, "left") + np.searchsorted(ordered, column, "right")
-            for ordered, column in zip(np.sort(first.T), first.T, strict=True)
-        ],
-        dtype=float,
-    )
-    ranks -= ranks.mean(axis=1, keepdims=True)
-    ranks /= np.maximum(np.linalg.norm(ranks, axis=1, keepdims=True), 1)
-    return np.asarray(np.abs(ranks @ ranks.T))

@@ -7,9 +7,10 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
 from corrsens._methods.fixing.answer import costs_alone, findings_of_search
+from corrsens._methods.fixing.links import links_between
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
-from corrsens._methods.fixing.propose import Proposer, links_between
-from corrsens._methods.fixing.runs import Evaluate, OutOfDrawsError, OutOfRunsError, Runs
+from corrsens._methods.fixing.propose import Proposer
+from corrsens._methods.fixing.runs import NOTHING, Evaluate, OutOfDrawsError, OutOfRunsError, Runs
 from corrsens._methods.fixing.verify import Verifier
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.notes import Note
@@ -17,6 +18,8 @@ from corrsens._results.result import Result, make_result
 
 # The draws that show which inputs are correlated. Every pool has them.
 _LINK_ROWS = 1024
+# Ours: below this share of the threshold, twice the blocks may show a factor to be harmless.
+_HOPEFUL = 0.6
 
 
 def search(
@@ -43,11 +46,13 @@ def search(
     ending = None
     try:
         verifier.verify(Proposer(runs, links, method.threshold).propose())
-        _measure_the_rest(runs, verifier, len(joint.factors), method, bootstrap.confidence)
+        _measure_the_rest(
+            runs, verifier, len(joint.factors), method.threshold, bootstrap.confidence
+        )
     except OutOfRunsError:
         text = (
-            f"The search stopped after {len(runs):,} runs, since its next round needs max_runs of "
-            f"at least {runs.needed:,}. The answer holds what was verified by then."
+            f"The search stopped at max_runs = {method.max_runs:,}, since its next round needs at "
+            f"least {runs.needed:,} in all. The answer holds what was verified by then."
         )
         ending = Note("out_of_runs", text)
     except OutOfDrawsError:
@@ -57,7 +62,7 @@ def search(
         )
         ending = Note("out_of_draws", text)
     findings = findings_of_search(
-        inputs, pool[0], runs, verifier, method.threshold, bootstrap.confidence, ending
+        inputs, pool[0], runs, verifier, method, bootstrap.confidence, ending
     )
     counts = {"runs": len(runs), "rounds": runs.rounds, "dropped_blocks": runs.dropped}
     settings = dataclasses.asdict(method) | counts
@@ -67,19 +72,20 @@ def search(
 
 
 def _measure_the_rest(
-    runs: Runs, verifier: Verifier, factors: int, method: FindFixable, confidence: float
+    runs: Runs, verifier: Verifier, factors: int, threshold: float, confidence: float
 ) -> None:
     """One more round for the factors outside the set that may be harmless alone."""
-    members = verifier.verified.members if verifier.verified else frozenset()
+    members = verifier.verified.members if verifier.verified else NOTHING
     value, _, high = costs_alone(runs, factors, confidence).max(axis=1)
     requests = []
     for factor in sorted(set(range(factors)) - members):
         alone = frozenset([factor])
-        if alone in verifier.blamed and value[factor] < method.threshold / 10:
-            # It seemed idle, and then spoilt a set: measure it on the blocks that showed this.
-            requests.append((alone, range(verifier.blamed[alone])))
-        elif 2 * value[factor] < method.threshold <= high[factor]:
+        suspicion = verifier.suspects.get(alone)
+        if suspicion and not value[factor] > suspicion.cost / 2:
+            # It seemed cheap, and then spoilt a set: measure it on the blocks that showed this.
+            requests.append((alone, range(suspicion.blocks)))
+        elif value[factor] < _HOPEFUL * threshold and high[factor] >= threshold:
             requests.append((alone, range(2 * PROPOSAL_BLOCKS)))
-        elif value[factor] < method.threshold:
+        elif value[factor] < threshold:
             requests.append((alone, range(PROPOSAL_BLOCKS)))
     runs.run(requests)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._methods.fixing.error import fixing_error
+from corrsens._methods.fixing.error import UNBOUNDED, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
-from corrsens._methods.fixing.propose import TARGET, Part, Proposal, union
+from corrsens._methods.fixing.propose import Part, Proposal, union
 from corrsens._methods.fixing.runs import NOTHING, Members, Runs
 
 # What the proposals leave of the error probability is for the core of the first.
@@ -20,6 +20,10 @@ _CORE_SHARE = 1 - sum(PROPOSAL_SHARES)
 # Ours: the blocks on which a failure is traced to its parts, and the share of the blame from which
 # a batch is split.
 _WORST_BLOCKS, _SUSPECT = 4, 0.25
+# Ours: after a failure, the next proposal aims at this share of the threshold.
+_RETREAT = 0.6
+# Ours: a set gets more blocks as long as its lower bound is below this share of the threshold.
+_OPEN = 0.1
 
 
 class Check(NamedTuple):
@@ -43,6 +47,11 @@ class Check(NamedTuple):
         return float(self.numbers[2].max())
 
 
+class Suspicion(NamedTuple):
+    cost: float  # The part's share of the proposal's cost.
+    blocks: int  # The blocks that had been run by then.
+
+
 class Verifier:
     """Its attributes hold what is known so far, also when the runs give out."""
 
@@ -50,8 +59,8 @@ class Verifier:
         self._runs, self._threshold, self._looks = runs, method.threshold, method.looks()
         self._alpha = 1 - confidence
         self.verified: Check | None = None
-        # Each part that was taken out of a proposal, with the blocks that had been run by then.
-        self.blamed: dict[Members, int] = {}
+        # Each part that seems to have spoilt a proposal by itself.
+        self.suspects: dict[Members, Suspicion] = {}
 
     def verify(self, proposal: Proposal) -> None:
         parts, core = proposal
@@ -62,6 +71,8 @@ class Verifier:
             if check.bound < self._threshold:
                 self.verified = check
                 return
+            if not check.numbers[0, check.output]:
+                return  # An output never moved in these blocks, and no part is to blame.
             parts, core = self._without_culprits(parts, check), NOTHING
 
     def _test(self, members: Members, core: Members, share: float) -> Check:
@@ -84,15 +95,18 @@ class Verifier:
         self._runs.run([(members, blocks)])
         scale = self._runs.scale(blocks)
         changes = self._runs.changes(members, blocks, scale)
-        return Check(members, blocks, fixing_error(scale.y, changes, share * self._alpha))
+        numbers = fixing_error(scale.y, changes, share * self._alpha, extrapolate=True)
+        # Blocks in which an output happens to stand still say nothing about it.
+        numbers[2, self._runs.scale(range(blocks.stop)).varies & ~scale.varies] = np.inf
+        return Check(members, blocks, numbers)
 
     def _is_hopeless(self, check: Check) -> bool:
         """Whether the same estimate would fail even at the last look."""
-        if check.cost >= self._threshold:
-            return True
+        if check.numbers[1].max() < _OPEN * self._threshold:
+            return False
         narrowing = np.sqrt(len(check.blocks) / self._looks[-1])
-        value, _, high = check.numbers
-        return bool((value ** (1 - narrowing) * high**narrowing).max() >= self._threshold)
+        value, _, high = check.numbers[:, check.numbers[0] > 0]
+        return bool((value ** (1 - narrowing) * high**narrowing >= self._threshold).any())
 
     def _without_culprits(self, parts: list[Part], check: Check) -> list[Part]:
         """Drop the parts that did most in the worst blocks, until the rest should pass."""
@@ -105,12 +119,13 @@ class Verifier:
             ]
             blame = self._blame(parts, check)
         kept = np.argsort(blame, kind="stable")[:-1]
-        if np.isfinite(check.cost):
-            kept = kept[np.cumsum(blame[kept]) * check.cost < TARGET**2 * self._threshold]
-        else:
-            kept = kept[blame[kept] < 1e-6]
+        kept = kept[
+            np.cumsum(blame[kept]) * min(check.cost, UNBOUNDED) < _RETREAT * self._threshold
+        ]
         rest = [parts[n] for n in sorted(kept)]
-        self.blamed |= {part.members: check.blocks.stop for part in parts if part not in rest}
+        for part, share in zip(parts, blame.tolist(), strict=True):
+            if part not in rest and share * check.cost > self._threshold:
+                self.suspects[part.members] = Suspicion(share * check.cost, check.blocks.stop)
         if self.verified and check.cost > self._threshold and self.verified.members - union(rest):
             self.verified = None
         return rest
