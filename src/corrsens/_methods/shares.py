@@ -19,6 +19,12 @@ from corrsens._results.notes import Note
 _VISIBLE, _NOTABLE = 1e-5, 0.01
 # The effective count of blocks from which a variance is taken to be known, however many there are.
 _ENOUGH_EFFECTIVE = 25
+# A score's distance from what the others predict has the variance 1 / P_ii in the runs, and
+# 1 - 1 / P_ii once it is fixed. Above this P_ii, fixing thus goes farther out than the runs do.
+_MOST_INFLATION = 2 + 1e-9
+# A slope counts as far as it exceeds so many standard errors. Ours: with hundreds of inputs, two
+# would often be chance.
+_SLOPE_ERRORS = 3
 
 
 def output_variance(y: Floats, resamples: Resamples) -> Floats:
@@ -34,28 +40,34 @@ def _mean_squares(y: Floats) -> Floats:
     return np.einsum("oij,oij->oj", y, y) / y.shape[1]
 
 
-def fixing_share(joint: Joint, total: Floats, nonlinear: Floats | float) -> Floats:
+def fixing_share(joint: Joint, total: Floats, linear: Floats) -> Floats:
     """The share of the variance that fixing an input can change, from its uncorrelated total.
 
     That index varies an input only as far as the others leave it free: by 1 / P_ii of its
     variance. Fixing takes away all of it. In X1 - X2 + X3 with ρ12 = 0.999, both indices of X1 are
-    tiny, and yet fixing it doubles the variance. No run goes that far, so the upper end lets the
-    `nonlinear` part of the effect grow as a square would.
+    tiny, and yet fixing it doubles the variance. So the `linear` part of the index, given with its
+    lower bound, grows by P_ii. The rest may be noise and not grow at all, or grow as a square does.
     """
-    inflation = np.diag(joint.precision)
-    numbers = total * inflation
-    numbers[2] *= 1 + nonlinear * (inflation - 1)
-    return numbers
+    inflation, (part, least) = np.diag(joint.precision), linear
+    value = total[0] * (1 + part * (inflation - 1))
+    low = total[1] * (1 + least * (inflation - 1))
+    high = total[2] * inflation * (1 + (1 - least) * (inflation - 1))
+    unseen = (inflation > _MOST_INFLATION) & ~np.isnan(high)
+    return np.stack([value, low, np.where(unseen, np.inf, high)])
 
 
-def nonlinear_share(change: Floats, step: Floats) -> Floats:
-    """The share of each input's (outputs, inputs, blocks) changes that no slope explains."""
+def linear_share(change: Floats, step: Floats) -> Floats:
+    """The share of the (outputs, inputs, blocks) changes that a slope explains, and its least."""
     # Scaling by a power of 2 loses no bit, and keeps the squares in range in any units.
     step = np.ldexp(step, -np.frexp(np.abs(step).max(axis=1, keepdims=True))[1])
-    squares = np.sum(change**2, axis=-1) * np.sum(step**2, axis=1)
-    explained = np.sum(change * step, axis=-1) ** 2
-    # An input that changes nothing has no non-linear part. A NaN stays one.
-    return np.divide(squares - explained, squares, out=np.zeros_like(squares), where=squares != 0)
+    steps, products = np.sum(step**2, axis=1), np.sum(change * step, axis=-1)
+    residuals = change - ratio(products, steps)[..., None] * step
+    # White's (1980) standard error of the products' sum.
+    error = np.sqrt(np.sum((residuals * step) ** 2, axis=-1))
+    explained = np.stack([products, np.maximum(np.abs(products) - _SLOPE_ERRORS * error, 0)]) ** 2
+    squares = np.sum(change**2, axis=-1) * steps
+    # An input that changes nothing has no linear part. A NaN stays one.
+    return np.divide(explained, squares, out=np.zeros_like(explained), where=squares != 0)
 
 
 def jansen(change: Floats, variance: Floats, resamples: Resamples) -> Floats:

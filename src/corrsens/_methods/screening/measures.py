@@ -58,9 +58,9 @@ def measure(
         if joint.dependent and FIXING_SHARE in found[-1]:
             # A normalised effect spans the input's whole variance, and a total index its own.
             own = 1 if last.representative else 1 / np.diag(joint.precision)
-            nonlinear = shares.nonlinear_share(changes[-1], last.in_scales)
+            linear = shares.linear_share(changes[-1], last.in_scales)
             found[-1][FIXING_SHARE] = shares.fixing_share(
-                joint, found[-1][FIXING_SHARE] * own, nonlinear
+                joint, found[-1][FIXING_SHARE] * own, linear
             )
         findings.add_effects(batch.names, joint.effects, joint.factors, found)
         for n, (output, values) in enumerate(batch.items()):

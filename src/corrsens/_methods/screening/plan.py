@@ -322,6 +322,8 @@ class Screening(Method):
             for pairs, unit in zip(self.pairs(joint, design), units, strict=False)
         ]
         findings = measures.measure(joint, x, y, bootstrap, steps, self.ddof, on_grid=self.on_grid)
+        if self.representative:
+            findings.draws = y.values[:, :, 0].copy()
         if self.on_grid:
             findings.notes += self._notes_on_grid(joint)
         return findings

@@ -128,7 +128,8 @@ def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Fi
                 ends = low - error_share * np.abs(low), high + error_share * np.abs(1 - high)
                 measures[name] = np.stack([value, *ends])[:, None]
             total = measures[TOTAL_ORDER]
-            measures[FIXING_SHARE] = fixing_share(joint, total, nonlinear=1.0) if n else total
+            # How much of the effect is linear is not known: perhaps all, and at least none.
+            measures[FIXING_SHARE] = fixing_share(joint, total, np.array([1.0, 0])) if n else total
         add_indices(findings, [output], joint, found)
         if not checked.fit:
             findings.notes.append(constant_note(output, values, "its indices"))

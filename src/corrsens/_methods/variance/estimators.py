@@ -24,6 +24,7 @@ def measure(
     """The indices by the estimators `first` and `total`, with their notes."""
     findings, resamples = Findings(outputs.names), bootstrap.over(len(x))
     effects = shared_pairs(joint)[: 2 if joint.dependent else 1]
+    findings.draws = outputs.values[:, :, [0, shared_size(joint)]].reshape(len(outputs.names), -1)
     last = effects[-1]
     before, after = stepped_values(joint, x, last)
     # A group's step is judged by its first member's.
@@ -36,10 +37,8 @@ def measure(
         for measures in found:
             measures[FIXING_SHARE] = measures[TOTAL_ORDER]
         if joint.dependent:
-            nonlinear = shares.nonlinear_share(
-                y.take(last.after, axis=1) - y[:, :1], (after - before).T
-            )
-            found[-1][FIXING_SHARE] = shares.fixing_share(joint, found[-1][TOTAL_ORDER], nonlinear)
+            linear = shares.linear_share(changes[-1], (after - before).T)
+            found[-1][FIXING_SHARE] = shares.fixing_share(joint, found[-1][TOTAL_ORDER], linear)
         shares.add_indices(findings, batch.names, joint, found)
         for n, (output, values) in enumerate(batch.items()):
             if scales[n] and steps_look_unrelated(values, last.before, last.after, steps):
