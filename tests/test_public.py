@@ -42,6 +42,7 @@ SIGNATURES = {
     "Result.to_latex": "output=None",
     "Result.plot": "kind=None * output=None measure=None",
     "Result.fixing": "threshold=0.01 * output=None",
+    "Result.distribution": "* output=None quantiles=() above=()",
     "Result.prioritization": "* output=None",
     "Result.variance_cutting": "target * output=None",
     "Surrogate": "",
@@ -74,6 +75,7 @@ SIGNATURES = {
     "plan_fast": "inputs samples=1025 * harmonics=4 rng=None",
     "plan_fixing": "inputs blocks=128 * sets=None at=None rng=None",
     "plan_local": "inputs at=None * relative_step=0.001",
+    "plan_propagation": "inputs samples=1024 * sampler='sobol' rng=None",
     "plan_screening": (
         "inputs blocks=100 * design='radial' scheme=None levels=None numeric_zero=None "
         "candidates=None selection='elimination' rng=None"
@@ -116,13 +118,14 @@ KEYS = {
     "factor_mapping": "samples sampler above below name",
     "fixing": "blocks sets at name",
     "find_fixable": "threshold at max_runs rarest name",
+    "propagation": "samples sampler name",
     "local": "at relative_step name",
     "model": (
         "builtin python command parameters vectorized depends_on timeout retries runs_per_call "
         "workdir"
     ),
     "analysis": "bootstrap confidence drop_failed",
-    "report": "title threshold variance_target",
+    "report": "title threshold variance_target quantiles above",
     "resources": "threads memory_mb minutes partition account",
 }
 

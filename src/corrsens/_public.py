@@ -15,6 +15,7 @@ from corrsens._methods.given.methods import (
 )
 from corrsens._methods.local import plan_local
 from corrsens._methods.plan import Plan
+from corrsens._methods.propagation import plan_propagation
 from corrsens._methods.sampling import sample
 from corrsens._methods.screening.plan import plan_screening
 from corrsens._methods.surrogates.base import Surrogate
@@ -43,6 +44,7 @@ __all__ = [
     "plan_fast",
     "plan_fixing",
     "plan_local",
+    "plan_propagation",
     "plan_screening",
     "plan_sobol",
     "sample",

@@ -36,7 +36,7 @@ def test_names_that_no_font_has_are_replaced_by_their_places_with_a_warning(monk
             wanted = r"'成本' as output 1, '温度' as input 2.*fonts-noto-cjk"
             with pytest.warns(cs.CorrsensWarning, match=wanted):
                 text = words(result.plot(kind))
-            assert "input 2" in text
+            assert "input 2" in text or kind == "distribution"
             assert "output 1" in text
 
 
@@ -46,7 +46,8 @@ def test_a_font_that_has_the_characters_is_used():
     assert not fonts._covered(fonts.DEFAULT_FAMILY, name)
     for result in results(name, name + "2"):
         for kind in plots.kinds(result, name + "2"):
-            assert name in words(result.plot(kind)).split()
+            shown = name + "2" if kind == "distribution" else name
+            assert shown in words(result.plot(kind)).split()
 
 
 def test_ordinary_names_need_no_other_font():

@@ -11,6 +11,7 @@ from support import ignoring_notes, random_correlation, read_csv
 
 import corrsens as cs
 from corrsens._files.results import save_result
+from corrsens._readers.settings import read_yaml
 from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
 from corrsens._stages.render import render
@@ -38,7 +39,7 @@ def screening(names, output="y"):
     )
 
 
-def rendered(result, folder):
+def rendered(result, folder, **files):
     save_result(folder / "result.json", result)
     np.savez(folder / "outputs.npz", notes=[])
     render(
@@ -50,6 +51,7 @@ def rendered(result, folder):
         measures=folder / "measures.csv",
         report=folder / "report.html",
         summary=folder / "answer.txt",
+        **files,
     )
     return (folder / "report.html").read_text()
 
@@ -60,7 +62,7 @@ def test_names_stay_text_in_the_report_the_table_and_the_file_names(tmp_path):
         assert f'<th scope="row">{html.escape(name)}</th>' in page
     assert "<i>" not in page
     assert page.index("What matters") < page.index("What can be fixed") < page.index("<img")
-    assert page.count(' src="') == page.count(' src="data:') == 3
+    assert page.count(' src="') == page.count(' src="data:') == 5
     written = dict.fromkeys(row["input"] for row in read_csv(tmp_path / "measures.csv"))
     assert "'=1+1" in written
     assert list(map(clean_name, written)) == NAMES
@@ -110,7 +112,7 @@ def test_the_ranking_shows_the_values_largest_first():
     (axes,) = result.plot(measure="mu_star").axes
     assert [label.get_text() for label in axes.get_yticklabels()] == ["x2", "x3", "x1"]
     assert [bar.get_width() for bar in axes.patches] == pytest.approx([3, 2, 1])
-    with pytest.raises(cs.CorrsensError, match="'ranking', 'morris', not 'effects'"):
+    with pytest.raises(cs.CorrsensError, match=r"'ranking', 'morris', .*, not 'effects'"):
         result.plot("effects")
 
 
@@ -137,6 +139,9 @@ def with_constant(x):
         ),
         (lambda: cs.plan_local(F.inputs).run(with_constant), "normalised derivative"),
         (lambda: cs.fit_pce(F.inputs, X, with_constant(X)).sobol(), "is expected to leave at most"),
+        (lambda: cs.plan_propagation(GROUPED, 64, rng=0).run(with_constant), "in 95% of the runs"),
+        (lambda: cs.plan_fixing(F.inputs, 16, rng=0).run(with_constant), "Costs do not add up"),
+        (lambda: cs.find_fixable(with_constant, F.inputs, max_runs=60), "reached max_runs"),
         (lambda: cs.delta(X, with_constant(X)), "Dummy inputs reach"),
         (lambda: cs.factor_mapping(X, F(X), above=70), "clearly more frequent"),
     ],
@@ -146,3 +151,38 @@ def test_every_kind_of_result_renders(analysis, words, tmp_path):
     assert words in rendered(result, tmp_path)
     assert len(read_csv(tmp_path / "measures.csv")) == len(result.to_frame())
     assert result.settings["method"] in repr(result)
+
+
+def test_the_report_of_a_search_gives_its_answer_and_the_entry_for_the_next_study(tmp_path):
+    idle = ["no", "1e3", "a: b", 'say "x"', "#", "β", "c\\d", "null"]
+    marginals = {name: stats.norm(1e-7 / (n + 3), 1) for n, name in enumerate(idle)}
+    inputs = cs.Inputs({"x": stats.norm(), "held": stats.norm(), **marginals}).fix({"held": 0.1})
+    result = cs.find_fixable(lambda x: {"u": x[:, 0], "v": x[:, 0] + 0.03 * x[:, 2]}, inputs)
+    files = {"verdicts": [tmp_path / "verdicts.csv"], "fixed": [tmp_path / "fixed.yaml"]}
+    page = html.unescape(rendered(result, tmp_path, **files))
+    text = (tmp_path / "answer.txt").read_text()
+    for said in (page, text, repr(result)):
+        assert "These 8 inputs can be fixed together, at these values. That costs 0." in said
+        assert f"It took {result.settings['runs']:,} runs." in said
+        assert "It costs most for 'v'" in said
+        assert "may have missed a rarer one" in said
+    assert page.index("costs plot of v") < page.index("distribution plot of v")
+    assert page.index("distribution plot of v") < page.index("What to do next")
+    assert page.count("<img") == 2 * len(result.outputs)
+    medians = {name: marginal.median() for name, marginal in marginals.items()}
+    assert read_yaml(tmp_path / "fixed.yaml")[0] == {"fixed": {"held": 0.1, **medians}}
+    written = [row["verdict"] for row in read_csv(tmp_path / "verdicts.csv")]
+    assert written == result.fixing()["verdict"].tolist()
+    sds = [float(row["high"]) for row in read_csv(tmp_path / "distribution.csv")]
+    assert sds == result.distribution()["high"].tolist()
+
+
+def test_the_chart_of_costs_puts_each_point_at_its_share():
+    f = cs.testfunctions.linear([1, 0.02, 0])
+    result = cs.plan_fixing(f.inputs, 256, rng=0).run(f)
+    (axes,) = result.plot().axes
+    ticks = {label.get_text(): label.get_position()[0] for label in axes.get_xticklabels()}
+    (fixable,) = (line for line in axes.lines if line.get_marker() == "s")
+    share = 0.01 * 10 ** (fixable.get_xdata()[0] - ticks["1%"])
+    assert share == pytest.approx(result.fixing()["share"][1])
+    assert [text.get_text() for text in axes.texts] == ["0"]

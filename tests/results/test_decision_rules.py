@@ -34,4 +34,4 @@ def test_an_input_counts_only_through_others_if_it_does_so_for_every_output():
         ("z", "correlated", FIXING_SHARE, [large, large]),
         ("z", "uncorrelated", FIXING_SHARE, [small, large]),
     ).fixing()
-    assert verdicts["only_correlated"].tolist() == [True, False]
+    assert verdicts.query("only_correlated")["input"].tolist() == ["a"]

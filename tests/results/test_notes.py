@@ -54,3 +54,14 @@ def test_a_result_survives_pickling():
     copy = pickle.loads(pickle.dumps(result))
     assert copy.fixing().equals(result.fixing())
     assert copy.to_latex() == result.to_latex()
+
+
+def test_many_notes_that_differ_in_their_inputs_become_one():
+    notes = [
+        Note("kind", "{Output} has {inputs}.", [f"y{n}"], ["ab"[n % 2], "cd"[n // 2]])
+        for n in range(4)
+    ]
+    assert len(merged(notes[:3])) == 3
+    assert list(map(str, merged(notes))) == [
+        "Each of the outputs 'y0', 'y1', 'y2', 'y3' has some of 'a', 'c', 'b', 'd'."
+    ]

@@ -10,6 +10,7 @@ from corrsens._methods.fixing.plan import Fixing
 from corrsens._methods.given.methods import Chatterjee, CramerVonMises, Delta, FactorMapping, Pawn
 from corrsens._methods.local import Local
 from corrsens._methods.plan import Method
+from corrsens._methods.propagation import Propagation
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
 from corrsens._methods.surrogates.methods import Gp, Pce
@@ -19,6 +20,7 @@ from corrsens._methods.variance.sobol import Sobol
 _CLASSES: list[type[Method]] = [
     Screening, Sobol, Fast, Pce, Gp, Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local,
     Fixing, FindFixable,
+    Propagation,
 ]  # fmt: skip
 METHODS = {method.name: method for method in _CLASSES}
 # For the replication only; a study file cannot name it.

@@ -13,6 +13,7 @@ from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
 from corrsens._errors import require_choice, require_count
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.declared import unlike_declared
 from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.data import Data, as_data
 from corrsens._outputs.outputs import Outputs
@@ -113,7 +114,13 @@ class FromData(Method):
         self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
         data = Data(joint.names, x[:, 0], Outputs(y.names, y.values[:, :, 0]), joint)
-        return self.on_data(data.checked(self.name, self.least_rows), bootstrap)
+        findings = self.on_data(self.checked(data), bootstrap)
+        findings.draws = data.y.values.copy()
+        return findings
+
+    def checked(self, data: Data) -> Data:
+        """Refuse runs that do not suit."""
+        return data.checked(self.name, self.least_rows)
 
     @abstractmethod
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings: ...
@@ -131,7 +138,7 @@ class FromData(Method):
         if inputs is not None or self.needs_distributions:
             self.check(joint_of(inputs))
         data = as_data(x, y, names, outputs, inputs, drop_failed=drop_failed)
-        return data.checked(self.name, self.least_rows)
+        return self.checked(data)
 
     def result(self, data: Data, findings: Findings, bootstrap: Bootstrap) -> Result:
         findings.notes[:0] = [
@@ -139,6 +146,9 @@ class FromData(Method):
             *self._notes_on_rows(data),
             *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
+        # Runs that contradict the declared inputs say nothing of the outputs' distribution.
+        if not unlike_declared(data):
+            findings.draws = data.y.values.copy()
         options = {name: getattr(self, name) for name in self.analysis_options}
         counts = {"runs": len(data.x) + data.dropped, "dropped_blocks": data.dropped}
         return make_result(findings, self.name, bootstrap, options | counts)

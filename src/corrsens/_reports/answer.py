@@ -1,69 +1,124 @@
 """The answer that a report leads with, and that the command line prints."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._reports.labels import leading_measure, number
+from corrsens._reports.labels import leading_measure, number, percent, statistic_cells
+from corrsens._reports.on_fixing import deciding_output, headline, next_steps, remarks
 from corrsens._results import decisions
+from corrsens._results.distribution import Statistic
 from corrsens._results.measures import FIRST_ORDER
 from corrsens._results.result import Result, estimates_of, findings_of
 
 HEADINGS = {
     "matters": "What matters",
     "fixable": "What can be fixed",
+    "harmless alone": "What is harmless alone",
     "undecided": "What is undecided",
 }
-_MOST_OUTPUTS = 12
+_MOST_OUTPUTS, _MOST_NAMES = 12, 30
+_AFTER_PROPAGATION = (
+    "To see which inputs cause this spread, use the method sobol; to see which can be fixed, "
+    "find_fixable."
+)
 
 
 class Answer(NamedTuple):
+    headline: str
     # By verdict; empty where the method cannot tell what may be fixed.
     verdicts: dict[str, list[decisions.Verdict]]
+    # The members of a verified set, with the values to fix them at.
+    values: dict[str, float]
     sentences: list[str]
+    next_steps: list[str]
 
     @property
     def only_correlated(self) -> list[str]:
         return [row.input for rows in self.verdicts.values() for row in rows if row.only_correlated]
 
     def as_text(self) -> str:
-        lines = [
-            f"{HEADINGS[verdict]}: {listing((row.input for row in rows), 30) or 'nothing'}"
-            for verdict, rows in self.verdicts.items()
-        ]
+        lines = [self.headline]
+        lines += [f"  {name} = {value:.6g}" for name, value in self.values.items()][:_MOST_NAMES]
+        if len(self.values) > _MOST_NAMES:
+            lines.append(f"  and {len(self.values) - _MOST_NAMES} more")
+        for verdict, rows in self.verdicts.items():
+            names = listing((row.input for row in rows), _MOST_NAMES)
+            lines.append(f"{HEADINGS[verdict]}: {names or 'nothing'}")
         if self.only_correlated:
-            lines.append(f"Only through their correlations: {listing(self.only_correlated, 30)}")
-        return "\n".join([*lines, *self.sentences])
+            names = listing(self.only_correlated, _MOST_NAMES)
+            lines.append(f"Only through their correlations: {names}")
+        return "\n".join([*lines, *self.sentences, *(f"Next: {step}" for step in self.next_steps)])
 
 
 def shown_outputs(result: Result) -> tuple[str, ...]:
-    """The outputs that get figures and sentences of their own."""
-    return result.outputs[:_MOST_OUTPUTS]
+    """The outputs that get figures and sentences of their own; the one that decides comes first."""
+    first = deciding_output(result) or result.outputs[0]
+    return tuple(dict.fromkeys([first, *result.outputs[:_MOST_OUTPUTS]]))[:_MOST_OUTPUTS]
 
 
-def answer(result: Result, *, threshold: float, variance_target: float | None, **_: Any) -> Answer:
-    verdicts, sentences = {}, []
-    if decisions.cost_measure(findings_of(result)):
-        rows = decisions.fixing(findings_of(result), result.outputs, threshold)
-        verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
-        if (together := sum(row.share for row in verdicts["fixable"])) > threshold:
-            sentences.append(
-                f"Each fixable input is harmless alone, but their shares add up to {together:.1%}."
-            )
-        if not result.settings["bootstrap"]:
-            sentences.append("Without intervals (bootstrap is 0), no input can be decided.")
+def answer(
+    result: Result,
+    *,
+    threshold: float,
+    variance_target: float | None = None,
+    distribution: Sequence[Statistic] = (),
+) -> Answer:
+    """A result without measures needs the `distribution` of the outputs that are shown."""
+    findings, sentences = findings_of(result), []
+    has_verdicts = decisions.cost_measure(findings) is not None
     for output in shown_outputs(result):
         first = estimates_of(result, output, FIRST_ORDER)
-        if first and not any(map(math.isnan, first[0].value)):
+        own = [row for row in distribution if row.output == output]
+        if not findings.estimates:
+            sentences.append(_on_distribution(own))
+        elif first and not any(map(math.isnan, first[0].value)):
             sentences += _on_variance(result, output, variance_target)
         elif "ranges" in result.details.get(output, {}):
             sentences += _on_mapping(result.details[output])
-        elif not verdicts:
+        elif not has_verdicts:
             sentences.append(_ranking(result, output))
-    return Answer(verdicts, sentences)
+        sentences += [_on_exceeding(row) for row in own if row.statistic.startswith("p>")]
+    if not has_verdicts:
+        steps = [] if findings.estimates else [_AFTER_PROPAGATION]
+        return Answer(sentences[0], {}, {}, sentences[1:], steps)
+    rows = decisions.fixing(findings, result.outputs, threshold)
+    verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
+    if not verdicts["harmless alone"]:
+        del verdicts["harmless alone"]
+    return Answer(
+        headline(result, rows, threshold),
+        verdicts,
+        findings.verified.values if findings.verified else {},
+        [*remarks(result, rows, threshold), *sentences],
+        next_steps(result, rows),
+    )
+
+
+def _on_distribution(rows: Sequence[Statistic]) -> str:
+    text = {name: value for name, value, _, _ in statistic_cells(rows)}
+    if text["sd"] == "0":
+        return f"{rows[0].output!r} is {text['mean']} in every run."
+    return (
+        f"{rows[0].output!r} has a mean of {text['mean']} and a standard deviation of "
+        f"{text['sd']}, and lies between {text['q0.025']} and {text['q0.975']} in 95% of the runs."
+    )
+
+
+def _on_exceeding(row: Statistic) -> str:
+    limit = row.statistic.removeprefix("p>")
+    sentence = f"{row.output!r} exceeds {limit} with a probability of {_chance(row.value)}"
+    if math.isnan(row.low):
+        return f"{sentence}."
+    return f"{sentence} ({_chance(row.low)} to {_chance(row.high)})."
+
+
+def _chance(probability: float) -> str:
+    """Near 1, what counts is how far from it."""
+    return f"{100 * probability:.6g}%" if probability > 0.99 else percent(probability)
 
 
 def _on_variance(result: Result, output: str, target: float | None) -> list[str]:

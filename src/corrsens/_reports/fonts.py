@@ -1,6 +1,7 @@
 """Fonts for names in scripts that the default font lacks, and stand-ins where none is found."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
@@ -8,7 +9,7 @@ from matplotlib.ft2font import FT2Font
 from corrsens._errors import listing
 from corrsens._results.findings import Findings
 from corrsens._results.measures import SECOND_ORDER
-from corrsens._results.result import Result, estimates_of, warn
+from corrsens._results.result import Result, estimates_of, findings_of, warn
 
 DEFAULT_FAMILY = "DejaVu Sans"
 
@@ -42,10 +43,22 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
 
 def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Result:
     """The part of a result that is about one output, under other names."""
-    findings = Findings([shown])
-    for e in estimates_of(result, output):
-        inputs = [new.get(name, name) for name in e.inputs]
-        findings.add([shown], e.effect, e.measure, inputs, e.numbers[:, None])
+    old, findings = findings_of(result), Findings([shown])
+    place = [old.position[output]]
+    for (effect, measure), (inputs, numbers, measured) in old.estimates.items():
+        if measured[place[0]]:
+            names = [new.get(name, name) for name in inputs]
+            findings.add([shown], effect, measure, names, numbers[:, place])
+    findings.draws = None if old.draws is None else old.draws[place]
+    findings.draws_fixed = None if old.draws_fixed is None else old.draws_fixed[place]
+    if old.verified:
+        findings.verified = replace(
+            old.verified,
+            output=shown if old.verified.output == output else "",
+            values={new.get(name, name): value for name, value in old.verified.values.items()},
+            groups=[new.get(name, name) for name in old.verified.groups],
+            harmless_alone=[new.get(name, name) for name in old.verified.harmless_alone],
+        )
     details = findings.details[shown] = dict(result.details.get(output, {}))
     if "profiles" in details:
         details["condition"] = shown + details["condition"].removeprefix(output)

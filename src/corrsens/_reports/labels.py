@@ -1,9 +1,11 @@
 """How estimates, details and numbers are arranged and written for people."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from corrsens._results import measures
+from corrsens._results.distribution import Statistic
 from corrsens._results.findings import Estimate
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.result import Result, estimates_of
@@ -50,6 +52,17 @@ def cells(section: list[Estimate]) -> dict[str, list[list[float] | None]]:
     return {name: [column.get(name) for column in columns] for name in max(columns, key=len)}
 
 
+def statistic_cells(rows: Sequence[Statistic]) -> list[tuple[str, str, str, str]]:
+    """The name, value, low and high of one output's statistics, as text."""
+    digits = digits_for([row.value for row in rows if row.statistic.startswith("q")])
+    cells = []
+    for _, name, *numbers in rows:
+        own = digits if name == "mean" or name.startswith("q") else 3
+        value, low, high = (number(each, own) for each in numbers)
+        cells.append((name, value, "", "") if math.isnan(numbers[1]) else (name, value, low, high))
+    return cells
+
+
 def facts(result: Result, output: str) -> list[tuple[Label, str]]:
     """The single numbers among an output's details."""
     details = result.details.get(output, {})
@@ -60,9 +73,27 @@ def facts(result: Result, output: str) -> list[tuple[Label, str]]:
     ]
 
 
+def percent(share: float, *, round_up: bool = False) -> str:
+    """Two digits of a share. An upper bound is rounded up, so that it stays one."""
+    if not math.isfinite(share):
+        return "undefined" if math.isnan(share) else "unbounded"
+    if 0 < share < 1e-6:
+        return "0.0001%" if round_up else "under 0.0001%"
+    if round_up and share > 0:
+        unit = 10.0 ** (math.floor(math.log10(share)) - 1)
+        share = math.ceil(round(share / unit, 9)) * unit
+    return f"{100 * share:,.0f}%" if share >= 0.995 else f"{100 * share:.2g}%"
+
+
+def digits_for(values: Sequence[float]) -> int:
+    """Enough digits to tell an output's quantiles apart, even if they lie far from 0."""
+    width, size = max(values) - min(values), max(map(abs, values))
+    return min(15, 3 + max(0, math.ceil(math.log10(size / width)))) if width else 6
+
+
 def number(value: float, digits: int = 3) -> str:
     if math.isnan(value):
         return "undefined"
-    if 1e3 <= abs(value) < 1e6:
+    if 10.0 ** max(3, digits - 1) <= abs(value) < 1e6:
         return f"{value:.0f}"
     return f"{value:#.{digits}g}".rstrip(".") if value else "0"

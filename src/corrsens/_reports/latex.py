@@ -5,10 +5,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from corrsens._reports.labels import cells, facts, number, sections
+from corrsens._reports.labels import cells, facts, number, sections, statistic_cells
+from corrsens._results.distribution import tail_notes
 from corrsens._results.measures import Effect
-from corrsens._results.notes import merged
-from corrsens._results.result import Result, findings_of
+from corrsens._results.notes import Note, merged
+from corrsens._results.result import Result, findings_of, statistics_of
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -67,7 +68,14 @@ def _character(character: str) -> str:
 def math_number(value: float, digits: int = 3) -> str:
     if math.isnan(value):
         return "undefined"
-    return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"{\\cdot}10^{\1\2}", number(value, digits)) + "$"
+    return _math(number(value, digits))
+
+
+def _math(text: str) -> str:
+    if text in ("", "undefined"):
+        return text
+    text = re.sub(r"e\+?(-?)0*(\d+)", r"{\\cdot}10^{\1\2}", text)
+    return "$" + text.replace("inf", r"\infty") + "$"
 
 
 def table(
@@ -109,6 +117,8 @@ def measures_table(result: Result, output: str) -> str:
     """The measures of one output, in tables that each fit on a page."""
     settings = result.settings
     own = [note for note in findings_of(result).notes if output in note.outputs or not note.outputs]
+    if not findings_of(result).estimates:
+        return _distribution_table(result, output, own)
     parts: list[str] = []
     for section in sections(result, output):
         effect = "" if section[0].effect is Effect.PLAIN else f", {section[0].effect} effect"
@@ -142,6 +152,21 @@ def measures_table(result: Result, output: str) -> str:
             for start in range(0, len(lines), _ROWS_A_TABLE)
         ]
     return "\n".join(parts)
+
+
+def _distribution_table(result: Result, output: str, notes: list[Note]) -> str:
+    settings, rows = result.settings, statistic_cells(statistics_of(result, [output]))
+    method = f"Method: {escape(settings['method'])}; {settings['runs']:,} runs."
+    if settings["bootstrap"]:
+        method += f" Low and high are the ends of {100 * settings['confidence']:g}\\% intervals."
+    notes = merged([*notes, *tail_notes(findings_of(result), [output])])
+    return table(
+        caption=f"Distribution of {escape(output)}",
+        columns="lrrr",
+        header=["Statistic", "Value", "Low", "High"],
+        groups=[[[escape(name), *map(_math, numbers)] for name, *numbers in rows]],
+        notes=[method, *(escape(str(note)) for note in notes)],
+    )
 
 
 def _interval(numbers: list[float] | None) -> str:

@@ -7,27 +7,32 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from corrsens._errors import listing, require_choice
+from corrsens._errors import CorrsensError, listing, require_choice
+from corrsens._reports.costs import draw_costs
 from corrsens._reports.fonts import legible
+from corrsens._reports.histogram import draw_histogram
 from corrsens._reports.labels import leading_measure
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
-from corrsens._results import measures
+from corrsens._results import decisions, measures
 from corrsens._results.findings import Estimate
 from corrsens._results.measures import Effect, Measure
-from corrsens._results.result import Result, estimates_of
+from corrsens._results.result import Result, estimates_of, findings_of
 
 _MOST_BARS, _MOST_PANELS = 40, 12
 
 
 def kinds(result: Result, output: str) -> list[str]:
     """The plots that this result has."""
-    estimates = estimates_of(result, output)
+    estimates, findings = estimates_of(result, output), findings_of(result)
+    cost = decisions.cost_measure(findings)
     has = {
         "mapping": "profiles" in result.details.get(output, {}),
-        "ranking": True,
+        "ranking": bool(estimates) and cost != measures.FIXING_ERROR,
         "morris": any(e.measure == measures.SIGMA for e in estimates),
         "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
+        "costs": cost is not None,
+        "distribution": findings.draws is not None,
     }
     return [kind for kind, present in has.items() if present]
 
@@ -36,8 +41,14 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
     """A figure that pyplot manages, so that ``plt.show()`` and notebooks display it."""
     import matplotlib.pyplot as plt
 
-    kind = kinds(result, output)[0] if kind is None else kind
-    require_choice("for this result, kind", kind, kinds(result, output))
+    choices = kinds(result, output)
+    # Any measure can be ranked on request, though a report of costs has no need of it.
+    if "ranking" not in choices and estimates_of(result, output):
+        choices.insert(len(choices) if measure is None else 0, "ranking")
+    kind = choices[0] if kind is None else kind
+    require_choice("for this result, kind", kind, choices)
+    if measure is not None and kind in ("costs", "distribution"):
+        raise CorrsensError(f"the plot {kind!r} takes no measure")
     if measure is not None:
         require_choice(
             "measure", measure, dict.fromkeys(e.measure.name for e in estimates_of(result, output))
@@ -49,12 +60,23 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
 
 
 def draw(
-    figure: Figure, result: Result, kind: str, output: str, measure: str | None = None
+    figure: Figure,
+    result: Result,
+    kind: str,
+    output: str,
+    measure: str | None = None,
+    threshold: float | None = None,
 ) -> Figure:
     """Draw into `figure`. Warns of names that no installed font can show."""
     result, output, families = legible(result, output)
     with mpl.rc_context({"font.family": [*mpl.rcParams["font.family"], *families]}):
-        _PLOTS[kind](figure, result, output, measures.MEASURES[measure] if measure else None)
+        if kind == "costs":
+            threshold = threshold or decisions.own_threshold(findings_of(result))
+            draw_costs(figure, result, output, threshold)
+        elif kind == "distribution":
+            draw_histogram(figure, result, output)
+        else:
+            _PLOTS[kind](figure, result, output, measures.MEASURES[measure] if measure else None)
     return figure
 
 

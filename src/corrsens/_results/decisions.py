@@ -22,6 +22,7 @@ from corrsens._results.measures import (
 from corrsens._results.verified import VerifiedSet
 
 _MOST_SUBSETS = 50_000
+DEFAULT_THRESHOLD = 0.01
 
 
 class Verdict(NamedTuple):
@@ -52,25 +53,49 @@ def cost_measure(findings: Findings) -> Measure | None:
     return next((each for each in (FIXING_ERROR, FIXING_SHARE) if each in present), None)
 
 
-def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
-    require_between("threshold", threshold, 0, 1)
+def own_threshold(findings: Findings) -> float:
+    """That of the search, or else the default."""
+    return findings.verified.threshold if findings.verified else DEFAULT_THRESHOLD
+
+
+def costs(findings: Findings, outputs: Sequence[str]) -> tuple[list[str], tuple[str, ...], Floats]:
+    """The outputs that have a say, the inputs, and the (3, outputs, inputs) costs of fixing."""
     measure = cost_measure(findings)
-    shares = [e for output in outputs for e in findings.select(output, measure)] if measure else []
-    if not shares:
+    if measure is None:
         raise CorrsensError(
             "this method does not show whether an input can be fixed; use find_fixable, fixing, "
             "screening or sobol"
         )
+    # Fixing leaves the other inputs as they are, as the uncorrelated effect does.
+    effect = Effect.PLAIN if (Effect.PLAIN, measure) in findings.estimates else Effect.UNCORRELATED
+    inputs, numbers, _ = findings.estimates[effect, measure]
+    numbers = numbers[:, [findings.position[output] for output in outputs]]
     # Nothing moves a constant output, so it has no say. Its numbers are all undefined.
-    shares = [e for e in shares if not np.isnan(e.numbers).all()] or shares
-    numbers = np.array([e.numbers for e in shares])
+    has_say = ~np.isnan(numbers).all(axis=(0, 2))
+    if not has_say.any():
+        return list(outputs), inputs, numbers
+    return list(itertools.compress(outputs, has_say.tolist())), inputs, numbers[:, has_say]
+
+
+def deciding_outputs(findings: Findings) -> dict[str, str]:
+    """For each input, the output for which fixing it costs most, if it costs anything."""
+    outputs, inputs, (value, _, _) = costs(findings, findings.outputs)
+    places = np.argmax(np.where(np.isnan(value), np.inf, value), axis=0)
+    return {name: outputs[places[i]] for i, name in enumerate(inputs) if value[places[i], i] > 0}
+
+
+def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
+    require_between("threshold", threshold, 0, 1)
+    _, inputs, numbers = costs(findings, outputs)
     # One large effect is enough to matter, but all must be known and small for a fixing.
-    share, low, high = numbers[:, 0].max(0), np.fmax.reduce(numbers[:, 1]), numbers[:, 2].max(0)
+    share, low, high = numbers[0].max(0), np.fmax.reduce(numbers[1]), numbers[2].max(0)
     verdicts = np.select([high < threshold, low > threshold], ["fixable", "matters"], "undecided")
-    direct = numbers[[e.effect is not Effect.CORRELATED for e in shares], 2].max(0)
-    only_correlated = (direct < threshold) & (high >= threshold)
+    only_correlated = np.zeros(len(inputs), dtype=bool)
+    if full := findings.estimates.get((Effect.CORRELATED, FIXING_SHARE)):
+        places = [findings.position[output] for output in outputs]
+        only_correlated = (share < threshold) & (full.numbers[1, places] > threshold).any(axis=0)
     columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
-    rows = list(map(Verdict, shares[0].inputs, *columns))
+    rows = list(map(Verdict, inputs, *columns))
     if verified := findings.verified:
         as_searched = threshold == verified.threshold and len(outputs) == len(findings.outputs)
         rows = [
@@ -85,7 +110,7 @@ def _after_search(
 ) -> str:
     """Only the members of the verified set are fixable, and only down to its bound."""
     is_as_lenient = threshold >= verified.threshold
-    if row.input in verified.values and (is_as_lenient or verified.bound < threshold):
+    if row.input in verified and (is_as_lenient or verified.bound < threshold):
         return "fixable"
     if row.input in verified.harmless_alone and is_as_lenient:
         return "harmless alone"

@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 
 from corrsens._errors import listing
 
+# More notes than this that differ in their inputs too are joined, at the price of some detail.
+_MOST_ALIKE = 3
+
 
 @dataclass(frozen=True)
 class Note:
@@ -29,6 +32,8 @@ class Note:
     figures: Sequence[float] = ()
     # False for what is too slight for a `CorrsensWarning`.
     warning: bool = True
+    # True where it holds for other ones of the inputs in each output.
+    inputs_differ: bool = False
 
     def __str__(self) -> str:
         several, names = len(self.outputs) > 1, listing(self.outputs)
@@ -40,7 +45,7 @@ class Note:
             bare="it" if several else "".join(self.outputs),
             it="each" if several else "it",
             its="their" if several else "its",
-            inputs=listing(self.inputs),
+            inputs=("some of " if self.inputs_differ else "") + listing(self.inputs),
             figure=_Span(self.figures),
         )
 
@@ -55,16 +60,24 @@ class _Span:
 
 
 def merged(notes: Iterable[Note]) -> list[Note]:
-    """Join the notes that differ only in their outputs and figures, and put warnings first."""
-    alike: dict[object, list[Note]] = {}
+    """Join the notes that differ only in their subjects and figures, and put warnings first."""
+    alike: dict[object, dict[tuple[str, ...], list[Note]]] = {}
     for note in sorted(notes, key=lambda note: not note.warning):
-        key = note.kind, note.template, tuple(note.inputs), note.warning
-        alike.setdefault(key, []).append(note)
-    return [
-        replace(
-            group[0],
-            outputs=[output for note in group for output in note.outputs],
-            figures=[figure for note in group for figure in note.figures],
-        )
-        for group in alike.values()
-    ]
+        by_inputs = alike.setdefault((note.kind, note.template, note.warning), {})
+        by_inputs.setdefault(tuple(note.inputs), []).append(note)
+    joined = []
+    for by_inputs in alike.values():
+        groups = [_joined(group) for group in by_inputs.values()]
+        if len(groups) > _MOST_ALIKE and all(note.outputs for note in groups):
+            groups = [replace(_joined(groups), inputs_differ=True)]
+        joined += groups
+    return joined
+
+
+def _joined(notes: Sequence[Note]) -> Note:
+    return replace(
+        notes[0],
+        outputs=list(dict.fromkeys(output for note in notes for output in note.outputs)),
+        inputs=list(dict.fromkeys(name for note in notes for name in note.inputs)),
+        figures=[figure for note in notes for figure in note.figures],
+    )

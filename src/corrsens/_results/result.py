@@ -6,8 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from corrsens._arrays import as_floats
 from corrsens._errors import CorrsensError, CorrsensWarning, listing, require_choice
 from corrsens._results import decisions
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.caveats import caveats, on_verified_set
+from corrsens._results.distribution import Statistic, statistics, tail_notes
 from corrsens._results.findings import Estimate, Findings
 from corrsens._results.measures import MEASURES, Measure
 from corrsens._results.notes import merged
@@ -16,12 +20,9 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from corrsens._results.bootstrap import Bootstrap
-
 COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
-_ROWS_IN_REPR = 120
 # `fixing` knows this very object, and so tells its default from a 0.01 that was asked for.
-_UNSET_THRESHOLD = float("0.01")
+_UNSET_THRESHOLD = float(str(decisions.DEFAULT_THRESHOLD))
 
 
 class Result:
@@ -29,7 +30,7 @@ class Result:
 
     Every analysis returns one; it is not made directly. Print it for an overview. `to_frame`,
     `to_latex` and `plot` give the numbers, `fixing`, `prioritization` and `variance_cutting` the
-    decisions, and `notes` what needs care.
+    decisions, `distribution` the outputs' uncertainty, and `notes` what needs care.
 
     Examples
     --------
@@ -191,10 +192,10 @@ class Result:
 
         Parameters
         ----------
-        kind : {"ranking", "morris", "effects", "mapping"}, optional
-            Bars with intervals; σ against μ*; the correlated against the uncorrelated effect; or
-            the ranges that `factor_mapping` found. The default is the ranking, or the mapping for
-            factor mapping.
+        kind : {"ranking", "morris", "effects", "mapping", "costs", "distribution"}, optional
+            Bars with intervals; σ against μ*; the correlated against the uncorrelated effect; the
+            ranges that `factor_mapping` found; the costs of fixing against the threshold; or the
+            output's histogram. The default is the ranking, or else what the method is about.
         output : str, optional
             The name of the output; by default the first.
         measure : str, optional
@@ -232,19 +233,22 @@ class Result:
         Parameters
         ----------
         threshold : float, default 0.01
-            The share of the output's variance below which an input does not matter.
+            The share of the output's variance that fixing may cost. For the result of
+            `find_fixable`, the default is the threshold of that search.
         output : str, optional
             The name of one output. Without it, an input must be fixable for all outputs.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each ``input``, with the largest share first. ``share`` is the share of the
-            output's variance that the input accounts for, the larger of the two effects', with its
-            interval from ``low`` to ``high``. The ``verdict`` is ``"fixable"`` if the whole
-            interval is below `threshold`, ``"matters"`` if it is above, and else ``"undecided"``.
-            ``only_correlated`` marks an input whose uncorrelated effect is small: it counts only
-            for the inputs that move with it.
+            A row for each ``input``, with the largest share first. ``share`` is the cost of fixing
+            that input alone, as a share of the variance, with its interval from ``low`` to
+            ``high``. `find_fixable` and `plan_fixing` measure it; other methods infer it. The
+            ``verdict`` is ``"fixable"`` if the whole interval is below `threshold`, ``"matters"``
+            if it is above, and else ``"undecided"``. After a search, ``"fixable"`` marks the
+            members of the verified set, and ``"harmless alone"`` a cheap input outside it.
+            ``only_correlated`` marks an input that does little itself, but moves with inputs that
+            matter. The frame prints with all rows, and with the caveats in ``attrs["notes"]``.
 
         Raises
         ------
@@ -268,14 +272,80 @@ class Result:
            x2   0.36 matters
            x3   0.00 fixable
         """
-        verified = self._findings.verified
-        if verified and threshold is _UNSET_THRESHOLD:
-            threshold = verified.threshold
-        if not verified and not self._settings["bootstrap"]:
+        from corrsens._results.verdict_frame import VerdictFrame
+
+        if threshold is _UNSET_THRESHOLD:
+            threshold = decisions.own_threshold(self._findings)
+        if not self._findings.verified and not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
         outputs = self.outputs if output is None else [self._output(output)]
         rows = decisions.fixing(self._findings, outputs, threshold)
-        return _frame(rows, decisions.Verdict._fields)
+        frame = VerdictFrame(rows, columns=list(decisions.Verdict._fields))
+        frame.attrs["notes"] = caveats(self._findings, rows, self._settings)
+        if (verified := self._findings.verified) and verified.values:
+            frame.attrs["notes"].insert(0, on_verified_set(verified))
+        return frame
+
+    def distribution(
+        self,
+        *,
+        output: str | None = None,
+        quantiles: float | Sequence[float] = (),
+        above: float | Sequence[float] = (),
+    ) -> "pd.DataFrame":
+        """Describe how uncertain the outputs are.
+
+        It takes those runs that are draws from the inputs' joint distribution. A table of runs
+        whose inputs have no declared distribution is taken to hold such draws.
+
+        Parameters
+        ----------
+        output : str, optional
+            The name of one output; by default all.
+        quantiles : float or sequence of float, optional
+            Further quantiles, as probabilities between 0 and 1.
+        above : float or sequence of float, optional
+            Values of the output. The probability of exceeding 5 is the statistic ``p>5``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``output``, ``statistic``, ``value``, ``low`` and ``high``. The statistics
+            are ``mean``, ``sd``, ``skewness``, the quantiles ``q0.025``, ``q0.05``, ``q0.25``,
+            ``q0.5``, ``q0.75``, ``q0.95`` and ``q0.975``, and those asked for. An end of an
+            interval is infinite where the draws are too few to set it.
+
+        Raises
+        ------
+        CorrsensError
+            If the runs hold no such draws: those of trajectories, the single stream, `plan_fast`
+            and `plan_local`, and a table that contradicts the declared inputs.
+
+        Warns
+        -----
+        CorrsensWarning
+            If a heavy tail makes the intervals of the sd and the skewness doubtful.
+
+        See Also
+        --------
+        plan_propagation : A plan for this alone.
+
+        Examples
+        --------
+        4 x1 + 3 x2 is normal with a standard deviation of 5, so its 97.5% quantile is 9.8.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3])
+        >>> frame = cs.plan_sobol(f.inputs, 8192, rng=0).run(f).distribution()
+        >>> frame.query("statistic in ['sd', 'q0.975']")["value"].round(1).tolist()
+        [5.0, 9.8]
+        """
+        outputs = self.outputs if output is None else [self._output(output)]
+        levels = as_floats(quantiles, "quantiles").ravel().tolist()
+        rows = statistics_of(self, outputs, levels, as_floats(above, "above").ravel().tolist())
+        for note in tail_notes(self._findings, outputs):
+            warn(str(note))
+        return _frame(rows, Statistic._fields)
 
     def prioritization(self, *, output: str | None = None) -> "pd.DataFrame":
         """Say which input to learn first.
@@ -380,25 +450,13 @@ class Result:
         return output
 
     def __repr__(self) -> str:
-        step = f", {self._settings['step']} step" if "step" in self._settings else ""
-        frame = self.to_frame()
-        index = [key for key in ("output", "effect") if frame[key].nunique() > 1] + ["input"]
-        table = frame.set_index([*index, "measure"])["value"].unstack(sort=False)
-        text = table.rename_axis(columns=None).to_string(
-            float_format="{:.4g}".format, na_rep="-", max_rows=_ROWS_IN_REPR
-        )
-        facts = [
-            f"{key} of {output!r}: {value:.4g}"
-            for output, details in self.details.items()
-            for key, value in details.items()
-            if isinstance(value, int | float)
-        ]
-        head = f"Result of {self._settings['method']}: {self._settings['runs']:,} runs{step}"
-        return "\n".join([head, text, *facts[:_ROWS_IN_REPR], *(f"Note: {n}" for n in self.notes)])
+        from corrsens._reports.overview import overview
+
+        return overview(self)
 
 
 def make_result(
-    findings: Findings, method: str, bootstrap: "Bootstrap", settings: dict[str, Any]
+    findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
 ) -> Result:
     """Issue the warnings among the notes, and close the findings into a result."""
     for note in merged(findings.notes):
@@ -419,6 +477,17 @@ def estimates_of(
     """`Findings.select`, where a measure may be given by its name."""
     chosen = MEASURES[measure] if isinstance(measure, str) else measure
     return findings_of(result).select(output, chosen)
+
+
+def statistics_of(
+    result: Result,
+    outputs: Sequence[str],
+    quantiles: Sequence[float] = (),
+    above: Sequence[float] = (),
+) -> list[Statistic]:
+    """The rows of `Result.distribution`, at the result's own level of confidence."""
+    bootstrap = Bootstrap(result.settings["bootstrap"], result.settings["confidence"])
+    return statistics(findings_of(result), outputs, bootstrap, quantiles, above)
 
 
 def rows_of(result: Result) -> Iterator[tuple[Any, ...]]:

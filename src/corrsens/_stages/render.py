@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from corrsens._errors import collecting_notes
 from corrsens._files.arrays import load_arrays
-from corrsens._files.atomic import write_csv, write_text
+from corrsens._files.atomic import csv_text, write_csv, write_text
 from corrsens._files.ledger import Ledger
 from corrsens._files.results import load_result
 from corrsens._files.results_folder import file_stems, withdraw_results
@@ -23,11 +23,16 @@ from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.latex import measures_table
 from corrsens._results import decisions
-from corrsens._results.result import COLUMNS, Result, findings_of, rows_of
+from corrsens._results.distribution import Statistic, tail_notes
+from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 from corrsens._stages.settings import RenderSettings
 from corrsens._version import __version__
 
 _TEMPLATE = Path(plots.__file__).with_name("report.html.jinja")
+_NO_DRAWS = (
+    "report.quantiles and report.above have no answer: these runs are no sample of the inputs' "
+    "joint distribution. Use the method propagation."
+)
 
 
 def render(
@@ -48,40 +53,53 @@ def render(
     The LaTeX tables and the figures vary with the method, so no rule names them.
     """
     found, runs, asked = load_result(result), load_arrays(outputs), settings.report
-    stems = file_stems(found.outputs)
+    findings, stems = findings_of(found), file_stems(found.outputs)
+    threshold = findings.verified.threshold if findings.verified else asked.threshold
     files = {
         home / f"tables/{stem}.tex": measures_table(found, output).encode()
         for output, stem in stems.items()
     }
     pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(found)}
     wanted = [(output, kind) for output in pictures for kind in plots.kinds(found, output)]
-    on_figures: dict[str, None] = {}
+    notes = [*runs["notes"].tolist(), *found.notes]
     # Drawing takes most of a quick study's time. A process more than cores evens out their ends.
     context = multiprocessing.get_context("fork")
     with ProcessPoolExecutor(min(len(wanted), cores + 1), context) as pool:
-        drawn = pool.map(partial(_draw, found), wanted)
-        for (output, kind), (pdf, png, notes) in zip(wanted, drawn, strict=True):
+        drawn = pool.map(partial(_draw, found, threshold), wanted)
+        for (output, kind), (pdf, png, on_figure) in zip(wanted, drawn, strict=True):
             files[home / f"figures/{stems[output]}-{kind}.pdf"] = pdf
             files[home / f"figures/{stems[output]}-{kind}.png"] = png
             pictures[output][kind] = base64.b64encode(png).decode()
-            on_figures |= dict.fromkeys(notes)
+            notes += on_figure
+    distribution: list[Statistic] = []
+    if findings.draws is not None:
+        distribution = statistics_of(found, found.outputs, asked.quantiles, asked.above)
+        files[home / "distribution.csv"] = csv_text(Statistic._fields, distribution).encode()
+        notes += map(str, tail_notes(findings, found.outputs))
+    elif asked.quantiles or asked.above:
+        notes.append(_NO_DRAWS)
     withdraw_results(home)
     Ledger(home).write(files)
     write_csv(measures, COLUMNS, rows_of(found))
-    verified = findings_of(found).verified
-    threshold = verified.threshold if verified else asked.threshold
     for path in verdicts:
-        rows = decisions.fixing(findings_of(found), found.outputs, threshold)
+        rows = decisions.fixing(findings, found.outputs, threshold)
         write_csv(path, decisions.Verdict._fields, rows)
     for path in fixed:
         write_text(path, fixed_entry(found))
-    said = answer(found, threshold=threshold, variance_target=asked.variance_target)
-    notes = [*runs["notes"].tolist(), *found.notes, *on_figures]
-    write_text(summary, "\n".join([said.as_text(), *(f"Note: {note}" for note in notes), ""]))
+    shown = [row for row in distribution if row.output in pictures]
+    said = answer(
+        found, threshold=threshold, variance_target=asked.variance_target, distribution=shown
+    )
+    notes = list(dict.fromkeys(notes))
+    lines = [said.as_text(), *(f"Note: {note}" for note in notes), ""]
+    write_text(summary, "\n".join(lines))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         result=found,
         answer=said,
+        is_search=findings.verified is not None,
+        deciding=decisions.deciding_outputs(findings) if said.verdicts else {},
+        distribution=shown,
         notes=[*settings.notes, *notes],
         headings=HEADINGS,
         pictures=pictures,
@@ -98,11 +116,13 @@ def render(
     return list(files)
 
 
-def _draw(result: Result, figure_of: tuple[str, str]) -> tuple[bytes, bytes, list[str]]:
+def _draw(
+    result: Result, threshold: float, figure_of: tuple[str, str]
+) -> tuple[bytes, bytes, list[str]]:
     """The figure of an output and a kind, as PDF and PNG, and the notes on it."""
     output, kind = figure_of
     with collecting_notes() as notes, style.styled():
-        figure = plots.draw(Figure(), result, kind, output)
+        figure = plots.draw(Figure(), result, kind, output, threshold=threshold)
         return style.as_bytes(figure, "pdf"), style.as_bytes(figure, "png"), notes
 
 

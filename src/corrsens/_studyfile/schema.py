@@ -14,6 +14,7 @@ from corrsens._runs.store import FORMAT
 
 Word = pydantic.BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 OneOrMore = pydantic.BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Listed = pydantic.BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Texts = Annotated[list[str], OneOrMore]
 Count = Annotated[Whole, Field(ge=1)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
@@ -48,6 +49,8 @@ class ReportSection(Section):
     title: str | None = None
     threshold: Share = 0.01
     variance_target: Share | None = None
+    quantiles: Annotated[list[Share], Listed] = []
+    above: Annotated[list[Annotated[Number, Field(allow_inf_nan=False)]], Listed] = []
 
 
 class ResourcesSection(Section):

@@ -1,0 +1,57 @@
+"""A result as text, for `print`."""
+
+from corrsens._reports.answer import answer, shown_outputs
+from corrsens._reports.labels import statistic_cells
+from corrsens._results import decisions
+from corrsens._results.distribution import tail_notes
+from corrsens._results.result import Result, findings_of, statistics_of
+
+_MOST_ROWS = 120
+
+
+def overview(result: Result) -> str:
+    findings, settings, notes = findings_of(result), result.settings, list(result.notes)
+    step = f", {settings['step']} step" if "step" in settings else ""
+    lines = [f"Result of {settings['method']}: {settings['runs']:,} runs{step}"]
+    threshold = decisions.own_threshold(findings)
+    if not findings.estimates:
+        lines += _distribution(result)
+        notes += map(str, tail_notes(findings, result.outputs))
+    elif decisions.cost_measure(findings):
+        lines += [answer(result, threshold=threshold).as_text(), _measures(result)]
+    else:
+        lines.append(_measures(result))
+    facts = [
+        f"{key} of {output!r}: {value:.4g}"
+        for output, details in result.details.items()
+        for key, value in details.items()
+        if isinstance(value, int | float)
+    ]
+    return "\n".join([*lines, *facts[:_MOST_ROWS], *(f"Note: {note}" for note in notes)])
+
+
+def _measures(result: Result) -> str:
+    frame = result.to_frame()
+    index = [key for key in ("output", "effect") if frame[key].nunique() > 1] + ["input"]
+    table = frame.set_index([*index, "measure"])["value"].unstack(sort=False)
+    text: str = table.rename_axis(columns=None).to_string(
+        float_format="{:.4g}".format, na_rep="-", max_rows=_MOST_ROWS
+    )
+    return text
+
+
+def _distribution(result: Result) -> list[str]:
+    import pandas as pd
+
+    outputs = shown_outputs(result)
+    rows = statistics_of(result, outputs)
+    cells = [
+        (output, *cell)
+        for output in outputs
+        for cell in statistic_cells([row for row in rows if row.output == output])
+    ]
+    said = answer(result, threshold=decisions.DEFAULT_THRESHOLD, distribution=rows)
+    lines = [said.as_text(), pd.DataFrame(cells, columns=rows[0]._fields).to_string(index=False)]
+    if len(outputs) < len(result.outputs):
+        lines.append(f"distribution() has all {len(result.outputs):,} outputs.")
+    return lines

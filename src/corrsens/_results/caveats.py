@@ -1,0 +1,56 @@
+"""What a reader of the verdicts must know: what the runs have not seen, and what a share means."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from corrsens._errors import listing
+from corrsens._results.decisions import Verdict, cost_measure
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIXING_SHARE
+from corrsens._results.verified import VerifiedSet
+
+DIRECT_CHECK = (
+    "These verdicts are inferred from indices, for each input alone; no run has fixed one. To "
+    "measure the cost, use find_fixable, or fixing (plan_fixing) for inputs of your choice."
+)
+
+
+def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, Any]) -> list[str]:
+    notes = []
+    if large := [row.input for row in rows if row.share > 1]:
+        notes.append(
+            f"The share of {listing(large)} is above 1 (100%): by that estimate, fixing moves the "
+            f"output by more than its standard deviation. That can happen, as where correlated "
+            f"inputs offset each other."
+        )
+    if cost_measure(findings) != FIXING_SHARE:
+        return notes
+    if unbounded := [row.input for row in rows if row.high == math.inf and row.share >= 0]:
+        notes.append(
+            f"The other inputs largely determine {listing(unbounded)}. Fixing such an input leads "
+            f"where no run has been, so its share has no upper bound, however many runs are added."
+        )
+    if still := [row.input for row in rows if row.share == 0]:
+        notes.append(_on_zeros(still, settings))
+    return [*notes, DIRECT_CHECK]
+
+
+def on_verified_set(verified: VerifiedSet) -> str:
+    """Why a member's own row need not show it to be fixable."""
+    return (
+        f"The search verified {len(verified.values)} of the inputs as one set, at a cost of "
+        f"{verified.cost:.3g} and at most {verified.bound:.3g}. The rows are for each input alone, "
+        f"from few runs (inf: too few for a bound) or from none (NaN)."
+    )
+
+
+def _on_zeros(inputs: Sequence[str], settings: Mapping[str, Any]) -> str:
+    if settings["method"] not in ("screening", "sobol"):
+        return f"The estimated effect of {listing(inputs)} is zero; a rare one may be unseen."
+    blocks = settings.get("blocks", settings.get("samples", 0)) - settings.get("dropped_blocks", 0)
+    # The rule of three: what has a chance of 3/n shows in n trials with a chance of 95%.
+    return (
+        f"All changes were zero when {listing(inputs)} moved alone. An effect that shows in fewer "
+        f"than about 3 of {blocks:,} cases may have been missed."
+    )

@@ -1,0 +1,177 @@
+"""The outputs' distributions, from (outputs, n) values at independent draws of the inputs."""
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtr, betaincinv, ndtri, stdtrit
+
+from corrsens._arrays import Bools, Floats
+from corrsens._errors import CorrsensError, require_between
+from corrsens._results.bootstrap import Bootstrap, Resamples, ratio, without_interval
+from corrsens._results.findings import Findings
+from corrsens._results.notes import Note
+
+QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
+# Outputs are taken in batches of about so many values.
+_CELLS = 2**18
+# Ours; docs/mathematics.md has their calibration. A tail is heavy if the farthest draw has this
+# share of the sum of squares, and lies where a normal sample reaches only with this probability.
+_HEAVY_SHARE, _HEAVY_CHANCE = 0.005, 0.005
+_LEAST_FOR_SKEWNESS = 1000
+
+
+class Statistic(NamedTuple):
+    output: str
+    statistic: str
+    value: float
+    low: float
+    high: float
+
+
+def statistics(
+    findings: Findings,
+    outputs: Sequence[str],
+    bootstrap: Bootstrap,
+    quantiles: Sequence[float] = (),
+    above: Sequence[float] = (),
+) -> list[Statistic]:
+    """The moments, the usual and the further `quantiles`, and the probabilities to be `above`."""
+    if findings.draws is None:
+        raise CorrsensError(
+            "these runs are no sample of the inputs' joint distribution, so they do not show the "
+            "output's; use propagation (plan_propagation), find_fixable, fixing, sobol, or "
+            "screening with the radial design"
+        )
+    for level in quantiles:
+        require_between("a quantile", level, 0, 1)
+    for limit in above:
+        require_between("above", limit)
+    levels, limits = sorted({*QUANTILES, *quantiles}), list(dict.fromkeys(above))
+    names = ["mean", "sd", "skewness"]
+    names += [f"q{_plain(level)}" for level in levels] + [f"p>{_plain(each)}" for each in limits]
+    n, tail = findings.draws.shape[1], (1 - bootstrap.confidence) / 2
+    resamples, size = bootstrap.over(n), max(1, _CELLS // max(n, bootstrap.resamples))
+    rows = []
+    for start in range(0, len(outputs), size):
+        batch = outputs[start : start + size]
+        y = findings.draws[[findings.position[output] for output in batch]]
+        ordered = np.sort(y, axis=1)
+        columns = _moments(y, resamples, tail)
+        columns += [_quantile(ordered, level, tail) for level in levels]
+        columns += [_exceedance(y, limit, tail) for limit in limits]
+        numbers = np.array(columns).transpose(2, 0, 1)  # (outputs, statistics, 3)
+        if not bootstrap.resamples:
+            numbers[..., 1:] = np.nan
+        for output, table in zip(batch, numbers.tolist(), strict=True):
+            rows += [Statistic(output, name, *row) for name, row in zip(names, table, strict=True)]
+    return rows
+
+
+def tail_notes(findings: Findings, outputs: Sequence[str]) -> list[Note]:
+    """Say which outputs have moments that rest on a few draws."""
+    assert findings.draws is not None
+    z, _, _ = _standardized(findings.draws[[findings.position[output] for output in outputs]])
+    heavy = list(itertools.compress(outputs, _heavy_ends(z).any(axis=0).tolist()))
+    text = (
+        "{Output} has a heavy tail or a rare event, so the interval of the sd may be too narrow, "
+        "and that of the skewness is open. Those of quantiles and probabilities hold all the same."
+    )
+    return [Note("heavy_moments", text, heavy)] if heavy else []
+
+
+def _heavy_ends(z: Floats) -> Bools:
+    """Whether the lower and the upper tail of standardised values is heavy, as (2, outputs)."""
+    n = z.shape[1]
+    limit = max((_HEAVY_SHARE * n) ** 0.5, -ndtri(_HEAVY_CHANCE / (2 * n)))
+    return np.stack([z.min(axis=1) < -limit, z.max(axis=1) > limit])
+
+
+def _plain(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _standardized(y: Floats) -> tuple[Floats, Floats, Floats]:
+    """Values with mean 0 and variance 1, or all 0, with each output's mean and sd."""
+    width = np.ptp(y, axis=1)
+    mean = np.where(width > 0, y.mean(axis=1), y[:, 0])
+    # Dividing by the range first keeps the squares finite in any units.
+    z = (y - mean[:, None]) / np.where(width > 0, width, 1)[:, None]
+    spread = z.std(axis=1)
+    return z / np.where(spread > 0, spread, 1)[:, None], mean, width * spread
+
+
+def _moments(y: Floats, resamples: Resamples, tail: float) -> list[Floats]:
+    """The (3, outputs) mean, sd and skewness."""
+    (z, mean, sd), n = _standardized(y), y.shape[1]
+    # The moments about 0 of each resample, and from these those about its own mean.
+    a1, a2, a3, a4, a5, a6 = resamples.means(np.cumprod([z] * 6, axis=0)).swapaxes(0, 1)
+    m2 = a2 - a1**2
+    m2 = np.where(m2 > 1e-12 * a2, m2, 0.0)  # Rounding leaves a trace in a constant resample.
+    m3 = a3 - 3 * a1 * a2 + 2 * a1**3
+    m4 = a4 - 4 * a1 * a3 + 6 * a1**2 * a2 - 3 * a1**4
+    m5 = a5 - 5 * a1 * a4 + 10 * a1**2 * a3 - 10 * a1**3 * a2 + 4 * a1**5
+    m6 = a6 - 6 * a1 * a5 + 15 * a1**2 * a4 - 20 * a1**3 * a3 + 15 * a1**4 * a2 - 5 * a1**6
+    # n times the variance of the skewness, by the delta method.
+    of_skewness = (
+        ratio(m6 - 6 * m2 * m4 + 9 * m2**3, m2**3)
+        - ratio(3 * m3 * (m5 - 4 * m2 * m3), m2**4)
+        + ratio(9 * m3**2 * (m4 - m2**2), 4 * m2**5)
+    )
+    # Bonett's (2006) term keeps this one positive for two equally frequent values.
+    of_variance = m4 - m2**2 * (n - 3) / n
+    shift, variance, skewness = (
+        _studentized(draws, np.sqrt(np.abs(spread) / n), n, tail)
+        for draws, spread in [(a1, m2), (m2, of_variance), (ratio(m3, m2**1.5), of_skewness)]
+    )
+    # Draws that are still to come can move a third moment by any amount. A small sample that is
+    # clearly skewed has mostly not seen its tail yet.
+    is_open = _heavy_ends(z)
+    if n < _LEAST_FOR_SKEWNESS:
+        is_open |= np.stack([skewness[2] < 0, skewness[1] > 0])
+    skewness[1:] = np.where(is_open, [[-np.inf], [np.inf]], skewness[1:])
+    means = mean + sd * (shift - shift[0])
+    sds = sd * np.sqrt(np.maximum(variance, 0) * (n / (n - 1) if n > 1 else np.nan))
+    return [means, sds, skewness]
+
+
+def _studentized(draws: Floats, errors: Floats, n: int, tail: float) -> Floats:
+    """The bootstrap-t interval (Efron and Tibshirani 1993), joined with Student's.
+
+    `draws` and their standard `errors` are (1 + resamples, outputs), with the data's first.
+    A constant resample has no t. If there are many, as with a rare event, an end is infinite.
+    """
+    if len(draws) == 1:
+        return without_interval(draws[0])
+    change, error = draws[1:] - draws[0], np.where(errors[0] > 0, errors[0], np.nan)
+    t = ratio(change, errors[1:])
+    upward = np.where(np.isnan(t), np.where(change < 0, -np.inf, np.inf), t)
+    downward = np.where(np.isnan(t), np.where(change > 0, np.inf, -np.inf), t)
+    least = -stdtrit(n - 1, tail)
+    below = np.maximum(np.quantile(upward, 1 - tail, axis=0, method="higher"), least)
+    over = np.maximum(-np.quantile(downward, tail, axis=0, method="lower"), least)
+    return np.stack([draws[0], draws[0] - below * error, draws[0] + over * error])
+
+
+def _quantile(ordered: Floats, level: float, tail: float) -> Floats:
+    """A quantile between two order statistics, which holds for any distribution.
+
+    The number of draws below it is binomial (Hahn and Meeker 1991, section 5.2). Where the draws
+    are too few for an end, that is infinite.
+    """
+    n, unbounded = ordered.shape[1], np.full(len(ordered), np.inf)
+    first = bisect.bisect_right(range(n), tail, key=lambda count: bdtr(count, n, level)) - 1
+    last = bisect.bisect_left(range(n), 1 - tail, key=lambda count: bdtr(count, n, level))
+    low = ordered[:, first] if first >= 0 else -unbounded
+    high = ordered[:, last] if last < n else unbounded
+    return np.stack([np.quantile(ordered, level, axis=1), low, high])
+
+
+def _exceedance(y: Floats, limit: float, tail: float) -> Floats:
+    """The share of the draws above a limit, with Clopper and Pearson's (1934) interval."""
+    n, count = y.shape[1], np.sum(y > limit, axis=1)
+    low = np.where(count > 0, betaincinv(count, n - count + 1, tail), 0)
+    high = np.where(count < n, betaincinv(count + 1, n - count, 1 - tail), 1)
+    return np.stack([count / n, low, high])
