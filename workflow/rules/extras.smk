@@ -8,6 +8,8 @@ rule gallery:
             "results/gallery/{name}.png",
             name=["morris_ishigami", "morris_modified", "estimators", "budgets", "given_data"],
         ),
+        expand("results/gallery/fixing_{name}.csv", name=["many", "guarantee", "coverage"]),
+        "results/gallery/fixing_search.png",
 
 
 rule experiment:

@@ -13,6 +13,7 @@ import pandas as pd
 import corrsens as cs
 from corrsens._arrays import Floats
 from corrsens._designs.samples import SAMPLERS
+from corrsens._gallery import fixing
 from corrsens._gallery.coverage import coverage
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output
@@ -140,6 +141,10 @@ EXPERIMENTS: dict[str, Callable[[], Rows]] = {
     "coverage": coverage,
     "budgets": budgets,
     "given_data": given_data,
+    "fixing_search": fixing.fixing_search,
+    "fixing_many": fixing.fixing_many,
+    "fixing_guarantee": fixing.fixing_guarantee,
+    "fixing_coverage": fixing.fixing_coverage,
 }
 
 

@@ -67,9 +67,32 @@ def _given_data(figure: Figure, table: pd.DataFrame) -> None:
     figure.supxlabel("dashed: the noise floor", fontsize="small", color=style.GREY)
 
 
+def _fixing_search(figure: Figure, table: pd.DataFrame) -> None:
+    figure.set_size_inches(9.5, 3.2)
+    found, runs, wrong = figure.subplots(1, 3, sharey=True)
+    table = table.assign(found=table[["found", "greedy"]].min(axis=1), wrong=table["cost"] > 0.01)
+    for n, (method, own) in enumerate(table.groupby("method", sort=False)):
+        means = own.groupby("correlation", sort=False).mean(numeric_only=True)
+        places = [row + 0.27 * (n - 1) for row in range(len(means))]
+        found.barh(places, 100 * means["found"] / means["greedy"], 0.25, label=method)
+        runs.barh(places, means["runs"], 0.25)
+        wrong.barh(places, 100 * means["wrong"], 0.25)
+    found.set_yticks(range(len(means)), means.index)
+    found.set(xlabel="inputs found, % of the greedy truth", xlim=(0, 100))
+    found.invert_yaxis()
+    runs.set(xlabel="model runs a study")
+    wrong.set(xlabel="sets above the threshold, %")
+    figure.legend(loc="outside upper center", ncols=3)
+
+
 def gallery_figure(settings: NoSettings, *, table: Path, picture: Output) -> None:
     """Draw the table of an experiment."""
-    draw = {"estimators": _estimators, "budgets": _budgets, "given_data": _given_data}
+    draw = {
+        "estimators": _estimators,
+        "budgets": _budgets,
+        "given_data": _given_data,
+        "fixing_search": _fixing_search,
+    }
     with style.styled(9):
         figure = Figure()
         draw.get(table.stem, _morris)(figure, pd.read_csv(table))

@@ -142,6 +142,6 @@ def _notes_on_set(runs: Runs, check: Check, factors: Sequence[str], threshold: f
         notes.heavy_tail_note(output, names, "A lower rarest verifies on more blocks")
         for output in compress(runs.outputs, is_heavy)
     ]
-    if unchanged := list(compress(runs.outputs, ~changes.any(axis=1))):
+    if unchanged := list(compress(runs.outputs, np.abs(changes).max(axis=1) == 0)):
         found.append(notes.no_change_note(unchanged, names, len(check.blocks), warning=False))
     return found

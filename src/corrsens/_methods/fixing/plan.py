@@ -89,8 +89,8 @@ def plan_fixing(
     >>> plan = cs.plan_fixing(inputs, 1024, sets=sets, rng=0)
     >>> result = plan.run(lambda x: x[:, 0] - x[:, 1] + x[:, 2])
     >>> errors = result.to_frame().query("measure == 'fixing_error'")["value"]
-    >>> [f"{error:.2g}" for error in errors]
-    ['0.25', '0.005']
+    >>> round(float(errors.iloc[0]), 2), round(float(errors.iloc[1]), 3)
+    (0.25, 0.005)
     """
     named = None
     if sets is not None:
@@ -197,7 +197,7 @@ def _notes(
     outputs: Sequence[str], sets: Sequence[str], scale: Scale, changes: Floats
 ) -> list[Note]:
     found = []
-    unchanged, heavy = ~changes.any(axis=-1), notes.has_heavy_tail(scale.y, changes)
+    unchanged, heavy = np.abs(changes).max(axis=-1) == 0, notes.has_heavy_tail(scale.y, changes)
     for n, output in enumerate(outputs):
         if not scale.varies[n]:
             found.append(notes.constant_note(output))

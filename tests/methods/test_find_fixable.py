@@ -1,0 +1,245 @@
+"""The search for a set to fix: what it finds, its guarantee, and its contract with a study."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import corrsens as cs
+from corrsens._gallery.fixing import fixing_guarantee
+from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
+from corrsens._methods.plan import make_plan
+from corrsens._results.result import estimates_of, findings_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
+
+
+def normal(k, rho=0.0):
+    matrix = np.eye(k)
+    matrix[0, 1] = matrix[1, 0] = rho
+    return cs.Inputs.normal(np.zeros(k), matrix)
+
+
+def verified(result):
+    return findings_of(result).verified
+
+
+def members(result):
+    return set(verified(result).values)
+
+
+def kinds(result):
+    return {note.kind for note in findings_of(result).notes}
+
+
+class Recorded:
+    def __init__(self, model):
+        self.model, self.rows = model, []
+
+    def __call__(self, x):
+        self.rows += [row.tobytes() for row in x]
+        return self.model(x)
+
+
+def graded(x):
+    return x @ [1, 0.5, 0.06, 0.05, 0.04, 0.01]
+
+
+def test_inputs_that_are_harmless_only_together_are_found():
+    inputs = cs.Inputs.normal([100, 110, 50], [[100, 95, 0], [95, 100, 0], [0, 0, 25]])
+
+    def model(x):
+        return x[:, 2] + 2 * np.maximum(0, x[:, 0] - x[:, 1])
+
+    found = [members(cs.find_fixable(model, inputs, rng=seed)) for seed in range(40)]
+    assert all(each in ({"x1", "x2"}, set()) for each in found)
+    assert found.count(set()) <= stats.binom.ppf(0.999, 40, 0.02)
+
+
+def test_an_input_with_a_spike_at_its_median_is_fixable_only_elsewhere():
+    def model(x):
+        return x[:, 1] + 0.3 * np.exp(-((x[:, 0] / 0.1) ** 2))
+
+    assert not members(cs.find_fixable(model, normal(2), 0.03))
+    assert verified(cs.find_fixable(model, normal(2), 0.03, {"x1": 1})).values == {"x1": 1}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rare_event_is_found_on_request_and_traced_to_its_input(seed):
+    def model(x):
+        return x[:, 1] + 10 * (x[:, 0] > 2.878)
+
+    result = cs.find_fixable(model, normal(30), rng=seed, rarest=0.001)
+    assert members(result) == {f"x{n}" for n in range(3, 31)}
+    assert not verified(result).harmless_alone
+    assert verified(result).rarest <= 0.001
+    assert (1 - verified(result).rarest) ** verified(result).blocks == pytest.approx(0.02)
+
+
+@pytest.mark.parametrize("case", ["linear, 1 input", "step in 1 of 20", "lognormal term, σ 1"])
+def test_a_set_just_above_the_threshold_is_seldom_vouched_for(case):
+    (row,) = fixing_guarantee(range(200), [case])
+    assert row["wrong"] <= 0.05
+
+
+def test_a_tail_that_defeats_the_bound_gets_a_note():
+    (row,) = fixing_guarantee(range(100), ["lognormal term, σ 2"])
+    assert row["wrong"] > 0.2
+    assert 100 * row["wrong_without_note"] <= stats.binom.ppf(0.99, 100, 0.05)
+
+
+def test_the_proposals_spend_no_more_than_the_error_probability():
+    assert sum(PROPOSAL_SHARES) < 1
+
+
+def test_the_set_is_verified_on_draws_that_did_not_choose_it():
+    model, inputs = Recorded(lambda x: x[:, 0] + 0.01 * x[:, 1]), normal(3)
+    result = cs.find_fixable(model, inputs)
+    x = np.frombuffer(b"".join(model.rows)).reshape(-1, 3)
+    both, one = (x[(x == 0).sum(axis=1) == count] for count in (2, 1))
+    assert len(both) == verified(result).blocks
+    assert not set(both[:, 0]) & set(one[:, 0])
+    drawn = x[np.isin(x[:, 0], both[:, 0]) & x.all(axis=1)]
+    cost = np.mean((0.01 * drawn[:, 1]) ** 2) / model.model(drawn).var(ddof=1)
+    assert verified(result).cost == pytest.approx(cost)
+    assert findings_of(result).draws_fixed[0] == pytest.approx(both[:, 0])
+
+
+def test_harmless_inputs_that_do_not_fit_are_told_from_those_that_matter():
+    result = cs.find_fixable(lambda x: x[:, 0] + 0.04 * x[:, 1:].sum(axis=1), normal(13))
+    # Each costs 0.157%, so six fit at most.
+    assert 2 <= len(members(result)) <= 6
+    assert {*members(result), *verified(result).harmless_alone} == {f"x{n}" for n in range(2, 14)}
+    assert not members(result) & set(verified(result).harmless_alone)
+
+
+def test_a_few_blocks_give_no_input_a_clean_bill():
+    result = cs.find_fixable(lambda x: x[:, 0], normal(2))
+    assert estimates_of(result, "y", "fixing_error")[0].numbers[:, 1].tolist() == [0, 0, np.inf]
+    assert "no_change" in kinds(result)
+
+
+def test_the_set_holds_for_every_output_and_a_constant_has_no_say():
+    def model(x):
+        return {"a": 1e200 * x[:, 0], "b": x[:, 1] + 0.02 * x[:, 2], "c": np.full(len(x), 7)}
+
+    result = cs.find_fixable(model, normal(4))
+    assert members(result) == {"x3", "x4"}
+    assert verified(result).output == "b"
+    assert members(cs.find_fixable(model, normal(4), outputs=["a"])) == {"x2", "x3", "x4"}
+
+
+def test_nothing_is_vouched_for_on_blocks_in_which_the_output_stands_still():
+    for seed in range(30):
+        assert "x1" not in members(cs.find_fixable(lambda x: x[:, 0] > 2.3, normal(3), rng=seed))
+    result = cs.find_fixable(lambda x: np.ones(len(x)), normal(3))
+    assert (members(result), verified(result).harmless_alone) == (set(), [])
+    assert "constant" in kinds(result)
+
+
+def test_noise_counts_once_for_the_whole_set():
+    rng = np.random.default_rng(0)
+    result = cs.find_fixable(lambda x: x[:, 0] + rng.normal(0, 0.03, len(x)), normal(12))
+    assert len(members(result)) == 11
+
+
+@pytest.mark.parametrize("slight", [0, 0.01])
+def test_five_of_200_inputs_take_under_1000_runs(slight):
+    b, active = np.full(200, slight, dtype=float), [3, 50, 51, 120, 199]
+    b[active] = [1, 2, 1, 1.5, 1]
+    result = cs.find_fixable(lambda x: x @ b, normal(200))
+    assert set(normal(200).names) - members(result) == {f"x{n + 1}" for n in active}
+    assert result.settings["runs"] < 1000
+
+
+def test_groups_are_fixed_whole_and_fixed_inputs_stay():
+    inputs = cs.Inputs(
+        dict.fromkeys("abcdef", stats.norm(1)), groups={"bc": ["b", "c"], "de": ["d", "e"]}
+    ).fix({"a": 9})
+    result = cs.find_fixable(lambda x: x[:, 0] * x[:, 1], inputs)
+    assert verified(result).values == {"d": 1, "e": 1, "f": 1}
+    assert [name in verified(result) for name in ("bc", "de", "f")] == [False, True, True]
+
+
+def test_a_larger_budget_continues_the_same_runs_and_none_is_exceeded():
+    whole = Recorded(graded)
+    result = cs.find_fixable(whole, normal(6, 0.8), rng=3)
+    assert result.settings["runs"] == len(whole.rows) == len(set(whole.rows))
+    for budget in (1, 2, 3, 33, 50, *range(80, len(whole.rows), 60), len(whole.rows)):
+        part = Recorded(graded)
+        result = cs.find_fixable(part, normal(6, 0.8), max_runs=budget, rng=3)
+        assert result.settings["runs"] == len(part.rows) <= budget
+        assert part.rows == whole.rows[: len(part.rows)]
+        is_complete = budget == len(whole.rows)
+        assert verified(result).is_complete == is_complete == ("out_of_runs" not in kinds(result))
+        assert len(result.fixing()) == 6
+
+
+def test_a_safer_set_is_verified_while_a_larger_one_is_in_doubt():
+    def model(x):
+        return x @ [1, 0.07, 0, 0]
+
+    found = set()
+    for seed in range(10):
+        result = cs.find_fixable(model, normal(4), max_runs=330, rng=seed)
+        if not verified(result).is_complete:
+            found.add(frozenset(members(result)))
+    assert frozenset({"x3", "x4"}) in found
+
+
+def test_every_point_is_a_row_of_the_pool_with_values_from_its_first():
+    model, inputs = Recorded(graded), normal(6, 0.8)
+    cs.find_fixable(model, inputs, at={"x6": 0.5}, rng=1)
+    pool = make_plan(inputs, FindFixable(at={"x6": 0.5}), 1).points
+    assert pool[0].tolist() == [0, 0, 0, 0, 0, 0.5]
+    for point in map(np.frombuffer, model.rows):
+        assert ((pool == point) | (pool[0] == point)).all(axis=1).any()
+    larger = make_plan(inputs, FindFixable(at={"x6": 0.5}, rarest=0.002), 1).points
+    assert np.array_equal(larger[: len(pool)], pool)
+
+
+def test_a_run_that_fails_only_with_inputs_fixed_counts_against_them():
+    def model(x):
+        fails = (x[:, 0] > 1) | ((x[:, 1] == 0) & (x[:, 0] < -1))
+        return np.where(fails, np.nan, x[:, 0])
+
+    for seed in range(5):
+        result = cs.find_fixable(model, normal(4), rng=seed, drop_failed=True)
+        assert members(result) == {"x3", "x4"}
+        assert not verified(result).harmless_alone
+        assert verified(result).rarest <= 0.05
+        assert {"dropped", "failed_when_fixed"} <= kinds(result)
+
+
+def test_a_model_that_always_fails_is_given_up_after_one_round():
+    with pytest.raises(cs.CorrsensError, match="failed at 32 of 32 draws"):
+        cs.find_fixable(lambda x: x[:, 0] * np.nan, normal(2), drop_failed=True)
+
+
+def test_an_error_keeps_all_runs():
+    model = Recorded(lambda x: x[:, 0] * (1 if len(x) < 100 else np.nan))
+    with pytest.raises(cs.CorrsensError, match="runs of round 2") as caught:
+        cs.find_fixable(model, normal(2))
+    assert [row.tobytes() for x, _ in caught.value.outputs for row in x] == model.rows
+    with pytest.raises(ZeroDivisionError) as crashed:
+        cs.find_fixable(lambda x: x[:, 0] * (1 / (len(x) < 100)), normal(2))
+    ((x, y),) = crashed.value.outputs
+    assert np.array_equal(x[:, 0], y)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"threshold": 0},
+        {"max_runs": 0},
+        {"max_runs": 1.5},
+        {"rarest": 1},
+        {"confidence": 95},
+        {"at": {"z": 1}},
+        {"outputs": ["a", "a"]},
+    ],
+)
+def test_bad_options_cost_no_run(options):
+    model = Recorded(graded)
+    with pytest.raises(cs.CorrsensError, match=next(iter(options))):
+        cs.find_fixable(model, normal(6), **options)
+    assert not model.rows
