@@ -22,6 +22,7 @@ pathvars:
 
 
 include: "rules/stages.smk"
+include: "rules/search.smk"
 
 
 require_runnable()

@@ -14,7 +14,7 @@ from corrsens._runs.habits import Habit
 from corrsens._runs.models.call import believed_rows
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Index, Runs
-from corrsens._stages.collect import _wait_for
+from corrsens._stages.collect import wait_for_journals
 from corrsens._studyfile.load import load_study
 
 POINTS = np.arange(4.0)[:, None]
@@ -114,6 +114,6 @@ def test_collecting_waits_for_runs_that_a_shared_file_system_shows_late(tmp_path
         target=lambda: (time.sleep(0.3), (tmp_path / "a.runs").write_text("123"))
     )
     late.start()
-    _wait_for(tmp_path, [tmp_path / "done.json"], 100)
+    wait_for_journals(tmp_path, [tmp_path / "done.json"], 100)
     assert (tmp_path / "a.runs").read_text() == "123"
     late.join()

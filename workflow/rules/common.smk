@@ -1,6 +1,7 @@
 # Helpers for the five stages. The including Snakefile defines STUDIES, ENVIRONMENT and HOME, and
 # the path variables <home>, <work> and <study_logs>.
 
+import itertools
 import re
 import sys
 from contextlib import ExitStack, contextmanager
@@ -8,9 +9,10 @@ from functools import cache
 from pathlib import Path
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
+from corrsens._files.atomic import read_json
+from corrsens._pipeline.pipeline import Pipeline, alone_in, further_results
+from corrsens._pipeline.schedule import PILOT_SECONDS, Job
 from corrsens._studyfile.load import study_from_config
-from corrsens._pipeline.pipeline import Pipeline, alone_in
-from corrsens._pipeline.schedule import PILOT_SECONDS
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
 UNTIL_THE_END = ExitStack()
@@ -107,6 +109,24 @@ def within(name, wildcards):
 def if_planned(name):
     """An input that a table of runs does not have."""
     return lambda wildcards: within(name, wildcards) if pipeline(wildcards).study.plan else []
+
+
+def points_that_ran(wildcards):
+    is_search = pipeline(wildcards).study.is_search
+    return points_of_search(wildcards) if is_search else if_planned("points.npy")(wildcards)
+
+
+def if_written(name):
+    """An output that only some studies have."""
+    return [f"<home>{name}"] if None in STUDIES and name in further_results(STUDIES[None]) else []
+
+
+def slots(wildcards):
+    return pipeline(wildcards).slots if workflow.is_main_process else 1
+
+
+def latency_wait(wildcards):
+    return getattr(workflow.execution_settings, "latency_wait", 0)
 
 
 def home(wildcards, input):

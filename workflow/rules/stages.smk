@@ -7,6 +7,7 @@ wildcard_constraints:
     stop=r"\d+",
     company="alone|parallel",
     analysis=r"[a-z]+",
+    round=r"(?:round-\d+/)?",  # Only a search has rounds.
 
 
 rule settings:
@@ -101,11 +102,11 @@ rule evaluate:
     """Run the model on some rows. Its outputs go to the store, which no rule declares."""
     input:
         settings=settings_of("evaluate"),
-        points="<work>/points.npy",
+        points="<work>/{round}points.npy",
     output:
-        done="<work>/chunks/{start}-{stop}-{company}.json",
+        done="<work>/{round}chunks/{start}-{stop}-{company}.json",
     log:
-        "<study_logs>/evaluate-{start}-{stop}-{company}.log",
+        "<study_logs>/{round}evaluate-{start}-{stop}-{company}.log",
     conda:
         ENVIRONMENT
     threads: model_threads
@@ -123,7 +124,7 @@ rule collect:
     """Gather the outputs of all runs, and report those that failed."""
     input:
         settings=settings_of("collect"),
-        points=if_planned("points.npy"),
+        points=points_that_ran,
         pilots=pilot_reports,
         chunks=chunk_reports,
     output:
@@ -135,7 +136,7 @@ rule collect:
     conda:
         ENVIRONMENT
     resources:
-        latency_wait=lambda wildcards: getattr(workflow.execution_settings, "latency_wait", 0),
+        latency_wait=latency_wait,
     params:
         job=JOB,
         home=home,
@@ -181,6 +182,8 @@ rule render:
     output:
         measures="<home>measures.csv",
         report="<home>report.html",
+        verdicts=if_written("verdicts.csv"),
+        fixed=if_written("fixed.yaml"),
         summary="<work>/answer.txt",
         receipt="<work>/receipts/render.json",
     log:
@@ -196,5 +199,6 @@ rule render:
         "{params.job:q} corrsens._stages.render --cores {threads}"
         " --result {input.result:q} --outputs {input.outputs:q} --home {params.home:q}"
         " --measures {output.measures:q} --report {output.report:q} --summary {output.summary:q}"
+        " --verdicts {output.verdicts:q} --fixed {output.fixed:q}"
         " --publish"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"

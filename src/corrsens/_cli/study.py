@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import json
+import math
 import os
 import sys
 from argparse import Namespace
@@ -117,11 +118,13 @@ def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
             f"Not watched: {listing(study.model.unwatched)}. If the model reads it, set depends_on."
         )
     needs = schedule.needs(study, home)
-    repeats = f" ({needs.distinct} distinct)" if needs.distinct < study.plan.runs else ""
-    say(
-        f"{len(needs.rows) - needs.recoverable} model runs are needed. The plan has "
-        f"{study.plan.runs} runs{repeats}, of which {needs.stored + needs.recoverable} are stored."
-    )
+    due, stored = len(needs.rows) - needs.recoverable, needs.stored + needs.recoverable
+    repeats = f" ({needs.distinct} distinct)" if needs.distinct < needs.runs else ""
+    if study.is_search and len(needs.rows):
+        say(f"At least {due} model runs are needed, for the next round; {stored} are stored.")
+    else:
+        whole = f"The plan has {needs.runs} runs{repeats}, of which {stored} are stored."
+        say(f"{due} model runs are needed. {whole}")
     return len(needs.rows)
 
 
@@ -136,11 +139,12 @@ def _progress(study: Study, home: Path, *, verbose: bool) -> Iterator[Callable[[
     count, habits, is_told = runs.counter(), runs.habits, False
     before, pause = count(), 0.5 if sys.stderr.isatty() else 30
     tqdm.monitor_interval = 0  # No thread may run at the fork.
-    with tqdm(total=to_run, unit="run", smoothing=0, mininterval=pause, disable=verbose) as bar:
+    total = None if study.is_search else to_run
+    with tqdm(total=total, unit="run", smoothing=0, mininterval=pause, disable=verbose) as bar:
 
         def tick() -> None:
             nonlocal is_told
-            bar.update(max(0, min(to_run, count() - before) - bar.n))
+            bar.update(max(0, min(total or math.inf, count() - before) - bar.n))
             if not is_told and Habit.WRITES_IN_FOLDER in habits:
                 bar.write(f"Note: {habits.evidence(Habit.WRITES_IN_FOLDER)}")
                 is_told = True
@@ -192,14 +196,16 @@ def _quoted(path: Path) -> str:
 
 def _show_answer(request: Request) -> None:
     """Only if the results are, by their content, those of the study as it is at this moment."""
-    home = request.home
-    if not Pipeline(request.load(), home).has_answer():
+    study, home = request.load(), request.home
+    if not Pipeline(study, home).has_answer():
         raise CorrsensError(
             f"the results in {home} are not those of the study as it is now. If it was changed "
             f"while it ran, run it again; the stored runs are kept"
         )
     print((home / layout.WORK / "answer.txt").read_text(encoding="utf-8"), end="")
     print(f"The report is {home / layout.REPORT}.")
+    if study.is_search:
+        print(f"The `fixed:` entry for a follow-up study is in {home / layout.FIXED}.")
 
 
 def plan(request: Request, *, replace: bool) -> None:

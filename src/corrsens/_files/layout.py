@@ -14,20 +14,23 @@ EARLIER = "earlier-results"
 MEASURES = "measures.csv"
 REPORT = "report.html"
 FAILURES = "failures.csv"
+VERDICTS = "verdicts.csv"
+FIXED = "fixed.yaml"
 POINTS = "points.csv"
 PLAN = "plan.json"
 # The files of the jobs. A user may keep others in the same two folders.
 WORKING_FILES = re.compile(
     r"work/(settings\.json|design\.npz|points\.npy|outputs\.npz|result-[a-z]+\.json|answer\.txt"
-    r"|receipts|pilots|chunks)"
+    r"|receipts|pilots|chunks)|(work|logs)/round-\d+"
     r"|logs/(settings|design|transform|collect|render|measure-[a-z]+|(pilot|evaluate)-[\w-]+)\.log"
 )
 
 
 def is_ours(name: str) -> bool:
     """Whether corrsens may write or remove this path of a results folder while a model runs."""
-    own = (LOCK, LEDGER, STORE, FAILED_CALLS, EARLIER, MEASURES, REPORT, "tables", "figures")
-    return name in (*own, f"{LOGS}/snakemake.log") or bool(WORKING_FILES.fullmatch(name))
+    own = (LOCK, LEDGER, STORE, FAILED_CALLS, EARLIER, f"{LOGS}/snakemake.log")
+    results = (MEASURES, REPORT, VERDICTS, FIXED, "distribution.csv", "tables", "figures")
+    return name in (*own, *results) or bool(WORKING_FILES.fullmatch(name))
 
 
 def is_results_folder(folder: Path) -> bool:

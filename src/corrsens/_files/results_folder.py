@@ -12,7 +12,7 @@ from corrsens._files import layout
 from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.ledger import Ledger
 
-PLOT_KINDS = ("mapping", "ranking", "morris", "effects")
+PLOT_KINDS = ("mapping", "ranking", "morris", "effects", "costs", "distribution")
 _MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
 
 
@@ -25,7 +25,7 @@ def file_stems(outputs: Sequence[str]) -> dict[str, str]:
 
 def exhibits(home: Path, outputs: Sequence[str]) -> list[Path]:
     """The tables and figures that a result with these outputs may have."""
-    paths = []
+    paths = [home / "distribution.csv"]
     for stem in file_stems(outputs).values():
         paths.append(home / "tables" / f"{stem}.tex")
         for kind, ending in itertools.product(PLOT_KINDS, ("pdf", "png")):
@@ -33,12 +33,11 @@ def exhibits(home: Path, outputs: Sequence[str]) -> list[Path]:
     return paths
 
 
-def require_replaceable(home: Path, outputs: Sequence[str], *, can_fail: bool) -> None:
+def require_replaceable(home: Path, outputs: Sequence[str], others: Sequence[str] = ()) -> None:
     """Refuse a folder in which a study with these outputs would replace a file of the user's."""
     ledger = Ledger(home)
     paths = [home / layout.MEASURES, home / layout.REPORT, *exhibits(home, outputs)]
-    if can_fail:
-        paths.append(home / layout.FAILURES)
+    paths += [home / name for name in others]
     if not _has_had_jobs(home):
         found = [*home.glob(f"{layout.WORK}/*"), *home.glob(f"{layout.LOGS}/*")]
         paths += [p for p in found if layout.WORKING_FILES.fullmatch(f"{p.parent.name}/{p.name}")]
@@ -85,6 +84,8 @@ def _without_ledger(ledger: Ledger) -> list[Path]:
     else:
         outputs = []
     for path in exhibits(home, outputs or _outputs_in_result(home)):
+        if path.stem.endswith(("distribution", "-costs")) and path.suffix != ".tex":
+            continue  # That release wrote no such file.
         marks[path] = {
             ".tex": (rb"\begin{table}", b"corrsenswidth", rb"\end{table}"),
             ".pdf": (b"%PDF", b"", b"%%EOF"),

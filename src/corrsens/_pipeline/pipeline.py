@@ -12,6 +12,7 @@ from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._files import layout, results_folder
 from corrsens._jobs import receipts
 from corrsens._jobs.receipts import section
+from corrsens._methods.plan import MOST_RUNS
 from corrsens._pipeline import schedule
 from corrsens._pipeline.schedule import Job, Schedule
 from corrsens._runs.locks import Lock, locked
@@ -26,6 +27,8 @@ from corrsens._stages.settings import (
     TransformSettings,
 )
 from corrsens._studyfile.spec import Study
+
+_WITH_VERDICTS = ("screening", "sobol", "fast", "pce", "gp", "fixing", "find_fixable")
 
 
 @contextmanager
@@ -45,6 +48,7 @@ def alone_in(home: Path) -> Iterator[None]:
 def sections(study: Study) -> dict[str, dict[str, Any]]:
     """The content of work/settings.json: the settings of each job, by its name."""
     plan, model, found = study.plan, study.model, {}
+    search = schedule.search_settings(study)
     if plan:
         found["design"] = section(
             DesignSettings(plan.structure, plan.method, plan.seed, plan.costly)
@@ -55,7 +59,13 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
     if plan and model:
         found["evaluate"] = section(
             EvaluateSettings(
-                model, study.selection, study.drop_failed, plan.block_size, plan.costly
+                model,
+                study.selection,
+                study.drop_failed,
+                plan.block_size,
+                plan.costly,
+                study.chunk_size,
+                search,
             )
         )
     found["collect"] = section(
@@ -66,6 +76,7 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
             selection=study.selection,
             drop_failed=study.drop_failed,
             workdir=model.workdir if model else None,
+            search=search,
         )
     )
     for name, analysis in study.analyses.items():
@@ -76,11 +87,21 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
     return found
 
 
+def further_results(study: Study) -> list[str]:
+    """The files that only some studies write."""
+    names = [layout.FAILURES] if study.plan else []
+    if study.method.name in _WITH_VERDICTS:
+        names.append(layout.VERDICTS)
+    if study.is_search:
+        names.append(layout.FIXED)
+    return names
+
+
 class Pipeline:
     """Each answer is kept, since Snakemake asks again while its jobs change the folder."""
 
     def __init__(self, study: Study, home: Path, slots: int = 1) -> None:
-        self.study, self.home, self._slots = study, home, slots
+        self.study, self.home, self.slots = study, home, slots
         self.sections = sections(study)
         self.settings_text = json.dumps(self.sections)
         self._current: dict[str, bool] = {}
@@ -97,7 +118,7 @@ class Pipeline:
         open_store(self.home / layout.STORE, create=False)
         with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
             outputs = output_names_so_far(study, self.home)
-        results_folder.require_replaceable(self.home, outputs, can_fail=study.plan is not None)
+        results_folder.require_replaceable(self.home, outputs, further_results(study))
         for name in (layout.MEASURES, layout.FAILURES):
             ours = self.home / name
             is_read = study.file and ours.exists() and ours.samefile(study.file.path)
@@ -122,18 +143,20 @@ class Pipeline:
     @cached_property
     def _schedule(self) -> Schedule:
         return Schedule(
-            self.study, self.home, schedule.needs(self.study, self.home).rows, self._slots
+            self.study, self.home, schedule.needs(self.study, self.home).rows, self.slots
         )
 
     @cached_property
     def pilots(self) -> list[Job]:
         if not (self.study.model and self.study.plan and self.study.plan.costly):
             return []
+        if self.study.is_search:  # It may come to any row.
+            return [Job(0, MOST_RUNS, alone=True)]
         return self._recorded("pilots") if self.is_current("evaluate") else self._schedule.pilots()
 
     def chunks(self) -> list[Job]:
         """Ask only once the pilots have run."""
-        if not (self.study.model and self.study.plan):
+        if not (self.study.model and self.study.plan) or self.study.is_search:
             return []
         if not self.study.plan.costly:
             return schedule.builtin_jobs(self.study.plan.runs, self.study.chunk_size)

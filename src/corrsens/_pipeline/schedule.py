@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._arrays import Ints
+from corrsens._arrays import Floats, Ints
 from corrsens._files import layout
 from corrsens._files.atomic import read_json
 from corrsens._pipeline.planning import planned_points
 from corrsens._runs import leftovers
+from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Index, Runs
+from corrsens._stages.rounds import points_so_far
+from corrsens._stages.settings import MeasureSettings
 from corrsens._studyfile.spec import Study
 
 # All ours. A job takes some 0.3 s to start, which is small beside these two times.
@@ -25,9 +28,10 @@ _BUILTIN_CHUNK = 500_000
 
 
 class Needs(NamedTuple):
+    runs: int
     distinct: int
     stored: int
-    rows: Ints  # In ascending order, the first row of each distinct point that is not in the store.
+    rows: Ints  # Those that are still to be run.
     recoverable: int  # Of those, the ones that a killed job has finished.
 
 
@@ -52,17 +56,34 @@ def stored_runs(study: Study, home: Path) -> Runs:
     return Runs(home / layout.STORE, study.model.fingerprint, study.selection, study.model.workdir)
 
 
+def search_settings(study: Study) -> MeasureSettings | None:
+    if not study.is_search:
+        return None
+    return MeasureSettings(study.inputs, study.method, study.analyses["main"], study.drop_failed)
+
+
+def known_points(study: Study, home: Path) -> Floats:
+    """The points of a study; of a search, as far as its stored runs lead. This changes nothing."""
+    assert study.plan is not None
+    points, search = planned_points(study.plan, home, pin=False), search_settings(study)
+    return points_so_far(search, points, stored_runs(study, home)) if search else points
+
+
+def missing_rows(runs: Runs, index: Index, *, drop_failed: bool) -> Ints:
+    """In ascending order, the first row of each distinct point that is still to be run."""
+    wanted = ~runs.finished(index)
+    if drop_failed:
+        wanted[list(runs.failures(index))] = False
+    return np.sort(index.first[wanted])
+
+
 def needs(study: Study, home: Path) -> Needs:
     """This changes nothing."""
-    assert study.plan is not None
     assert study.model is not None
-    index, runs = Index(planned_points(study.plan, home, pin=False)), stored_runs(study, home)
-    finished = runs.finished(index)
-    wanted = ~finished
-    if study.drop_failed:
-        wanted[list(runs.failures(index))] = False
-    recoverable = int(np.sum(wanted & leftovers.recoverable(study.model, runs, index)))
-    return Needs(len(index), int(finished.sum()), np.sort(index.first[wanted]), recoverable)
+    index, runs = Index(known_points(study, home)), stored_runs(study, home)
+    rows = missing_rows(runs, index, drop_failed=study.drop_failed)
+    recoverable = int(leftovers.recoverable(study.model, runs, index)[index.slot[rows]].sum())
+    return Needs(len(index.slot), len(index), int(runs.finished(index).sum()), rows, recoverable)
 
 
 def builtin_jobs(runs: int, chunk_size: int | None) -> list[Job]:
@@ -85,9 +106,7 @@ class Schedule:
 
     def _slots_now(self) -> int:
         assert self.study.model is not None
-        is_watched = bool(self.study.model.shared_places)
-        habits = stored_runs(self.study, self.home).habits
-        return 1 if is_watched and habits.need_the_folder_alone() else self.slots
+        return slots_now(self.study.model, stored_runs(self.study, self.home), self.slots)
 
     def pilots(self) -> list[Job]:
         slots, size = self._slots_now(), self.study.chunk_size
@@ -103,12 +122,20 @@ class Schedule:
         for pilot, report in zip(pilots, map(read_json, reports), strict=True):
             rows = rows[(rows < pilot.start) | (rows >= report["reached"])]
             paces.append(report["seconds_a_run"])
-        if not len(rows):
-            return []
-        if self.study.chunk_size:
-            return _jobs(_chunks(rows, self.study.chunk_size), slots)
-        count = job_count(len(rows), float(np.mean(paces)), slots)
-        return _jobs(np.array_split(rows, count), slots)
+        return divided(rows, self.study.chunk_size, float(np.mean(paces or [0])), slots)
+
+
+def slots_now(model: ModelSpec, runs: Runs, slots: int) -> int:
+    """One, unless the model's calls are known to leave each other alone."""
+    return 1 if model.shared_places and runs.habits.need_the_folder_alone() else slots
+
+
+def divided(rows: Ints, chunk_size: int | None, seconds_a_run: float, slots: int) -> list[Job]:
+    if not len(rows):
+        return []
+    if chunk_size:
+        return _jobs(_chunks(rows, chunk_size), slots)
+    return _jobs(np.array_split(rows, job_count(len(rows), seconds_a_run, slots)), slots)
 
 
 def job_count(runs: int, seconds_a_run: float, slots: int) -> int:

@@ -7,8 +7,7 @@ from pathlib import Path
 from corrsens._errors import CorrsensError, listing
 from corrsens._files import layout
 from corrsens._files.results_folder import withdraw_results
-from corrsens._pipeline.planning import planned_points
-from corrsens._pipeline.schedule import stored_runs
+from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._runs.store import Index, Runs, open_store
 from corrsens._studyfile.spec import Study
 
@@ -18,7 +17,6 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
 
     Gives how many there were, and the folder that now holds all of the model's journals.
     """
-    assert study.plan is not None
     assert study.model is not None
     open_store(home / layout.STORE, create=False)
     runs = stored_runs(study, home)
@@ -28,12 +26,13 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
     aside = runs.store / "set-aside" / f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
     kept = Runs(aside / "kept", study.model.fingerprint, study.selection)
     if numbers is not None:
-        if unknown := [number for number in numbers if number >= study.plan.runs]:
+        points = known_points(study, home)
+        if unknown := [number for number in numbers if number >= len(points)]:
             raise CorrsensError(
                 f"there is no run {listing(unknown)}; the runs are numbered from 0 to "
-                f"{study.plan.runs - 1}"
+                f"{len(points) - 1}"
             )
-        index = Index(planned_points(study.plan, home, pin=False)[list(numbers)])
+        index = Index(points[list(numbers)])
         count = int(runs.finished(index).sum())
         kept.copy_from(runs, without=index)
     withdraw_results(home)

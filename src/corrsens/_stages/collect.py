@@ -44,7 +44,7 @@ def collect(
     """
     withdraw_results(home, failures=points is not None)
     if journals:
-        _wait_for(journals, done, latency_wait)
+        wait_for_journals(journals, done, latency_wait)
     with collecting_notes() as notes:
         if points is None:
             arrays = _from_table(settings)
@@ -54,7 +54,7 @@ def collect(
         raise CorrsensError(f"{settings.file.path} changed while it was read; run the study again")
     if settings.file:
         notes = [note.replace(f"{Path(settings.file.path).parent}/", "") for note in notes]
-    require_replaceable(home, arrays["names"], can_fail=False)
+    require_replaceable(home, arrays["names"])
     save_arrays(outputs, arrays | {"notes": np.array(notes, dtype=str)})
     return [home / layout.FAILURES] if arrays.get("failed") else []
 
@@ -76,7 +76,7 @@ def output_names_so_far(study: Study, home: Path) -> list[str]:
     return selection.apply(names, np.zeros((1, len(names))))[0]
 
 
-def _wait_for(journals: Path, done: list[Path], seconds: float) -> None:
+def wait_for_journals(journals: Path, done: list[Path], seconds: float) -> None:
     """A shared file system may show a job's report before the runs that it wrote."""
     sizes = {name: size for file in done for name, size in read_json(file)["journals"].items()}
     deadline = time.monotonic() + seconds
@@ -140,6 +140,11 @@ def _joined(
             )
         y[rows] = values[:, [these.index(name) for name in names]]
     return names, y
+
+
+def stored_outputs(runs: Runs, index: Index) -> tuple[list[str], Floats]:
+    """The names and values of the outputs at each distinct point; NaN where there are none."""
+    return _joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
 
 
 def _from_store(

@@ -44,6 +44,7 @@ def evaluate(
 
     A failed run is recorded there, and does not fail the job. With a finite number of `seconds`
     the job is a pilot: it starts with a single run, and leaves the rest to others after that time.
+    The pilot of a search gets the pool as its `points`, and chooses its rows by itself.
     Its `company` is "alone" if no other job of the study runs beside it.
     """
     spec, rows = settings.model, range(start, stop)
@@ -51,7 +52,7 @@ def evaluate(
     runs = Runs(store, spec.fingerprint, settings.selection, spec.workdir)
     if names := runs.output_names():  # They may not have been known when the study began.
         names = settings.selection.apply(names, np.zeros((1, len(names))))[0]
-        require_replaceable(store.parent, names, can_fail=False)
+        require_replaceable(store.parent, names)
     withdraw_results(store.parent)
     with collecting_notes() as notes:
         leftovers.recover(spec, runs, rows)
@@ -59,16 +60,40 @@ def evaluate(
             leftovers.scratch_folder(runs, rows) as scratch,
             closing(_model(spec, runs, scratch, only_job=company == "alone")) as model,
         ):
-            attempts = _Attempts(model, settings, load_points(points), rows, seconds)
-            for _ in range(1 + spec.retries):
-                if not attempts.try_each_run():
-                    break
+            if settings.search and math.isfinite(seconds):
+                summary = _pilot_search(model, settings, load_points(points), seconds)
+            else:
+                summary = _Attempts(model, settings, load_points(points), rows, seconds).make()
     habits = runs.habits
     for note in notes:
         habits.add_note(note)
     if Habit.WRITES_IN_FOLDER in habits:
         print(habits.evidence(Habit.WRITES_IN_FOLDER))
-    write_json(done, {"journals": runs.written, **attempts.summary()})
+    write_json(done, {"journals": runs.written, **summary})
+
+
+def _pilot_search(
+    model: Model, settings: EvaluateSettings, pool: Floats, seconds: float
+) -> dict[str, float]:
+    """Take a search through as many rounds as the time allows; a quick model through all."""
+    from corrsens._stages.rounds import points_so_far  # Only it needs SciPy.
+
+    assert settings.search is not None
+    summary = {"reached": 0.0, "seconds_a_run": 0.0}
+    spent = 0.0
+
+    def try_round(points: Floats, first: int) -> None:
+        nonlocal spent
+        if spent < seconds:
+            began, rows = time.monotonic(), range(first, len(points))
+            made = _Attempts(model, settings, points, rows, seconds - spent).make()
+            summary["reached"] = made["reached"]
+            if made["seconds_a_run"]:  # Rounds that were in the store take none of the time.
+                summary["seconds_a_run"] = made["seconds_a_run"]
+                spent += time.monotonic() - began
+
+    points_so_far(settings.search, pool, model.runs, try_round)
+    return summary
 
 
 def _model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
@@ -100,11 +125,14 @@ class _Attempts:
         self._deadline = time.monotonic() + seconds
         self._reached, self._failed, self._seconds_a_run = len(self._points), 0, 0.0
 
-    def summary(self) -> dict[str, float]:
-        """The first row that was left to other jobs, and the pace of the latest call."""
+    def make(self) -> dict[str, float]:
+        """Give the first row that is left to other jobs, and the pace of the latest call."""
+        for _ in range(1 + self._settings.model.retries):
+            if not self._try_each_run():
+                break
         return {"reached": self._start + self._reached, "seconds_a_run": self._seconds_a_run}
 
-    def try_each_run(self) -> bool:
+    def _try_each_run(self) -> bool:
         """Give each missing run one fair try. False if none was missing."""
         wanted = ~self._model.runs.finished(self._index) & ~self._skipped
         if self._settings.costly:

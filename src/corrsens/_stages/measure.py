@@ -7,10 +7,12 @@ from corrsens._files.arrays import load_arrays, load_points
 from corrsens._files.results import save_result
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
+from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Plan
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import Bootstrap
+from corrsens._stages.rounds import run_search
 from corrsens._stages.settings import MeasureSettings
 from corrsens._studyfile.inputs import make_inputs
 from corrsens._studyfile.spec import InputsSpec, MethodSpec
@@ -27,7 +29,10 @@ def measure(
     """Compute the measures. A table of runs has neither a design nor points."""
     runs, analysis = load_arrays(outputs), settings.analysis
     with collecting_notes():  # The result holds them.
-        if settings.inputs and design and points:
+        if points and settings.method.name == FindFixable.name:
+            outputs_of_all = runs["y"], runs["names"].tolist()
+            found = run_search(settings, load_points(points), lambda points, first: outputs_of_all)
+        elif settings.inputs and design and points:
             found = load_plan(design, points, settings.inputs, settings.method).analyze(
                 runs["y"],
                 outputs=runs["names"].tolist(),

@@ -31,12 +31,22 @@ class TransformSettings:
 
 
 @dataclass(frozen=True)
+class MeasureSettings:
+    inputs: InputsSpec | None
+    method: MethodSpec
+    analysis: Analysis
+    drop_failed: bool
+
+
+@dataclass(frozen=True)
 class EvaluateSettings:
     model: ModelSpec
     selection: Selection
     drop_failed: bool
     block_size: int
     costly: bool
+    chunk_size: int | None = None
+    search: MeasureSettings | None = None  # Where the measures decide which runs are made.
 
 
 @dataclass(frozen=True)
@@ -47,14 +57,7 @@ class CollectSettings:
     selection: Selection
     drop_failed: bool
     workdir: str | None
-
-
-@dataclass(frozen=True)
-class MeasureSettings:
-    inputs: InputsSpec | None
-    method: MethodSpec
-    analysis: Analysis
-    drop_failed: bool
+    search: MeasureSettings | None = None
 
 
 @dataclass(frozen=True)

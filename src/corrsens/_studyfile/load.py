@@ -9,6 +9,7 @@ from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._files.checksum import checksum
 from corrsens._inputs.inputs import joint_of
+from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Method, checked_runs
 from corrsens._methods.registry import METHODS, make_method
 from corrsens._methods.sampling import FromData
@@ -55,6 +56,12 @@ def load_study(
         )
     if study.plan is None and not with_model:
         raise CorrsensError(f"{path} has its runs already, in `data`; use `corrsens run`")
+    if study.is_search and not with_model:
+        raise source.fault(
+            ("method",),
+            "find_fixable chooses its runs round by round, so it needs `corrsens run` and a model; "
+            "for a model that runs elsewhere, use the method fixing",
+        )
     return dataclasses.replace(
         study,
         file=study.file if outputs is None else _user_file(outputs.absolute()),
@@ -132,7 +139,7 @@ def resolve(
                 _require_few_jobs(runs, file.chunk_size or runs)
         if file.data is None:
             structure = StructureSpec(joint.factor_of.tolist(), joint.dependent)
-            costly = model is None or model.kind != "builtin"
+            costly = model is None or model.kind != "builtin" or isinstance(method, FindFixable)
             size = method.shape(joint)[1]
             plan = PlanSpec(described, structure, method_spec, file.seed, runs, size, costly)
     return Study(
@@ -149,7 +156,11 @@ def resolve(
             "main": Analysis(late, file.analysis.bootstrap, file.analysis.confidence, file.seed)
         },
         report=Report(
-            file.report.title or title, file.report.threshold, file.report.variance_target
+            file.report.title or title,
+            getattr(method, "threshold", file.report.threshold),
+            file.report.variance_target,
+            file.report.quantiles,
+            file.report.above,
         ),
         chunk_size=file.chunk_size,
         resources=Resources(**file.resources.model_dump()),
@@ -187,6 +198,10 @@ def _method(file: StudyFile, source: Source) -> Method:
     name = folded(str(given.get("name", "")))
     with source.at("method"):
         require_choice("name", name, METHODS)
+    threshold = file.report.threshold
+    is_shared = name == FindFixable.name and "threshold" in file.report.model_fields_set
+    if is_shared and given.setdefault("threshold", threshold) != threshold:
+        raise source.fault(("method", "threshold"), "it differs from report.threshold")
     section = source.validate(method_section(name), given | {"name": name}, "method")
     with source.at("method"):
         return make_method(**section.model_dump())

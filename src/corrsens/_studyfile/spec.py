@@ -68,6 +68,8 @@ class Report:
     title: str
     threshold: float
     variance_target: float | None
+    quantiles: list[float] = field(default_factory=list)
+    above: list[float] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -95,3 +97,8 @@ class Study:
     chunk_size: int | None
     resources: Resources
     notes: list[str] = field(default_factory=list)  # What the readers said of its files.
+
+    @property
+    def is_search(self) -> bool:
+        """Whether it works in rounds. Its plan is then a pool of draws, and not its runs."""
+        return self.method.name == "find_fixable"

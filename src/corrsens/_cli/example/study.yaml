@@ -21,15 +21,16 @@ model:
   # Or any program that reads the CSV file {input}, and writes a row for each run to {output}:
   # command: ./simulate {input} {output}
   # depends_on: [tariffs.csv]  # a change in these files outdates the stored runs
+  # workdir: private           # a folder for each call, if the model writes files
   # timeout: 600               # seconds a run
   # retries: 1
 
-# Raise blocks at any time: only the new points are run. With {name: sobol, samples: 1024} the
-# same runs go towards the inputs' shares of the variance.
-method: {name: screening, blocks: 256}
+# Search for inputs that can be fixed together. It stops by itself; `max_runs: 500` sets a limit.
+# Other questions have other methods, such as {name: sobol, samples: 1024} for shares of the variance.
+method: {name: find_fixable}
 seed: 1
 
 # chunk_size: 50  # model runs a job, passed in one call unless model.runs_per_call is less
 
 report:
-  threshold: 0.01 # an input can be fixed if less than this share of the variance is at stake
+  threshold: 0.01 # fixing may cost at most this share of the output's variance

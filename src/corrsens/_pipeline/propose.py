@@ -1,0 +1,49 @@
+"""The job that begins a round of a search: it measures the earlier rounds, and designs the next."""
+
+from pathlib import Path
+
+import numpy as np
+
+from corrsens._files.arrays import load_points, save_points
+from corrsens._files.atomic import read_json, write_json
+from corrsens._jobs import job
+from corrsens._jobs.job import Folder, Output
+from corrsens._pipeline.schedule import divided, missing_rows, slots_now
+from corrsens._runs.store import Index, Runs
+from corrsens._stages.collect import wait_for_journals
+from corrsens._stages.rounds import points_so_far
+from corrsens._stages.settings import EvaluateSettings
+
+
+def propose(
+    settings: EvaluateSettings,
+    *,
+    pool: Path,
+    done: list[Path],
+    store: Folder,
+    slots: int,
+    latency_wait: float,
+    points: Output,
+    jobs: Output,
+) -> None:
+    """Write the points of all rounds so far, and the jobs for those that are still to be tried.
+
+    `done` are the reports of the jobs before. No jobs mean that the search has ended, or that it
+    cannot go on for failed runs.
+    """
+    assert settings.search is not None
+    model, reports = settings.model, [read_json(file) for file in done]
+    runs = Runs(store, model.fingerprint, settings.selection, model.workdir)
+    wait_for_journals(runs.folder, done, latency_wait)
+    asked = points_so_far(settings.search, load_points(pool), runs)
+    reached = max((report["reached"] for report in reports), default=0)
+    paces = [report["seconds_a_run"] for report in reports if report["seconds_a_run"]]
+    pace = float(np.mean(paces or [0]))
+    rows = missing_rows(runs, Index(asked), drop_failed=settings.drop_failed)
+    due = divided(rows[rows >= reached], settings.chunk_size, pace, slots_now(model, runs, slots))
+    save_points(points, asked)
+    write_json(jobs, {"jobs": due, "reached": reached, "seconds_a_run": pace, "journals": {}})
+
+
+if __name__ == "__main__":
+    job.run(propose)

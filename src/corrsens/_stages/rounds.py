@@ -1,0 +1,77 @@
+"""A search as a study. It has no state of its own: it is replayed against the stored runs.
+
+So it resumes after any interruption, and goes on where it stopped when ``max_runs`` is raised.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from corrsens._arrays import Floats
+from corrsens._errors import collecting_notes
+from corrsens._methods.fixing.method import FindFixable
+from corrsens._methods.fixing.search import search
+from corrsens._methods.registry import make_method
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.result import Result
+from corrsens._runs.store import Index, Runs
+from corrsens._stages.collect import stored_outputs
+from corrsens._stages.settings import MeasureSettings
+from corrsens._studyfile.inputs import make_inputs
+
+# From the points of all rounds so far, and the first row of the latest, to all their outputs.
+Answer = Callable[[Floats, int], tuple[Floats, Sequence[str]]]
+
+
+class _RoundIncompleteError(Exception):
+    """The store lacks runs of the latest round."""
+
+
+def run_search(settings: MeasureSettings, pool: Floats, answer: Answer) -> Result:
+    analysis, rounds = settings.analysis, []
+    method = make_method(settings.method.name, **settings.method.options, **analysis.options)
+    assert isinstance(method, FindFixable)
+    assert settings.inputs is not None
+
+    def evaluate(points: Floats) -> tuple[Floats, Sequence[str]]:
+        rounds.append(points)
+        everything = np.concatenate(rounds)
+        first = len(everything) - len(points)
+        y, names = answer(everything, first)
+        return y[first : len(everything)], names
+
+    bootstrap = Bootstrap(analysis.bootstrap, analysis.confidence, analysis.seed)
+    with collecting_notes():  # The result holds them.
+        inputs = make_inputs(settings.inputs)
+        return search(inputs, method, pool, evaluate, bootstrap, drop_failed=settings.drop_failed)
+
+
+def points_so_far(
+    settings: MeasureSettings,
+    pool: Floats,
+    runs: Runs,
+    try_round: Callable[[Floats, int], None] = lambda points, first: None,
+) -> Floats:
+    """The points of all rounds, up to the first of which the store lacks a run.
+
+    `try_round` gets the chance to make such runs before the search stops for want of them.
+    """
+    asked = pool[:0]
+
+    def answer(points: Floats, first: int) -> tuple[Floats, Sequence[str]]:
+        nonlocal asked
+        asked = points
+        try_round(points, first)
+        index = Index(points)
+        names, y = stored_outputs(runs, index)
+        missing = np.asarray(~np.isfinite(y).all(axis=1))
+        if settings.drop_failed and names:
+            missing[list(runs.failures(index))] = False
+        if missing.any():
+            raise _RoundIncompleteError
+        return y[index.slot], names
+
+    with contextlib.suppress(_RoundIncompleteError):
+        run_search(settings, pool, answer)
+    return asked
