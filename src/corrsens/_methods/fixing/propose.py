@@ -66,7 +66,7 @@ class Proposer:
         parts = [part for part in rests if part.members] + together
         self._measure([p.members for p in parts if p.members not in self._changes], _FIRST_BLOCKS)
         chain, costs = self._chain([p for p in parts if self._cost(p.members) < _NEAR[1]])
-        fitting = self._extend(chain, costs, _longest(costs, _TARGET))
+        fitting = self._fitting(chain, costs)
         return Proposal(chain[:fitting], union(chain[: min(fitting, _longest(costs, _CORE))]))
 
     def _run(self, requests: Sequence[tuple[Members, Blocks]]) -> list[Floats]:
@@ -148,17 +148,26 @@ class Proposer:
             costs.append(float(after[best]))
         return chain, costs[1:]
 
-    def _extend(self, chain: list[Part], costs: list[float], fitting: int) -> int:
-        """How many parts fit where summed changes overstate the cost, as they do under noise."""
-        cheap = [n + 1 for n, part in enumerate(chain) if self._cost(part.members) < 1]
-        too_many = max(cheap, default=0)
-        if too_many <= fitting or too_many < 2:
+    def _fitting(self, chain: list[Part], costs: list[float]) -> int:
+        """How many parts of the chain fit: by their summed changes, unless those mislead."""
+        fitting = _longest(costs, _TARGET)
+        cheap = _longest([self._cost(part.members) for part in chain], 1)
+        if cheap <= fitting or cheap < 2:
             return fitting
-        members = union(chain[:too_many])
+        # Many slight parts with few blocks each make an unsteady sum.
+        slight = [p for p in chain[:fitting] if self._changes[p.members].shape[1] == _FIRST_BLOCKS]
+        if sum(self._cost(part.members) for part in slight) > _CORE:
+            return self._bisect(chain[:cheap], 0)
+        # Under noise the sum is too high, since all changes share the noise of the first run.
+        members = union(chain[:cheap])
         self._measure([members], _FIRST_BLOCKS)
-        if self._cost(members) > costs[too_many - 1] / 2:
-            return fitting
-        trial, too_many = too_many, too_many + 1
+        if self._cost(members) < costs[cheap - 1] / 2:
+            return self._bisect(chain[:cheap], fitting)
+        return fitting
+
+    def _bisect(self, chain: list[Part], fitting: int) -> int:
+        """How many parts fit when they are fixed at once, given that so many do."""
+        trial, too_many = len(chain), len(chain) + 1
         while too_many - fitting > 1:
             members = union(chain[:trial])
             self._measure([members], PROPOSAL_BLOCKS)

@@ -58,7 +58,11 @@ class Runs:
         return len(self._rows)
 
     def columns(self, members: Members) -> Bools:
-        return np.isin(self._factor_of, list(members))
+        """Which columns of the pool a set fixes."""
+        # The spare last entry is that of the constants.
+        is_member = np.zeros(len(self._factor_of) + 1, dtype=bool)
+        is_member[list(members)] = True
+        return is_member[self._factor_of]
 
     def run(self, requests: Sequence[tuple[Members, Blocks]]) -> None:
         """Run each set on its blocks. That is one round, and more only to replace failed draws."""
