@@ -26,7 +26,8 @@ def deciding_output(result: Result) -> str | None:
 
 def headline(result: Result, rows: Sequence[Verdict], threshold: float) -> str:
     findings, limit = findings_of(result), f"{100 * threshold:g}% of the variance"
-    took = f"It took {result.settings['runs']:,} runs."
+    runs = result.settings["runs"]
+    took = "It took 1 run." if runs == 1 else f"It took {runs:,} runs."
     if findings.verified:
         return f"{_on_set(findings.verified, limit)} {took}"
     fixable = _named(rows, "fixable")
@@ -103,7 +104,7 @@ def next_steps(result: Result, rows: Sequence[Verdict]) -> list[str]:
         return [DIRECT_CHECK]
     if not verified:
         steps.append("Costs do not add up. To find a set that is verified whole, use find_fixable.")
-        if undecided:
+        if undecided and result.settings["bootstrap"]:
             steps.append(f"Add blocks to decide on {listing(undecided)}.")
         return steps
     if not verified.is_complete:

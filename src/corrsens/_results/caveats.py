@@ -18,11 +18,11 @@ DIRECT_CHECK = (
 
 def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, Any]) -> list[str]:
     notes = []
-    if large := [row.input for row in rows if row.share > 1]:
+    if large := [row.input for row in rows if 1 < row.share < math.inf]:
         notes.append(
             f"The share of {listing(large)} is above 1 (100%): by that estimate, fixing moves the "
-            f"output by more than its standard deviation. That can happen, as where correlated "
-            f"inputs offset each other."
+            f"output by more than its standard deviation. That can be sampling error, or true, as "
+            f"where correlated inputs offset each other."
         )
     if cost_measure(findings) != FIXING_SHARE:
         return notes

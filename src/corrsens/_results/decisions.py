@@ -74,7 +74,7 @@ def costs(findings: Findings, outputs: Sequence[str]) -> tuple[list[str], tuple[
     has_say = ~np.isnan(numbers).all(axis=(0, 2))
     if not has_say.any():
         return list(outputs), inputs, numbers
-    return list(itertools.compress(outputs, has_say.tolist())), inputs, numbers[:, has_say]
+    return [outputs[int(n)] for n in np.flatnonzero(has_say)], inputs, numbers[:, has_say]
 
 
 def deciding_outputs(findings: Findings) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """The outputs' distributions, from (outputs, n) values at independent draws of the inputs."""
 
 import bisect
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -74,7 +73,7 @@ def tail_notes(findings: Findings, outputs: Sequence[str]) -> list[Note]:
     """Say which outputs have moments that rest on a few draws."""
     assert findings.draws is not None
     z, _, _ = _standardized(findings.draws[[findings.position[output] for output in outputs]])
-    heavy = list(itertools.compress(outputs, _heavy_ends(z).any(axis=0).tolist()))
+    heavy = [outputs[int(n)] for n in np.flatnonzero(_heavy_ends(z).any(axis=0))]
     text = (
         "{Output} has a heavy tail or a rare event, so the interval of the sd may be too narrow, "
         "and that of the skewness is open. Those of quantiles and probabilities hold all the same."
