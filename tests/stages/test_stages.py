@@ -43,5 +43,9 @@ def test_a_study_with_a_model_finds_the_input_that_matters_most(name, tmp_path, 
     np.savez(outputs, y=cs.testfunctions.modified_morris()(np.load(points)), names=["y"])
     settings = from_json(MeasureSettings, jobs["measure-main"]["settings"])
     measure(settings, outputs=outputs, design=drawn, points=points, result=result)
+    if name == "propagation":  # It has no measures.
+        mean = load_result(result).distribution()["value"][0]
+        assert mean == pytest.approx(np.load(outputs)["y"].mean())
+        return
     first = load_result(result).to_frame().head(4)
     assert first["input"][first["value"].idxmax()] == "x1"

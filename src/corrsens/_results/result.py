@@ -302,9 +302,9 @@ class Result:
         ----------
         output : str, optional
             The name of one output; by default all.
-        quantiles : float or sequence of float, optional
+        quantiles : float or sequence of float, default ()
             Further quantiles, as probabilities between 0 and 1.
-        above : float or sequence of float, optional
+        above : float or sequence of float, default ()
             Values of the output. The probability of exceeding 5 is the statistic ``p>5``.
 
         Returns
