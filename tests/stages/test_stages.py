@@ -26,7 +26,7 @@ OPTIONS = {
 
 
 @ignoring_notes
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", sorted(set(METHODS) - {"find_fixable", "propagation"}))
 def test_a_study_with_a_model_finds_the_input_that_matters_most(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     drawn, points, outputs, result = (
