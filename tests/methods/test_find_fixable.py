@@ -243,3 +243,24 @@ def test_bad_options_cost_no_run(options):
     with pytest.raises(cs.CorrsensError, match=next(iter(options))):
         cs.find_fixable(model, normal(6), **options)
     assert not model.rows
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_partners_in_different_batches_are_found(seed):
+    matrix = np.eye(60)
+    matrix[3, 40] = matrix[40, 3] = 0.95
+
+    def model(x):
+        return x[:, 2] + 4 * np.maximum(0, x[:, 3] - x[:, 40] - 1.2)
+
+    result = cs.find_fixable(model, cs.Inputs.normal(np.zeros(60), matrix), rng=seed)
+    assert len(members(result)) == 59
+    assert "x3" not in members(result)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_slight_inputs_that_matter_together_are_not_all_fixed(seed):
+    b = np.append(1, np.full(99, 0.03))
+    result = cs.find_fixable(lambda x: x @ b, normal(100), rng=seed)
+    assert 0 < len(members(result)) * 0.03**2 / (b @ b) < 0.01
+    assert "x1" not in members(result)
