@@ -26,8 +26,8 @@ _TAGS = {
 }
 # The keys of a study that hold names or paths. These keep their spelling, be it 010 or true.
 _NAMES = re.compile(
-    r"inputs\[\d+\]|(outputs|groups\..+|model\.depends_on)(\[\d+\])?|data|estimates|covariance|"
-    r"model\.command|report\.title|resources\.(partition|account)"
+    r"inputs\[\d+\]|(outputs|groups\..+|model\.(depends_on|templates))(\[\d+\])?|"
+    r"data|draws|estimates|covariance|model\.command|report\.title|resources\.(partition|account)"
 )
 Place = tuple[str | int, ...]
 

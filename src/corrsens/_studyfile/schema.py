@@ -18,6 +18,7 @@ Listed = pydantic.BeforeValidator(lambda value: value if isinstance(value, list)
 Texts = Annotated[list[str], OneOrMore]
 Count = Annotated[Whole, Field(ge=1)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
+Reduction = Annotated[Literal["min", "max", "mean", "last", "integral", "argmax", "argmin"], Word]
 if TYPE_CHECKING:
     Marginals = str | list[str] | dict[str, dict[str, Any]]
     Matrix = str | list[list[float]]
@@ -33,6 +34,7 @@ class ModelSection(Section):
     parameters: dict[str, Any] = {}
     vectorized: bool = True
     depends_on: Texts = []
+    templates: Texts = []
     timeout: Annotated[Number, Field(gt=0)] | None = None
     retries: Annotated[Whole, Field(ge=0)] = 0
     runs_per_call: Count | None = None
@@ -73,7 +75,7 @@ class StudyFile(Section):
     model: ModelSection | None = None
     data: str | None = None
     outputs: Annotated[Texts, Field(min_length=1)] | None = None
-    reduce: Annotated[list[Annotated[Literal["min", "max", "mean"], Word]], OneOrMore] = []
+    reduce: Annotated[list[Reduction], OneOrMore] = []
     method: Annotated[
         dict[str, Any],
         pydantic.BeforeValidator(
