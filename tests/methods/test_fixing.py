@@ -171,3 +171,20 @@ def test_a_constant_output_has_a_say_only_if_fixing_moves_it():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(cs.CorrsensError, match=message):
         cs.plan_fixing(cs.testfunctions.ishigami().inputs, **options)
+
+
+@pytest.mark.parametrize("failure", [np.nan, np.inf])
+def test_a_run_that_fails_only_with_a_set_fixed_counts_against_that_set(failure):
+    def model(x):
+        fails = (x[:, 2] > 1.5) | ((x[:, 1] == 0) & (x[:, 0] < -1))
+        return np.where(fails, failure, x[:, 0])
+
+    plan = cs.plan_fixing(cs.Inputs.normal(np.zeros(3), np.eye(3)), rng=0)
+    with pytest.warns(cs.CorrsensWarning):
+        result = plan.run(model, drop_failed=True)
+    assert result.settings["dropped_blocks"] == np.sum(plan.points[::4, 2] > 1.5)
+    rows = result.fixing().set_index("input")
+    assert rows["verdict"].to_dict() == {"x1": "matters", "x2": "matters", "x3": "fixable"}
+    assert rows.loc["x2", "share"] == np.inf
+    assert result.to_frame().query("input == 'x2'")["value"].isna().tolist() == [False, True, True]
+    assert any("With inputs fixed, the model failed" in note for note in result.notes)

@@ -33,6 +33,8 @@ class Method(ABC):
     name: ClassVar[str]
     # The options that only `measure` reads. They can change after the model has run.
     analysis_options: ClassVar[tuple[str, ...]] = ()
+    # With drop_failed, a block is dropped if one of these runs fails. `measure` sees the rest.
+    essential_runs: ClassVar[slice] = slice(None)
 
     @abstractmethod
     def shape(self, joint: Joint) -> tuple[int, int]:
@@ -178,6 +180,7 @@ class Plan:
             Names that `y` has select and order its columns, and wholly new ones rename them.
         drop_failed : bool, default False
             Go on without the blocks in which an output is NaN or infinite, and count them.
+            In `plan_fixing`, a run that fails only with a set fixed counts against that set.
         rng : int or numpy.random.Generator, default 0
             The seed of the resamples.
         **options
@@ -213,7 +216,8 @@ class Plan:
         method, resampling = self._with(options), Bootstrap(bootstrap, confidence, rng)
         values, names = as_outputs(y, len(self._points), outputs)
         require_in_order(y)
-        usable = usable_blocks(values, self._blocks, drop_failed=drop_failed)
+        essential = method.essential_runs if drop_failed else slice(None)
+        usable = usable_blocks(values, self._blocks, essential, drop_failed=drop_failed)
         dropped = int(np.sum(~usable))
         kept = usable if dropped else slice(None)
         joint, x = joint_of(self._inputs), without_fixed(self._inputs, self._points)
@@ -226,9 +230,10 @@ class Plan:
             columns,
             resampling,
         )
+        finite = Outputs(names, columns.values[:, :, essential])
         findings.notes[:0] = [
-            *(sorted_note(name) for name, column in columns.items() if is_sorted(column)),
-            *possible_noise_notes(x, names, columns.values),
+            *(sorted_note(name) for name, column in finite.items() if is_sorted(column)),
+            *possible_noise_notes(x, names, finite.values),
         ]
         if dropped:
             text = (

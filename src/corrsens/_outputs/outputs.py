@@ -99,12 +99,12 @@ def output_names(count: int) -> tuple[str, ...]:
     return ("y",) if count == 1 else numbered("y", count)
 
 
-def usable_blocks(y: Floats, blocks: int, *, drop_failed: bool) -> Bools:
-    """Which blocks have only finite outputs. Others are an error unless they may be dropped."""
-    finite = np.isfinite(y)
+def usable_blocks(y: Floats, blocks: int, runs: slice, *, drop_failed: bool) -> Bools:
+    """Which blocks have finite outputs in these `runs`. Others are an error, unless dropped."""
+    finite = np.isfinite(y).all(axis=1)
     if finite.all():
         return np.ones(blocks, dtype=bool)
-    failed, usable = np.flatnonzero(~finite.all(axis=1)), finite.reshape(blocks, -1).all(axis=1)
+    failed, usable = np.flatnonzero(~finite), finite.reshape(blocks, -1)[:, runs].all(axis=1)
     fault = f"the outputs are NaN or infinite in run {listing(failed)} (counted from 0)"
     if usable.sum() < min(2, blocks):
         raise CorrsensError(f"{fault}, which leaves {usable.sum()} of {blocks} blocks: too few")

@@ -125,11 +125,7 @@ def _notes_on_failures(runs: Runs) -> list[Note]:
         )
         found.append(Note("dropped", text))
     if failures := len(runs.failed_when_fixed):
-        text = (
-            f"With inputs fixed, the model failed in {failures:,} of its runs at draws where it "
-            f"works otherwise. That counts as a change without bound, against fixing those inputs."
-        )
-        found.append(Note("failed_when_fixed", text))
+        found.append(notes.failed_when_fixed_note(failures))
     return found
 
 

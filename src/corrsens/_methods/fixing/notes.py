@@ -50,6 +50,14 @@ def no_change_note(
     return Note("no_change", text, outputs, inputs, warning=warning)
 
 
+def failed_when_fixed_note(failures: int) -> Note:
+    text = (
+        f"With inputs fixed, the model failed in {failures:,} of its runs at draws where it "
+        f"works otherwise. That counts as a change without bound, against fixing those inputs."
+    )
+    return Note("failed_when_fixed", text)
+
+
 def constant_note(output: str) -> Note:
     text = (
         "{Output} was constant over the draws of the inputs, so {its} fixing errors are undefined. "

@@ -14,7 +14,7 @@ from corrsens._errors import CorrsensError, listing, require_count, suggestion
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.fixing import notes
-from corrsens._methods.fixing.error import Scale, fixing_error
+from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
 from corrsens._methods.fixing.values import as_values, fixing_values
 from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._outputs.outputs import Outputs
@@ -102,6 +102,8 @@ def plan_fixing(
 @dataclass(frozen=True, kw_only=True)
 class Fixing(Method):
     name = "fixing"
+    # To drop a block that fails only with a set fixed would hide the worst that fixing does.
+    essential_runs = slice(0, 1)
 
     blocks: int = 128
     sets: dict[str, list[str]] | None = None
@@ -140,7 +142,9 @@ class Fixing(Method):
         findings, resamples = Findings(y.names), bootstrap.over(len(x))
         names = joint.factors if self.sets is None else tuple(self.sets)
         findings.draws = y.values[:, :, 0].copy()
-        if len(names) == 1:
+        if failures := int(np.sum(~np.isfinite(y.values).all(axis=0))):
+            findings.notes.append(notes.failed_when_fixed_note(failures))
+        elif len(names) == 1:
             findings.draws_fixed = y.values[:, :, 1].copy()
         for part in y.batches(len(names) * max(len(x), resamples.count)):
             drawn = part.values[:, :, 0]
@@ -185,6 +189,7 @@ def _mask(joint: Joint, name: str, members: Sequence[str]) -> Bools:
 def _changes_of_moments(y: Floats, changes: Floats, resamples: Resamples) -> tuple[Floats, Floats]:
     """The relative change of the variance, and that of the mean in sds: (3, sets, outputs)."""
     mean, square = np.moveaxis(resamples.means(np.stack([y, y**2]))[:, :, None], 1, 0)
+    changes = np.where(np.abs(changes) < UNBOUNDED, changes, np.nan)
     terms = np.stack([changes, changes * (2 * y + changes)])
     of_mean, of_square = np.moveaxis(resamples.means(terms), 1, 0)
     variance = square - mean**2
@@ -198,6 +203,7 @@ def _notes(
 ) -> list[Note]:
     found = []
     unchanged, heavy = np.abs(changes).max(axis=-1) == 0, notes.has_heavy_tail(scale.y, changes)
+    heavy &= np.abs(changes).max(axis=-1) < UNBOUNDED
     for n, output in enumerate(outputs):
         if not scale.varies[n]:
             found.append(notes.constant_note(output))
