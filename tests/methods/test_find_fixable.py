@@ -264,3 +264,9 @@ def test_many_slight_inputs_that_matter_together_are_not_all_fixed(seed):
     result = cs.find_fixable(lambda x: x @ b, normal(100), rng=seed)
     assert 0 < len(members(result)) * 0.03**2 / (b @ b) < 0.01
     assert "x1" not in members(result)
+
+
+def test_fixing_idle_inputs_leaves_the_histogram_as_it_is():
+    figure = cs.find_fixable(lambda x: x[:, 0], normal(3)).plot("distribution")
+    free, fixed = (patch.get_data().values for patch in figure.axes[0].patches)
+    assert free.tolist() == fixed.tolist()

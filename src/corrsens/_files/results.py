@@ -30,6 +30,7 @@ def save_result(path: Path, result: Result) -> None:
         "verified": asdict(findings.verified) if findings.verified else None,
         "draws": _packed(findings.draws),
         "draws_fixed": _packed(findings.draws_fixed),
+        "first_fixed": findings.first_fixed,
     }
     write_json(path, {"settings": dict(result.settings), **content, "measures": estimates})
 
@@ -42,6 +43,7 @@ def load_result(path: Path) -> Result:
     findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
     findings.draws = _unpacked(content["draws"], len(findings.outputs))
     findings.draws_fixed = _unpacked(content["draws_fixed"], len(findings.outputs))
+    findings.first_fixed = content["first_fixed"]
     for outputs, effect, measure, inputs, numbers in content["measures"]:
         findings.add(outputs, effect, MEASURES[measure], inputs, np.array(numbers))
     return Result(findings, content["settings"])

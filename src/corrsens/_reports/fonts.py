@@ -51,6 +51,7 @@ def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Re
             findings.add([shown], effect, measure, names, numbers[:, place])
     findings.draws = None if old.draws is None else old.draws[place]
     findings.draws_fixed = None if old.draws_fixed is None else old.draws_fixed[place]
+    findings.first_fixed = old.first_fixed
     if old.verified:
         findings.verified = replace(
             old.verified,

@@ -45,6 +45,8 @@ class Findings:
         # What a search has found, and the (outputs, n) values at such draws with that set fixed.
         self.verified: VerifiedSet | None = None
         self.draws_fixed: Floats | None = None
+        # The first of `draws` that `draws_fixed` repeats.
+        self.first_fixed = 0
 
     def add(
         self,

@@ -82,6 +82,7 @@ def findings_of_search(
         findings.notes += [notes.constant_note(name) for name in compress(runs.outputs, ~varies)]
     if check:
         findings.draws_fixed = runs.values(members, check.blocks)
+        findings.first_fixed = check.blocks.start
         findings.notes += _notes_on_set(runs, check, factors, threshold)
     findings.notes += _notes_on_others(runs, factors, harmless, method.rarest)
     if unmeasured and not ending:
