@@ -270,3 +270,13 @@ def test_fixing_idle_inputs_leaves_the_histogram_as_it_is():
     figure = cs.find_fixable(lambda x: x[:, 0], normal(3)).plot("distribution")
     free, fixed = (patch.get_data().values for patch in figure.axes[0].patches)
     assert free.tolist() == fixed.tolist()
+
+
+def test_an_input_far_above_the_threshold_nearly_always_matters():
+    # x2 costs 0.09 / 1.09, through a product whose squares have a long tail.
+    def model(x):
+        return x[:, 0] + 0.3 * x[:, 1] * x[:, 2]
+
+    found = [cs.find_fixable(model, normal(4), rng=seed).fixing() for seed in range(60)]
+    verdicts = [frame.set_index("input").loc["x2", "verdict"] for frame in found]
+    assert verdicts.count("matters") >= stats.binom.ppf(0.01, 60, 0.97)

@@ -20,6 +20,9 @@ from corrsens._results.result import Result, make_result
 _LINK_ROWS = 1024
 # Ours: below this share of the threshold, twice the blocks may show a factor to be harmless.
 _HOPEFUL = 0.6
+# Ours: from this multiple of the threshold, more blocks may show a factor to matter. It gets so
+# many times those that would do if its estimate were right, but no more than the most.
+_COSTLY, _SPARE, _MOST_BLOCKS = 1.5, 4, 96
 
 
 def search(
@@ -74,9 +77,9 @@ def search(
 def _measure_the_rest(
     runs: Runs, verifier: Verifier, factors: int, threshold: float, confidence: float
 ) -> None:
-    """One more round for the factors outside the set that may be harmless alone."""
+    """One more round for the factors outside the set that more blocks may decide."""
     members = verifier.verified.members if verifier.verified else NOTHING
-    value, _, high = costs_alone(runs, factors, confidence).max(axis=1)
+    value, low, high = costs_alone(runs, factors, confidence).max(axis=1)
     requests = []
     for factor in sorted(set(range(factors)) - members):
         alone = frozenset([factor])
@@ -88,4 +91,13 @@ def _measure_the_rest(
             requests.append((alone, range(2 * PROPOSAL_BLOCKS)))
         elif value[factor] < threshold:
             requests.append((alone, range(PROPOSAL_BLOCKS)))
+        elif value[factor] > _COSTLY * threshold and low[factor] <= threshold:
+            blocks = _blocks_to_matter(runs.measured(alone), value[factor], low[factor], threshold)
+            requests.append((alone, range(blocks)))
     runs.run(requests)
+
+
+def _blocks_to_matter(blocks: int, value: float, low: float, threshold: float) -> int:
+    """How many should lift a lower bound over the threshold. Its margin falls as their root."""
+    shortfall = np.log(value / low) / np.log(value / threshold)
+    return int(min(_SPARE * blocks * shortfall**2, _MOST_BLOCKS))
