@@ -113,7 +113,7 @@ def test_harmless_inputs_that_do_not_fit_are_told_from_those_that_matter():
 
 
 def test_a_few_blocks_give_no_input_a_clean_bill():
-    result = cs.find_fixable(lambda x: x[:, 0], normal(2))
+    result = cs.find_fixable(lambda x: x[:, 0], normal(3))
     assert estimates_of(result, "y", "fixing_error")[0].numbers[:, 1].tolist() == [0, 0, np.inf]
     assert "no_change" in kinds(result)
 
@@ -280,3 +280,23 @@ def test_an_input_far_above_the_threshold_nearly_always_matters():
     found = [cs.find_fixable(model, normal(4), rng=seed).fixing() for seed in range(60)]
     verdicts = [frame.set_index("input").loc["x2", "verdict"] for frame in found]
     assert verdicts.count("matters") >= stats.binom.ppf(0.01, 60, 0.97)
+
+
+def test_the_rows_of_members_show_the_cost_of_the_set():
+    def model(x):
+        return {"a": x @ [1, 0.02, 0.01], "b": x @ [1, 0.002, 0.001]}
+
+    result = cs.find_fixable(model, normal(3))
+    for output, exact in [(None, 5e-4), ("a", 5e-4), ("b", 5e-6)]:
+        rows = result.fixing(output=output).query("verdict == 'fixable'")
+        ((_, low, high),) = rows[["share", "low", "high"]].drop_duplicates().to_numpy()
+        assert len(rows) == 2
+        assert low < exact < high < 10 * exact
+    alone = estimates_of(result, "a", "fixing_error")[0].value
+    assert alone[1] != alone[2]
+
+
+def test_a_set_of_one_has_its_verification_as_its_cost_alone():
+    result = cs.find_fixable(lambda x: x @ [1, 0.02], normal(2))
+    value, _, high = estimates_of(result, "y", "fixing_error")[0].numbers[:, 1]
+    assert (value, high) == (verified(result).cost, verified(result).bound)

@@ -27,7 +27,7 @@ _LOOKS = {
 def draw_costs(figure: Figure, result: Result, output: str, threshold: float) -> None:
     findings = findings_of(result)
     verified = findings.verified
-    rows, rest = _rows_to_show(decisions.fixing(findings, [output], threshold))
+    rows, rest = _rows_to_show(decisions.fixing_alone(findings, [output], threshold))
     has_set = verified is not None and bool(verified.values) and verified.output == output
     if verified and has_set:
         whole = f"the verified set of {len(verified.values)}"

@@ -37,11 +37,12 @@ def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, 
 
 
 def on_verified_set(verified: VerifiedSet) -> str:
-    """Why a member's own row need not show it to be fixable."""
+    """Whose cost each row shows."""
     return (
         f"The search verified {len(verified.values)} of the inputs as one set, at a cost of "
-        f"{verified.cost:.3g} and at most {verified.bound:.3g}. The rows are for each input alone, "
-        f"from few runs (inf: too few for a bound) or from none (NaN)."
+        f"{verified.cost:.3g} and at most {verified.bound:.3g}. A fixable input's row shows the "
+        f"cost of that whole set. Other rows are for one input alone, from few runs (inf: too few "
+        f"for a bound) or from none (NaN)."
     )
 
 

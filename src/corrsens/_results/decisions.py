@@ -85,6 +85,21 @@ def deciding_outputs(findings: Findings) -> dict[str, str]:
 
 
 def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
+    """The verdicts with what they rest on. For a member of a verified set, that is its cost."""
+    rows, verified = fixing_alone(findings, outputs, threshold), findings.verified
+    if not verified:
+        return rows
+    of_set = [verified.by_output[output] for output in outputs if output in verified.by_output]
+    if not of_set:
+        return rows
+    share, low, high = np.max(of_set, axis=0).tolist()
+    others = [row for row in rows if row.verdict != "fixable"]
+    members = [row for row in rows if row.verdict == "fixable"]
+    return others + [row._replace(share=share, low=low, high=high) for row in members]
+
+
+def fixing_alone(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
+    """The verdicts, each with the cost of that input alone."""
     require_between("threshold", threshold, 0, 1)
     _, inputs, numbers = costs(findings, outputs)
     # One large effect is enough to matter, but all must be known and small for a fixing.

@@ -246,7 +246,8 @@ class Result:
             ``high``. `find_fixable` and `plan_fixing` measure it; other methods infer it. The
             ``verdict`` is ``"fixable"`` if the whole interval is below `threshold`, ``"matters"``
             if it is above, and else ``"undecided"``. After a search, ``"fixable"`` marks the
-            members of the verified set, and ``"harmless alone"`` a cheap input outside it.
+            members of the verified set, and ``"harmless alone"`` a cheap input outside it. The
+            members come last, each with the cost and interval of the whole set.
             ``only_correlated`` marks an input that does little itself, but moves with inputs that
             matter. The frame prints with all rows, and with the caveats in ``attrs["notes"]``.
 

@@ -18,6 +18,8 @@ class VerifiedSet:
     is_complete: bool  # False where max_runs ended the search.
     # The groups that are members as a whole. `values` has their inputs.
     groups: list[str] = field(default_factory=list)
+    # The cost of the whole set with its bounds, for each output that varies.
+    by_output: dict[str, list[float]] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         """Whether an input or a group is a member."""

@@ -58,11 +58,14 @@ def findings_of_search(
     is_harmless = numbers[2].max(axis=0) < threshold
     harmless = [n for n in np.flatnonzero(is_harmless & varies.any()).tolist() if n not in members]
     unmeasured = [factors[n] for n in np.flatnonzero(np.isnan(numbers[0, 0])) if n not in members]
+    if check and len(members) == 1:
+        numbers[:, :, min(members)] = check.numbers
     numbers[:, ~varies[:, None] & (numbers[0] == 0)] = np.nan
     findings.add(runs.outputs, "plain", FIXING_ERROR, factors, numbers)
 
     fixed = compress(zip(inputs.names, values.tolist(), strict=True), runs.columns(members))
     deciding = int(np.where(varies, check.numbers[0], -1).argmax()) if check else 0
+    of_set = zip(runs.outputs, check.numbers.T.tolist() if check else [], strict=False)
     findings.verified = VerifiedSet(
         values=dict(fixed),
         threshold=float(threshold),
@@ -74,6 +77,7 @@ def findings_of_search(
         harmless_alone=[factors[n] for n in harmless],
         is_complete=ending is None,
         groups=[factors[n] for n in sorted(members) if factors[n] in joint_of(inputs).groups],
+        by_output=dict(compress(of_set, varies)),
     )
     if ending:
         findings.notes.append(ending)
