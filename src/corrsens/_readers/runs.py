@@ -1,6 +1,6 @@
 """Files of runs: the outputs at a plan's points, and tables of inputs with outputs."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ from corrsens._arrays import Bools, Floats, Ints, as_names
 from corrsens._errors import listing
 from corrsens._outputs.outputs import output_names
 from corrsens._readers import ids
-from corrsens._readers.cells import Table
+from corrsens._readers.cells import Table, number_in
 from corrsens._readers.table import read_table
-from corrsens._readers.text import respelled
+from corrsens._readers.text import as_digits, respelled
 from corrsens._readers.totals import ends_in_sums
 
 # Ours. Inputs that a file repeats beside its outputs may have been rounded to three digits or so.
@@ -49,14 +49,17 @@ def read_outputs(
     *,
     cut_short: bool = False,
     used: Callable[[Sequence[str]], Collection[int]] = lambda names: range(len(names)),
+    labels: Mapping[str, Sequence[str]] = {},
 ) -> Answers:
     """Join a file of outputs to ascending `runs`, on a column of run numbers or else by position.
 
     Columns named like `inputs` are checked against `points`, and are no outputs. A file that was
     `cut_short` may end in an unfinished line, which does not count. Text is an error in the outputs
-    that `used` picks, and elsewhere NaN.
+    that `used` picks, and elsewhere NaN. `labels` are those of the categorical inputs, for which
+    `points` holds a label's position.
     """
-    table = read_table(path, ["run"], whole_lines=cut_short, names=inputs)
+    names = [*inputs, *(label for own in labels.values() for label in own)]
+    table = read_table(path, ["run"], whole_lines=cut_short, names=names)
     column = _columns(table, respelled(table.header or [], ["run", *inputs]))
     run = column.pop("run", None)
     if column and set(column) <= set(inputs) and table.header:
@@ -70,6 +73,9 @@ def read_outputs(
     rows, column = ids.match_runs(table, runs, column, run, is_checked=is_checked)
     if not column:
         raise table.fault("there is no column of outputs")
+    for name in [name for name in echoed if name in labels]:
+        positions = points[rows, list(inputs).index(name)].astype(int)
+        _check_labels(table, name, table.texts(echoed.pop(name)), labels[name], positions)
     if echoed:
         expected = points[:, [list(inputs).index(name) for name in echoed]]
         _check_echo(table, list(echoed), table.numbers(list(echoed.values())), expected, rows)
@@ -101,6 +107,22 @@ def _check_echo(table: Table, names: list[str], found: Floats, points: Floats, r
             f"these are the outputs of other points, or an output has the name of an input",
             row,
         )
+
+
+def _check_labels(
+    table: Table, name: str, cells: list[str], labels: Sequence[str], positions: Ints
+) -> None:
+    """A categorical input is repeated by its label, or by its position if no label is a number."""
+    numbers = [number_in(as_digits(label)) for label in labels]
+    if np.isnan(numbers).all():
+        numbers = list(range(len(labels)))
+    for row, (cell, n) in enumerate(zip(respelled(cells, labels), positions, strict=True)):
+        if cell != labels[n] and (cell in labels or number_in(cell) != numbers[n]):
+            raise table.fault(
+                f"input {name!r} is {cell!r} here, but {labels[n]!r} in the plan; "
+                f"these are the outputs of other points, or an output has the name of an input",
+                row,
+            )
 
 
 def read_data(

@@ -3,18 +3,28 @@
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 
 from corrsens._errors import CorrsensError
 from corrsens._readers.cells import Table, is_number, split
 from corrsens._readers.encoding import decode
 from corrsens._readers.header import find_header, is_data, known_names
 from corrsens._readers.sheet import sheet_as_text
-from corrsens._readers.text import clean_name, folded, is_comment, is_missing, read_bytes, say
+from corrsens._readers.text import (
+    as_digits,
+    clean_name,
+    folded,
+    is_comment,
+    is_missing,
+    read_bytes,
+    say,
+)
 from corrsens._readers.totals import drop_totals
 
 # In order of preference. A space stands for any run of spaces and tabs.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _LINES_TO_SNIFF = 40  # Ours: at each end, more than titles, units or totals take up.
+_WORDS = re.compile(r'[^\s,;|"]+')
 _ONE_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
 
 
@@ -29,7 +39,7 @@ def read_table(
     """Read CSV in any dialect, aligned text or xlsx.
 
     Each line becomes the header or a row, or is named in a warning, unless it is empty or a comment
-    of words.
+    of words. True and False are 1 and 0.
 
     `expected` names, if a line has them, mark it as the header. `whole_lines` ignores a last line
     without its end, as a program leaves it when it is killed. `is_wide` promises several columns.
@@ -37,14 +47,41 @@ def read_table(
     label no row of totals.
     """
     names = expected if names is None else names
+    file = read_text(path, names, whole_lines=whole_lines)
+    return table_in(file, expected, names, is_wide=is_wide, has_truths=True)
+
+
+class Text(NamedTuple):
+    """The lines of a user's file. Those of a workbook have tabs between their cells."""
+
+    path: Path
+    lines: list[str]
+    is_sheet: bool
+
+
+def read_text(path: Path, names: Collection[str] = (), *, whole_lines: bool = False) -> Text:
+    """Decode a text file or a workbook. The arguments are those of `read_table`."""
     content = read_bytes(path)
     is_sheet = content.startswith(b"PK\x03\x04")
     if whole_lines:
         content = content[: content.rfind(b"\n") + 1]
     text = sheet_as_text(content, path) if is_sheet else decode(content, path, names)
     del content
+    return Text(path, text.split("\n"), is_sheet)
+
+
+def table_in(
+    file: Text,
+    expected: Collection[str],
+    names: Collection[str],
+    *,
+    is_wide: bool,
+    has_truths: bool = False,
+) -> Table:
+    """The table in a file, as for `read_table`. With `has_truths`, True is 1 and False is 0."""
+    path, is_sheet = file.path, file.is_sheet
     rows, lines, comments = [], [], {}
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(file.lines, start=1):
         if "#" in line and is_comment(line):
             comments[number] = line.lstrip(' \t\xa0"').lstrip("# ")
         elif line.strip(' \t\xa0,;|"'):
@@ -52,8 +89,9 @@ def read_table(
             lines.append(number)
     if not rows:
         raise CorrsensError(f"{path} is empty")
-    table = Table(path, "\t" if is_sheet else _separator(rows), None, rows, lines)
-    if table.separator == "," and not is_wide:
+    digits = _truths_as_digits(rows) if has_truths else rows
+    table = Table(path, "\t" if is_sheet else _separator(digits), None, digits, lines)
+    if table.separator == "," and not is_wide and digits == rows:
         _consider_decimal_commas(table)
     _take_header(table, {folded(name) for name in expected}, comments)
     if not table.rows:
@@ -62,6 +100,23 @@ def read_table(
     if hidden := [n for n, comment in comments.items() if _is_like_rows(comment, table)]:
         say(path, hidden, "what follows # looks like data, but is skipped as a comment")
     return table
+
+
+def _truths_as_digits(rows: list[str]) -> list[str]:
+    """The lines with 1 and 0 for True and False, except in a header such as "predicted,true"."""
+    digits = list(rows)
+    for n, row in enumerate(rows):
+        if "rue" in row or "alse" in row or "RUE" in row or "ALSE" in row:  # quicker than a pattern
+            digits[n] = as_digits(row)
+    for n, row in enumerate(rows[: min(_LINES_TO_SNIFF, len(rows) - 1)]):
+        if any(map(is_number, _WORDS.findall(row))):
+            break
+        # Above the first number, a line is a header if the truth values neither fill it nor recur.
+        is_alone = digits[:n] == rows[:n] and digits[n + 1 :] == rows[n + 1 :]
+        words = _WORDS.findall(digits[n])
+        if is_alone or (n == 0 and not all(is_number(w) or is_missing(w) for w in words)):
+            digits[n] = row
+    return digits
 
 
 def _ends(rows: list[str]) -> list[str]:

@@ -25,6 +25,7 @@ _ERROR = re.compile(
 _NUMBER = re.compile(
     r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+)|(?<=\d{4})([-+]\d{3}))?", re.IGNORECASE | re.ASCII
 )
+_TRUTH = re.compile(r'(?<![^\s,;|"])(?:(true|True|TRUE)|false|False|FALSE)(?![^\s,;|"])')
 
 
 def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
@@ -50,6 +51,11 @@ def parse_number(text: str) -> float | None:
     if not found or (found[3] and "." not in text):  # 2024-001 is a label
         return None
     return float(f"{found[1]}e{found[2] or found[3] or 0}")
+
+
+def as_digits(text: str) -> str:
+    """The text with 1 for each word True, and 0 for each False."""
+    return _TRUTH.sub(lambda found: "1" if found[1] else "0", text)
 
 
 def is_missing(text: str) -> bool:
