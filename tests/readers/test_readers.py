@@ -185,7 +185,7 @@ def test_a_matrix_reads_with_or_without_labels_in_any_order_or_as_a_triangle(con
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("a,b,50%\n1,0,0\n0,1,0\n0,0,1\n", "lacks 'café'; it has the unknown 'b'"),
+        ("u,v\n1,0\n0,1\n", "lacks 'a', 'café', '50%'; it has the unknown 'u', 'v'"),
         ("1,0\n0,1\n", "expected 3 rows"),
         ("1,,0\n,1,0\n0,0,1\n", "line 1: the entry for 'a' and 'café' is missing"),
         ("1,0,0\n0.5,1,0\n0.5,0.5,1\n", "one triangle is all zeros"),

@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._arrays import Bools, Floats, as_names
+from corrsens._arrays import Floats, as_names
 from corrsens._errors import listing
-from corrsens._inputs.correlation import positions
 from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
-from corrsens._readers import salib
-from corrsens._readers.cells import Table, is_number, number_in
+from corrsens._readers import matrix, salib
+from corrsens._readers.cells import Table, number_in
 from corrsens._readers.header import is_default_labels, is_unit
-from corrsens._readers.table import read_table
-from corrsens._readers.text import folded, is_missing, is_spreadsheet_error, respelled
+from corrsens._readers.table import read_text, table_in
+from corrsens._readers.text import folded, is_spreadsheet_error
 
 _NAME_HEADS = ("name", "parameter", "input", "term")
 _VALUE_HEADS = ("mean", "estimate", "value")
@@ -28,18 +27,20 @@ _OTHER_HEADS = re.compile(
 _TITLE = re.compile(
     r"(random )?seed|version|date|run|obs(ervations)?|(estimates|results|table|model)( .*)?|.*[:=]"
 )
-_BROKEN = re.compile(r".*inf.*|[*#]+|.*\d", re.IGNORECASE)  # infinite, too wide or overflowing
 
 
 def read_estimates(path: Path) -> dict[str, float]:
     """Names with their means: the columns ``name`` and ``mean``, or the only two there are."""
-    table = read_table(path, [*_NAME_HEADS, *_VALUE_HEADS], is_wide=True, names=())
+    table = table_in(read_text(path), [*_NAME_HEADS, *_VALUE_HEADS], (), is_wide=True)
     heads = [folded(cell) for cell in table.header or []]
     named = [n for n, head in enumerate(heads) if head in _NAME_HEADS] or [0]
     valued = [n for n, head in enumerate(heads) if head in _VALUE_HEADS]
     valued = valued or list(range(named[0] + 1, table.width))
     if len(named) > 1 or len(valued) != 1 or named == valued:
-        raise table.fault("expected one column 'name' and one column 'mean'")
+        found = f"{table.width} without a header, in rows such as {table.rows[0].strip()[:60]!r}"
+        if table.header:
+            found = f"the columns {listing(table.header)}"
+        raise table.fault(f"expected one column 'name' and one column 'mean', but found {found}")
     # A line of one cell may be a title, or a name without its mean. R heads a vector with "x".
     is_lone = table.is_header_short and heads[-1] != "x" and not _is_header("", heads[-1])
     if heads[:1] == [""] and len(heads) == 2 and (is_lone or " " in heads[1]):
@@ -76,69 +77,14 @@ def _is_header(name: str, value: str) -> bool:
 
 
 def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Floats:
-    """A symmetric matrix in the order of `names`; labelled or not, whole or one triangle."""
-    table, k = read_table(path, names, is_wide=len(names) > 1), len(names)
-    if len(table.rows) == k + 1 and is_default_labels(next(table.cells())):
-        del table.rows[0], table.lines[0]
-    if len(table.rows) != k:
-        raise table.fault(f"expected {k} rows for {k} inputs, but found {len(table.rows)}")
-    rows, first = list(table.cells()), table.texts(0)
-    words = sum(not (is_number(cell) or is_missing(cell)) for cell in first)
-    labelled = max(map(len, rows)) > k or words > k / 2
-    row_order = _order(table, first if labelled else None, names, "first column")
-    header = table.header
-    if header is not None and len(header) < k and not set(respelled(header, names)) & set(names):
-        table.say(f"{' '.join(header)[:60]!r}, above the matrix, is skipped as a title")
-        header = None
-    if header is not None and len(header) == k + 1:
-        header = header[1:]
-    column_order = _order(table, header, names, "header")
-    body = [cells[1:] if labelled else cells for cells in rows]
-    if [len(cells) for cells in body] == list(range(k, 0, -1)):
-        body = [[""] * n + cells for n, cells in enumerate(body)]  # an upper triangle, flush left
-    separator = table.separator if table.separator == ";" else "\t"
-    square = Table(path, separator, None, [separator.join(cells) for cells in body], table.lines)
-    square.width = k
-    row_order = row_order or column_order or list(range(k))
-    column_order = column_order or row_order
-    values = square.numbers(range(k))
-    gaps = np.isnan(values)
-    values = values[np.ix_(row_order, column_order)]
-    values = np.where(np.isnan(values), values.T, values)
-    if unit_diagonal and np.isnan(np.diag(values)).all():
-        np.fill_diagonal(values, 1)
-    if np.isnan(values).any():
-        i, j = np.argwhere(np.isnan(values))[0]
-        raise table.fault(f"the entry for {names[i]!r} and {names[j]!r} is missing", row_order[i])
-    _check_gaps(square, gaps)
-    if np.triu(values, 1).any() != np.tril(values, -1).any():
-        raise table.fault(
-            "the matrix is not symmetric: one triangle is all zeros. Leave its cells empty if "
-            "they stand for the other triangle"
-        )
-    return values
+    """A correlation (`unit_diagonal`) or covariance matrix, in the order of `names`.
 
-
-def _check_gaps(square: Table, gaps: Bools) -> None:
-    """A mirror cell stands in for a cell that was left out, but not for one that went wrong."""
-    below = np.tri(len(gaps), k=-1, dtype=bool)
-    off_diagonal = gaps & ~np.eye(len(gaps), dtype=bool)
-    is_triangle = np.array_equal(off_diagonal, below) or np.array_equal(off_diagonal, below.T)
-    for row, cells in enumerate(square.cells()):
-        for n in np.flatnonzero(gaps[row, : len(cells)]):
-            is_error = is_spreadsheet_error(cells[n]) or _BROKEN.fullmatch(cells[n])
-            if is_error and not (is_triangle and cells[n] == "#N/A"):
-                raise square.fault(f"entry {n + 1} is {cells[n]!r}, and not a finite number", row)
-    if off_diagonal.any() and not is_triangle:
-        rows = np.flatnonzero(off_diagonal.any(axis=1)).tolist()
-        square.say("a missing entry is taken from its mirror cell", rows)
-
-
-def _order(table: Table, labels: list[str] | None, names: Sequence[str], place: str) -> list[int]:
-    """Where the names stand among the labels; empty if there are no true labels."""
-    if labels is None or (is_default_labels(labels) and set(labels) != set(names)):
-        return []
-    return positions(respelled(labels, names), names, f"{table.path}: the {place}")
+    It is labelled or not, whole or one triangle. A labelled one is cut to the names, and inputs
+    that a labelled correlation lacks are independent.
+    """
+    table = table_in(read_text(path, names), names, names, is_wide=len(names) > 1)
+    labels, values = matrix.labelled_matrix(table, names, unit_diagonal=unit_diagonal)
+    return matrix.for_inputs(table, labels, values, names, unit_diagonal=unit_diagonal)
 
 
 def read_salib(path: Path) -> dict[str, Any]:
