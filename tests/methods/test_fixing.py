@@ -118,7 +118,7 @@ def test_the_interval_covers_on_independent_draws(name):
     case, rng, repetitions = borderline(name, 0.01), np.random.default_rng(0), 2000
     x = rng.normal(size=(repetitions * 128, 2))
     y, y_fixed = (case.model(each).reshape(repetitions, 128) for each in (x, x * [0, 1]))
-    _, low, high = fixing_error(y, y_fixed - y, 0.025)
+    _, low, high = fixing_error(y - y.mean(axis=1, keepdims=True), y_fixed - y, 0.025)
     misses = np.sum((low > 0.01) | (high < 0.01))
     assert misses <= stats.binom.ppf(0.999, repetitions, 0.05)
     assert np.median(high / low) < 8

@@ -17,14 +17,14 @@ from corrsens._results.verified import VerifiedSet
 
 def save_result(path: Path, result: Result) -> None:
     findings = findings_of(result)
-    names = np.array(findings.outputs, dtype=object)
+    names = np.array(list(findings.position), dtype=object)
     estimates = [
         [names[measured].tolist(), effect, measure.name, inputs, numbers[:, measured].tolist()]
         for (effect, measure), (inputs, numbers, measured) in findings.estimates.items()
     ]
     notes = [asdict(note) for note in findings.notes]
     content = {
-        "outputs": result.outputs,
+        "outputs": findings.layout.columns,
         "notes": notes,
         "details": findings.details,
         "verified": asdict(findings.verified) if findings.verified else None,
@@ -41,8 +41,8 @@ def load_result(path: Path) -> Result:
     findings.notes = [Note(**fields) for fields in content["notes"]]
     findings.details = content["details"]
     findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
-    findings.draws = _unpacked(content["draws"], len(findings.outputs))
-    findings.draws_fixed = _unpacked(content["draws_fixed"], len(findings.outputs))
+    findings.draws = _unpacked(content["draws"], len(content["outputs"]))
+    findings.draws_fixed = _unpacked(content["draws_fixed"], len(content["outputs"]))
     findings.first_fixed = content["first_fixed"]
     for outputs, effect, measure, inputs, numbers in content["measures"]:
         findings.add(outputs, effect, MEASURES[measure], inputs, np.array(numbers))

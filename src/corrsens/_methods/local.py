@@ -143,6 +143,13 @@ class Local(Method):
             for effect in effects
         ]
         findings.add_effects(y.names, joint.effects, joint.names, found)
+        for name, series in y.layout.series.items():
+            # The root mean square over the points, weighted by their linearised variances.
+            rows, weights = series.columns, series.weights
+            variance = weights @ spread[rows] ** 2
+            sizes = [np.sqrt(ratio(weights @ (e[rows] * sd) ** 2, variance)) for e in effects]
+            found = [{DERIVATIVE_NORMALIZED: without_interval(size[None])} for size in sizes]
+            findings.add_effects([name], joint.effects, joint.names, found)
         largest = np.abs(gradient * h1).max(axis=1, keepdims=True)
         rough = np.abs((slope1 - slope2) * h1) > _KINK * largest
         for n, (output, values) in enumerate(y.items()):

@@ -15,6 +15,7 @@ from corrsens._inputs.inputs import Inputs, joint_of, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._outputs.mismatch import is_sorted, sorted_note
 from corrsens._outputs.outputs import Outputs, as_outputs, require_in_order, usable_blocks
+from corrsens._outputs.pooling import fold_notes
 from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
@@ -170,7 +171,8 @@ class Plan:
         ----------
         y : array_like or dict
             The outputs in the order of `points`: of shape (runs,) or (runs, outputs), or a
-            dictionary of columns.
+            dictionary of columns. An entry of shape (runs, n) is a series, and so are columns
+            named ``T[0.5]``, ``T[1]``, ... A series is one output, with variance-weighted measures.
         bootstrap : int, default 200
             The number of resamples for the intervals; 0 for none.
         confidence : float, default 0.95
@@ -230,11 +232,15 @@ class Plan:
             columns,
             resampling,
         )
-        finite = Outputs(names, columns.values[:, :, essential])
+        finite = columns
+        if essential != slice(None):
+            finite = Outputs(names, columns.values[:, :, essential])
+        inspected = finite.to_inspect()
         findings.notes[:0] = [
-            *(sorted_note(name) for name, column in finite.items() if is_sorted(column)),
-            *possible_noise_notes(x, names, finite.values),
+            *(sorted_note(name) for name, column in inspected.items() if is_sorted(column)),
+            *possible_noise_notes(x, inspected.names, inspected.values),
         ]
+        fold_notes(findings, finite)
         if dropped:
             text = (
                 f"{dropped} of {self._blocks} blocks were dropped for failed runs. The measures "

@@ -17,6 +17,7 @@ from corrsens._methods.declared import unlike_declared
 from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.data import Data, as_data
 from corrsens._outputs.outputs import Outputs
+from corrsens._outputs.pooling import fold_notes
 from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
@@ -146,6 +147,7 @@ class FromData(Method):
             *self._notes_on_rows(data),
             *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
+        fold_notes(findings, data.y)
         # Runs that contradict the declared inputs say nothing of the outputs' distribution.
         if not unlike_declared(data):
             findings.draws = data.y.values.copy()

@@ -8,6 +8,8 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats
 from corrsens._inputs.joint import Joint
+from corrsens._outputs.outputs import Outputs
+from corrsens._outputs.pooling import Fraction
 from corrsens._outputs.rounding import constant_note, output_range
 from corrsens._results.bootstrap import Resamples, ratio
 from corrsens._results.findings import Findings
@@ -40,7 +42,7 @@ def _mean_squares(y: Floats) -> Floats:
     return np.einsum("oij,oij->oj", y, y) / y.shape[1]
 
 
-def fixing_share(joint: Joint, total: Floats, linear: Floats) -> Floats:
+def fixing_share(joint: Joint, total: Floats, linear: Fraction) -> Floats:
     """The share of the variance that fixing an input can change, from its uncorrelated total.
 
     That index varies an input only as far as the others leave it free: by 1 / P_ii of its
@@ -48,7 +50,9 @@ def fixing_share(joint: Joint, total: Floats, linear: Floats) -> Floats:
     tiny, and yet fixing it doubles the variance. So the `linear` part of the index, given with its
     lower bound, grows by P_ii. The rest may be noise and not grow at all, or grow as a square does.
     """
-    inflation, (part, least) = np.diag(joint.precision), linear
+    inflation = np.diag(joint.precision)
+    # An input that changes nothing has no linear part. A NaN stays one.
+    part, least = np.where(linear.variance == 0, 0, linear.value)
     value = total[0] * (1 + part * (inflation - 1))
     low = total[1] * (1 + least * (inflation - 1))
     high = total[2] * inflation * (1 + (1 - least) * (inflation - 1))
@@ -56,7 +60,7 @@ def fixing_share(joint: Joint, total: Floats, linear: Floats) -> Floats:
     return np.stack([value, low, np.where(unseen, np.inf, high)])
 
 
-def linear_share(change: Floats, step: Floats) -> Floats:
+def linear_share(change: Floats, step: Floats) -> Fraction:
     """The share of the (outputs, inputs, blocks) changes that a slope explains, and its least."""
     # Scaling by a power of 2 loses no bit, and keeps the squares in range in any units.
     step = np.ldexp(step, -np.frexp(np.abs(step).max(axis=1, keepdims=True))[1])
@@ -65,14 +69,12 @@ def linear_share(change: Floats, step: Floats) -> Floats:
     # White's (1980) standard error of the products' sum.
     error = np.sqrt(np.sum((residuals * step) ** 2, axis=-1))
     explained = np.stack([products, np.maximum(np.abs(products) - _SLOPE_ERRORS * error, 0)]) ** 2
-    squares = np.sum(change**2, axis=-1) * steps
-    # An input that changes nothing has no linear part. A NaN stays one.
-    return np.divide(explained, squares, out=np.zeros_like(explained), where=squares != 0)
+    return Fraction(explained, (np.sum(change**2, axis=-1) * steps)[None])
 
 
-def jansen(change: Floats, variance: Floats, resamples: Resamples) -> Floats:
+def jansen(change: Floats, variance: Floats, resamples: Resamples) -> Fraction:
     """Total indices from the (outputs, factors, blocks) changes (Jansen 1999)."""
-    return ratio(resamples.means(change**2) / 2, variance)
+    return Fraction(resamples.means(change**2) / 2, variance)
 
 
 def effective_blocks(terms: Floats) -> Floats:
@@ -118,6 +120,13 @@ def add_indices(
     if pairs is not None and pairs.size:
         names = [f"{a}:{b}" for a, b in itertools.combinations(joint.factors, 2)]
         findings.add_effects(outputs, joint.effects, names, [{SECOND_ORDER: pairs}])
+
+
+def note_on_series(findings: Findings, outputs: Outputs) -> None:
+    """`note_on_indices` for each series, which varies if its weightiest point does."""
+    for name, series in outputs.layout.series.items():
+        weightiest = series.columns[outputs.shares[series.columns].argmax()]
+        note_on_indices(findings, name, outputs.values[weightiest])
 
 
 def note_on_indices(findings: Findings, output: str, y: Floats) -> None:

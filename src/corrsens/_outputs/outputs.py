@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,12 @@ from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numb
 from corrsens._errors import CorrsensError, listing
 from corrsens._outputs.rounding import output_range
 from corrsens._outputs.row_labels import is_reordered, row_labels
+from corrsens._results.series import Layout, layout_of, split_point
 
 # Outputs are analysed in batches whose arrays have about this many cells (2 MB).
 _CELLS = 2**18
+# Ours, by judgement: so many points of a series are inspected for its notes.
+_INSPECTED = 16
 
 
 @dataclass(frozen=True)
@@ -31,18 +35,73 @@ class Outputs:
         for n in range(0, len(self.names), size):
             yield Outputs(self.names[n : n + size], self.values[n : n + size])
 
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(self.names)
+
+    @cached_property
+    def _spread(self) -> Floats:
+        """The (2, columns) ranges, and the variances in units of the squared ranges."""
+        found = []
+        for batch in self.batches(self.values[0].size):
+            y, ranges = standardized(batch.values.reshape(len(batch.names), -1))
+            found.append([ranges, np.vecdot(y, y) / y.shape[1]])
+        return np.hstack(found)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """What each column's standardised variance counts for within its output."""
+        ranges = self._spread[0]
+        largest = self.layout.largest(ranges)[self.layout.owner]
+        return self.layout.weights * (ranges / np.where(largest > 0, largest, 1)) ** 2
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each column's share of its output's variance; by the spacing alone if that has none."""
+        if not self.layout.series:
+            return self.layout.weights
+        parts = self.weights * self._spread[1]
+        whole = self.layout.total(parts[:, None])[self.layout.owner, 0]
+        return np.divide(parts, whole, out=self.layout.weights.copy(), where=whole > 0)
+
+    @cached_property
+    def inspected(self) -> dict[str, float]:
+        """The columns to check for faults, with the share of its output that each stands for.
+
+        Of a series these are a few points, at even steps of its cumulated variance.
+        """
+        found = {name: 1.0 for name in self.names if name not in self.layout.series_of}
+        levels = (np.arange(_INSPECTED) + 0.5) / _INSPECTED
+        for series in self.layout.series.values():
+            places = np.searchsorted(np.cumsum(self.shares[series.columns]), levels)
+            for column in series.columns[places].tolist():
+                found[self.names[column]] = found.get(self.names[column], 0) + 1 / _INSPECTED
+        return found
+
+    def to_inspect(self) -> "Outputs":
+        """The `inspected` columns alone."""
+        if not self.layout.series:
+            return self
+        places = [n for n, name in enumerate(self.names) if name in self.inspected]
+        return Outputs(tuple(self.names[n] for n in places), self.values[places])
+
 
 def as_outputs(
     y: Any, runs: int, names: Sequence[str] | None = None
 ) -> tuple[Floats, tuple[str, ...]]:
     """(runs, outputs) values and their names: those given, those that `y` has, or y, y1, y2, ...
 
-    Given names that `y` has select and order its columns. Wholly new ones rename them.
+    Given names that `y` has select and order its columns. Wholly new ones rename them. An entry
+    T of a dictionary that has the shape (runs, n) gives the columns T[0], T[1], ...
     """
     own = _own_names(y)
     wanted = None if names is None else as_names(names, "outputs")
-    if wanted and own and set(wanted) & set(own):
-        y = _selected(y, own, wanted)
+    if isinstance(y, Mapping) and any(map(_is_table, y.values())):
+        return _with_series(y, runs, wanted)
+    if wanted and own:
+        wanted = _with_points(wanted, own)
+        if set(wanted) & set(own):
+            y = _selected(y, own, wanted)
     row_labels(y, "the outputs")
     if isinstance(y, Mapping) and y:
         y = as_floats(list(y.values()), "the outputs").T
@@ -60,6 +119,55 @@ def as_outputs(
     return values, wanted
 
 
+def _is_table(entry: Any) -> bool:
+    if hasattr(entry, "ndim"):
+        return bool(entry.ndim > 1)
+    return isinstance(entry, list | tuple) and bool(entry) and np.ndim(entry[0]) > 0
+
+
+def _with_series(
+    y: Mapping[Any, Any], runs: int, wanted: Sequence[str] | None
+) -> tuple[Floats, tuple[str, ...]]:
+    """`as_outputs` for a dictionary with entries of two dimensions."""
+    if wanted and set(wanted) <= set(map(str, y)):  # The other entries need not be numbers.
+        y = {key: entry for key, entry in y.items() if str(key) in wanted}
+    row_labels(y, "the outputs")
+    blocks, own = [], []
+    for key, entry in y.items():
+        values = as_floats(entry, f"the output {key!r}")
+        if values.ndim not in (1, 2) or len(values) != runs or not values.size:
+            raise CorrsensError(
+                f"expected the output {key!r} in the shape ({runs},), or ({runs}, points) for a "
+                f"series, one row for each run, not {values.shape}"
+            )
+        blocks.append(values.reshape(runs, -1))
+        own += [f"{key}[{n}]" for n in range(values.shape[1])] if values.ndim == 2 else [key]
+    table, names = blocks[0] if len(blocks) == 1 else np.hstack(blocks), as_names(own, "outputs")
+    if wanted is None or _with_points(wanted, names) == names:
+        return table, names
+    return as_outputs(dict(zip(names, table.T, strict=True)), runs, wanted)
+
+
+def _with_points(wanted: Sequence[str], own: Sequence[str]) -> tuple[str, ...]:
+    """Spell out the names that select or rename a whole series."""
+    columns = set(own)
+    points: dict[str, list[str]] = {}
+    for name in own:
+        found = split_point(name)
+        stem = found[0] if found and found[0] not in columns else name
+        points.setdefault(stem, []).append(name)
+    if set(wanted) & {*columns, *points} or len(wanted) != len(points) or len(wanted) == len(own):
+        return as_names(
+            [column for name in wanted for column in points.get(name, [name])], "outputs"
+        )
+    renamed = {
+        column: new + column.removeprefix(old)
+        for new, old in zip(wanted, points, strict=True)
+        for column in points[old]
+    }
+    return tuple(renamed[column] for column in own)
+
+
 def _own_names(y: Any) -> tuple[str, ...] | None:
     if isinstance(y, Mapping):
         return tuple(map(str, y))
@@ -69,13 +177,14 @@ def _own_names(y: Any) -> tuple[str, ...] | None:
 
 
 def _selected(y: Any, own: Sequence[str], wanted: Sequence[str]) -> Any:
-    if new := [name for name in wanted if name not in own]:
+    place_of, chosen = {name: n for n, name in enumerate(own)}, set(wanted)
+    if new := [name for name in wanted if name not in place_of]:
         raise CorrsensError(
             f"outputs mixes names that the outputs have with the new {listing(new)}; either "
             f"select from {listing(own)}, or give every output a new name"
         )
-    as_names([name for name in own if name in wanted], "the outputs")
-    places = [own.index(name) for name in wanted]
+    as_names([name for name in own if name in chosen], "the outputs")
+    places = [place_of[name] for name in wanted]
     if isinstance(y, Mapping):
         columns = list(y.values())
         return {own[place]: columns[place] for place in places}

@@ -111,7 +111,13 @@ def fixing_alone(findings: Findings, outputs: Sequence[str], threshold: float) -
         only_correlated = (share < threshold) & (full.numbers[1, places] > threshold).any(axis=0)
     columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
     rows = list(map(Verdict, inputs, *columns))
-    if verified := findings.verified:
+    if findings.verified and outputs[0] in findings.layout.series_of:
+        # A search vouches for a series as a whole, and for none of its points.
+        rows = [
+            row._replace(verdict="harmless alone") if row.verdict == "fixable" else row
+            for row in rows
+        ]
+    elif verified := findings.verified:
         as_searched = threshold == verified.threshold and len(outputs) == len(findings.outputs)
         rows = [
             row._replace(verdict=_after_search(row, verified, threshold, as_searched=as_searched))

@@ -53,7 +53,7 @@ def statistics(
     names += [f"q{_plain(level)}" for level in levels] + [f"p>{_plain(each)}" for each in limits]
     n, tail = findings.draws.shape[1], (1 - bootstrap.confidence) / 2
     resamples, size = bootstrap.over(n), max(1, _CELLS // max(n, bootstrap.resamples))
-    rows = []
+    outputs, rows = findings.layout.columns_of(outputs), []
     for start in range(0, len(outputs), size):
         batch = outputs[start : start + size]
         y = findings.draws[[findings.position[output] for output in batch]]
@@ -72,8 +72,9 @@ def statistics(
 def tail_notes(findings: Findings, outputs: Sequence[str]) -> list[Note]:
     """Say which outputs have moments that rest on a few draws."""
     assert findings.draws is not None
-    z, _, _ = _standardized(findings.draws[[findings.position[output] for output in outputs]])
-    heavy = [outputs[int(n)] for n in np.flatnonzero(_heavy_ends(z).any(axis=0))]
+    columns = findings.layout.columns_of(outputs)
+    z, _, _ = _standardized(findings.draws[[findings.position[column] for column in columns]])
+    heavy = [columns[int(n)] for n in np.flatnonzero(_heavy_ends(z).any(axis=0))]
     text = (
         "{Output} has a heavy tail or a rare event, so the interval of the sd may be too narrow, "
         "and that of the skewness is open. Those of quantiles and probabilities hold all the same."

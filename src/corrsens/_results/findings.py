@@ -9,6 +9,7 @@ import numpy as np
 from corrsens._arrays import Bools, Floats
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.notes import Note
+from corrsens._results.series import layout_of
 from corrsens._results.verified import VerifiedSet
 
 
@@ -34,15 +35,18 @@ class Estimate(NamedTuple):
 
 
 class Findings:
-    def __init__(self, outputs: Sequence[str]) -> None:
-        self.outputs = tuple(outputs)
-        self.position = {output: n for n, output in enumerate(outputs)}
+    def __init__(self, columns: Sequence[str]) -> None:
+        self.layout = layout_of(tuple(columns))
+        # Here a series counts as one output.
+        self.outputs = self.layout.outputs
+        # The rows of the estimates: each column, and then each series. Draws have only the former.
+        self.position = {name: n for n, name in enumerate([*columns, *self.layout.series])}
         self.estimates: dict[tuple[Effect, Measure], Estimates] = {}
         self.notes: list[Note] = []
         self.details: dict[str, dict[str, Any]] = {}
-        # (outputs, n) values at draws from the inputs' joint distribution, if the runs have such.
+        # (columns, n) values at draws from the inputs' joint distribution, if the runs have such.
         self.draws: Floats | None = None
-        # What a search has found, and the (outputs, n) values at such draws with that set fixed.
+        # What a search has found, and the (columns, n) values at such draws with that set fixed.
         self.verified: VerifiedSet | None = None
         self.draws_fixed: Floats | None = None
         # The first of `draws` that `draws_fixed` repeats.
@@ -57,7 +61,7 @@ class Findings:
         numbers: Floats,
     ) -> None:
         """Copy in the (3, outputs, inputs) numbers of some outputs, or of all."""
-        key, count = (Effect(effect), measure), len(self.outputs)
+        key, count = (Effect(effect), measure), len(self.position)
         if key not in self.estimates:
             empty = np.full((3, count, len(inputs)), np.nan)
             self.estimates[key] = Estimates(tuple(inputs), empty, np.zeros(count, dtype=bool))

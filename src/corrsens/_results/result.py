@@ -55,7 +55,8 @@ class Result:
         Returns
         -------
         tuple of str
-            The names, in the order of the model's outputs.
+            The names, in the order of the model's outputs. A series counts as one. Wherever an
+            ``output`` is asked for, one of its points, such as ``"T[3]"``, will do too.
 
         Examples
         --------
@@ -447,7 +448,8 @@ class Result:
         if output is None and len(self.outputs) > 1:
             raise CorrsensError(f"there are several outputs; name one of {listing(self.outputs)}")
         output = self.outputs[0] if output is None else output
-        require_choice("output", output, self.outputs)
+        if output not in self._findings.position:
+            require_choice("output", output, self.outputs)
         return output
 
     def __repr__(self) -> str:
@@ -493,7 +495,7 @@ def statistics_of(
 
 def rows_of(result: Result) -> Iterator[tuple[Any, ...]]:
     """The rows of the tidy table."""
-    for output in result.outputs:
+    for output in findings_of(result).layout.with_points(result.outputs):
         for e in estimates_of(result, output):
             for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
                 yield output, name, e.effect.value, e.measure.name, *numbers

@@ -8,13 +8,14 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._inputs.inputs import Inputs, joint_of
 from corrsens._methods.fixing import notes
-from corrsens._methods.fixing.error import fixing_error
+from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.runs import NOTHING, Runs
 from corrsens._methods.fixing.verify import Check, Verifier
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR
 from corrsens._results.notes import Note
+from corrsens._results.series import Layout
 from corrsens._results.verified import VerifiedSet
 
 # A heavy tail gets no note where the bound is below this share of the threshold. Ours.
@@ -30,8 +31,27 @@ def costs_alone(runs: Runs, factors: int, confidence: float) -> Floats:
     for factor in range(factors):
         alone = frozenset([factor])
         if (blocks := runs.measured(alone)) > 1:
-            changes = runs.changes(alone, range(blocks), scale)
-            numbers[:, :, factor] = fixing_error(scale.y, changes, (1 - confidence) / 2)
+            changes = scale.sizes(runs.changes(alone, range(blocks), scale))
+            numbers[:, :, factor] = fixing_error(scale.deviations, changes, (1 - confidence) / 2)
+    return numbers
+
+
+def _costs_of_points(runs: Runs, factors: int, check: Check | None, confidence: float) -> Floats:
+    """`costs_alone` for each column by itself, which decide nothing."""
+    numbers = np.full((3, len(runs.layout.columns), factors), np.nan)
+    if runs.blocks < 2:
+        return numbers
+    apart = Layout(runs.layout.columns, {})
+    of_all = Scale(runs.values(NOTHING, range(runs.blocks)), apart)
+    for factor in range(factors):
+        alone = frozenset([factor])
+        blocks, scale = range(runs.measured(alone)), of_all
+        if check and check.members == alone:
+            blocks, scale = check.blocks, Scale(runs.values(NOTHING, check.blocks), apart)
+        if len(blocks) > 1:
+            changes = runs.changes(alone, blocks, scale)
+            numbers[:, :, factor] = fixing_error(scale.deviations, changes, (1 - confidence) / 2)
+    numbers[:, ~of_all.varies[:, None] & (numbers[0] == 0)] = np.nan
     return numbers
 
 
@@ -45,7 +65,7 @@ def findings_of_search(
     ending: Note | None,
 ) -> Findings:
     """`values` are the fixing values of all inputs, and `ending` says why a search ended early."""
-    factors, findings = joint_of(inputs).factors, Findings(runs.outputs)
+    factors, findings = joint_of(inputs).factors, Findings(runs.layout.columns)
     threshold = method.threshold
     findings.draws = runs.values(NOTHING, range(runs.blocks))
     varies = runs.scale(range(runs.blocks)).varies
@@ -61,6 +81,10 @@ def findings_of_search(
     if check and len(members) == 1:
         numbers[:, :, min(members)] = check.numbers
     numbers[:, ~varies[:, None] & (numbers[0] == 0)] = np.nan
+    if runs.layout.series:
+        of_points = _costs_of_points(runs, len(factors), check, confidence)
+        of_points[2, np.isinf(numbers[2, runs.layout.owner]) & ~np.isnan(of_points[0])] = np.inf
+        findings.add(runs.layout.columns, "plain", FIXING_ERROR, factors, of_points)
     findings.add(runs.outputs, "plain", FIXING_ERROR, factors, numbers)
 
     fixed = compress(zip(inputs.names, values.tolist(), strict=True), runs.columns(members))
@@ -137,8 +161,9 @@ def _notes_on_failures(runs: Runs) -> list[Note]:
 def _notes_on_set(runs: Runs, check: Check, factors: Sequence[str], threshold: float) -> list[Note]:
     names = [factors[n] for n in sorted(check.members)]
     scale = runs.scale(check.blocks)
-    changes = runs.changes(check.members, check.blocks, scale)
-    is_heavy = notes.has_heavy_tail(scale.y, changes) & (check.numbers[2] > _FAR_BELOW * threshold)
+    changes = scale.sizes(runs.changes(check.members, check.blocks, scale))
+    is_heavy = notes.has_heavy_tail(scale.deviations, changes)
+    is_heavy &= check.numbers[2] > _FAR_BELOW * threshold
     found = [
         notes.heavy_tail_note(output, names, "A lower rarest verifies on more blocks")
         for output in compress(runs.outputs, is_heavy)

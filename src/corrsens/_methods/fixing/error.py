@@ -11,6 +11,7 @@ from scipy.special import gammaincinv
 
 from corrsens._arrays import Floats
 from corrsens._outputs.rounding import output_range
+from corrsens._results.series import Layout
 
 # Stands for a change without bound, such as a failure. Its fourth power is still finite.
 UNBOUNDED = 1e30
@@ -24,44 +25,61 @@ _SPARSE_REACH = 2
 
 
 class Scale:
-    """Puts outputs and their changes in units of each output's range, so that none overflows."""
+    """Puts columns and their changes in units of each output's range, so that none overflows.
 
-    def __init__(self, y: Floats) -> None:
-        """From the (outputs, blocks) values at draws of the inputs."""
+    The points of a series share one unit and carry the roots of their weights. Their squares then
+    sum to the squared size of the series.
+    """
+
+    def __init__(self, y: Floats, layout: Layout) -> None:
+        """From the (columns, blocks) values at draws of the inputs."""
         ranges = np.array([output_range(values) for values in y])
-        self.varies = ranges > 0
-        self._unit = np.where(self.varies, ranges, np.inf)[:, None]
+        largest = layout.largest(ranges)
+        self.varies = largest > 0
+        self._layout, self._is_constant = layout, ranges[:, None] == 0
+        self._unit = np.where(self.varies, largest, np.inf)[layout.owner, None]
+        self._root = np.sqrt(layout.weights)[:, None]
         self._rounding = (4 * np.ptp(y, axis=1) + 64 * np.spacing(np.abs(y).max(axis=1)))[:, None]
-        self.y: Floats = (y - y.mean(axis=1, keepdims=True)) / self._unit
+        centred = np.where(self._is_constant, 0, y - y.mean(axis=1, keepdims=True))
+        self.y: Floats = centred / self._unit * self._root
+        # The (outputs, blocks) distances from the mean.
+        self.deviations = self.sizes(self.y)
 
     def changes(self, y: Floats, y_fixed: Floats) -> Floats:
-        """The (..., outputs, blocks) changes. A failure, or a move of a constant, is unbounded."""
+        """The (..., columns, blocks) changes. A failure is unbounded, as is a constant output's."""
         with np.errstate(over="ignore", invalid="ignore"):
             change = y_fixed - y
-            scaled = np.clip(change / self._unit, -UNBOUNDED, UNBOUNDED)
-        moves_a_constant = ~self.varies[:, None] & (np.abs(change) > self._rounding)
-        return np.where(moves_a_constant | ~np.isfinite(change), UNBOUNDED, scaled)
+            scaled = np.clip(change / self._unit * self._root, -UNBOUNDED, UNBOUNDED)
+        is_rounding = self._is_constant & (np.abs(change) <= self._rounding)
+        is_unbounded = ~np.isfinite(change) | np.isinf(self._unit)
+        return np.where(is_rounding, 0, np.where(is_unbounded, UNBOUNDED, scaled))
+
+    def sizes(self, scaled: Floats) -> Floats:
+        """From (..., columns, blocks) to (..., outputs, blocks). Their signs mean nothing."""
+        return np.sqrt(self._layout.total(scaled**2)) if self._layout.series else scaled
 
 
-def variance(y: Floats) -> Floats:
+def variance(deviations: Floats) -> Floats:
     """That of each scaled output. A constant gets 1, so that it has a say only if it is moved."""
-    found = y.var(axis=-1, ddof=1)
+    found = np.sum(deviations**2, axis=-1) / (deviations.shape[-1] - 1)
     return np.where(found > 0, found, 1)
 
 
-def fixing_error(y: Floats, changes: Floats, tail: float, *, extrapolate: bool = False) -> Floats:
+def fixing_error(
+    deviations: Floats, changes: Floats, tail: float, *, extrapolate: bool = False
+) -> Floats:
     """Value, low and high, as (3, ..., outputs). Each end errs with the probability `tail`.
 
-    `y` is (outputs, blocks), and `changes` is (..., outputs, n) for the first n of those blocks.
-    Where all changes are zero, so are all three numbers. With `extrapolate`, the upper end allows
-    for a term beyond the largest, and the further beyond the heavier the tail looks.
+    `deviations` from the mean are (outputs, blocks), and `changes` (..., outputs, n) for the first
+    n of those blocks. Where all changes are zero, so are all three numbers. With `extrapolate`, the
+    upper end allows for a term beyond the largest, the further the heavier the tail looks.
     """
-    n, blocks = changes.shape[-1], y.shape[-1]
-    squares, deviations = changes**2, (y - y.mean(axis=-1, keepdims=True)) ** 2
-    value = squares.mean(axis=-1) / variance(y)
+    n, blocks = changes.shape[-1], deviations.shape[-1]
+    squares, spread = changes**2, deviations**2
+    value = squares.mean(axis=-1) / variance(deviations)
     down, up = _log_margins(squares, tail, _reach(squares) if extrapolate else 1)
-    variance_down, variance_up = _log_margins(deviations, tail)
-    shared = _correlation(squares, deviations[:, :n]) * np.sqrt(n / blocks)
+    variance_down, variance_up = _log_margins(spread, tail)
+    shared = _correlation(squares, spread[:, :n]) * np.sqrt(n / blocks)
     shared = np.minimum(shared, _MOST_CORRELATION)
     below = np.sqrt(down**2 + variance_up**2 - 2 * shared * down * variance_up)
     above = np.sqrt(up**2 + variance_down**2 - 2 * shared * up * variance_down)

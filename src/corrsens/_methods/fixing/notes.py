@@ -21,10 +21,9 @@ def rarest_seen(blocks: int) -> float:
     return float(1 - MISS ** (1 / blocks))
 
 
-def has_heavy_tail(y: Floats, changes: Floats) -> Bools:
+def has_heavy_tail(deviations: Floats, changes: Floats) -> Bools:
     """(..., outputs): whether few blocks carry the mean square of the changes, or the variance."""
-    centred = y - y.mean(axis=-1, keepdims=True)
-    fewest = np.minimum(carrying_blocks(changes), carrying_blocks(centred))
+    fewest = np.minimum(carrying_blocks(changes), carrying_blocks(deviations))
     index = tail_index(changes**2)
     is_steep = np.isfinite(index) & (index > _HIGH_INDEX)
     is_few = fewest < np.where(is_steep, _SOME_BLOCKS, _FEW_BLOCKS)

@@ -18,10 +18,12 @@ from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
 from corrsens._methods.fixing.values import as_values, fixing_values
 from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._outputs.outputs import Outputs
+from corrsens._outputs.pooling import Fraction
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE
 from corrsens._results.notes import Note
+from corrsens._results.series import Layout, layout_of
 
 
 def plan_fixing(
@@ -147,19 +149,53 @@ class Fixing(Method):
         elif len(names) == 1:
             findings.draws_fixed = y.values[:, :, 1].copy()
         for part in y.batches(len(names) * max(len(x), resamples.count)):
-            drawn = part.values[:, :, 0]
-            scale = Scale(drawn)
-            changes = scale.changes(drawn, np.moveaxis(part.values[:, :, 1:], -1, 0))
-            error = fixing_error(scale.y, changes, (1 - bootstrap.confidence) / 2)
-            error[~scale.varies & (error == 0)] = np.nan
-            if not resamples.count:
-                error[1:] = np.nan
+            scale = Scale(part.values[:, :, 0], Layout(part.names, {}))
+            changes = scale.changes(part.values[:, :, 0], np.moveaxis(part.values[:, :, 1:], -1, 0))
+            _add_errors(findings, part.names, names, scale, changes, bootstrap)
             of_variance, of_mean = _changes_of_moments(scale.y, changes, resamples)
-            found = {FIXING_ERROR: error, VARIANCE_CHANGE: of_variance, MEAN_CHANGE: of_mean}
-            for measure, numbers in found.items():
-                findings.add(part.names, "plain", measure, names, numbers.swapaxes(1, 2))
-            findings.notes += _notes(part.names, names, scale, changes)
+            for measure, draws in ((VARIANCE_CHANGE, of_variance.value), (MEAN_CHANGE, of_mean)):
+                findings.add(part.names, "plain", measure, names, resamples.interval(draws))
+        for name in y.layout.series:
+            _add_series(findings, name, names, y, bootstrap)
+        # The series have their own notes, from the sizes of their changes.
+        points = y.layout.series_of.keys()
+        findings.notes = [note for note in findings.notes if points.isdisjoint(note.outputs)]
         return findings
+
+
+def _add_series(
+    findings: Findings, name: str, sets: Sequence[str], y: Outputs, bootstrap: Bootstrap
+) -> None:
+    """Add the measures of a series. It has no change of the mean, whose signs would cancel."""
+    columns = y.layout.series[name].columns
+    drawn = y.values[columns, :, 0]
+    scale = Scale(drawn, layout_of(tuple(y.layout.points(name))))
+    resamples, sizes, of_variance = bootstrap.over(drawn.shape[1]), [], []
+    for n in range(len(sets)):
+        changes = scale.changes(drawn, y.values[columns, :, 1 + n])
+        sizes.append(scale.sizes(changes))
+        (gain, variance), _ = _changes_of_moments(scale.y, changes[None], resamples)
+        of_variance.append(ratio(gain.sum(axis=1), variance.sum(axis=1)))
+    _add_errors(findings, [name], sets, scale, np.array(sizes), bootstrap)
+    numbers = resamples.interval(np.stack(of_variance, axis=-1))
+    findings.add([name], "plain", VARIANCE_CHANGE, sets, numbers)
+
+
+def _add_errors(
+    findings: Findings,
+    outputs: Sequence[str],
+    sets: Sequence[str],
+    scale: Scale,
+    changes: Floats,
+    bootstrap: Bootstrap,
+) -> None:
+    """Add the fixing errors and their notes, from the (sets, outputs, blocks) changes."""
+    error = fixing_error(scale.deviations, changes, (1 - bootstrap.confidence) / 2)
+    error[~scale.varies & (error == 0)] = np.nan
+    if not bootstrap.resamples:
+        error[1:] = np.nan
+    findings.add(outputs, "plain", FIXING_ERROR, sets, error.swapaxes(1, 2))
+    findings.notes += _notes(outputs, sets, scale, changes)
 
 
 def _mask(joint: Joint, name: str, members: Sequence[str]) -> Bools:
@@ -186,23 +222,26 @@ def _mask(joint: Joint, name: str, members: Sequence[str]) -> Bools:
     return mask
 
 
-def _changes_of_moments(y: Floats, changes: Floats, resamples: Resamples) -> tuple[Floats, Floats]:
-    """The relative change of the variance, and that of the mean in sds: (3, sets, outputs)."""
+def _changes_of_moments(
+    y: Floats, changes: Floats, resamples: Resamples
+) -> tuple[Fraction, Floats]:
+    """The relative change of the variance, and that of the mean in sds: (draws, outputs, sets)."""
     mean, square = np.moveaxis(resamples.means(np.stack([y, y**2]))[:, :, None], 1, 0)
     changes = np.where(np.abs(changes) < UNBOUNDED, changes, np.nan)
     terms = np.stack([changes, changes * (2 * y + changes)])
     of_mean, of_square = np.moveaxis(resamples.means(terms), 1, 0)
     variance = square - mean**2
-    of_variance = ratio(of_square - of_mean * (2 * mean + of_mean), variance)
+    gain = of_square - of_mean * (2 * mean + of_mean)
     in_sds = ratio(of_mean, np.sqrt(np.maximum(variance, 0)))
-    return resamples.interval(of_variance), resamples.interval(in_sds)
+    return Fraction(gain.swapaxes(1, 2), variance.swapaxes(1, 2)), in_sds.swapaxes(1, 2)
 
 
 def _notes(
     outputs: Sequence[str], sets: Sequence[str], scale: Scale, changes: Floats
 ) -> list[Note]:
     found = []
-    unchanged, heavy = np.abs(changes).max(axis=-1) == 0, notes.has_heavy_tail(scale.y, changes)
+    unchanged = np.abs(changes).max(axis=-1) == 0
+    heavy = notes.has_heavy_tail(scale.deviations, changes)
     heavy &= np.abs(changes).max(axis=-1) < UNBOUNDED
     for n, output in enumerate(outputs):
         if not scale.varies[n]:

@@ -54,7 +54,7 @@ class Proposer:
     def __init__(self, runs: Runs, links: Floats, threshold: float) -> None:
         """`links` holds the absolute rank correlations between the factors."""
         self._runs, self._links, self._threshold = runs, links, threshold
-        # The (outputs, blocks) changes of each set, scaled so that their mean square is its cost.
+        # The (columns, blocks) changes of each set, scaled so that their mean square is its cost.
         self._changes: dict[Members, Floats] = {}
 
     def propose(self) -> Proposal:
@@ -73,15 +73,19 @@ class Proposer:
         everything = range(PROPOSAL_BLOCKS)
         self._runs.run([(NOTHING, everything), *requests])
         scale = self._runs.scale(everything)
-        unit = np.sqrt(variance(scale.y) * self._threshold)[:, None]
+        unit = np.sqrt(variance(scale.deviations) * self._threshold)[self._runs.layout.owner, None]
         return [self._runs.changes(*request, scale) / unit for request in requests]
 
     def _measure(self, sets: Sequence[Members], blocks: int) -> None:
         found = self._run([(members, range(blocks)) for members in sets])
         self._changes.update(zip(sets, found, strict=True))
 
+    def _squares(self, changes: Floats) -> Floats:
+        """(..., outputs, blocks), summed over the points of each series."""
+        return self._runs.layout.total(changes**2)
+
     def _cost(self, members: Members) -> float:
-        return float((self._changes[members] ** 2).mean(axis=1).max())
+        return float(self._squares(self._changes[members]).mean(axis=1).max())
 
     def _screen(self) -> list[Part]:
         """Measure each factor alone or, if they are many, split batches until they are cheap."""
@@ -108,7 +112,7 @@ class Proposer:
 
     def _harmless_together(self, costly: list[int]) -> list[Part]:
         """Disjoint sets of correlated factors that are cheap, though some are costly alone."""
-        squares = {n: (self._changes[frozenset([n])] ** 2).max(axis=0) for n in costly}
+        squares = {n: self._squares(self._changes[frozenset([n])]).max(axis=0) for n in costly}
         sets = linked_sets(self._links, {n: float(squares[n].mean()) for n in costly})
         # One run rules out most: that of the block in which a member alone did the most harm.
         worst = [max((squares[n] for n in sorted(each) if n in squares), key=max) for each in sets]
@@ -118,7 +122,7 @@ class Proposer:
         sets = [
             members
             for members, alone, glance in zip(sets, worst, glances, strict=True)
-            if (glance**2).max() < min(_MOST_IN_ONE_BLOCK, alone.max() / 2)
+            if self._squares(glance).max() < min(_MOST_IN_ONE_BLOCK, alone.max() / 2)
         ]
         self._measure(sets, _FIRST_BLOCKS)
         sets = [members for members in sets if self._cost(members) < _MOST_AT_FIRST]
@@ -141,7 +145,7 @@ class Proposer:
         left, chain, costs = list(range(len(parts))), [], [0.0]
         total = np.zeros(changes.shape[1:])
         while left:
-            after = ((total + changes[left]) ** 2).mean(axis=2).max(axis=1)
+            after = self._squares(total + changes[left]).mean(axis=2).max(axis=1)
             best = int(np.argmin((after - costs[-1]) / sizes[left]))
             total = total + changes[left[best]]
             chain.append(parts[left.pop(best)])

@@ -6,8 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError
+from corrsens._errors import CorrsensError, listing
 from corrsens._methods.fixing.error import Scale
+from corrsens._results.series import layout_of
 
 Evaluate: TypeAlias = Callable[[Floats], tuple[Floats, Sequence[str]]]
 # The numbers of some factors, which are fixed together.
@@ -44,7 +45,7 @@ class Runs:
         self._max_runs, self._drop_failed = max_runs, drop_failed
         self._known: dict[bytes, Floats] = {}
         self._rows: list[int] = []  # The pool's row of each block.
-        self.outputs: tuple[str, ...] = ()
+        self.layout = layout_of(())
         self.rounds = self.dropped = 0
         self.failed_when_fixed: set[bytes] = set()
         # The budget that the refused round would have needed.
@@ -52,6 +53,10 @@ class Runs:
 
     def __len__(self) -> int:
         return len(self._known)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self.layout.outputs
 
     @property
     def blocks(self) -> int:
@@ -105,12 +110,12 @@ class Runs:
     def _call(self, keys: list[bytes]) -> None:
         points = np.frombuffer(b"".join(keys), dtype=self._pool.dtype).reshape(len(keys), -1)
         values, names = self._evaluate(points.copy())
-        if self.outputs and tuple(names) != self.outputs:
+        if self.outputs and tuple(names) != self.layout.columns:
             raise CorrsensError(
-                f"the model's outputs were {list(self.outputs)} in the first round, but "
-                f"{list(names)} in round {self.rounds + 1}"
+                f"the model's outputs were {listing(self.layout.columns)} in the first round, but "
+                f"{listing(names)} in round {self.rounds + 1}"
             )
-        self.outputs, self.rounds = tuple(names), self.rounds + 1
+        self.layout, self.rounds = layout_of(tuple(names)), self.rounds + 1
         failed = np.flatnonzero(~np.isfinite(values).all(axis=1))
         if failed.size and not self._drop_failed:
             first = np.array2string(points[failed[0]], separator=", ", threshold=12)
@@ -145,13 +150,13 @@ class Runs:
         return self._count_known(members, self._rows)
 
     def values(self, members: Members, blocks: Blocks) -> Floats:
-        """The (outputs, blocks) values of runs that have been made."""
+        """The (columns, blocks) values of runs that have been made."""
         keys = self._keys(members, [self._rows[block] for block in blocks])
-        return np.array([self._known[key] for key in keys]).reshape(-1, len(self.outputs)).T
+        return np.array([self._known[key] for key in keys]).reshape(-1, len(self.layout.columns)).T
 
     def scale(self, blocks: Blocks) -> Scale:
-        return Scale(self.values(NOTHING, blocks))
+        return Scale(self.values(NOTHING, blocks), self.layout)
 
     def changes(self, members: Members, blocks: Blocks, scale: Scale) -> Floats:
-        """The (outputs, blocks) changes that fixing a set has made."""
+        """The (columns, blocks) changes that fixing a set has made."""
         return scale.changes(self.values(NOTHING, blocks), self.values(members, blocks))

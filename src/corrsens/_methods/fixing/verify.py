@@ -94,8 +94,8 @@ class Verifier:
     def _look(self, members: Members, blocks: range, share: float) -> Check:
         self._runs.run([(members, blocks)])
         scale = self._runs.scale(blocks)
-        changes = self._runs.changes(members, blocks, scale)
-        numbers = fixing_error(scale.y, changes, share * self._alpha, extrapolate=True)
+        changes = scale.sizes(self._runs.changes(members, blocks, scale))
+        numbers = fixing_error(scale.deviations, changes, share * self._alpha, extrapolate=True)
         # Blocks in which an output happens to stand still say nothing about it.
         numbers[2, self._runs.scale(range(blocks.stop)).varies & ~scale.varies] = np.inf
         return Check(members, blocks, numbers)
@@ -135,11 +135,12 @@ class Verifier:
         if len(parts) == 1:
             return np.ones(1)
         scale = self._runs.scale(check.blocks)
-        changes = self._runs.changes(check.members, check.blocks, scale)[check.output]
+        changes = scale.sizes(self._runs.changes(check.members, check.blocks, scale))[check.output]
         order = np.argsort(-np.abs(changes), kind="stable")[:_WORST_BLOCKS]
         worst = [check.blocks[n] for n in order if changes[n]]
         sets = [union(parts[: n + 1]) for n in range(len(parts))]
         self._runs.run([(members, worst) for members in sets])
-        path = [self._runs.changes(members, worst, scale)[check.output] for members in sets]
-        squares = (np.diff(path, axis=0, prepend=0) ** 2).sum(axis=1)
+        columns = self._runs.layout.owner == check.output
+        path = [self._runs.changes(members, worst, scale)[columns] for members in sets]
+        squares = (np.diff(path, axis=0, prepend=0) ** 2).sum(axis=(1, 2))
         return np.asarray(squares / squares.sum())

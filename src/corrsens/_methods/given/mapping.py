@@ -24,10 +24,23 @@ def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float 
     findings, n, risk = Findings(data.y.names), len(data.x), 1 - bootstrap.confidence
     low, high = -math.inf if above is None else above, math.inf if below is None else below
     bounds = [f"{sign} {end:g}" for sign, end in ((">", low), ("<", high)) if math.isfinite(end)]
-    for output, y in data.y.items():
-        meets = (y > low) & (y < high)
+    layout = data.y.layout
+    wholes = [(name, data.y.values[series.columns]) for name, series in layout.series.items()]
+    for output, y in [*data.y.items(), *wholes]:
+        meets = np.asarray(np.atleast_2d((y > low) & (y < high)).any(axis=0))
         condition, hits = f"{output} {' and '.join(bounds)}", int(meets.sum())
+        if output in layout.series:
+            condition += " at some point"
         if min(hits, n - hits) < _LEAST_OF_EACH_KIND:
+            # A series is refused only if neither the whole nor any point can be mapped.
+            has_mapped_point = any(point in findings.details for point in layout.points(output))
+            if has_mapped_point:
+                text = "Nearly every run of {output} meets the condition at some point."
+                findings.notes.append(Note("always_met", text, [output]))
+            if has_mapped_point or output in layout.series_of:
+                undefined = np.full((3, 1, len(data.names)), np.nan)
+                findings.add([output], data.effect, SMIRNOV, data.names, undefined)
+                continue
             raise CorrsensError(
                 f"{hits} of {n} runs meet the condition {condition}, but at least "
                 f"{_LEAST_OF_EACH_KIND} must and as many must not; the output runs from "

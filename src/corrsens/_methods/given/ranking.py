@@ -7,6 +7,7 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._outputs.data import Data
+from corrsens._outputs.pooling import average_points
 from corrsens._outputs.rounding import constant_note, output_range
 from corrsens._results.findings import Findings
 from corrsens._results.measures import Measure
@@ -53,4 +54,5 @@ def each_output(
         else:
             findings.notes.append(constant_note(output, y, "its measures"))
     findings.add(data.y.names, data.effect, measure, data.names, numbers)
+    average_points(findings, data.y.shares)
     return findings

@@ -11,6 +11,7 @@ from corrsens._inputs.joint import Joint
 from corrsens._methods import shares
 from corrsens._outputs.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
 from corrsens._outputs.outputs import Outputs, standardized
+from corrsens._outputs.pooling import Fraction, Pool
 from corrsens._outputs.rounding import constant_note
 from corrsens._results import measures
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
@@ -20,6 +21,8 @@ from corrsens._results.notes import Note
 
 _RAW = (measures.MU, measures.MU_STAR, measures.SIGMA)
 _NORMALIZED = (measures.MU_NORMALIZED, measures.MU_STAR_NORMALIZED, measures.SIGMA_NORMALIZED)
+# A series gets the variance-weighted means of these. Signs would cancel, and units have no weight.
+_OF_SERIES = (measures.MU_STAR_NORMALIZED, measures.SIGMA_NORMALIZED, FIXING_SHARE)
 # Ours, by judgement: with fewer blocks, every σ rests on few of them.
 _LEAST_FOR_EXTREMES = 20
 
@@ -36,6 +39,8 @@ def measure(
 ) -> Findings:
     """The measures of each effect, from its `steps`."""
     findings, resamples, last = Findings(outputs.names), bootstrap.over(len(x)), steps[-1]
+    pool: Pool[tuple[int, Measure]] = Pool(outputs)
+    slopes: Pool[None] = Pool(outputs)
     for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
         y, scales = standardized(batch.values.swapaxes(1, 2))
         changes = [_rows(y, step.pairs.after) - _rows(y, step.pairs.before) for step in steps]
@@ -46,24 +51,27 @@ def measure(
         else:
             variance /= _grid_inflation(changes[-1], last)
         found = []
-        for change, step in zip(changes, steps, strict=True):
+        for effect, (change, step) in enumerate(zip(changes, steps, strict=True)):
             draws, extreme = _draws(step, change, variance, resamples, ddof, on_grid=on_grid)
+            for name in _OF_SERIES:
+                if name in draws and pool.names:
+                    pool.add(batch.names, (effect, name), Fraction.weighted(draws[name], variance))
+            if step.representative:
+                total = shares.jansen(change, variance, resamples)
+                pool.add(batch.names, (effect, TOTAL_ORDER), total)
+                draws[TOTAL_ORDER] = total.value
             numbers = {name: resamples.interval(draw) for name, draw in draws.items()}
             for raw in _RAW:
                 numbers[raw] *= scales[:, None]
-            if step.representative:
-                numbers[FIXING_SHARE] = numbers[TOTAL_ORDER]
             found.append(numbers)
             unstable |= extreme & _alone(joint)
-        if joint.dependent and FIXING_SHARE in found[-1]:
-            # A normalised effect spans the input's whole variance, and a total index its own.
-            own = 1 if last.representative else 1 / np.diag(joint.precision)
-            linear = shares.linear_share(changes[-1], last.in_scales)
-            found[-1][FIXING_SHARE] = shares.fixing_share(
-                joint, found[-1][FIXING_SHARE] * own, linear
-            )
-        findings.add_effects(batch.names, joint.effects, joint.factors, found)
+        linear = shares.linear_share(changes[-1], last.in_scales) if joint.dependent else None
+        if linear:
+            slopes.add(batch.names, None, linear)
+        _add(findings, batch.names, joint, found, linear)
         for n, (output, values) in enumerate(batch.items()):
+            if output not in outputs.inspected:
+                continue
             if not scales[n]:
                 undefined = "all effects are zero, and the normalised measures and shares"
                 findings.notes.append(constant_note(output, values, undefined))
@@ -80,6 +88,11 @@ def measure(
                     f"with more. Rank by {TOTAL_ORDER.name if last.representative else 'μ*'}."
                 )
                 findings.notes.append(Note("unstable_sigma", text, [output], names))
+    if pool.names:
+        found = [{} for _ in steps]
+        for (effect, name), fraction in pool.sums.items():
+            found[effect][name] = resamples.interval(fraction.value)
+        _add(findings, pool.names, joint, found, slopes.sums.get(None))
     if joint.grouped:
         _drop_signed_measures_of_groups(findings, joint)
     if len(x) == 1:
@@ -91,6 +104,25 @@ def measure(
         )
         findings.notes.append(Note("no_sd", text, inputs=unscaled))
     return findings
+
+
+def _add(
+    findings: Findings,
+    outputs: Sequence[str],
+    joint: Joint,
+    found: list[dict[Measure, Floats]],
+    linear: Fraction | None,
+) -> None:
+    """Add each effect's measures, and the shares that fixing can change."""
+    for numbers in found:
+        if TOTAL_ORDER in numbers:
+            numbers[FIXING_SHARE] = numbers[TOTAL_ORDER]
+    last = found[-1]
+    if linear and FIXING_SHARE in last:
+        # A normalised effect spans the input's whole variance, and a total index its own.
+        own = 1 if TOTAL_ORDER in last else 1 / np.diag(joint.precision)
+        last[FIXING_SHARE] = shares.fixing_share(joint, last[FIXING_SHARE] * own, linear)
+    findings.add_effects(outputs, joint.effects, joint.factors, found)
 
 
 class Steps:
@@ -189,9 +221,7 @@ def _draws(
         scaled, _ = moments(change / steps.in_sds, ddof, resamples)
     normalized = ratio(scaled, np.sqrt(variance))
     draws = dict(zip(_RAW + _NORMALIZED, [*raw, *normalized], strict=True))
-    if steps.representative:
-        draws[TOTAL_ORDER] = shares.jansen(change, variance, resamples)
-    elif on_grid:
+    if on_grid:
         # The mean square of the normalised effects; for a linear model, the total index.
         blocks = change.shape[-1]
         draws[FIXING_SHARE] = normalized[0] ** 2 + normalized[2] ** 2 * (1 - ddof / blocks)

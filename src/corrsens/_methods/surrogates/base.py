@@ -13,9 +13,10 @@ from corrsens._errors import CorrsensError
 from corrsens._inputs.inputs import Inputs, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._methods.sampling import FromData
-from corrsens._methods.shares import add_indices, fixing_share, note_on_indices
+from corrsens._methods.shares import add_indices, fixing_share, note_on_indices, note_on_series
 from corrsens._outputs.data import Data, as_columns
 from corrsens._outputs.outputs import standardized
+from corrsens._outputs.pooling import Fraction, average_points
 from corrsens._outputs.rounding import constant_note
 from corrsens._outputs.rows import first_occurrences
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
@@ -43,6 +44,9 @@ class Fit(Protocol):
         """For each distinct effect, the (3, factors or pairs) numbers of each index."""
 
     def details(self) -> dict[str, Any]: ...
+
+    def variance(self) -> float:
+        """That of the predictions, over the declared inputs."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,8 @@ def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Fi
                 measures[name] = np.stack([value, *ends])[:, None]
             total = measures[TOTAL_ORDER]
             # How much of the effect is linear is not known: perhaps all, and at least none.
-            measures[FIXING_SHARE] = fixing_share(joint, total, np.array([1.0, 0])) if n else total
+            linear = Fraction(np.array([1.0, 0]), np.ones(1))
+            measures[FIXING_SHARE] = fixing_share(joint, total, linear) if n else total
         add_indices(findings, [output], joint, found)
         if not checked.fit:
             findings.notes.append(constant_note(output, values, "its indices"))
@@ -148,7 +153,21 @@ def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Fi
             findings.notes.append(Note("extrapolation", text, [output], figures=[error_share]))
         else:
             note_on_indices(findings, output, values)
+    if data.y.layout.series:
+        average_points(findings, _shares(data, fits))
+        note_on_series(findings, data.y)
     return findings
+
+
+def _shares(data: Data, fits: dict[str, _Checked]) -> Floats:
+    """Each point's weight: the variance of its fit, and that of the runs which the fit misses."""
+    shares = data.y.shares.copy()
+    for n, (output, values) in enumerate(data.y.items()):
+        checked = fits[output]
+        if checked.fit and output in data.y.layout.series_of:
+            of_runs = np.var((values - checked.mean) / checked.scale)
+            shares[n] *= checked.fit.variance() / of_runs + min(1, 1 - checked.q2)
+    return shares
 
 
 def _mismatches(joint: Joint, x: Floats) -> list[Note]:
@@ -214,7 +233,8 @@ class Surrogate:
         -------
         dict from str to float
             For each output, the share of its variance that five-fold cross-validation predicts. It
-            is 1 for a perfect fit, and 0 or less for one that is no better than the mean.
+            is 1 for a perfect fit, and 0 or less for one that is no better than the mean. A series
+            has the variance-weighted mean of its points, which have entries too.
 
         Examples
         --------
@@ -226,7 +246,14 @@ class Surrogate:
         >>> print(f"{surrogate.q2['y']:.3f}")
         1.000
         """
-        return {output: checked.q2 for output, checked in self._fits.items()}
+        found = {output: checked.q2 for output, checked in self._fits.items()}
+        of_columns, y = np.array(list(found.values())), self._data.y
+        if y.layout.series:
+            shares = _shares(self._data, self._fits)
+            for name, series in y.layout.series.items():
+                rows = series.columns[shares[series.columns] > 0]
+                found[name] = float(np.average(of_columns[rows], weights=shares[rows]))
+        return found
 
     def predict(self, x: ArrayLike) -> Floats:
         """Predict the model's outputs.
@@ -311,5 +338,6 @@ class Surrogate:
         return self._method.result(self._data, findings, resampling)
 
     def __repr__(self) -> str:
-        fits = ", ".join(f"{output}: {q2:.4f}" for output, q2 in self.q2.items())
+        q2 = self.q2
+        fits = ", ".join(f"{output}: {q2[output]:.4f}" for output in self._data.y.layout.outputs)
         return f"<Surrogate ({self._method.name}) from {len(self._data.x)} runs; Q² of {fits}>"

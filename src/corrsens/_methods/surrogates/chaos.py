@@ -75,12 +75,15 @@ class Expansion:
     def details(self) -> dict[str, Any]:
         return {"degree": int(self._terms.sum(axis=1).max()), "terms": len(self._terms)}
 
+    def variance(self) -> float:
+        return float(np.sum(self._coefficients[1:] ** 2))
+
     def error_share(self, unexplained: float) -> float:
         """Add the variance beyond the runs' range, as far as such an error could fake it.
 
         The cap of 4 standard deviations of the error is ours, by judgement.
         """
-        error, variance = unexplained * self._amplification, np.sum(self._coefficients[1:] ** 2)
+        error, variance = unexplained * self._amplification, self.variance()
         u = unit_sample("sobol", _PROBES, self._joint.k, np.random.default_rng(0))
         within = self.predict(np.clip(self._joint.from_unit(u), *self._box)).var()
         beyond = 1 - within / variance if variance > within else 0

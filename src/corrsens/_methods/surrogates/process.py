@@ -54,6 +54,10 @@ class Process:
     def details(self) -> dict[str, Any]:
         return {}
 
+    def variance(self) -> float:
+        unit = unit_sample("sobol", _SAMPLES, self._joint.k, np.random.default_rng(0))
+        return float(predicted(self, self._joint.from_unit(unit)).var())
+
     def error_share(self, unexplained: float) -> float:
         return unexplained
 

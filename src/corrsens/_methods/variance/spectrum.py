@@ -5,9 +5,10 @@ import numpy as np
 from corrsens._arrays import Bools, Floats
 from corrsens._designs.blocks import Design
 from corrsens._inputs.joint import Joint
-from corrsens._methods.shares import note_on_indices, output_variance
+from corrsens._methods.shares import note_on_indices, note_on_series, output_variance
 from corrsens._outputs.mismatch import curves_look_unrelated, unrelated_note
 from corrsens._outputs.outputs import Outputs, standardized
+from corrsens._outputs.pooling import Fraction, Pool
 from corrsens._results.bootstrap import Bootstrap, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, TOTAL_ORDER
@@ -32,6 +33,9 @@ def measure(
     bands = _bands(samples, omega, harmonics, slowest)[:, None]
     # Beside the frequency 1, aliases fall on interactions, which are no reason for a warning.
     checked = np.array([slowest > 1 or not marginal.bounded for marginal in joint.marginals])
+    # For each input, its indices in each resample, and the allowances for systematic errors.
+    pool: Pool[int] = Pool(outputs)
+    allowances: Pool[int] = Pool(outputs)
     for batch in outputs.batches(samples * max(joint.k, len(bands))):
         curves, scales = standardized(batch.values)
         first, total = np.full((2, 3, len(curves), joint.k), np.nan)
@@ -47,19 +51,24 @@ def measure(
             terms = np.stack([y**2 - (y - own) ** 2, (y - slow) ** 2])
             variance = output_variance(y[:, None], resamples)[..., 0] * (np.ptp(curve, axis=1) > 0)
             # (3, first and total, outputs)
-            numbers = resamples.interval(ratio(resamples.means(terms), variance[:, None]))
+            parts = resamples.means(terms)
+            numbers = resamples.interval(ratio(parts, variance[:, None]))
             higher, highest, edge = ratio(np.mean(np.square(others), axis=-1), variance[0])
             # Where a spectrum falls like that of a jump, all beyond a frequency has as much power
             # as the octave below it. That of an unbounded input falls a little more slowly.
             truncated[:, i], leakage = higher + 2 * highest, 2 * edge
             error = interference[:, block] * numbers[0]
-            numbers[1] -= error + np.stack([np.zeros_like(leakage), leakage])
-            numbers[2] += error + np.stack([truncated[:, i], truncated[:, i] / harmonics])
+            down = error + np.stack([np.zeros_like(leakage), leakage])
+            up = error + np.stack([truncated[:, i], truncated[:, i] / harmonics])
+            numbers[1:] += [-down, up]
+            pool.add(batch.names, i, Fraction(parts.swapaxes(1, 2), variance[..., None]))
+            wider = np.stack([-down.T, up.T])
+            allowances.add(batch.names, i, Fraction.weighted(wider, variance[:1, :, None]))
             first[..., i], total[..., i] = _bounded_by_each_other(numbers[:, 0], numbers[:, 1])
         measures = {FIRST_ORDER: first, TOTAL_ORDER: total, FIXING_SHARE: total}
         findings.add_effects(batch.names, joint.effects, joint.names, [measures])
         for n, (output, values) in enumerate(batch.items()):
-            if scales[n] and curves_look_unrelated(values):
+            if scales[n] and output in outputs.inspected and curves_look_unrelated(values):
                 findings.notes.append(unrelated_note(output))
                 continue
             note_on_indices(findings, output, values)
@@ -71,6 +80,15 @@ def measure(
                     "Raise harmonics, or use sobol."
                 )
                 findings.notes.append(Note("few_harmonics", text, [output], rough, [harmonics]))
+    if pool.names:
+        first, total = np.full((2, 3, len(pool.names), joint.k), np.nan)
+        for i, fraction in pool.sums.items():
+            numbers = resamples.interval(fraction.value)
+            numbers[1:] += allowances.sums[i].value
+            first[..., i], total[..., i] = _bounded_by_each_other(numbers[..., 0], numbers[..., 1])
+        measures = {FIRST_ORDER: first, TOTAL_ORDER: total, FIXING_SHARE: total}
+        findings.add_effects(pool.names, joint.effects, joint.names, [measures])
+        note_on_series(findings, outputs)
     return findings
 
 
