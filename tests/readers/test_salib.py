@@ -97,3 +97,26 @@ def test_a_problems_placeholder_is_no_group(none):
 def test_one_group_for_a_whole_problem_is_ignored():
     with pytest.warns(cs.CorrsensWarning, match="'g' is ignored"):
         assert groups(["g", "g"]) == {}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("a 0 1 # porosity, 2 to 3\nb 2 5 #depth\n", [None, None]),
+        ("a,0,1,g,# porosity\nb,2,5,#N/A ## depth\n", ["g", None]),
+        ("a 0 1 #1\nb 2 5 #2 # depth\n", ["#1", "#2"]),
+        ("a,0.0,1,1\nb,2,5,2\n", ["1", "2"]),
+        ("a;0;1,0;1\nb;2;5;2\n", ["1", "2"]),
+        ("name,low,high,group\na,0,1,1\nb,2,5,2\n", ["1", "2"]),
+    ],
+)
+def test_comments_may_trail_and_groups_may_be_numbered(content, expected, saved):
+    problem = read_salib(saved(content))
+    assert (problem["bounds"], problem["groups"]) == ([[0, 1], [2, 5]], expected)
+
+
+def test_a_numbered_group_that_may_be_a_decimal_is_said(saved):
+    with pytest.warns(cs.CorrsensWarning, match="the fourth number is read as a group"):
+        assert read_salib(saved("a,0,1,1\nb,2,5,2\n"))["groups"] == ["1", "2"]
+    with pytest.raises(cs.CorrsensError, match="line 1: 'a,0,1,5' is ambiguous"):
+        read_salib(saved("a,0,1,5\nb,2,5\n"))

@@ -48,7 +48,7 @@ def read_parameters(path: Path) -> tuple[Table, list[dict[str, str]]]:
     text = decode(read_bytes(path), path)
     lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')}
     comments = {n: line.lstrip(' \t"#,;') for n, line in lines.items() if is_comment(line)}
-    lines = {n: line for n, line in lines.items() if n not in comments}
+    lines = {n: _without_comment(line) for n, line in lines.items() if n not in comments}
     first = next((n for n, line in lines.items() if _has_values(line)), None)
     if first is None:
         raise CorrsensError(f"{path} has no parameters")
@@ -77,7 +77,41 @@ def read_parameters(path: Path) -> tuple[Table, list[dict[str, str]]]:
             f"thousands; write decimal points, no thousands separators, and spaces between cells"
         )
     drop_totals(table)
+    if "group" not in header.columns:
+        _check_numbered_groups(table, rows, lines)
     return table, [rows[number] for number in table.lines]
+
+
+def _without_comment(line: str) -> str:
+    """A line without the comment at its end. A # in a name, "#2" and "#N/A" start none."""
+    for found in re.finditer(r"(?<=[\s,;])#", line):
+        before, after = line[: found.start()], line[found.start() :]
+        word = re.split(r'[\s,;"]', after)[0]
+        is_cell = word.strip("#") and (is_missing(word) or word[1:].isdigit())
+        numbers = sum(map(is_number, re.split(r'[\s,;"]+', before)))
+        if numbers >= 2 and not is_cell and before.count('"') % 2 == 0:
+            return before.rstrip(" \t,;")
+    return line
+
+
+def _check_numbered_groups(
+    table: Table, rows: dict[int, dict[str, str]], lines: dict[int, str]
+) -> None:
+    """Between commas, "a,0,1,5" has the group 5, or the bound 1,5. The other lines show which."""
+    numbered = [
+        n
+        for n, number in enumerate(table.lines)
+        if is_number(rows[number].get("group", "")) and _cells(lines[number], COLUMNS, ",")
+    ]
+    if not numbered or any("." in row["low"] + row["high"] for row in rows.values()):
+        return
+    if not all(row.get("group") for row in rows.values()) or len(rows) == 1:
+        raise table.fault(
+            f"{lines[table.lines[numbered[0]]].strip()!r} is ambiguous: it has a numbered group or "
+            f"a decimal comma; if it is a group, add the header 'name,low,high,group'",
+            numbered[0],
+        )
+    table.say("the fourth number is read as a group, and not as decimals after a comma", numbered)
 
 
 def _check_row(place: str, line: str, row: dict[str, str], header: _Header) -> None:
@@ -87,7 +121,7 @@ def _check_row(place: str, line: str, row: dict[str, str], header: _Header) -> N
             wanted = f"the columns of line {header.line}, with numbers for the bounds"
         raise CorrsensError(f"{place}: expected {wanted}, but found {line.strip()!r}")
     group = row.get("group", "")
-    if is_number(group) and ("," in line or not re.fullmatch(r"-?(0|[1-9]\d*)(\.0)?", group)):
+    if is_number(group) and not re.fullmatch(r"-?(0|[1-9]\d*)(\.0)?", group):
         raise CorrsensError(
             f"{place}: {listing(row.values())} is ambiguous: a numbered group, or part of the "
             f"bounds, as after a decimal comma; name the group with a letter"
@@ -111,13 +145,13 @@ def _has_values(line: str) -> bool:
     return any(map(is_number, words)) or (len(values) > 1 and len(words) <= len(COLUMNS) + 1)
 
 
-def _cells(line: str, columns: list[str]) -> list[str]:
+def _cells(line: str, columns: list[str], separators: str = "\t;, ") -> list[str]:
     """The cells of a line, by the first separator that gives it two bounds; or none."""
     if line.count('"') % 2 and '",' in line:
         return []  # the end of a cell that began in an earlier line
     bounds = columns.index("low"), columns.index("high")
     least = max(*bounds, columns.index("name")) + 1
-    for separator in "\t;, ":
+    for separator in separators:
         cells = split(line, separator)
         if least <= len(cells) <= len(columns) and all(is_number(cells[n]) for n in bounds):
             return cells
