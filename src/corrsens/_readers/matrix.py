@@ -49,6 +49,19 @@ def labelled_matrix(
     return labels, _entries(table, body, labels, columns, unit_diagonal=unit_diagonal)
 
 
+def check_kind(table: Table, kind: str | None, values: Floats, *, unit_diagonal: bool) -> None:
+    """Keep a covariance from passing for a correlation, and the reverse.
+
+    `kind` is what the file says that it is. A correlation's diagonal is checked with its entries.
+    """
+    wanted = "correlation" if unit_diagonal else "covariance"
+    if kind not in (None, wanted):
+        raise table.fault(f"this is a {kind} matrix, but it is given as the {wanted}")
+    has_ones = (values.diagonal() == 1).all() and np.abs(values).max() == 1
+    if not (kind or unit_diagonal) and has_ones and np.triu(values, 1).any():
+        table.say("every variance is 1; is this a correlation matrix, and not the covariance?")
+
+
 def for_inputs(
     table: Table, labels: list[str], values: Floats, names: Sequence[str], *, unit_diagonal: bool
 ) -> Floats:

@@ -10,14 +10,16 @@ import numpy as np
 from corrsens._arrays import Floats, as_names
 from corrsens._errors import listing
 from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
-from corrsens._readers import matrix, salib
+from corrsens._readers import exports, matrix, salib
 from corrsens._readers.cells import Table, number_in
+from corrsens._readers.exports.pandas import joined
 from corrsens._readers.header import is_default_labels, is_unit
 from corrsens._readers.table import read_text, table_in
 from corrsens._readers.text import folded, is_spreadsheet_error
 
 _NAME_HEADS = ("name", "parameter", "input", "term")
 _VALUE_HEADS = ("mean", "estimate", "value")
+_COEFFICIENT_HEADS = ("coef", "coef.", "coefficient")  # They count where there is none of those.
 # Other heads that show a line to be a header, and no estimate with a mistake in its number.
 _OTHER_HEADS = re.compile(
     r"(param(eter)?|var(iable)?|input|factor|term|label)s?([ _]?names?)?|names|means|values|"
@@ -30,11 +32,18 @@ _TITLE = re.compile(
 
 
 def read_estimates(path: Path) -> dict[str, float]:
-    """Names with their means: the columns ``name`` and ``mean``, or the only two there are."""
-    table = table_in(read_text(path), [*_NAME_HEADS, *_VALUE_HEADS], (), is_wide=True)
+    """Names with their means: the columns ``name`` and ``mean``, or the only two there are.
+
+    The exports of Stata, statsmodels, R, NONMEM and PEST are read as they are. Names that repeat
+    beside a column ``category`` are joined to it.
+    """
+    file = read_text(path)
+    expected = [*_NAME_HEADS, *_VALUE_HEADS, *_COEFFICIENT_HEADS]
+    table = exports.estimates(file) or table_in(file, expected, (), is_wide=True)
     heads = [folded(cell) for cell in table.header or []]
     named = [n for n, head in enumerate(heads) if head in _NAME_HEADS] or [0]
     valued = [n for n, head in enumerate(heads) if head in _VALUE_HEADS]
+    valued = valued or [n for n, head in enumerate(heads) if head in _COEFFICIENT_HEADS]
     valued = valued or list(range(named[0] + 1, table.width))
     if len(named) > 1 or len(valued) != 1 or named == valued:
         found = f"{table.width} without a header, in rows such as {table.rows[0].strip()[:60]!r}"
@@ -49,6 +58,9 @@ def read_estimates(path: Path) -> dict[str, float]:
         line = " ".join(table.header or [])[:60]
         table.say(f"{line!r} is taken for the header; if it is one, write 'name' and 'mean'")
     names, means = table.texts(named[0]), table.numbers(valued)[:, 0]
+    if "category" in heads and len(set(names)) < len(names):
+        named.append(heads.index("category"))
+        names = joined(table.texts(named[1]), names)
     for row, (name, mean) in enumerate(zip(names, means, strict=True)):
         if not name or name in names[:row]:
             raise table.fault(f"{name!r} appears again" if name else "the name is missing", row)
@@ -82,8 +94,11 @@ def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Flo
     It is labelled or not, whole or one triangle. A labelled one is cut to the names, and inputs
     that a labelled correlation lacks are independent.
     """
-    table = table_in(read_text(path, names), names, names, is_wide=len(names) > 1)
+    file = read_text(path, names)
+    export = exports.matrix(file, names, unit_diagonal=unit_diagonal)
+    table, kind = export or (table_in(file, names, names, is_wide=len(names) > 1), None)
     labels, values = matrix.labelled_matrix(table, names, unit_diagonal=unit_diagonal)
+    matrix.check_kind(table, kind, values, unit_diagonal=unit_diagonal)
     return matrix.for_inputs(table, labels, values, names, unit_diagonal=unit_diagonal)
 
 
