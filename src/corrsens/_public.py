@@ -3,6 +3,7 @@
 from corrsens import testfunctions
 from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._files.project import snakefile
+from corrsens._inputs.discrete import Categorical
 from corrsens._inputs.inputs import Inputs
 from corrsens._methods.fixing.find import find_fixable
 from corrsens._methods.fixing.plan import plan_fixing
@@ -26,6 +27,7 @@ from corrsens._results.result import Result
 from corrsens._version import __version__
 
 __all__ = [
+    "Categorical",
     "CorrsensError",
     "CorrsensWarning",
     "Inputs",

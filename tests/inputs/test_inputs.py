@@ -39,15 +39,15 @@ def test_the_upper_tail_keeps_its_digits():
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        (stats.poisson(3), "discrete"),
+        (stats.poisson(-3), "invalid"),
         (stats.norm(0, -1), "scale positive"),
         (stats.gamma(-1), "invalid"),
         (stats.gamma, "needs its parameters"),
         (stats.norm([0, 1]), "single numbers"),
-        ((0, 1), "continuous SciPy distribution"),
+        ((0, 1), "SciPy distribution"),
     ],
 )
-def test_what_is_no_continuous_distribution_is_refused_by_name(given, cause):
+def test_what_is_no_distribution_is_refused_by_name(given, cause):
     with pytest.raises(cs.CorrsensError, match=f"input 'b'.*{cause}"):
         cs.Inputs({"a": NORMAL, "b": given})
 
@@ -169,7 +169,6 @@ def test_fixing_keeps_the_column_and_the_others_distribution():
         ({"groups": {"g": ["x1"], "h": ["x1"]}}, "two groups"),
         ({"groups": ["g", "g", "h"]}, "as a dictionary"),
         ({"groups": {"x3": ["x1", "x2"]}}, "name of an input"),
-        ({"groups": {"g": ["x1", "x2"]}, "correlation": THESIS_R}, "independent"),
     ],
 )
 def test_unsound_groups_are_refused(arguments, cause):

@@ -79,7 +79,7 @@ def _fill_rotated(joint: Joint, za: Floats, zb: Floats, points: Floats, *, stair
 
 
 def shared_size(joint: Joint) -> int:
-    return 1 + len(joint.factors) + int(joint.linked.sum())
+    return 1 + len(joint.factors) + int(joint.linked_factors.sum())
 
 
 def shared_pairs(joint: Joint) -> tuple[Pairs, Pairs]:
@@ -87,14 +87,14 @@ def shared_pairs(joint: Joint) -> tuple[Pairs, Pairs]:
     alone = 1 + np.arange(len(joint.factors))
     followed = alone.copy()
     if joint.dependent:
-        followed[joint.linked] = np.arange(joint.k + 1, shared_size(joint))
+        followed[joint.linked_factors] = np.arange(len(alone) + 1, shared_size(joint))
     return Pairs(np.zeros_like(alone), followed), Pairs(np.zeros_like(alone), alone)
 
 
 def shared_points(joint: Joint, a: Floats, b: Floats, *, spare: int = 0) -> Floats:
     """The radial scheme with one base point for both effects: (blocks, at most 2k + 1, k).
 
-    The base point comes first, then each factor moved alone, then each linked input moved with
+    The base point comes first, then each factor moved alone, then each linked factor moved with
     the others following. `spare` further rows are left for the caller to fill. This is
     `Dependence.redraw` for all factors at once, at the cost of one.
     """
@@ -104,10 +104,15 @@ def shared_points(joint: Joint, a: Floats, b: Floats, *, spare: int = 0) -> Floa
         z, w = joint.copula.scores(a), joint.copula.scores(b)
         base = joint.from_scores(z)
         step = rowwise_product(w - z, joint.precision) / np.diag(joint.precision)
+        for group in np.flatnonzero(~joint.alone).tolist():
+            members = joint.members(group)
+            step[:, members] = joint.copula.conditional_step(w - z, members)
         moved = joint.from_scores(z + step)
-        linked = np.flatnonzero(joint.linked)
-        out = points[:, 1 + factors : size]
-        _follow(joint, z[:, None], base[:, None], (w - z)[:, linked], linked, out=out)
+        linked, out = np.flatnonzero(joint.linked_factors), points[:, 1 + factors : size]
+        first = joint.first_members[linked]
+        _follow(joint, z[:, None], base[:, None], (w - z)[:, first], first, out=out)
+        for row in np.flatnonzero(~joint.alone[linked]):
+            out[:, row] = joint.copula.redraw(a, b, joint.members(linked[row]), others_follow=True)
     else:
         base, moved = joint.from_unit(a), joint.from_unit(b)
     points[:, 0] = base

@@ -1,145 +1,92 @@
-"""Checking a correlation matrix, and converting it to that of the Gaussian copula."""
+"""From the correlation that a user declares to that of the Gaussian copula."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
-from corrsens._arrays import Floats, as_floats, as_names, first_true, labels_of
+from corrsens._arrays import Floats, first_true
 from corrsens._errors import CorrsensError, listing, require_choice
-from corrsens._inputs.marginals import Marginal, Normal
+from corrsens._inputs.definite import REMEDY, checked, conflict, is_positive_definite, repaired
+from corrsens._inputs.marginals import Marginal, Normal, Uniform
+from corrsens._inputs.matrices import aligned, as_correlation, positions
+
+__all__ = ["KINDS", "aligned", "checked", "of_copula", "positions", "without_constants"]
 
 KINDS = ("copula", "spearman", "pearson")
-# Ours: differences below this, on the scale of a correlation, are rounding.
-_ROUNDING = 1e-8
 # Ours: so many terms hold 99.9% of the variance of any usual marginal, which is checked for each.
 _HERMITE_TERMS = 100
+# Ours: between two discrete inputs, those terms are enough only up to this correlation.
+_MOST_DISCRETE = 0.98
 
 
-def aligned(matrix: Any, names: Sequence[str], what: str) -> Floats:
-    """A finite square matrix in the order of `names`; pandas objects are aligned by label."""
-    values, k = as_floats(matrix, what), len(names)
-    rows, columns = labels_of(matrix, "index"), labels_of(matrix)
-    if values.ndim == 2 and (rows or columns) and values.shape[0] == values.shape[1]:
-        rows, columns = rows or columns or (), columns or rows or ()
-        values = values[np.ix_(positions(rows, names, what), positions(columns, names, what))]
-    if values.shape != (k, k):
-        raise CorrsensError(f"{what} must be {k} × {k} for {k} inputs, not of shape {values.shape}")
-    if place := first_true(~np.isfinite(values)):
-        i, j = place
-        raise CorrsensError(f"{what} of {names[i]!r} and {names[j]!r} is {values[i, j]}")
-    return values
-
-
-def positions(labels: Sequence[str], names: Sequence[str], what: str) -> list[int]:
-    """Where each name stands among the labels, which must be the same set."""
-    place = {label: i for i, label in enumerate(as_names(labels, what))}
-    missing, unknown = [n for n in names if n not in place], sorted(set(place) - set(names))
-    if missing or unknown:
-        faults = [
-            f"{fault} {listing(items)}"
-            for fault, items in (("it lacks", missing), ("it has the unknown", unknown))
-            if items
-        ]
-        raise CorrsensError(f"{what} is not labelled like the inputs: {'; '.join(faults)}")
-    return [place[name] for name in names]
-
-
-def checked(matrix: Floats, names: Sequence[str], what: str = "correlation") -> Floats:
-    """Refuse what is no correlation matrix. Nothing beyond rounding is ever repaired."""
-    if place := first_true(np.abs(np.diag(matrix) - 1) > _ROUNDING):
-        (i,) = place
-        raise CorrsensError(
-            f"{what} must have ones on its diagonal, but has {matrix[i, i]:g} for {names[i]!r}"
-        )
-    if place := first_true(np.abs(matrix - matrix.T) > _ROUNDING):
-        i, j = place
-        raise CorrsensError(
-            f"{what} is not symmetric: {names[i]!r} and {names[j]!r} have the correlations "
-            f"{matrix[i, j]:.10g} and {matrix[j, i]:.10g}"
-        )
-    matrix = (matrix + matrix.T) / 2
-    np.fill_diagonal(matrix, 1.0)
-    if place := first_true(np.abs(matrix) > 1):
-        i, j = place
-        raise CorrsensError(
-            f"{what} is not positive definite: {names[i]!r} and {names[j]!r} have the "
-            f"correlation {matrix[i, j]:g}, outside [-1, 1]"
-        )
-    if not _is_positive_definite(matrix):
-        involved = _conflict(matrix)
-        lowest = np.linalg.eigvalsh(matrix[np.ix_(involved, involved)])[0]
-        fault = "contradict each other" if lowest < -_ROUNDING else "make one of them redundant"
-        raise CorrsensError(
-            f"{what} is not positive definite: the correlations among "
-            f"{listing((names[i] for i in involved), 30)} {fault} "
-            f"(smallest eigenvalue {lowest:.2g})"
-        )
-    return matrix
-
-
-def _is_positive_definite(matrix: Floats) -> bool:
-    # The margin keeps the factorisation safe in any order of the inputs.
-    try:
-        np.linalg.cholesky(matrix - 1e-12 * np.eye(len(matrix)))
-    except np.linalg.LinAlgError:
-        return False
-    return True
-
-
-def _conflict(matrix: Floats) -> list[int]:
-    """A small set of inputs whose correlations alone are not positive definite."""
-
-    def fails(subset: list[int]) -> bool:
-        return not _is_positive_definite(matrix[np.ix_(subset, subset)])
-
-    suspects = np.argsort(-np.abs(np.linalg.eigh(matrix)[1][:, 0]), kind="stable").tolist()
-    size = 2
-    while size < len(suspects) and not fails(suspects[:size]):
-        size *= 2
-    involved: list[int] = suspects[:size]
-    for i in reversed(involved[:128]):
-        if fails(rest := [j for j in involved if j != i]):
-            involved = rest
-    return sorted(involved)
+def without_constants(matrix: Floats, marginals: Sequence[Marginal]) -> Floats:
+    """A constant has no correlation, and programs write 0 or NaN for it. It gets the identity's."""
+    held = np.array([marginal.constant for marginal in marginals])
+    return np.where(held | held[:, None], np.eye(len(held)), matrix)
 
 
 def of_copula(
-    matrix: Any, kind: str, names: Sequence[str], marginals: Sequence[Marginal]
+    declared: Any,
+    kind: str,
+    names: Sequence[str],
+    marginals: Sequence[Marginal],
+    *,
+    nearest: bool = False,
 ) -> Floats:
-    """The correlation of the normal scores that gives the inputs `matrix` of this `kind`."""
+    """The correlation of the normal scores that gives the inputs the `declared` of this `kind`."""
     require_choice("correlation_kind", kind, KINDS)
-    given = checked(aligned(matrix, names, "correlation"), names)
+    matrix = without_constants(as_correlation(declared, names), marginals)
+    given = checked(matrix, names, nearest=nearest)
     if kind == "copula":
         return given
-    if kind == "spearman":
-        converted = 2 * np.sin(np.pi * given / 6)
-    else:
-        converted = _from_pearson(given, names, marginals)
-    return checked(converted, names, f"correlation, converted from {kind.title()}'s,")
+    converted = _converted(given, kind, names, marginals)
+    if is_positive_definite(converted):
+        return converted
+    if nearest:
+        return repaired(converted, names, f"correlation, converted from {kind.title()}'s,")
+    raise CorrsensError(
+        f"these are valid {kind.title()} correlations, but no Gaussian copula has those among "
+        f"{listing((names[i] for i in conflict(converted)), 30)}: converted, they are not positive "
+        f"definite. With correlation_kind: copula the same numbers are valid, and mean nearly the "
+        f"same for ranks; or {REMEDY}"
+    )
 
 
-def _from_pearson(target: Floats, names: Sequence[str], marginals: Sequence[Marginal]) -> Floats:
-    """Invert Mehler's formula, Pearson(ρ) = Σ a_n b_n ρⁿ, which increases in ρ.
+def _converted(
+    target: Floats, kind: str, names: Sequence[str], marginals: Sequence[Marginal]
+) -> Floats:
+    """Use the closed form, or invert Mehler's formula, Pearson(ρ) = Σ a_n b_n ρⁿ, which increases.
 
-    a and b are the Hermite coefficients of the two standardised inputs.
+    a and b are the Hermite coefficients of the two standardised inputs, or of their ranks.
     """
-    normal = np.array([isinstance(marginal, Normal) for marginal in marginals])
-    first, second = np.nonzero(np.triu(target, 1) * ~np.outer(normal, normal))
+    discrete, of_ranks = np.array([m.discrete for m in marginals]), kind == "spearman"
+    if of_ranks:
+        converted, closed = 2 * np.sin(np.pi * target / 6), ~discrete
+        np.fill_diagonal(converted, 1.0)
+    else:
+        converted, closed = target.copy(), np.array([isinstance(m, Normal) for m in marginals])
+    first, second = np.nonzero(np.triu(target, 1) * ~np.outer(closed, closed))
     series = np.zeros((_HERMITE_TERMS + 1, len(names)))
     for i in np.union1d(first, second):
-        series[:, i] = _hermite_coefficients(marginals[i], names[i])
+        if discrete[i]:
+            series[:, i] = _coefficients_of_steps(marginals[i], of_ranks=of_ranks)
+        else:
+            marginal = Uniform(0, 1) if of_ranks else marginals[i]
+            series[:, i] = _hermite_coefficients(marginal, names[i])
     terms, wanted = series[:, first] * series[:, second], target[first, second]
 
     def pearson(rho: Floats) -> Floats:
         return np.polynomial.polynomial.polyval(rho, terms, tensor=False)
 
-    low, high = -np.ones(len(wanted)), np.ones(len(wanted))
+    high = np.where(discrete[first] & discrete[second], _MOST_DISCRETE, 1.0)
+    low = -high
     least, most = pearson(low), pearson(high)
     if place := first_true((wanted <= least) | (wanted >= most)):
         (n,) = place
         raise CorrsensError(
-            f"a Pearson correlation of {wanted[n]:g} between {names[first[n]]!r} and "
+            f"a {kind.title()} correlation of {wanted[n]:g} between {names[first[n]]!r} and "
             f"{names[second[n]]!r} is unattainable: their distributions allow only "
             f"{least[n]:.4f} to {most[n]:.4f}"
         )
@@ -147,16 +94,34 @@ def _from_pearson(target: Floats, names: Sequence[str], marginals: Sequence[Marg
         middle = (low + high) / 2
         above = pearson(middle) > wanted
         low, high = np.where(above, low, middle), np.where(above, middle, high)
-    converted = target.copy()
     converted[first, second] = converted[second, first] = (low + high) / 2
     return converted
 
 
+def _hermite_basis(z: Floats) -> Floats:
+    """The orthonormal Hermite polynomials at z, as (points, terms)."""
+    norms = np.sqrt(np.cumprod(np.maximum(np.arange(_HERMITE_TERMS + 1.0), 1)))
+    return np.polynomial.hermite_e.hermevander(z, _HERMITE_TERMS) / norms
+
+
+def _coefficients_of_steps(marginal: Marginal, *, of_ranks: bool) -> Floats:
+    """Those of a discrete input: a jump of d at the score t adds d·φ(t)·h_(n-1)(t) / √n."""
+    z = np.linspace(-5, 5, 20_001)
+    x = marginal.from_score(z)
+    jumps = np.flatnonzero(np.diff(x))
+    t, values = (z[jumps] + z[jumps + 1]) / 2, np.append(x[jumps], x[-1])
+    edges = np.concatenate([[0], ndtr(t), [1]])
+    if of_ranks:  # Equal values share their mean rank.
+        values = (edges[:-1] + edges[1:]) / 2
+    shares = np.diff(edges)
+    sd = np.sqrt(shares @ (values - shares @ values) ** 2) or 1.0
+    sums = (np.diff(values) * np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi)) @ _hermite_basis(t)
+    return np.append(0, sums[:-1] / np.sqrt(np.arange(1, _HERMITE_TERMS + 1))) / sd
+
+
 def _hermite_coefficients(marginal: Marginal, name: str) -> Floats:
     z, x, weights = marginal.quadrature
-    norms = np.sqrt(np.cumprod(np.maximum(np.arange(_HERMITE_TERMS + 1.0), 1)))
-    basis = np.polynomial.hermite_e.hermevander(z, _HERMITE_TERMS) / norms
-    coefficients = (weights * (x - weights @ x)) @ basis / marginal.sd
+    coefficients = (weights * (x - weights @ x)) @ _hermite_basis(z) / marginal.sd
     if not abs(coefficients @ coefficients - 1) < 1e-3:
         raise CorrsensError(
             f"input {name!r} has no variance, or too extreme a shape, for a Pearson correlation; "

@@ -18,6 +18,11 @@ class Dependence(ABC):
         # `linked` says of each input whether it depends on any other.
         self.marginals, self.linked = marginals, linked
 
+    @property
+    def fitted(self) -> "Dependence":
+        """The kind whose points `redraw` starts from. Only a table of draws needs another."""
+        return self
+
     @abstractmethod
     def draw(self, u: Floats) -> Floats:
         """Map rows of the unit cube to draws from the joint distribution."""
@@ -70,11 +75,15 @@ class GaussianCopula(Dependence):
         return self.marginals.from_scores(self.scores(u))
 
     def redraw(self, a: Floats, b: Floats, subset: Ints, *, others_follow: bool) -> Floats:
-        z, w, block = self.scores(a), self.scores(b), np.ix_(subset, subset)
+        z, w = self.scores(a), self.scores(b)
         if others_follow:  # z + R[:, u] (R_uu)⁻¹ (w_u - z_u)
-            weights = np.linalg.solve(self.matrix[block], self.matrix[subset])
+            weights = np.linalg.solve(self.matrix[np.ix_(subset, subset)], self.matrix[subset])
             z += rowwise_product((w - z)[:, subset], weights)
-        else:  # z_u + (P_uu)⁻¹ (P (w - z))_u
-            weights = np.linalg.solve(self.precision[block], self.precision[subset]).T
-            z[:, subset] += rowwise_product(w - z, weights)
+        else:
+            z[:, subset] += self.conditional_step(w - z, subset)
         return self.marginals.from_scores(z)
+
+    def conditional_step(self, gap: Floats, subset: Ints) -> Floats:
+        """(P_uu)⁻¹ (P (w - z))_u: it redraws the scores u given the rest. `gap` is w - z."""
+        block = self.precision[np.ix_(subset, subset)]
+        return rowwise_product(gap, np.linalg.solve(block, self.precision[subset]).T)

@@ -1,8 +1,9 @@
 """The inputs of a model, as users declare them."""
 
+import copy
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,10 +16,18 @@ from corrsens._errors import (
     require_between,
     suggestion,
 )
-from corrsens._inputs import correlation as correlations
-from corrsens._inputs.distributions import from_salib_bounds, is_no_group, named_marginal
+from corrsens._inputs.correlation import of_copula
+from corrsens._inputs.definite import checked
+from corrsens._inputs.distributions import declared_marginal, from_salib_bounds, is_no_group
+from corrsens._inputs.draw_columns import DrawTable, chosen_heads, columns_of, draw_table
+from corrsens._inputs.draws import fitted_correlation, fitted_marginals
 from corrsens._inputs.joint import Joint
-from corrsens._inputs.marginals import Marginal, Normal, as_marginal
+from corrsens._inputs.marginals import Constant, Marginal, Normal
+from corrsens._inputs.matrices import aligned, positions
+from corrsens._inputs.values import as_value, shown_value
+
+Correlation: TypeAlias = ArrayLike | Mapping[tuple[str, str], float]
+Groups: TypeAlias = Mapping[str, Sequence[str]]
 
 
 class Inputs:
@@ -30,27 +39,42 @@ class Inputs:
     Parameters
     ----------
     marginals : mapping or sequence
-        Continuous SciPy distributions, frozen or new-style: a mapping from names, or a sequence
-        (then named ``x1``, ``x2``, ...). The order is that of the model's columns.
-    correlation : array_like of shape (k, k), optional
-        A positive definite matrix. A DataFrame is aligned by its labels. Without one, the inputs
-        are independent.
+        A mapping from names, or a sequence (then named ``x1``, ``x2``, ...), in the order of the
+        model's columns. Each is a SciPy distribution (continuous or discrete, frozen or new-style),
+        a `Categorical`, or the keys of a study file, such as ``{"distribution": "pert", "low": 1,
+        "mode": 2, "high": 5}``.
+    correlation : array_like of shape (k, k) or mapping, optional
+        A positive definite matrix, or pairs such as ``{("a", "b"): 0.5}``. A DataFrame is aligned
+        by its labels. Inputs that the pairs or the labels leave out are independent.
     correlation_kind : {"copula", "spearman", "pearson"}, default "copula"
         What `correlation` holds: the correlation of the normal scores, of the ranks, or of the
         inputs themselves.
     groups : mapping from str to sequence of str, optional
-        Names of groups, each with the independent inputs that move, and are measured, as one.
+        Names of groups, each with the inputs that move, and are measured, as one.
+    nearest_correlation : bool, default False
+        Replace a matrix that is not positive definite by the nearest one that is [1]_.
 
     Raises
     ------
     CorrsensError
-        If a distribution cannot be used, or the matrix is no correlation matrix of these inputs. A
-        matrix is never repaired.
+        If a distribution cannot be used, or the matrix is no correlation matrix of these inputs.
+
+    Warns
+    -----
+    CorrsensWarning
+        If an input has no variance, and so is held at its value. If the nearest matrix is taken,
+        with the largest change.
 
     See Also
     --------
     Inputs.normal : From means and a covariance matrix.
+    Inputs.from_draws : From a posterior or bootstrap sample.
     Inputs.from_salib : From a SALib problem.
+
+    References
+    ----------
+    .. [1] Higham, N. J. (2002). Computing the nearest correlation matrix: a problem from finance.
+       IMA Journal of Numerical Analysis 22(3), 329-343.
 
     Examples
     --------
@@ -71,35 +95,62 @@ class Inputs:
     def __init__(
         self,
         marginals: Mapping[str, Any] | Sequence[Any],
-        correlation: ArrayLike | None = None,
+        correlation: Correlation | None = None,
         *,
         correlation_kind: str = "copula",
-        groups: Mapping[str, Sequence[str]] | None = None,
+        groups: Groups | None = None,
+        nearest_correlation: bool = False,
     ) -> None:
         if not isinstance(marginals, Mapping | Sequence) or not marginals:
             raise CorrsensError("Inputs needs a mapping from names to distributions, not empty")
         if not isinstance(marginals, Mapping):
             marginals = dict(zip(numbered("x", len(marginals)), marginals, strict=True))
-        self._names = as_names(marginals, "inputs")
-        wrapped = []
+        names, wrapped = as_names(marginals, "inputs"), []
         for name, distribution in marginals.items():
             try:
-                wrapped.append(as_marginal(distribution))
+                wrapped.append(declared_marginal(distribution))
             except CorrsensError as error:
                 raise CorrsensError(f"input {name!r}: {error}") from None
         matrix = None
         if correlation is not None:
-            matrix = correlations.of_copula(correlation, correlation_kind, self._names, wrapped)
-            matrix.flags.writeable = False
+            matrix = of_copula(
+                correlation, correlation_kind, names, wrapped, nearest=nearest_correlation
+            )
+        self._declare(names, wrapped, matrix, groups)
+
+    def _declare(
+        self,
+        names: tuple[str, ...],
+        marginals: Sequence[Marginal],
+        matrix: Floats | None,
+        groups: Groups | None,
+        rows: Floats | None = None,
+    ) -> None:
         groups = as_mapping(
             {} if groups is None else groups, "groups takes names with their inputs"
         )
-        self._joint = Joint(self._names, tuple(wrapped), matrix, groups)
-        self._fixed: dict[str, float] = {}
+        self._names, self._marginals = names, dict(zip(names, marginals, strict=True))
+        self._joint = Joint(names, tuple(marginals), matrix, groups, rows)
+        self._fixed = {name: m.nominal for name, m in self._marginals.items() if m.constant}
+        # The inputs that are fixed only because they have no variance.
+        self._held = list(self._fixed)
+        if len(self._held) == len(names):
+            raise CorrsensError("no input has any variance; at least one must vary")
+        if self._held:
+            self._joint = self._joint.without(self._held)
+        if self._joint.correlation is not None:
+            self._joint.correlation.flags.writeable = False
+        warn_of_held(self)
 
     @classmethod
     def normal(
-        cls, mean: ArrayLike, covariance: ArrayLike, *, names: Sequence[str] | None = None
+        cls,
+        mean: ArrayLike,
+        covariance: ArrayLike,
+        *,
+        names: Sequence[str] | None = None,
+        groups: Groups | None = None,
+        nearest_correlation: bool = False,
     ) -> "Inputs":
         """Make jointly normal inputs, such as estimates with their covariance matrix.
 
@@ -110,10 +161,16 @@ class Inputs:
         mean : array_like of shape (k,)
             The means.
         covariance : array_like of shape (k, k)
-            Their positive definite covariance matrix.
+            Their positive definite covariance matrix. A row of zeros holds its input at its mean.
+            Labels beyond those of the means are left out.
         names : sequence of str, optional
             The inputs' names; by default the labels of `mean` or `covariance`, or ``x1``, ``x2``,
             ...
+        groups : mapping from str to sequence of str, optional
+            Names of groups, each with the inputs that move, and are measured, as one.
+        nearest_correlation : bool, default False
+            Where `covariance` is not positive definite, keep its variances and take the nearest
+            valid correlation.
 
         Returns
         -------
@@ -124,6 +181,11 @@ class Inputs:
         ------
         CorrsensError
             If shapes or labels do not match, or the covariance is not positive definite.
+
+        Warns
+        -----
+        CorrsensWarning
+            If an input is held, a label is left out, or the nearest correlation is taken.
 
         Examples
         --------
@@ -150,20 +212,73 @@ class Inputs:
             )
         names = numbered("x", len(means)) if names is None else as_names(names, "names")
         if labels:
-            means = means[correlations.positions(labels, names, "mean")]
+            means = means[positions(labels, names, "mean")]
         if len(means) != len(names):
             raise CorrsensError(f"there are {len(means)} means for {len(names)} names")
-        matrix = correlations.aligned(covariance, names, "covariance")
-        for name, value, variance in zip(names, means, np.diag(matrix), strict=True):
-            require_between(f"the mean of {name!r}", float(value))
-            require_between(f"the variance of {name!r}", float(variance), 0)
-        # Only the correlation is ever factored: scale alone can make a covariance singular.
-        sd = np.sqrt(np.diag(matrix))
-        scaled = correlations.checked(matrix / np.outer(sd, sd), names, "covariance")
-        return cls(dict(zip(names, map(Normal, means.tolist(), sd.tolist()), strict=True)), scaled)
+        matrix = aligned(covariance, names, "covariance")
+        marginals, scaled = normal_parts(means, matrix, names, nearest=nearest_correlation)
+        return cls(marginals, scaled, groups=groups)
 
     @classmethod
-    def from_salib(cls, problem: Mapping[str, Any]) -> "Inputs":
+    def from_draws(
+        cls, frame: Any, *, columns: Sequence[str] | None = None, groups: Groups | None = None
+    ) -> "Inputs":
+        """Make inputs whose distribution is a table of draws, such as a posterior sample.
+
+        `sample`, `plan_propagation`, `plan_fixing` and `find_fixable` use the rows themselves, so
+        any dependence and any constraint is kept. The other methods use the draws' marginals and a
+        fitted Gaussian copula, and warn where that fits poorly. The intervals of a plan allow for
+        the draws' effective sample size, so keep the rows in the order in which they were drawn.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame, mapping or array_like of shape (draws, inputs)
+            A column for each input. One of whole numbers is discrete, and one of text categorical.
+        columns : sequence of str, optional
+            The columns that are inputs, in the model's order; ``"theta"`` stands for ``theta[1]``,
+            ``theta[2]``, ... By default, all but the sampler's own, such as ``chain``, ``draw``,
+            ``.iteration`` and ``lp__``.
+        groups : mapping from str to sequence of str, optional
+            Names of groups, each with the inputs that move, and are measured, as one.
+
+        Returns
+        -------
+        Inputs
+            Their ``correlation`` is that of the fitted copula.
+
+        Raises
+        ------
+        CorrsensError
+            If a value is missing or infinite, or there are fewer than 20 draws.
+
+        Warns
+        -----
+        CorrsensWarning
+            If a column is skipped, or is constant and so is held at its value.
+
+        Examples
+        --------
+        Shares that sum to 1 do so in every point.
+
+        >>> import numpy as np
+        >>> import corrsens as cs
+        >>> shares = np.random.default_rng(0).dirichlet([2, 3, 5], size=1000)
+        >>> x = cs.sample(cs.Inputs.from_draws(shares), 64, rng=0)
+        >>> np.allclose(x.sum(axis=1), 1)
+        True
+        """
+        given = columns_of(frame)
+        return inputs_of_draws(draw_table(given, chosen_heads(list(given), columns)), groups)
+
+    @classmethod
+    def from_salib(
+        cls,
+        problem: Mapping[str, Any],
+        correlation: Correlation | None = None,
+        *,
+        correlation_kind: str = "copula",
+        nearest_correlation: bool = False,
+    ) -> "Inputs":
         """Make the inputs of a SALib problem.
 
         Parameters
@@ -172,11 +287,17 @@ class Inputs:
             The ``bounds``, and perhaps ``names``, ``dists``, ``groups`` and ``num_vars``, as SALib
             reads them. An input whose group is a placeholder, such as None, NaN, ``"NA"`` or
             ``"-"``, is in no group.
+        correlation : array_like of shape (k, k) or mapping, optional
+            A matrix or pairs, as for `Inputs`. Without one, the inputs are independent.
+        correlation_kind : {"copula", "spearman", "pearson"}, default "copula"
+            What `correlation` holds.
+        nearest_correlation : bool, default False
+            Replace a matrix that is not positive definite by the nearest one that is.
 
         Returns
         -------
         Inputs
-            Independent inputs, uniform unless ``dists`` says otherwise.
+            The inputs, uniform unless ``dists`` says otherwise.
 
         Raises
         ------
@@ -210,7 +331,7 @@ class Inputs:
         rows = zip(as_names(names, "names"), kinds, problem["bounds"], labels, strict=True)
         for name, kind, bounds, group in rows:
             try:
-                marginals[name] = named_marginal(**from_salib_bounds(str(kind), bounds))
+                marginals[name] = declared_marginal(from_salib_bounds(str(kind), bounds))
             except (TypeError, ValueError) as error:
                 raise CorrsensError(f"input {name!r}: {error}") from None
             if not is_no_group(group):
@@ -219,7 +340,13 @@ class Inputs:
             message = f"the group {listing(groups)} is ignored, since it holds every input"
             warnings.warn(message, CorrsensWarning, stacklevel=2)
             groups = {}
-        return cls(marginals, groups=groups)
+        return cls(
+            marginals,
+            correlation,
+            correlation_kind=correlation_kind,
+            groups=groups,
+            nearest_correlation=nearest_correlation,
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -261,7 +388,7 @@ class Inputs:
         """
         return self._joint.correlation
 
-    def fix(self, values: Mapping[str, float]) -> "Inputs":
+    def fix(self, values: Mapping[str, float | str]) -> "Inputs":
         """Hold some inputs at a value. They keep their columns, and get no measures.
 
         The other inputs keep their distributions and their correlations with each other. They are
@@ -269,8 +396,8 @@ class Inputs:
 
         Parameters
         ----------
-        values : mapping from str to float
-            The names of the inputs to hold, with their values.
+        values : mapping from str to float or str
+            The names of the inputs to hold, with their values, or labels for categories.
 
         Returns
         -------
@@ -292,15 +419,16 @@ class Inputs:
         [0.25, 0.25, 0.25, 0.25]
         """
         values = as_mapping(values, "fix takes the names of inputs with their values")
+        numbers, free = {}, [*self._joint.names, *self._held]
         for name, value in values.items():
-            if name not in self._joint.names:
-                raise CorrsensError(f"cannot fix {name!r}; {suggestion(name, self._joint.names)}")
-            require_between(f"the fixed value of {name!r}", value)
-        if len(values) == len(self._joint.names):
+            if name not in free:
+                raise CorrsensError(f"cannot fix {name!r}; {suggestion(name, free)}")
+            numbers[name] = as_value(self._marginals[name], value, f"the fixed value of {name!r}")
+        if set(self._joint.names) <= set(values):
             raise CorrsensError("every input is fixed; at least one must vary")
-        fixed = object.__new__(Inputs)
-        fixed._names, fixed._joint = self._names, self._joint.without(values)
-        fixed._fixed = self._fixed | {name: float(value) for name, value in values.items()}
+        fixed = copy.copy(self)
+        fixed._joint, fixed._fixed = self._joint.without(values), self._fixed | numbers
+        fixed._held = [name for name in self._held if name not in values]
         return fixed
 
     def __len__(self) -> int:
@@ -308,6 +436,8 @@ class Inputs:
 
     def __repr__(self) -> str:
         kind = "correlated" if self._joint.dependent else "independent"
+        if self._joint.draws:
+            kind = f"from {len(self._joint.draws.rows):,} draws"
         fixed = f"; fixed: {listing(self._fixed)}" if self._fixed else ""
         return f"<Inputs, {kind}: {listing(self._joint.names)}{fixed}>"
 
@@ -317,6 +447,72 @@ def joint_of(inputs: object) -> Joint:
     if not isinstance(inputs, Inputs):
         raise CorrsensError(f"inputs must be a corrsens.Inputs, not a {type(inputs).__name__}")
     return inputs._joint
+
+
+def normal_parts(
+    means: Floats, covariance: Floats, names: Sequence[str], *, nearest: bool
+) -> tuple[dict[str, Marginal], Floats]:
+    """The marginals and the correlation of jointly normal inputs. A row of zeros is a constant."""
+    held = ~(covariance.any(axis=0) | covariance.any(axis=1))
+    marginals: dict[str, Marginal] = {}
+    for i, name in enumerate(names):
+        require_between(f"the mean of {name!r}", float(means[i]))
+        if held[i]:
+            marginals[name] = Constant(float(means[i]))
+        else:
+            require_between(f"the variance of {name!r}", float(covariance[i, i]), 0)
+            marginals[name] = Normal(float(means[i]), float(np.sqrt(covariance[i, i])))
+    # Only the correlation is ever factored: scale alone can make a covariance singular.
+    matrix = covariance.copy()
+    matrix[held, held] = 1
+    return marginals, checked(
+        matrix, names, "covariance", sd=np.sqrt(np.diag(matrix)), nearest=nearest
+    )
+
+
+def inputs_of_draws(table: DrawTable, groups: Groups | None) -> Inputs:
+    marginals = fitted_marginals(table.rows, table.labels)
+    varies = np.array([not marginal.constant for marginal in marginals])
+    discrete, matrix = np.array([marginal.discrete for marginal in marginals]), np.eye(len(varies))
+    if varies.any():
+        matrix[np.ix_(varies, varies)] = fitted_correlation(table.rows[:, varies], discrete[varies])
+    inputs = object.__new__(Inputs)
+    inputs._declare(table.names, marginals, matrix, groups, table.rows)
+    return inputs
+
+
+def warn_of_held(inputs: Inputs) -> None:
+    """Tell of the inputs that have no variance, unless the user has fixed them."""
+    if inputs._held:
+        values = shown_values(inputs, {name: inputs._fixed[name] for name in inputs._held})
+        held = listing((f"{name} = {value}" for name, value in values.items()), 30)
+        message = f"an input without variance is held at its value, and gets no measures: {held}"
+        warnings.warn(message, CorrsensWarning, stacklevel=4)
+
+
+def marginals_of(inputs: Inputs) -> dict[str, Marginal]:
+    """The declared distribution of each column, fixed ones included."""
+    return inputs._marginals
+
+
+def shown_values(inputs: Inputs, values: Mapping[str, float]) -> dict[str, float | str]:
+    """Values by name, with the label of each category in place of its position."""
+    return {name: shown_value(inputs._marginals[name], value) for name, value in values.items()}
+
+
+def labels_of_inputs(inputs: Inputs) -> dict[int, list[str]]:
+    """The labels of each categorical column."""
+    return {i: list(m.labels) for i, m in enumerate(inputs._marginals.values()) if m.labels}
+
+
+def whole_columns(inputs: Inputs) -> list[int]:
+    """The columns that hold whole numbers only, other than categories."""
+    return [i for i, marginal in enumerate(inputs._marginals.values()) if marginal.whole]
+
+
+def nominal_point(inputs: Inputs) -> Floats:
+    """Each input at its median or its likeliest category, or else where it is fixed."""
+    return np.array([inputs._fixed.get(name, m.nominal) for name, m in inputs._marginals.items()])
 
 
 def with_fixed(inputs: Inputs, varying: Floats) -> Floats:

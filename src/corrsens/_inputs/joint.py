@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from corrsens._arrays import Floats, Ints, as_names
+from corrsens._arrays import Bools, Floats, Ints, as_names
 from corrsens._errors import CorrsensError, listing, suggestion
+from corrsens._inputs.definite import conflict, is_positive_definite
 from corrsens._inputs.dependence import Dependence, GaussianCopula, Independence
+from corrsens._inputs.draws import Draws
 from corrsens._inputs.marginals import Marginal, Marginals
 
 
@@ -27,7 +29,9 @@ class Joint(Structure):
         marginals: tuple[Marginal, ...],
         correlation: Floats | None,
         groups: Mapping[str, Sequence[str]],
+        rows: Floats | None = None,
     ) -> None:
+        """With the `rows` of a table of draws, marginals and correlation are those fitted to it."""
         self.names, self.marginals, self.correlation = (
             names,
             Marginals(marginals, names),
@@ -40,11 +44,51 @@ class Joint(Structure):
         self.dependence: Dependence = Independence(self.marginals)
         if correlation is not None and self.copula.linked.any():
             self.dependence = self.copula
+        self.draws = None if rows is None else Draws(rows, self.dependence)
+        self.dependence = self.draws or self.dependence
         self.linked = self.dependence.linked
+        self.discrete = np.array([marginal.discrete for marginal in marginals], dtype=bool)
+        self.categorical = np.array([bool(marginal.labels) for marginal in marginals], dtype=bool)
         super().__init__(factor_of, dependent=bool(self.linked.any()))
         self.effects = ("plain",) if correlation is None else ("correlated", "uncorrelated")
-        if self.grouped and self.dependent:
-            raise CorrsensError("groups need independent inputs, but a correlation was declared")
+
+    def members(self, factor: int) -> Ints:
+        return np.flatnonzero(self.factor_of == factor)
+
+    @cached_property
+    def alone(self) -> Bools:
+        """Which factors are single inputs."""
+        return np.bincount(self.factor_of) == 1
+
+    @cached_property
+    def first_members(self) -> Ints:
+        """The first input of each factor."""
+        return np.unique(self.factor_of, return_index=True)[1]
+
+    def factors_with(self, inputs: Bools) -> Bools:
+        """Which factors have one of these inputs."""
+        return np.bincount(self.factor_of, inputs) > 0
+
+    @cached_property
+    def linked_factors(self) -> Bools:
+        """Which factors depend on an input outside them, and so have two different effects."""
+        if not (self.grouped and self.dependent):
+            return self.factors_with(self.linked)
+        outside = self.factor_of != self.factor_of[:, None]
+        return self.factors_with(((self.matrix != 0) & outside).any(axis=1))
+
+    @cached_property
+    def inflation(self) -> Floats:
+        """How many times a factor's variance is that given all others, in normal scores: P_ii.
+
+        For a group u it is the most over all directions: the largest eigenvalue of R_uu·P_uu.
+        """
+        inflation = np.diag(self.precision)[self.first_members]
+        for factor in np.flatnonzero(~self.alone).tolist():
+            block = np.ix_(self.members(factor), self.members(factor))
+            ratios = np.linalg.eigvals(self.matrix[block] @ self.precision[block])
+            inflation[factor] = ratios.real.max()
+        return inflation
 
     @cached_property
     def copula(self) -> GaussianCopula:
@@ -67,9 +111,13 @@ class Joint(Structure):
     def from_scores(self, z: Floats) -> Floats:
         return self.marginals.from_scores(z)
 
-    def from_unit(self, u: Floats) -> Floats:
-        """Map rows in the unit cube to draws from the joint distribution."""
+    def sample(self, u: Floats) -> Floats:
+        """Map rows in the unit cube to draws from the joint distribution, or of its table."""
         return self.dependence.draw(u)
+
+    def from_unit(self, u: Floats) -> Floats:
+        """Like `sample`, but with the fitted copula in place of a table of draws."""
+        return self.dependence.fitted.draw(u)
 
     def without(self, dropped: Iterable[str]) -> "Joint":
         gone = set(dropped)
@@ -80,7 +128,37 @@ class Joint(Structure):
             tuple(self.marginals[i] for i in kept),
             None if self.correlation is None else self.correlation[np.ix_(kept, kept)],
             {group: members for group, members in groups.items() if members},
+            None if self.draws is None else self.draws.rows[:, kept],
         )
+
+    def require_continuous(self, method: str, instead: str) -> None:
+        if self.discrete.any():
+            discrete = listing(np.array(self.names)[self.discrete])
+            raise CorrsensError(
+                f"{method} needs continuous inputs, but {discrete} takes only certain values; fix "
+                f"it, or use {instead}"
+            )
+
+    def require_conditionable(self, method: str) -> None:
+        """Refuse inputs that cannot be redrawn given the values of the others.
+
+        The normal score of a discrete input tells more about the others than its value does, so
+        conditioning on the score would overstate its effect.
+        """
+        instead = "fixing (plan_fixing), find_fixable or propagation, which need no conditioning"
+        names = np.array(self.names)
+        if (found := self.discrete & self.linked & self.linked_factors[self.factor_of]).any():
+            raise CorrsensError(
+                f"{method} cannot condition on {listing(names[found])}, which is both discrete and "
+                f"correlated; put it in one group with all the inputs that it is linked to, or use "
+                f"{instead}"
+            )
+        if self.draws and not is_positive_definite(self.matrix):
+            raise CorrsensError(
+                f"{method} needs a Gaussian copula, but in the draws one of "
+                f"{listing(names[conflict(self.matrix)])} follows from the others; leave it out "
+                f"and compute it in the model, or use {instead}"
+            )
 
     def require_independent(self, method: str, instead: str) -> None:
         if self.dependent:

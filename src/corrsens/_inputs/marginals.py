@@ -20,7 +20,14 @@ from corrsens._inputs.tails import tamed_quantiles
 
 
 class Marginal(ABC):
-    """A continuous distribution F."""
+    """A distribution F."""
+
+    # Whether it takes only certain values, and whether those are whole numbers.
+    discrete = whole = False
+    # Whether it is known from draws alone, so that its support is only what was seen.
+    observed = False
+    # The labels of categories, whose positions are its values.
+    labels: tuple[str, ...] = ()
 
     @property
     @abstractmethod
@@ -42,6 +49,15 @@ class Marginal(ABC):
     @property
     def bounded(self) -> bool:
         return all(map(math.isfinite, self.support))
+
+    @property
+    def constant(self) -> bool:
+        return self.support[0] == self.support[1]
+
+    @property
+    def nominal(self) -> float:
+        """The median, or the likeliest category."""
+        return float(self.from_unit(np.array([0.5]))[0])
 
     @cached_property
     def quadrature(self) -> tuple[Floats, Floats, Floats]:
@@ -106,6 +122,25 @@ class Uniform(Marginal):
         return np.where(z > 0, self.support[1] - tail, self.low + tail)
 
 
+@dataclass(frozen=True)
+class Constant(Marginal):
+    value: float
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.value, self.value
+
+    @property
+    def sd(self) -> float:
+        return 0.0
+
+    def from_unit(self, u: Floats) -> Floats:
+        return np.full_like(u, self.value)
+
+    def from_score(self, z: Floats) -> Floats:
+        return np.full_like(z, self.value)
+
+
 class _SciPy(Marginal):
     """Any other continuous distribution of SciPy, frozen or new-style."""
 
@@ -118,7 +153,7 @@ class _SciPy(Marginal):
             low, high = distribution.support()
         if np.ndim(low) or np.ndim(high):
             raise CorrsensError("the distribution's parameters must be single numbers")
-        if not low < high:
+        if not (low < high or (self.discrete and low == high)):
             raise CorrsensError("the distribution's parameters are invalid")
         self._support = float(low), float(high)
 
@@ -139,6 +174,19 @@ class _SciPy(Marginal):
         x[upper] = self._upper(tail[upper])
         x[~upper] = self._lower(tail[~upper])
         return x
+
+
+class _DiscreteSciPy(_SciPy):
+    discrete = True
+
+    def __init__(self, distribution: Any) -> None:
+        super().__init__(distribution)
+        # A table of values may have any numbers. All other families step by 1.
+        table = getattr(getattr(distribution, "dist", None), "xk", np.zeros(1))
+        median = self.nominal
+        self.whole = median % 1 == 0 and bool(((table - table[0]) % 1 == 0).all())
+        if (distribution.pmf(median)) == 1:
+            self._support = median, median
 
 
 class Marginals(tuple[Marginal, ...]):
@@ -193,33 +241,33 @@ def as_marginal(distribution: Any) -> Marginal:
         return distribution
     from scipy import stats
 
-    if isinstance(distribution, stats.rv_continuous):
+    if isinstance(distribution, stats.rv_continuous | stats.rv_discrete):
         if distribution.numargs:
             raise CorrsensError(f"{distribution.name} needs its parameters: {distribution.shapes}")
         distribution = distribution()
     family = getattr(distribution, "dist", distribution)
     lineage = {kind.__name__ for kind in type(family).__mro__}
     if lineage & {"rv_discrete", "DiscreteDistribution"}:
-        raise CorrsensError("the distribution is discrete; inputs must be continuous")
+        return _DiscreteSciPy(distribution)
     if type(family) is type(stats.norm):
-        return Normal(*_location_and_scale(*distribution.args, **distribution.kwds))
+        return _scaled(Normal, *distribution.args, **distribution.kwds)
     if type(family) is type(stats.uniform):
-        return Uniform(*_location_and_scale(*distribution.args, **distribution.kwds))
+        return _scaled(Uniform, *distribution.args, **distribution.kwds)
     if isinstance(distribution, stats.Normal):
-        return Normal(*_location_and_scale(distribution.mu, distribution.sigma))
+        return _scaled(Normal, distribution.mu, distribution.sigma)
     if not lineage & {"rv_continuous", "_ProbabilityDistribution"}:
         raise CorrsensError(
-            f"expected a continuous SciPy distribution, such as stats.norm(0, 1), "
+            f"expected a SciPy distribution, such as stats.norm(0, 1), or a Categorical, "
             f"not {distribution!r}"
         )
     return _SciPy(distribution)
 
 
-def _location_and_scale(loc: Any = 0.0, scale: Any = 1.0) -> tuple[float, float]:
+def _scaled(kind: type[Normal | Uniform], loc: Any = 0.0, scale: Any = 1.0) -> Marginal:
     if np.ndim(loc) or np.ndim(scale):
         raise CorrsensError("the distribution's parameters must be single numbers")
-    if not (math.isfinite(loc) and 0 < scale < math.inf):
+    if not (math.isfinite(loc) and 0 <= scale < math.inf):
         raise CorrsensError(
             f"the location must be finite and the scale positive, not {loc} and {scale}"
         )
-    return float(loc), float(scale)
+    return kind(float(loc), float(scale)) if scale else Constant(float(loc))
