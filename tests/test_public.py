@@ -17,12 +17,19 @@ from corrsens._replication.config import Config
 from corrsens._studyfile import schema
 
 SIGNATURES = {
+    "Categorical": "",
     "CorrsensError": "",
     "CorrsensError.outputs": "",
     "CorrsensWarning": "",
-    "Inputs": "marginals correlation=None * correlation_kind='copula' groups=None",
-    "Inputs.normal": "mean covariance * names=None",
-    "Inputs.from_salib": "problem",
+    "Inputs": (
+        "marginals correlation=None * correlation_kind='copula' groups=None "
+        "nearest_correlation=False"
+    ),
+    "Inputs.normal": "mean covariance * names=None groups=None nearest_correlation=False",
+    "Inputs.from_draws": "frame * columns=None groups=None",
+    "Inputs.from_salib": (
+        "problem correlation=None * correlation_kind='copula' nearest_correlation=False"
+    ),
     "Inputs.names": "",
     "Inputs.correlation": "",
     "Inputs.fix": "values",
@@ -98,13 +105,15 @@ FLAGS = {
     "plan": "--directory --replace",
     "analyze": "--directory --drop-failed --verbose --outputs",
     "sample": "-d --dimensions -n --samples --sampler --seed -o --output --replace",
+    "check": "",
     "schema": "",
     "set-aside": "--directory --runs",
 }
 KEYS = {
     "study": (
-        "format inputs correlation correlation_kind estimates covariance groups fixed "
-        "model data outputs reduce method seed chunk_size analysis report resources"
+        "format inputs correlation correlation_kind nearest_correlation draws estimates "
+        "covariance groups fixed model data outputs reduce method seed chunk_size "
+        "analysis report resources"
     ),
     "screening": "blocks design scheme levels numeric_zero candidates selection step ddof name",
     "sobol": "samples sampler second_order first_estimator total_estimator name",
@@ -121,8 +130,8 @@ KEYS = {
     "propagation": "samples sampler name",
     "local": "at relative_step name",
     "model": (
-        "builtin python command parameters vectorized depends_on timeout retries runs_per_call "
-        "workdir"
+        "builtin python command parameters vectorized depends_on templates timeout retries "
+        "runs_per_call workdir"
     ),
     "analysis": "bootstrap confidence drop_failed",
     "report": "title threshold variance_target quantiles above",

@@ -38,7 +38,7 @@ def sample(
 ) -> None:
     from corrsens._errors import require_count
     from corrsens._files.atomic import inert, replacing, write_points
-    from corrsens._inputs.inputs import Inputs
+    from corrsens._inputs.inputs import Inputs, labels_of_inputs, whole_columns
     from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
     from corrsens._pipeline.planning import read_back_points
@@ -53,17 +53,19 @@ def sample(
     else:
         raise CorrsensError("give either a study file, or --dimensions for the unit cube")
     names = list(map(inert, inputs.names))
+    formats = labels_of_inputs(inputs), whole_columns(inputs)
     holds_something = output is not None and output.is_file() and output.stat().st_size > 0
-    if output and holds_something and not replace and read_back_points(output, names) is None:
+    is_at_risk = holds_something and not replace
+    if output and is_at_risk and read_back_points(output, names, *formats) is None:
         raise CorrsensError(
             f"{output} holds something other than a sample of these inputs, and would be "
             f"replaced; name another file, or give --replace"
         )
     points = draw(inputs, samples, sampler=sampler, rng=seed)
     if output is None:
-        write_points(sys.stdout, names, range(samples), points)
+        write_points(sys.stdout, names, range(samples), points, *formats)
         return
     # A device, such as /dev/stdout, is written to, and not replaced.
     is_device = output.exists() and not output.is_file()
     with output.open("w") if is_device else replacing(output) as file:
-        write_points(file, names, range(samples), points)
+        write_points(file, names, range(samples), points, *formats)

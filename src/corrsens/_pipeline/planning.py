@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import time
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,12 @@ from corrsens._files.atomic import inert, read_json, write_json, write_points
 from corrsens._files.checksum import digest
 from corrsens._files.ledger import Ledger
 from corrsens._files.results_folder import withdraw_results
+from corrsens._inputs.inputs import labels_of_inputs, whole_columns
 from corrsens._runs.store import FORMAT, open_store, require_format
 from corrsens._stages.design import draw_design
 from corrsens._stages.settings import DesignSettings, TransformSettings
 from corrsens._stages.transform import make_points
+from corrsens._studyfile.inputs import identity, make_inputs
 from corrsens._studyfile.spec import PlanSpec, UserFile
 
 
@@ -41,7 +44,7 @@ def _checksum(points: Floats) -> str:
 
 def _record(plan: PlanSpec, points: Floats) -> dict[str, Any]:
     method = {"name": plan.method.name, **plan.method.options}
-    parts = {"inputs": plan.inputs, "method": method, "seed": plan.seed}
+    parts = {"inputs": identity(plan.inputs), "method": method, "seed": plan.seed}
     return {
         "format": FORMAT,
         "runs": len(points),
@@ -65,18 +68,34 @@ def _recorded(home: Path) -> dict[str, Any] | None:
     return record
 
 
-def read_back_points(path: Path, names: list[str] | None = None) -> Floats | None:
+def read_back_points(
+    path: Path,
+    names: list[str] | None = None,
+    labels: Mapping[int, Sequence[str]] | None = None,
+    whole: Collection[int] = (),
+) -> Floats | None:
     """The points in a file, if it is to the byte what `write_points` makes of them."""
     try:
         text = path.read_bytes().decode()
         header = next(csv.reader([text.partition("\n")[0]]))
-        points = np.loadtxt(text.splitlines()[1:] or ["?"], delimiter=",", ndmin=2)[:, 1:]
+        positions: dict[int, Any] = {1 + i: own.index for i, own in (labels or {}).items()}
+        lines = text.splitlines()[1:] or ["?"]
+        points = np.loadtxt(
+            lines,
+            delimiter=",",
+            ndmin=2,
+            comments=None,
+            quotechar='"',
+            converters=positions or None,
+        )[:, 1:]
     except (OSError, ValueError, StopIteration):
         return None
-    if points.shape[1] == 0:
+    if points.shape[1] == 0 or (names is not None and points.shape[1] != len(names)):
         return None
     again = io.StringIO()
-    write_points(again, header[1:] if names is None else names, range(len(points)), points)
+    write_points(
+        again, header[1:] if names is None else names, range(len(points)), points, labels, whole
+    )
     return points if again.getvalue() == text else None
 
 
@@ -102,8 +121,10 @@ def write_plan(plan: PlanSpec, names: list[str], home: Path, *, replace: bool) -
     planned_points(plan, home, pin=True)
     if not extends or kept != plan.runs:
         withdraw_results(home)
+    inputs = make_inputs(plan.inputs)
+    formats = labels_of_inputs(inputs), whole_columns(inputs)
     with ledger.drafts([path]) as (draft,), draft.open("w", encoding="utf-8", newline="") as file:
-        write_points(file, list(map(inert, names)), range(len(points)), points)
+        write_points(file, list(map(inert, names)), range(len(points)), points, *formats)
     # Outputs that are older than a replaced plan answer its predecessor.
     record["replaced_at"] = (earlier or {}).get("replaced_at") if extends else time.time()
     # So do those that were analysed with it, whatever their time stamp says after a copy.

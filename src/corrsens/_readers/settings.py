@@ -27,7 +27,8 @@ _TAGS = {
 # The keys of a study that hold names or paths. These keep their spelling, be it 010 or true.
 _NAMES = re.compile(
     r"inputs\[\d+\]|(outputs|groups\..+|model\.(depends_on|templates))(\[\d+\])?|"
-    r"data|draws|estimates|covariance|model\.command|report\.title|resources\.(partition|account)"
+    r"inputs\..+\.values\[\d+\]|correlation\[\d+\]\[[01]\]|draws(\[\d+\])?|"
+    r"data|estimates|covariance|model\.command|report\.title|resources\.(partition|account)"
 )
 Place = tuple[str | int, ...]
 

@@ -13,7 +13,7 @@ from corrsens._jobs.job import Folder, Output
 from corrsens._methods.plan import points_of
 from corrsens._methods.registry import make_method
 from corrsens._stages.settings import TransformSettings
-from corrsens._studyfile.inputs import make_inputs
+from corrsens._studyfile.inputs import identity, make_inputs
 
 # Ours: points that differ by less than this, relative to the input's range, differ by rounding.
 _ROUNDING = 1e-9
@@ -36,7 +36,7 @@ def make_points(settings: TransformSettings, design: Design, store: Path, *, pin
     if not settings.pinned:
         return points
     size = len(points) // len(next(iter(design.values())))
-    key = digest([settings.inputs, method.stream(), settings.seed, size])
+    key = digest([identity(settings.inputs), method.stream(), settings.seed, size])
     path = store / "points" / f"{key}.npy"
     pinned = load_points(path) if path.exists() else points[:0]
     shared, kept = min(len(points), len(pinned)), 0

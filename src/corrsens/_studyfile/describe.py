@@ -1,33 +1,43 @@
 """Describing a study's inputs, from whichever keys and files declare them."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._inputs import correlation
-from corrsens._inputs.distributions import from_salib_bounds, named_marginal
-from corrsens._inputs.inputs import Inputs, joint_of
-from corrsens._inputs.marginals import Normal
+from corrsens._inputs.distributions import declared_marginal, from_salib_bounds
+from corrsens._inputs.inputs import Inputs, joint_of, marginals_of, normal_parts
+from corrsens._inputs.marginals import Marginal, Normal, Uniform
 from corrsens._methods.plan import MOST_INPUTS
+from corrsens._readers.draws import read_draws
 from corrsens._readers.parameters import read_estimates, read_matrix, read_salib
 from corrsens._readers.settings import Source
 from corrsens._readers.text import folded, parse_number, respelled, say
 from corrsens._runs.models.builtin import benchmark
+from corrsens._studyfile.correlation import describe_correlation
+from corrsens._studyfile.inputs import checksum_of_draws
 from corrsens._studyfile.schema import StudyFile
-from corrsens._studyfile.spec import InputsSpec
+from corrsens._studyfile.spec import DrawsSpec, InputsSpec
+
+_INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 
 
 def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec | None:
     """None where the study gives no distributions."""
-    matrix, groups = file.correlation, file.groups
-    if file.estimates or file.covariance:
+    matrix, groups, draws = file.correlation, file.groups, None
+    if file.draws:
+        draws, columns = _draws(file, folder, source)
+        marginals: dict[str, Any] = {name: {"distribution": "draws"} for name in columns}
+    elif file.estimates or file.covariance:
         if not (file.estimates and file.covariance) or file.inputs or matrix:
             raise source.fault(
                 (), "give both 'estimates' and 'covariance', in place of 'inputs' and 'correlation'"
             )
-        marginals, matrix = _estimated(folder / file.estimates, folder / file.covariance)
+        marginals, matrix = _estimated(
+            folder / file.estimates, folder / file.covariance, nearest=file.nearest_correlation
+        )
     elif isinstance(file.inputs, str):
         marginals, listed = _salib(folder / file.inputs)
         if groups and any(len(members) > 1 for members in listed.values()):
@@ -38,7 +48,7 @@ def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec
     elif file.model and file.model.builtin and not file.inputs:
         with source.at("model"):
             usual = benchmark(file.model.builtin, file.model.parameters).inputs
-        marginals = _described(usual)
+        marginals = _described(marginals_of(usual))
         if matrix is None and usual.correlation is not None:
             matrix = usual.correlation.tolist()
     else:
@@ -48,44 +58,79 @@ def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec
         raise source.fault(("inputs",), f"there are {len(names):,}; the limit is {MOST_INPUTS:,}")
     if reserved := [name for name in names if folded(name) == "run" or "\n" in name]:
         raise source.fault(("inputs",), f"{listing(reserved)} cannot name a column beside 'run'")
-    if isinstance(matrix, str):
-        path = folder / matrix
-        values = read_matrix(path, names, unit_diagonal=True)
-        matrix = correlation.checked(values, names, f"{path}: the correlation").tolist()
-    elif matrix is not None:
-        with source.at("correlation"):
-            correlation.checked(
-                correlation.aligned(matrix, names, "the matrix"), names, "the matrix"
-            )
-    return InputsSpec(
+    kind = file.correlation_kind
+    if matrix is not None:
+        declared = {name: declared_marginal(keys) for name, keys in marginals.items()}
+        matrix, kind = describe_correlation(matrix, declared, file, folder, source)
+    fixed = zip(respelled(list(file.fixed), names), file.fixed.values(), strict=True)
+    spec = InputsSpec(
         marginals=list(marginals.items()),
         correlation=matrix,
-        correlation_kind=file.correlation_kind,
+        correlation_kind=kind,
         groups={group: respelled(members, names) for group, members in groups.items()},
-        fixed=dict(zip(respelled(list(file.fixed), names), file.fixed.values(), strict=True)),
+        fixed={name: _fixed_value(value, marginals.get(name, {})) for name, value in fixed},
     )
+    if draws:
+        spec["draws"] = draws
+    return spec
+
+
+def _draws(file: StudyFile, folder: Path, source: Source) -> tuple[DrawsSpec, tuple[str, ...]]:
+    """The description of a table of draws, and the names of its inputs."""
+    columns = file.inputs
+    if isinstance(columns, str | dict) or file.correlation or file.estimates or file.covariance:
+        raise source.fault(
+            ("draws",),
+            "the draws give the distributions and the dependence; beside them, 'inputs' can only "
+            "list the columns to use",
+        )
+    paths = [folder / name for name in file.draws or ()]
+    if len(set(paths)) < len(paths):
+        raise source.fault(("draws",), "a file is listed twice")
+    table = read_draws(paths, columns)
+    files = list(map(str, paths))
+    return DrawsSpec(files=files, columns=columns, checksum=checksum_of_draws(table)), table.names
 
 
 def _marginal(name: str, keys: dict[str, Any], source: Source) -> dict[str, Any]:
-    given = {folded(key): value for key, value in keys.items()}
+    given = {folded(key): _as_number(value) for key, value in keys.items()}
     with source.at("inputs", name):
         if not isinstance(kind := given.pop("distribution", None), str):
             raise CorrsensError("the key 'distribution' is missing")
-        for key, value in given.items():
-            if isinstance(value, str) and (number := parse_number(value.strip())) is not None:
-                given[key] = number
-        named_marginal(folded(kind), **given)
-    return {"distribution": folded(kind), **{key: float(value) for key, value in given.items()}}
+        declared_marginal(described := {"distribution": folded(kind), **given})
+    return _without_open_bounds(described)
 
 
-def _estimated(estimates: Path, covariance: Path) -> tuple[dict[str, Any], list[list[float]]]:
+def _as_number(value: Any) -> Any:
+    """A float for anything that is written as a number. All else stays as it is."""
+    if isinstance(value, str):
+        number = parse_number(value.strip())
+        return _INFINITIES.get(folded(value), value) if number is None else number
+    return float(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _fixed_value(value: Any, marginal: dict[str, Any]) -> Any:
+    """A label stays as it is written, even if it looks like a number."""
+    return value if marginal.get("distribution") == "categorical" else _as_number(value)
+
+
+def _without_open_bounds(keys: dict[str, Any]) -> dict[str, Any]:
+    """An infinite bound is one that is left out, and JSON has no number for it."""
+    return {key: value for key, value in keys.items() if value not in (math.inf, -math.inf)}
+
+
+def _estimated(
+    estimates: Path, covariance: Path, *, nearest: bool
+) -> tuple[dict[str, Any], list[list[float]]]:
     means = read_estimates(estimates)
     matrix = read_matrix(covariance, list(means), unit_diagonal=False)
     try:
-        inputs = Inputs.normal(np.array(list(means.values())), matrix, names=list(means))
+        marginals, scaled = normal_parts(
+            np.array(list(means.values())), matrix, list(means), nearest=nearest
+        )
     except CorrsensError as error:
         raise CorrsensError(f"{covariance}: {error}") from None
-    return _described(inputs), joint_of(inputs).matrix.tolist()
+    return _described(marginals), scaled.tolist()
 
 
 def _salib(path: Path) -> tuple[dict[str, Any], dict[str, list[str]]]:
@@ -94,16 +139,22 @@ def _salib(path: Path) -> tuple[dict[str, Any], dict[str, list[str]]]:
         groups = joint_of(Inputs.from_salib(problem)).groups
     except CorrsensError as error:
         raise CorrsensError(f"{path}: {error}") from None
-    marginals = map(from_salib_bounds, problem["dists"], problem["bounds"])
+    marginals = map(
+        _without_open_bounds, map(from_salib_bounds, problem["dists"], problem["bounds"])
+    )
     listed = {group: list(members) for group, members in groups.items()}
     return dict(zip(problem["names"], marginals, strict=True)), listed
 
 
-def _described(inputs: Inputs) -> dict[str, Any]:
-    """The description of inputs that are normal or uniform."""
+def _described(marginals: dict[str, Marginal]) -> dict[str, Any]:
+    """The description of inputs that are uniform, normal or constant."""
     return {
-        name: {"distribution": "normal", "mean": m.mean, "sd": m.sd}
-        if isinstance(m, Normal)
-        else {"distribution": "uniform", "low": float(m.support[0]), "high": float(m.support[1])}
-        for name, m in zip(inputs.names, joint_of(inputs).marginals, strict=True)
+        name: {"distribution": "uniform", "low": float(m.support[0]), "high": float(m.support[1])}
+        if isinstance(m, Uniform)
+        else {
+            "distribution": "normal",
+            "mean": m.mean if isinstance(m, Normal) else m.nominal,
+            "sd": m.sd,
+        }
+        for name, m in marginals.items()
     }

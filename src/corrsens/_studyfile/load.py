@@ -8,7 +8,7 @@ from typing import Any
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._files.checksum import checksum
-from corrsens._inputs.inputs import joint_of
+from corrsens._inputs.inputs import joint_of, warn_of_held
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Method, checked_runs
 from corrsens._methods.registry import METHODS, make_method
@@ -35,6 +35,15 @@ from corrsens._studyfile.spec import (
 )
 
 MOST_JOBS = 100_000
+# What the literature and other packages call our methods.
+_OTHER_NAMES = {
+    "morris": "screening",
+    "elementary_effects": "screening",
+    "saltelli": "sobol",
+    "efast": "fast",
+    "kriging": "gp",
+    "monte_carlo": "propagation",
+}
 
 
 def load_study(
@@ -87,12 +96,15 @@ def load_inputs(path: Path) -> InputsSpec:
     file, source = _read(path)
     inputs = describe_inputs(file, path.absolute().parent, source)
     with source.at():
+        warn_of_held(make_inputs(_required(inputs)))
         return _required(inputs)
 
 
 def _required(inputs: InputsSpec | None) -> InputsSpec:
     if inputs is None:
-        raise CorrsensError("give 'inputs' with distributions, or 'estimates' and 'covariance'")
+        raise CorrsensError(
+            "give 'inputs' with distributions, 'draws', or 'estimates' and 'covariance'"
+        )
     return inputs
 
 
@@ -130,11 +142,12 @@ def resolve(
         with source.at():
             described = _required(described)
             inputs = make_inputs(described)
+        warn_of_held(inputs)
         with source.at("method"):
             runs, joint, names = checked_runs(inputs, method), joint_of(inputs), list(inputs.names)
         if file.model and with_model:
             with source.at("model"):
-                model = describe_model(file.model, names, folder, file.chunk_size)
+                model = describe_model(file.model, names, folder, file.chunk_size, inputs)
             with source.at("chunk_size"):
                 _require_few_jobs(runs, file.chunk_size or runs)
         if file.data is None:
@@ -197,6 +210,11 @@ def _method(file: StudyFile, source: Source) -> Method:
     given = {folded(key): value for key, value in file.method.items()}
     name = folded(str(given.get("name", "")))
     with source.at("method"):
+        if name in _OTHER_NAMES:
+            raise CorrsensError(
+                f"name must be one of {listing(METHODS, 20)}; {name!r} is called "
+                f"{_OTHER_NAMES[name]!r} here"
+            )
         require_choice("name", name, METHODS)
     threshold = file.report.threshold
     is_shared = name == FindFixable.name and "threshold" in file.report.model_fields_set

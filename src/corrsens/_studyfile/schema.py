@@ -19,12 +19,16 @@ Texts = Annotated[list[str], OneOrMore]
 Count = Annotated[Whole, Field(ge=1)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
 Reduction = Annotated[Literal["min", "max", "mean", "last", "integral", "argmax", "argmin"], Word]
+# A number, or else the label of a category.
+Value = Annotated[float | str, Field(union_mode="left_to_right")]
+# A number of a matrix, a name in a pair, or a value to fix at. The inputs decide which is right.
+Cell = Annotated[Any, pydantic.WithJsonSchema({"type": ["number", "string", "boolean"]})]
 if TYPE_CHECKING:
     Marginals = str | list[str] | dict[str, dict[str, Any]]
-    Matrix = str | list[list[float]]
+    Matrix = str | list[list[Any]]
 else:
     Marginals = either(dict[str, dict[str, Any]], names=True)
-    Matrix = either(list[list[Number]])
+    Matrix = either(list[list[Cell]])
 
 
 class ModelSection(Section):
@@ -68,10 +72,12 @@ class StudyFile(Section):
     inputs: Marginals | None = None
     correlation: Matrix | None = None
     correlation_kind: Annotated[Literal["copula", "spearman", "pearson"], Word] = "copula"
+    nearest_correlation: bool = False
+    draws: Annotated[Texts, Field(min_length=1)] | None = None
     estimates: str | None = None
     covariance: str | None = None
     groups: dict[str, Texts] = {}
-    fixed: dict[str, Number] = {}
+    fixed: dict[str, Cell] = {}
     model: ModelSection | None = None
     data: str | None = None
     outputs: Annotated[Texts, Field(min_length=1)] | None = None
@@ -93,7 +99,7 @@ class StudyFile(Section):
 def method_section(name: str) -> type[Section]:
     """The keys under ``method`` are the options of the method's own class."""
     kind = METHODS[name]
-    hints = get_type_hints(kind)
+    hints = get_type_hints(kind) | {"at": dict[str, Value] | None}
     fields: dict[str, Any] = {
         field.name: (Annotated[hints[field.name], Word], field.default)
         if hints[field.name] in (str, str | None)

@@ -1,10 +1,18 @@
 """A study as the stages see it: checked, complete, and in types that JSON can hold."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from corrsens._runs.selection import Selection
 from corrsens._runs.spec import ModelSpec
+
+
+class DrawsSpec(TypedDict):
+    """Each job reads the files, since a table can be too large to be a setting."""
+
+    files: list[str]
+    columns: list[str] | None
+    checksum: str
 
 
 class InputsSpec(TypedDict):
@@ -14,7 +22,8 @@ class InputsSpec(TypedDict):
     correlation: list[list[float]] | None
     correlation_kind: str
     groups: dict[str, list[str]]
-    fixed: dict[str, float]
+    fixed: dict[str, float | str]  # A category by its label.
+    draws: NotRequired[DrawsSpec]
 
 
 @dataclass(frozen=True)
