@@ -26,7 +26,8 @@ from corrsens._runs.selection import Selection
 
 FORMAT = 1
 _SECONDS_BETWEEN_SYNCS = 1.0
-_RECORDS_A_READ = 2**16
+_MOST_OPEN = 16
+_BYTES_A_READ = 2**23
 
 
 def require_format(version: Any, path: Path) -> None:
@@ -145,6 +146,8 @@ class Runs:
     def _append(self, key: tuple[str, ...] | None, header: dict[str, Any], content: bytes) -> None:
         with self._writing():
             if key not in self._files:
+                if len(self._files) >= _MOST_OPEN:  # Each run of a curve may have other names.
+                    self.close()
                 self.folder.mkdir(parents=True, exist_ok=True)
                 # Names sort by time, so that the first answer for a point stays its answer.
                 stem = f"{time.time_ns():020}-{uuid.uuid4().hex[:12]}"
@@ -194,7 +197,8 @@ class Runs:
         """The whole records of all journals, a part at a time, each with its journal's header."""
         for header, file in self._opened(".runs"):
             kind = _record_type(header["inputs"], len(header["outputs"]))
-            while len(content := file.read(kind.itemsize * _RECORDS_A_READ)) >= kind.itemsize:
+            size = kind.itemsize * max(1, _BYTES_A_READ // kind.itemsize)
+            while len(content := file.read(size)) >= kind.itemsize:
                 yield header, np.frombuffer(content, kind, len(content) // kind.itemsize)
                 if len(content) % kind.itemsize:
                     break  # The writer is in the middle of a record.
