@@ -6,7 +6,7 @@ import json
 import math
 import os
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -62,10 +62,33 @@ def inert(cell: Any) -> Any:
     return "" if isinstance(cell, float) and math.isnan(cell) else cell
 
 
-def write_points(file: IO[str], header: Sequence[str], runs: Any, points: Any) -> None:
-    """Write numbered points at round-trip precision."""
-    csv.writer(file, lineterminator="\n").writerow(["run", *header])
+def as_whole(value: float) -> float | int:
+    return int(value) if value.is_integer() else value
+
+
+def write_points(
+    file: IO[str],
+    header: Sequence[str],
+    runs: Any,
+    points: Any,
+    labels: Mapping[int, Sequence[str]] | None = None,
+    whole: Collection[int] = (),
+) -> None:
+    """Write numbered points at round-trip precision.
+
+    The columns with `labels` hold positions among those, and the `whole` ones whole numbers.
+    """
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(["run", *header])
     batch = max(1, 2**18 // len(header))
     for start in range(0, len(points), batch):
         rows = zip(runs[start : start + batch], points[start : start + batch].tolist(), strict=True)
-        file.writelines(f"{run},{','.join(map(repr, row))}\n" for run, row in rows)
+        if not labels and not whole:  # This takes half of the time of the writer.
+            file.writelines(f"{run},{','.join(map(repr, row))}\n" for run, row in rows)
+            continue
+        for run, row in rows:
+            for column in whole:
+                row[column] = as_whole(row[column])
+            for column, own in (labels or {}).items():
+                row[column] = own[int(row[column])]
+            writer.writerow([run, *row])

@@ -1,7 +1,10 @@
 """A model as the jobs see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from corrsens._arrays import Floats
+from corrsens._files.atomic import as_whole
 
 
 @dataclass(frozen=True)
@@ -20,3 +23,15 @@ class ModelSpec:
     timeout: float | None
     retries: int
     runs_per_call: int | None  # None lets the duration of the calls decide.
+    templates: list[str] = field(default_factory=list)  # Those of its files that a run fills in.
+    labels: dict[str, list[str]] = field(default_factory=dict)  # Those of each categorical input.
+    whole: list[int] = field(default_factory=list)  # The columns that hold whole numbers.
+
+    def values(self, point: Floats) -> dict[str, float | int | str]:
+        """A point as files get it: a category by its label, and a whole number without a point."""
+        values: dict[str, float | int | str] = dict(zip(self.inputs, point.tolist(), strict=True))
+        for column in self.whole:
+            values[self.inputs[column]] = as_whole(float(point[column]))
+        for name, labels in self.labels.items():
+            values[name] = labels[int(values[name])]
+        return values

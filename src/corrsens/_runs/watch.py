@@ -56,8 +56,6 @@ def function_files(target: str, folder: Path) -> set[Path]:
 
 def command_files(command: str, folder: Path) -> tuple[set[Path], set[Path]]:
     """The programs and scripts that a command names; and its other files, which may be logs."""
-    if "{input}" not in command or "{output}" not in command:
-        raise CorrsensError("the command must contain {input} and {output}")
     lexer = shlex.shlex(command, posix=True, punctuation_chars=True)
     lexer.whitespace_split = True
     try:

@@ -16,6 +16,7 @@ from corrsens._runs.model_files import ModelFiles
 from corrsens._runs.processes import Descendants
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Failure, Runs
+from corrsens._runs.templates import filled
 from corrsens._runs.workdir import DisturbedError, Workdir
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
@@ -77,6 +78,7 @@ class UserModel(Model):
         # The folder of the latest call, its first run, and where it went if it was kept.
         self.call_folder, self._first_run = scratch / "none", 0
         self._kept: Path | None = None
+        self.place = self.files.folder.start  # Its working folder.
 
     def call(self, numbers: Ints, points: Floats) -> Outcome:
         answered = np.zeros(len(points), dtype=bool)
@@ -102,6 +104,17 @@ class UserModel(Model):
     @abstractmethod
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
         """Make one call, store what it gives, and mark those runs in `answered`."""
+
+    def prepare(self, number: int, point: Floats) -> Path:
+        """Make the working folder of a call, with the templates filled in for its only run."""
+        self.place = self.workdir.prepare(self.call_folder)
+        for name in self.spec.templates:
+            values, deck = {"run": number} | self.spec.values(point), self.place / name
+            content, mode = filled(Path(name), deck.read_bytes(), values), deck.stat().st_mode
+            deck.unlink()  # It may be a link, or be write-protected.
+            deck.write_bytes(content)
+            deck.chmod(mode)
+        return self.place
 
     def stop(self) -> None:
         """End all that the model has started."""

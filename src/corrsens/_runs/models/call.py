@@ -1,5 +1,6 @@
 """The files of one call of a command, and the one rule for which of its rows to believe."""
 
+import csv
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,8 +10,8 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
+from corrsens._readers.one_run import read_one_run
 from corrsens._readers.runs import Answers, read_outputs
-from corrsens._readers.table import read_table
 from corrsens._runs.habits import Habit
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Runs
@@ -105,7 +106,18 @@ def _read(
     path: Path, numbers: Ints, points: Floats, spec: ModelSpec, *, is_cut: bool, ended_well: bool
 ) -> Answers | None:
     try:
-        return read_outputs(path, numbers, spec.inputs, points, cut_short=is_cut, used=lambda _: ())
+        if spec.runs_per_call == 1 and (own := read_one_run(path)):
+            names, y = own
+            return None if is_cut else Answers(names, y[None], np.ones(1, dtype=bool), 0, None)
+        return read_outputs(
+            path,
+            numbers,
+            spec.inputs,
+            points,
+            cut_short=is_cut,
+            used=lambda _: (),
+            labels=spec.labels,
+        )
     except CorrsensError as error:
         # Too few lines mean that runs failed.
         lines = len(path.read_bytes().strip().splitlines())
@@ -121,14 +133,24 @@ def left_over(folder: Path, spec: ModelSpec, runs: Runs) -> tuple[Floats, Rows] 
     mark = (folder / STATUS).read_text() if (folder / STATUS).exists() else ""
     if not mark and (_edited_during(folder, spec) or _may_be_disturbed(folder, runs)):
         return None
-    table = read_table(folder / INPUT, ["run"])
-    asked = table.numbers(range(table.width))
-    numbers, points = asked[:, 0].astype(int), asked[:, 1:]
+    numbers, points = _asked(folder / INPUT, spec)
     try:
         rows = believed_rows(folder, numbers, points, int(mark) if mark else None, spec, runs)
     except UnreadableError:
         return None  # Running it again will say why.
     return None if rows is None else (points, rows)
+
+
+def _asked(path: Path, spec: ModelSpec) -> tuple[Ints, Floats]:
+    """The run numbers and points of a call, from the file that it was given."""
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.reader(file))[1:]
+    for name, labels in spec.labels.items():
+        column = 1 + spec.inputs.index(name)
+        for row in rows:
+            row[column] = str(labels.index(row[column]))
+    asked = np.array(rows, dtype=float)
+    return asked[:, 0].astype(int), asked[:, 1:]
 
 
 def _edited_during(folder: Path, spec: ModelSpec) -> bool:

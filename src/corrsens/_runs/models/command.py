@@ -57,10 +57,11 @@ class Command(UserModel):
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
         folder, limit = self.call_folder, self.spec.timeout and self.spec.timeout * len(points)
         with replacing(folder / call.INPUT) as file:
-            write_points(file, self.spec.inputs, numbers, points)
+            labels = {self.spec.inputs.index(name): own for name, own in self.spec.labels.items()}
+            write_points(file, self.spec.inputs, numbers, points, labels, self.spec.whole)
         if not self.workdir.is_alone:
             (folder / call.SIDE_BY_SIDE).touch()
-        status = self._execute(limit)
+        status = self._execute(self.prepare(int(numbers[0]), points[0]), limit)
         output = folder / call.OUTPUT
         try:
             self.require_valid(has_outputs=status == 0 and output.exists())
@@ -102,13 +103,13 @@ class Command(UserModel):
             cause = str(error).replace(str(folder), str(self.keep_call_folder()))
             raise CorrsensError(f"the command's output cannot be used: {cause}") from None
 
-    def _execute(self, limit: float | None) -> int | None:
+    def _execute(self, place: Path, limit: float | None) -> int | None:
         """The command's exit status, or None if it ran out of time."""
         with self.stderr.open("wb") as stderr, self.stdout.open("wb") as stdout:
             process = subprocess.Popen(
                 filled(self.spec.target, self.call_folder.absolute()),
                 shell=True,
-                cwd=self.workdir.prepare(self.call_folder),
+                cwd=place,
                 env=os.environ | self.workdir.environment,
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,

@@ -39,7 +39,7 @@ class PythonFunction(UserModel):
         limit = self.spec.timeout
         if limit and self.spec.vectorized:
             limit *= len(points)
-        pipe.send(Request(points, self.workdir.prepare(self.call_folder)))
+        pipe.send(Request(points, self.prepare(int(numbers[0]), points[0])))
         stored = 0
         while True:
             values, done = self._receive(worker, pipe, limit)

@@ -1,0 +1,129 @@
+"""Input decks: the user's own files, with ``{{ name }}`` where a run's value goes.
+
+A deck is handled as bytes, so its encoding and line ends stay as they are. No value ever passes
+through a shell.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from corrsens._errors import CorrsensError, suggestion
+
+PLACEHOLDER = re.compile(rb"\{\{(?!\{)[ \t]*([^{}\r\n]*?)[ \t]*\}\}")
+_FORTRAN = re.compile(r"(ES|[FEDIA])(\d+)(?:\.(\d+))?", re.IGNORECASE)
+_WIDTH = re.compile(r"(?:.?[<>=^])?[-+ ]?z?#?0?(\d*)")
+_SHELL_SCRIPT = re.compile(rb"#!.*\b(ba|z|da|k)?sh\b")
+
+# Ours: rounding by a tenth of an input's sd is 1% of its variance, the default threshold of fixing.
+_MOST_ROUNDING = 0.1
+
+Value = float | int | str
+
+
+def filled(template: Path, content: bytes, values: Mapping[str, Value]) -> bytes:
+    """The `content` of a template with the values of one run, which include ``run``."""
+
+    def replace(found: re.Match[bytes]) -> bytes:
+        name, form = _name_and_format(found, values)
+        try:
+            if name not in values:
+                raise CorrsensError(f"there is no input {name!r}; {suggestion(name, list(values))}")
+            return _written(values[name], form).encode()
+        except ValueError as error:
+            raise CorrsensError(f"{_place(template, found)}: {error}") from None
+
+    return PLACEHOLDER.sub(replace, content)
+
+
+def used_names(
+    template: Path, examples: Sequence[Mapping[str, Value]], labels: Mapping[str, Sequence[str]]
+) -> set[str]:
+    """Check a template with some example runs and all labels, and give the inputs that it uses."""
+    content, example = template.read_bytes(), examples[0]
+    if b"\0" in content:
+        raise CorrsensError(f"{template} is no plain text, or is UTF-16; save it as UTF-8")
+    for values in examples:
+        filled(template, content, values)
+    for number, line in enumerate(PLACEHOLDER.sub(b"", content).splitlines(), start=1):
+        broken = re.search(rb"\{\{\s*([^\s{}:]+)", line)
+        if broken and broken[1].decode(errors="replace") in example:
+            raise CorrsensError(f"{template}, line {number}: a placeholder lacks its closing }}}}")
+    used = set()
+    for found in PLACEHOLDER.finditer(content):
+        name, form = _name_and_format(found, example)
+        used.add(name)
+        if form and name not in labels:
+            _require_enough_digits([values[name] for values in examples], form, template, found)
+    for name in sorted(used & labels.keys()):
+        for label in labels[name]:
+            filled(template, content, {**example, name: label})
+            _require_no_shell_code(template, content, name, label)
+    return used
+
+
+def _require_enough_digits(
+    values: Sequence[Value], form: str, template: Path, found: re.Match[bytes]
+) -> None:
+    texts = [_written(value, form).replace("D", "E") for value in values]
+    try:
+        given, written = np.array([values, texts], dtype=float)
+    except ValueError:  # It is a format such as a percentage, which we cannot read back.
+        return
+    if np.ptp(given) > 0 and (written - given).std() > _MOST_ROUNDING * given.std():
+        raise CorrsensError(
+            f"{_place(template, found)}: this format rounds away much of the input's variation, "
+            f"whose sd is about {given.std():.2g}; give it more digits"
+        )
+
+
+def _require_no_shell_code(template: Path, content: bytes, name: str, label: str) -> None:
+    is_script = template.suffix in (".sh", ".bash") or _SHELL_SCRIPT.match(content)
+    if is_script and not re.fullmatch(r"[\w.+-]+", label):
+        raise CorrsensError(
+            f"{template} is a shell script, which would read the label {label!r} of {name!r} as "
+            f"code; put {name!r} into a file that the script reads"
+        )
+
+
+def _place(template: Path, found: re.Match[bytes]) -> str:
+    line = found.string.count(b"\n", 0, found.start()) + 1
+    return f"{template}, line {line}: {found[0].decode(errors='replace')}"
+
+
+def _name_and_format(found: re.Match[bytes], names: Mapping[str, Value]) -> tuple[str, str]:
+    """A name may hold a colon itself, as Stata's work:tenure does."""
+    text = found[1].decode(errors="replace")
+    if text in names or ":" not in text:
+        return text, ""
+    name, _, form = text.rpartition(":")
+    return name.strip(), form.strip()
+
+
+def _written(value: Value, form: str) -> str:
+    """A value in Python's or Fortran's format. A width is a limit, since columns may count."""
+    if not form:
+        return value if isinstance(value, str) else repr(value)
+    if fortran := _FORTRAN.fullmatch(form):
+        width = int(fortran[2])
+        text = _fortran(value, fortran[1].upper(), width, int(fortran[3] or 0))
+    else:
+        width = int(_WIDTH.match(form)[1] or 0)  # type: ignore[index]
+        text = format(value, form)
+    if width and len(text) > width:
+        raise CorrsensError(f"{text.strip()} does not fit into {width} columns; widen the field")
+    return text
+
+
+def _fortran(value: Value, letter: str, width: int, digits: int) -> str:
+    if isinstance(value, str) != (letter == "A") or (letter == "I" and not isinstance(value, int)):
+        raise CorrsensError(f"the format {letter} does not suit the value {value!r}")
+    if letter == "A":
+        return f"{value:<{width}}"
+    if letter == "I":
+        return f"{value:{width}d}"
+    if letter == "F":
+        return f"{value:#{width}.{digits}f}"  # Without its point, Fortran would scale it.
+    return f"{value:#{width}.{digits}E}".replace("E", "D" if letter == "D" else "E")
