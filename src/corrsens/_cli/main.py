@@ -78,6 +78,9 @@ def parser() -> argparse.ArgumentParser:
         "--outputs", type=Path, required=True, metavar="FILE", help="the model's outputs"
     )
 
+    check = command("check", "try a study's model at the nominal point, and store nothing")
+    check.add_argument("study", type=Path, metavar="STUDY", help="the study file")
+
     set_aside = on_study("set-aside", "take stored runs out of use, to repeat them", pipeline=False)
     set_aside.add_argument(
         "--runs", type=_run_numbers, metavar="LIST", help="such as 3,10-19 (default: all)"
@@ -158,6 +161,10 @@ def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
             replicate(given.directory, flags)
         case "init":
             helpers.init(given.folder or given.directory)
+        case "check":
+            from corrsens._cli.check import check
+
+            check(given.study)
         case "schema":
             helpers.schema()
         case "sample":

@@ -58,7 +58,7 @@ def evaluate(
         leftovers.recover(spec, runs, rows)
         with (
             leftovers.scratch_folder(runs, rows) as scratch,
-            closing(_model(spec, runs, scratch, only_job=company == "alone")) as model,
+            closing(make_model(spec, runs, scratch, only_job=company == "alone")) as model,
         ):
             if settings.search and math.isfinite(seconds):
                 summary = _pilot_search(model, settings, load_points(points), seconds)
@@ -96,7 +96,7 @@ def _pilot_search(
     return summary
 
 
-def _model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
+def make_model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
     if spec.kind == "builtin":
         from corrsens._runs.models.builtin import Builtin  # Only it needs SciPy.
 

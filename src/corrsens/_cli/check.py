@@ -1,0 +1,150 @@
+"""The command that tries a study's model at the nominal point, and stores nothing."""
+
+import contextlib
+import os
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from corrsens._arrays import Floats
+from corrsens._cli.project import say_note
+from corrsens._errors import CorrsensError, listing
+from corrsens._files.checksum import checksum
+from corrsens._inputs.inputs import nominal_point
+from corrsens._runs.models.base import Model, UserModel
+from corrsens._runs.snapshot import Snapshot, our_open_files
+from corrsens._runs.spec import ModelSpec
+from corrsens._runs.store import Index, Runs
+from corrsens._stages.collect import stored_outputs
+from corrsens._stages.evaluate import make_model
+from corrsens._studyfile.inputs import make_inputs
+from corrsens._studyfile.load import load_study
+from corrsens._studyfile.spec import Study
+
+_MOST_SHOWN = 12
+
+
+class Trial(NamedTuple):
+    seconds: float
+    names: list[str]
+    y: Floats
+    written: list[str]
+
+
+def check(path: Path) -> None:
+    study = load_study(path)
+    for note in study.notes:
+        say_note(note)
+    if study.model is None or study.plan is None:
+        raise CorrsensError(f"{path} has no `model` to try")
+    spec, point = study.model, nominal_point(make_inputs(study.plan.inputs))
+    print(f"The nominal point: {_shown(spec.values(point))}", flush=True)
+    scratch = Path(tempfile.mkdtemp(prefix="corrsens-check-"))
+    try:
+        first, *others = _trials(study, spec, point, scratch / "first", 2)
+        if spec.kind == "python":  # It may draw random numbers once, when it is imported.
+            others += _trials(study, spec, point, scratch / "second", 1)
+    finally:
+        if not any(scratch.rglob("failed-calls")):  # That is named in the error.
+            shutil.rmtree(scratch, ignore_errors=True)
+    seconds = others[0].seconds
+    print(f"Time: {first.seconds:.3g} s for the first run, {seconds:.3g} s for the second.")
+    if not study.is_search:
+        total = study.plan.runs * seconds
+        print(f"One by one, the study's {study.plan.runs:,} runs would take {total:,.1f} s.")
+    outputs = dict(zip(first.names, first.y.tolist(), strict=True))
+    print(f"Outputs ({len(outputs)}): {_shown(outputs)}")
+    print(f"Files that it wrote: {listing(first.written, _MOST_SHOWN) or 'none'}.")
+    if first.written and spec.workdir != "private":
+        print("They lie where all calls run. With `workdir: private`, each call has its own.")
+    print(_repetition(first, others))
+
+
+def _trials(study: Study, spec: ModelSpec, point: Floats, home: Path, count: int) -> list[Trial]:
+    """Start the model once, and run it so many times."""
+    # A store keeps only the first answer for a point, so each run gets its own.
+    stores = [
+        Runs(home / str(n) / "store", spec.fingerprint, study.selection, spec.workdir)
+        for n in range(count)
+    ]
+    for runs in stores:
+        runs.folder.mkdir(parents=True)
+    with _silenced(), contextlib.closing(make_model(spec, stores[0], home, only_job=True)) as model:
+        return [_trial(model, runs, spec, point, home) for runs in stores]
+
+
+def _trial(model: Model, runs: Runs, spec: ModelSpec, point: Floats, home: Path) -> Trial:
+    places = [spec.folder, *spec.shared_places] if spec.folder else []
+    ignored = our_open_files() | {str(home.parent)}
+    before, began = Snapshot(places, home, ignored), time.monotonic()
+    model.runs = runs
+    failure = model.call(np.array([0]), point[None]).failure
+    seconds = time.monotonic() - began
+    if failure:
+        model.fail(point, failure)
+    runs.close()
+    index = Index(point[None])
+    names, y = stored_outputs(runs, index)
+    if not np.isfinite(y).all():
+        failure = runs.failures(index)[0]
+        raise CorrsensError(f"at the nominal point, the model {failure.reason}\n{failure.stderr}")
+    written = _written_in_private(model) if isinstance(model, UserModel) else []
+    changes = Snapshot(places, home, ignored).changes_since(before)
+    return Trial(seconds, names, y[0], written + [os.path.relpath(p, spec.folder) for p in changes])
+
+
+def _written_in_private(model: UserModel) -> list[str]:
+    if not model.workdir.is_private:
+        return []
+    files = {
+        p.relative_to(model.place).as_posix(): p for p in model.place.rglob("*") if p.is_file()
+    }
+    return sorted(
+        name
+        for name, path in files.items()
+        if name not in model.spec.templates
+        and "__pycache__" not in name
+        and model.spec.files.get(name) != checksum(path)
+    )
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """What a model prints would go to its job's log. Here it shows only with a failure."""
+    screen = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(screen, 1)
+        os.close(screen)
+
+
+def _shown(values: dict[str, float | int | str] | dict[str, float]) -> str:
+    parts = [f"{n} = {v if isinstance(v, str) else format(v, '.6g')}" for n, v in values.items()]
+    rest = f", and {len(parts) - _MOST_SHOWN:,} more" if len(parts) > _MOST_SHOWN else ""
+    return ", ".join(parts[:_MOST_SHOWN]) + rest
+
+
+def _repetition(first: Trial, others: list[Trial]) -> str:
+    for other in others:
+        if other.names != first.names:
+            difference = f"the outputs {listing(other.names)}"
+        elif (other.y != first.y).any():
+            n = int(np.argmax(other.y != first.y))
+            difference = f"{first.names[n]} = {other.y[n].item()} in place of {first.y[n].item()}"
+        else:
+            continue
+        return (
+            f"It does not repeat itself: another run gave {difference}. Noise adds to the measured "
+            f"effect of every input, so give the model a fixed seed if you can."
+        )
+    return "It repeats itself: another run gave the same outputs."
