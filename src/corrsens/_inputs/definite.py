@@ -141,7 +141,7 @@ def repaired(matrix: Floats, names: Sequence[str], what: str) -> Floats:
         members = np.ix_(block_of == block, block_of == block)
         if not is_positive_definite(matrix[members]):
             valid[members] = _nearest(matrix[members])
-    i, j = sorted(np.unravel_index(np.abs(valid - matrix).argmax(), matrix.shape))
+    i, j = sorted(divmod(int(np.abs(valid - matrix).argmax()), len(matrix)))
     message = (
         f"{what} is not positive definite, so the nearest valid matrix is used. The largest change "
         f"is {abs(valid - matrix).max():.2g}: {names[i]!r} and {names[j]!r} have the correlation "

@@ -102,7 +102,7 @@ def draw_table(columns: Columns, heads: Mapping[str, str], files: Ints | None = 
 
 def _chosen(heads: dict[str, str], wanted: Sequence[str]) -> dict[str, str]:
     """The name of a vector stands for its elements, be they theta[1] or theta.1."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     for name in wanted:
         elements = [n for n in heads if re.fullmatch(re.escape(name) + r"(\[.+\]|(\.\d+)+)", n)]
         if name not in heads and not elements:

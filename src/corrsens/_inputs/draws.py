@@ -25,8 +25,6 @@ _CONSTRAINT = 1e-4
 class Empirical(Marginal):
     """The draws of a continuous input, with a quantile function that is linear between them."""
 
-    observed = True
-
     def __init__(self, column: Floats) -> None:
         self._values, counts = np.unique(column, return_counts=True)
         self._levels = (np.cumsum(counts) - counts / 2) / len(column)

@@ -453,7 +453,7 @@ def normal_parts(
     means: Floats, covariance: Floats, names: Sequence[str], *, nearest: bool
 ) -> tuple[dict[str, Marginal], Floats]:
     """The marginals and the correlation of jointly normal inputs. A row of zeros is a constant."""
-    held = ~(covariance.any(axis=0) | covariance.any(axis=1))
+    held = np.asarray(~(covariance.any(axis=0) | covariance.any(axis=1)))
     marginals: dict[str, Marginal] = {}
     for i, name in enumerate(names):
         require_between(f"the mean of {name!r}", float(means[i]))

@@ -24,8 +24,6 @@ class Marginal(ABC):
 
     # Whether it takes only certain values, and whether those are whole numbers.
     discrete = whole = False
-    # Whether it is known from draws alone, so that its support is only what was seen.
-    observed = False
     # The labels of categories, whose positions are its values.
     labels: tuple[str, ...] = ()
 

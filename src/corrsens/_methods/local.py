@@ -74,6 +74,7 @@ def plan_local(
 @dataclass(frozen=True, kw_only=True)
 class Local(Method):
     name = "local"
+    averages_blocks = False
 
     at: dict[str, float] | None = None
     relative_step: float = 1e-3
@@ -86,6 +87,8 @@ class Local(Method):
 
     def shape(self, joint: Joint) -> tuple[int, int]:
         joint.require_ungrouped("local")
+        joint.require_continuous("local", "the method screening (plan_screening)")
+        joint.require_conditionable("local")
         for name, value in (self.at or {}).items():
             if name not in joint.names:
                 raise CorrsensError(

@@ -13,6 +13,7 @@ from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods import finite_draws
 from corrsens._outputs.mismatch import is_sorted, sorted_note
 from corrsens._outputs.outputs import Outputs, as_outputs, require_in_order, usable_blocks
 from corrsens._outputs.pooling import fold_notes
@@ -20,7 +21,7 @@ from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
-from corrsens._results.result import Result, make_result
+from corrsens._results.result import Result, make_result, warn
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000
@@ -36,6 +37,10 @@ class Method(ABC):
     analysis_options: ClassVar[tuple[str, ...]] = ()
     # With drop_failed, a block is dropped if one of these runs fails. `measure` sees the rest.
     essential_runs: ClassVar[slice] = slice(None)
+    # Whether its points are rows of a table of draws, and not from the copula fitted to that.
+    takes_rows: ClassVar[bool] = False
+    # Whether its intervals are those of means over the blocks.
+    averages_blocks: ClassVar[bool] = True
 
     @abstractmethod
     def shape(self, joint: Joint) -> tuple[int, int]:
@@ -67,6 +72,9 @@ def checked_runs(inputs: Inputs, method: Method) -> int:
     """The number of runs, unless the plan would exceed a limit."""
     blocks, size = method.shape(joint_of(inputs))
     require_within_limits(runs := int(blocks) * int(size), len(inputs))
+    if not method.takes_rows:  # It is worth knowing before the model has run.
+        for note in finite_draws.misfit_notes(joint_of(inputs)):
+            warn(str(note))
     return runs
 
 
@@ -88,6 +96,16 @@ def make_plan(inputs: Inputs, method: Method, rng: Seed) -> "Plan":
     checked_runs(inputs, method)
     design = method.draw(joint_of(inputs), as_generator(rng))
     return Plan(inputs, method, design, points_of(inputs, method, design))
+
+
+def _allow_for_draws(findings: Findings, method: Method, joint: Joint, blocks: int) -> None:
+    if not method.takes_rows:
+        findings.notes += finite_draws.misfit_notes(joint)
+    if method.averages_blocks:
+        finite_draws.widen_intervals(findings, joint, blocks)
+        findings.notes += finite_draws.size_notes(joint, "The intervals allow for that.")
+    else:
+        findings.notes += finite_draws.size_notes(joint, finite_draws.NOT_ALLOWED_FOR)
 
 
 class Plan:
@@ -247,7 +265,9 @@ class Plan:
                 f"describe the inputs only where the model works."
             )
             findings.notes.insert(0, Note("dropped", text))
+        _allow_for_draws(findings, method, joint, self._blocks - dropped)
         settings = dataclasses.asdict(method) | {"runs": len(x), "dropped_blocks": dropped}
+        settings |= finite_draws.size_settings(joint)
         if self._inputs._fixed:
             settings["fixed"] = self._inputs._fixed
         return make_result(findings, method.name, resampling, settings)

@@ -65,6 +65,7 @@ def plan_propagation(
 class Propagation(FromData):
     name = "propagation"
     least_rows = 2
+    takes_rows = True
     harm_of_dependent_rows = "The intervals may be too narrow"
 
     samples: int = 1024

@@ -13,6 +13,7 @@ from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
 from corrsens._errors import require_choice, require_count
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods import finite_draws
 from corrsens._methods.declared import unlike_declared
 from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.data import Data, as_data
@@ -67,7 +68,7 @@ def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = 
     require_count("samples", samples)
     require_within_limits(int(samples), len(inputs))
     return with_fixed(
-        inputs, joint.from_unit(unit_sample(sampler, samples, joint.k, as_generator(rng)))
+        inputs, joint.sample(unit_sample(sampler, samples, joint.k, as_generator(rng)))
     )
 
 
@@ -100,6 +101,9 @@ class FromData(Method):
     def check(self, joint: Joint) -> None:
         """Refuse inputs that do not suit."""
         joint.require_ungrouped(self.name)
+        # Rows of a table would repeat, which these methods would take for dependence.
+        if joint.draws:
+            joint.require_conditionable(self.name)
 
     def shape(self, joint: Joint) -> tuple[int, int]:
         self.check(joint)
@@ -109,7 +113,7 @@ class FromData(Method):
         return {"a": unit_sample(self.sampler, self.samples, structure.k, rng)}
 
     def transform(self, joint: Joint, design: Design) -> Floats:
-        return joint.from_unit(design["a"])[:, None]
+        return (joint.sample if self.takes_rows else joint.from_unit)(design["a"])[:, None]
 
     def measure(
         self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
@@ -148,6 +152,9 @@ class FromData(Method):
             *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
         fold_notes(findings, data.y)
+        if self.needs_distributions and data.joint:
+            findings.notes += finite_draws.misfit_notes(data.joint)
+            findings.notes += finite_draws.size_notes(data.joint, finite_draws.NOT_ALLOWED_FOR)
         # Runs that contradict the declared inputs say nothing of the outputs' distribution.
         if not unlike_declared(data):
             findings.draws = data.y.values.copy()

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from corrsens._arrays import Bools, Floats
+from corrsens._inputs.discrete import Finite
 from corrsens._inputs.joint import Joint
 from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.pooling import Fraction
 from corrsens._outputs.rounding import constant_note, output_range
 from corrsens._results.bootstrap import Resamples, ratio
 from corrsens._results.findings import Findings
-from corrsens._results.measures import FIXING_SHARE, SECOND_ORDER, Measure
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, SECOND_ORDER, TOTAL_ORDER, Measure
 from corrsens._results.notes import Note
 
 # Shares below the first get no note, and below the second no warning. Ours, by judgement: lower
@@ -27,6 +28,8 @@ _MOST_INFLATION = 2 + 1e-9
 # A slope counts as far as it exceeds so many standard errors. Ours: with hundreds of inputs, two
 # would often be chance.
 _SLOPE_ERRORS = 3
+# Ours, by judgement: fewer moves than this cannot show that a discrete input does little.
+_LEAST_MOVES = 5
 
 
 def output_variance(y: Floats, resamples: Resamples) -> Floats:
@@ -50,9 +53,11 @@ def fixing_share(joint: Joint, total: Floats, linear: Fraction) -> Floats:
     tiny, and yet fixing it doubles the variance. So the `linear` part of the index, given with its
     lower bound, grows by P_ii. The rest may be noise and not grow at all, or grow as a square does.
     """
-    inflation = np.diag(joint.precision)
+    inflation = joint.inflation
     # An input that changes nothing has no linear part. A NaN stays one.
     part, least = np.where(linear.variance == 0, 0, linear.value)
+    # In which direction a group acts is not known: perhaps in that which grows most.
+    part, least = np.where(joint.alone, part, 1), np.where(joint.alone, least, 0)
     value = total[0] * (1 + part * (inflation - 1))
     low = total[1] * (1 + least * (inflation - 1))
     high = total[2] * inflation * (1 + (1 - least) * (inflation - 1))
@@ -109,6 +114,33 @@ def heavy_tail_note(output: str, factors: Sequence[str], heavy: Bools) -> Note:
         "look. Add blocks, or analyse a tamer output, such as the logarithm."
     )
     return Note("heavy_tail", text, [output], list(itertools.compress(factors, heavy)))
+
+
+def doubt_unmoved(findings: Findings, joint: Joint, before: Floats, after: Floats) -> None:
+    """Open the upper bounds of discrete inputs that the (blocks, inputs) steps have hardly tried.
+
+    A step that does not move is a change of 0, so without moves any input would look fixable.
+    """
+    untried = np.zeros(joint.k, dtype=bool)
+    for i in np.flatnonzero(joint.discrete).tolist():
+        moved, marginal = before[:, i] != after[:, i], joint.marginals[i]
+        untried[i] = moved.sum() < _LEAST_MOVES
+        if isinstance(marginal, Finite) and marginal.labels:
+            untried[i] |= not np.isin(marginal.values, [before[moved, i], after[moved, i]]).all()
+    if not untried.any():
+        return
+    factors = joint.factors_with(untried)
+    for (_, measure), estimates in findings.estimates.items():
+        if measure in (FIRST_ORDER, TOTAL_ORDER, FIXING_SHARE):
+            high = estimates.numbers[2]
+            high[factors & ~np.isnan(high)] = np.inf
+    text = (
+        f"{{inputs}} changed its value in fewer than {_LEAST_MOVES} blocks, or never took one of "
+        "its categories, so its shares have no upper bound. Add blocks."
+    )
+    findings.notes.append(
+        Note("unmoved", text, inputs=list(itertools.compress(joint.names, untried)))
+    )
 
 
 def add_indices(

@@ -78,7 +78,7 @@ def read_back_points(
     try:
         text = path.read_bytes().decode()
         header = next(csv.reader([text.partition("\n")[0]]))
-        positions: dict[int, Any] = {1 + i: own.index for i, own in (labels or {}).items()}
+        positions: Any = {1 + i: own.index for i, own in (labels or {}).items()}
         lines = text.splitlines()[1:] or ["?"]
         points = np.loadtxt(
             lines,

@@ -44,7 +44,8 @@ def _stan_table(path: Path) -> Table | None:
     content = read_bytes(path)
     if not content.startswith(b"#") or b"\nlp__," not in content:
         return None
-    rows, lines, warm_up = [], [], 0
+    rows: list[str] = []
+    lines, warm_up = [], 0
     for number, line in enumerate(content.decode(errors="replace").splitlines(), start=1):
         if line.startswith(_END_OF_WARM_UP):
             warm_up = len(rows) - 1

@@ -58,7 +58,7 @@ def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec
         raise source.fault(("inputs",), f"there are {len(names):,}; the limit is {MOST_INPUTS:,}")
     if reserved := [name for name in names if folded(name) == "run" or "\n" in name]:
         raise source.fault(("inputs",), f"{listing(reserved)} cannot name a column beside 'run'")
-    kind = file.correlation_kind
+    kind: str = file.correlation_kind
     if matrix is not None:
         declared = {name: declared_marginal(keys) for name, keys in marginals.items()}
         matrix, kind = describe_correlation(matrix, declared, file, folder, source)

@@ -21,7 +21,7 @@ def find_fixable(
     model: Callable[[Floats], ArrayLike],
     inputs: Inputs,
     threshold: float = 0.01,
-    at: Mapping[str, float] | None = None,
+    at: Mapping[str, float | str] | None = None,
     max_runs: int | None = None,
     rng: Seed = 0,
     *,
@@ -46,8 +46,9 @@ def find_fixable(
         whole.
     threshold : float, default 0.01
         The most that fixing may cost: the mean squared change of an output, over its variance.
-    at : mapping from str to float, optional
-        The values at which to fix, by name. Other inputs are fixed at their medians.
+    at : mapping from str to float or str, optional
+        The values at which to fix, by name; labels for categories. Other inputs are fixed at their
+        medians, or their likeliest categories.
     max_runs : int, optional
         The most runs to spend. With a larger one and the same seed, the search begins with the
         same runs.

@@ -12,19 +12,21 @@ _LINKED, _PAIRS_A_FACTOR = 0.4, 3
 
 
 def links_between(draws: Floats, factor_of: Sequence[int]) -> Floats:
-    """The absolute rank correlations of the factors, each taken by its first input."""
-    first = draws[:, np.unique(factor_of, return_index=True)[1]]
+    """The absolute rank correlations of the factors; for a group, the largest of its inputs'."""
+    order = np.argsort(factor_of, kind="stable")
+    columns, starts = draws.T[order], np.unique(np.array(factor_of)[order], return_index=True)[1]
     # Tied values share their mean rank.
     ranks = np.array(
         [
             np.searchsorted(ordered, column, "left") + np.searchsorted(ordered, column, "right")
-            for ordered, column in zip(np.sort(first.T), first.T, strict=True)
+            for ordered, column in zip(np.sort(columns), columns, strict=True)
         ],
         dtype=float,
     )
     ranks -= ranks.mean(axis=1, keepdims=True)
     ranks /= np.maximum(np.linalg.norm(ranks, axis=1, keepdims=True), 1)
-    return np.asarray(np.abs(ranks @ ranks.T))
+    of_rows = np.maximum.reduceat(np.abs(ranks @ ranks.T), starts, axis=0)
+    return np.maximum.reduceat(of_rows, starts, axis=1)
 
 
 def linked_sets(links: Floats, costs: dict[int, float]) -> list[Members]:

@@ -32,9 +32,10 @@ class FindFixable(Method):
     """Its points are a pool: the fixing values in row 0, and then independent draws."""
 
     name = "find_fixable"
+    takes_rows = True
 
     threshold: float = 0.01
-    at: dict[str, float] | None = None
+    at: dict[str, float | str] | None = None
     max_runs: int | None = None
     rarest: float = 0.05
 
@@ -66,7 +67,7 @@ class FindFixable(Method):
         return {"a": unit_sample("random", self._rows(), structure.k, rng)}
 
     def transform(self, joint: Joint, design: Design) -> Floats:
-        points = joint.from_unit(design["a"])
+        points = joint.sample(design["a"])
         return np.vstack([fixing_values(joint, self.at), points[1:]])[:, None]
 
     def measure(

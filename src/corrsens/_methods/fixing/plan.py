@@ -31,7 +31,7 @@ def plan_fixing(
     blocks: int = 128,
     *,
     sets: Mapping[str, Sequence[str]] | None = None,
-    at: Mapping[str, float] | None = None,
+    at: Mapping[str, float | str] | None = None,
     rng: Seed = None,
 ) -> Plan:
     """Plan to measure what it costs to fix each input alone, or each of some sets.
@@ -49,8 +49,9 @@ def plan_fixing(
     sets : mapping from str to sequence of str, optional
         Sets of inputs or groups, each under a name of your choice. By default, each input or group
         is a set of its own.
-    at : mapping from str to float, optional
-        The values at which to fix, by name. Other inputs are fixed at their medians.
+    at : mapping from str to float or str, optional
+        The values at which to fix, by name; labels for categories. Other inputs are fixed at their
+        medians, or their likeliest categories.
     rng : int or numpy.random.Generator, optional
         The seed of the draws. Without one, each call gives other points.
 
@@ -104,12 +105,13 @@ def plan_fixing(
 @dataclass(frozen=True, kw_only=True)
 class Fixing(Method):
     name = "fixing"
+    takes_rows = True
     # To drop a block that fails only with a set fixed would hide the worst that fixing does.
     essential_runs = slice(0, 1)
 
     blocks: int = 128
     sets: dict[str, list[str]] | None = None
-    at: dict[str, float] | None = None
+    at: dict[str, float | str] | None = None
 
     def __post_init__(self) -> None:
         require_count("blocks", self.blocks, 2)
@@ -136,7 +138,7 @@ class Fixing(Method):
 
     def transform(self, joint: Joint, design: Design) -> Floats:
         masks = np.vstack([np.zeros(joint.k, dtype=bool), self._masks(joint)])
-        return np.where(masks, fixing_values(joint, self.at), joint.from_unit(design["a"])[:, None])
+        return np.where(masks, fixing_values(joint, self.at), joint.sample(design["a"])[:, None])
 
     def measure(
         self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap

@@ -6,6 +6,7 @@ import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
+from corrsens._methods import finite_draws
 from corrsens._methods.fixing.answer import costs_alone, findings_of_search
 from corrsens._methods.fixing.links import links_between
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
@@ -67,8 +68,14 @@ def search(
     findings = findings_of_search(
         inputs, pool[0], runs, verifier, method, bootstrap.confidence, ending
     )
+    findings.notes += finite_draws.size_notes(
+        joint,
+        "The bounds of the search hold for these draws, and do not allow for that. To allow for "
+        "it, measure the set with plan_fixing, or the method fixing.",
+        least=len(verifier.verified.blocks) if verifier.verified else 0,
+    )
     counts = {"runs": len(runs), "rounds": runs.rounds, "dropped_blocks": runs.dropped}
-    settings = dataclasses.asdict(method) | counts
+    settings = dataclasses.asdict(method) | counts | finite_draws.size_settings(joint)
     if inputs._fixed:
         settings["fixed"] = inputs._fixed
     return make_result(findings, method.name, bootstrap, settings)

@@ -6,32 +6,29 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats, as_mapping
-from corrsens._errors import CorrsensError, require_between, suggestion
+from corrsens._errors import CorrsensError, suggestion
 from corrsens._inputs.joint import Joint
+from corrsens._inputs.values import as_value
 
 
-def default_values(joint: Joint) -> Floats:
-    """Where each input is fixed unless the user says otherwise: at its median."""
-    return np.array([marginal.from_unit(np.array([0.5]))[0] for marginal in joint.marginals])
-
-
-def fixing_values(joint: Joint, at: Mapping[str, float] | None) -> Floats:
-    """A value for each input: the one that `at` gives, or else its default."""
-    values = default_values(joint)
-    for name, value in (at or {}).items():
+def fixing_values(joint: Joint, at: Mapping[str, float | str] | None) -> Floats:
+    """A value for each input: the one that `at` gives, or else its median or likeliest category."""
+    values = np.array([marginal.nominal for marginal in joint.marginals])
+    for name, given in (at or {}).items():
         if name not in joint.names:
             raise CorrsensError(
                 f"at names {name!r}, which is no input that varies; {suggestion(name, joint.names)}"
             )
-        require_between(f"at[{name!r}]", value)
         place = joint.names.index(name)
-        low, high = joint.marginals[place].support
-        if not low <= value <= high:
+        marginal = joint.marginals[place]
+        value, (low, high) = as_value(marginal, given, f"at[{name!r}]"), marginal.support
+        # Draws show what is likely, and not what is possible.
+        if not (low <= value <= high or joint.draws or marginal.labels):
             raise CorrsensError(f"at[{name!r}] is {value:g}, outside [{low:g}, {high:g}]")
         values[place] = value
     return values
 
 
-def as_values(at: Any) -> dict[str, float] | None:
+def as_values(at: Any) -> dict[str, float | str] | None:
     """The argument `at` of a public function, as a plain dictionary."""
     return None if at is None else as_mapping(at, "at takes the names of inputs with their values")

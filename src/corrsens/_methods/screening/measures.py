@@ -64,7 +64,7 @@ def measure(
             for raw in _RAW:
                 numbers[raw] *= scales[:, None]
             found.append(numbers)
-            unstable |= extreme & _alone(joint)
+            unstable |= extreme & joint.alone
         linear = shares.linear_share(changes[-1], last.in_scales) if joint.dependent else None
         if linear:
             slopes.add(batch.names, None, linear)
@@ -93,6 +93,11 @@ def measure(
         for (effect, name), fraction in pool.sums.items():
             found[effect][name] = resamples.interval(fraction.value)
         _add(findings, pool.names, joint, found, slopes.sums.get(None))
+    if joint.discrete.any():
+        shares.doubt_unmoved(findings, joint, *stepped_values(joint, x, last.pairs))
+    if categories := np.array(joint.factors)[joint.factors_with(joint.categorical)].tolist():
+        text = "A category has no step size, so μ, μ* and σ of {inputs} are undefined."
+        findings.notes.append(Note("no_step", text, inputs=categories, warning=False))
     if joint.grouped:
         _drop_signed_measures_of_groups(findings, joint)
     if len(x) == 1:
@@ -152,6 +157,11 @@ class Steps:
             spread = _sd_in_design(before, step) / scale
             self.spread = _of_factors(joint, spread[:, None])[:, 0]
         self.raw = _of_factors(joint, step if unit is None else unit.T)
+        if joint.discrete.any():
+            # There is no quotient where an input has not moved, and none for a category.
+            no_size = joint.factors_with(joint.categorical)[:, None]
+            self.raw = np.where(no_size | (self.raw == 0), np.nan, self.raw)
+            self.in_sds = np.where(no_size | (self.in_sds == 0), np.nan, self.in_sds)
         # Then the normalised effects are the raw ones times sd, and need no pass of their own.
         self.proportional = unit is None and not joint.grouped
 
@@ -177,14 +187,9 @@ def _of_factors(joint: Joint, steps: Floats) -> Floats:
     return np.array([m[0] if len(m) == 1 else np.sqrt(np.mean(m**2, axis=0)) for m in members])
 
 
-def _alone(joint: Joint) -> Bools:
-    """Which factors are single inputs."""
-    return np.bincount(joint.factor_of) == 1
-
-
 def _drop_signed_measures_of_groups(findings: Findings, joint: Joint) -> None:
     """Leave the groups out of μ and σ, which need a sign that a group's step lacks."""
-    alone = _alone(joint)
+    alone = joint.alone
     names = tuple(np.array(joint.factors)[alone].tolist())
     for key, old in list(findings.estimates.items()):
         if key[1] in (
@@ -231,16 +236,24 @@ def _draws(
 
 
 def moments(effects: Floats, ddof: int, resamples: Resamples) -> tuple[Floats, Floats]:
-    """μ, μ* and σ as (3, 1 + resamples, ..., factors), and the squared deviations behind σ."""
-    blocks = effects.shape[-1]
-    centre = effects.mean(axis=-1)
-    deviations = effects - centre[..., None]
+    """μ, μ* and σ as (3, 1 + resamples, ..., factors), and the squared deviations behind σ.
+
+    They are over the blocks in which the effect is defined, and not NaN.
+    """
+    defined = ~np.isnan(effects)
+    share: Floats = np.ones(1)  # Of those blocks, in each resample.
+    if not defined.all():
+        effects, share = np.where(defined, effects, 0), resamples.means(defined.astype(float))
+    centre = ratio(effects.mean(axis=-1), share[0])
+    deviations = np.where(defined, effects - centre[..., None], 0)
     squares = deviations**2
-    shift = resamples.means(deviations)
+    shift, mean_square, mean_size = (
+        ratio(resamples.means(terms), share) for terms in (deviations, squares, np.abs(effects))
+    )
     # The difference cannot be negative, except by rounding where a resample is constant.
-    spread = np.abs(resamples.means(squares) - shift**2)
-    sigma = np.sqrt(spread * (blocks / (blocks - ddof) if blocks > ddof else np.nan))
-    return np.stack([centre + shift, resamples.means(np.abs(effects)), sigma]), squares
+    spread, blocks = np.abs(mean_square - shift**2), np.rint(share * effects.shape[-1])
+    sigma = np.sqrt(spread * ratio(blocks, blocks - ddof))
+    return np.stack([centre + shift, mean_size, sigma]), squares
 
 
 def _rests_on_extremes(squares: Floats, asked: Bools) -> Bools:

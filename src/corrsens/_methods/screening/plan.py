@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from corrsens._arrays import Bools, Floats, Seed
+from corrsens._arrays import Bools, Floats, Seed, first_true
 from corrsens._designs import blocks as designs
 from corrsens._designs import transform
 from corrsens._designs.blocks import Design
@@ -96,6 +96,9 @@ def plan_screening(
     `Plan.analyze` and `Plan.run` take two more options. ``step="input"``, the default, divides by
     the change of the input, and ``step="unit"`` by the step in the unit cube. ``ddof=1``, the
     default, divides σ² by blocks - 1, and ``ddof=0`` by blocks.
+
+    A discrete input often does not move in a step. Such a block counts for ``total_order`` and the
+    verdict, and is left out of the input's elementary effects. A category has none.
 
     References
     ----------
@@ -230,6 +233,14 @@ class Screening(Method):
         return {"design": self.design, "levels": self.levels, "selected": selected}
 
     def shape(self, joint: Joint) -> tuple[int, int]:
+        joint.require_conditionable(self.name)
+        if not self.representative:
+            joint.require_continuous(f"the design {self.design!r}", "the design 'radial'")
+        if joint.grouped and joint.dependent and (self.scheme == "rotated" or self.step == "unit"):
+            raise CorrsensError(
+                "groups among correlated inputs need the defaults: the design 'radial', the scheme "
+                "'shared' and the step 'input'"
+            )
         if self.candidates is not None:
             rows = len(joint.factors) + 1
             selection.require_feasible(self.selection, self.candidates, self.blocks, rows)
@@ -269,8 +280,8 @@ class Screening(Method):
             points = transform.shared_points(joint, a, b)
         for pairs in self.pairs(joint, design):
             before, after = transform.stepped_values(joint, points, pairs)
-            if (before == after).any():
-                block, i = np.argwhere(before == after)[0]
+            if place := first_true((before == after) & ~joint.discrete):
+                block, i = place
                 raise CorrsensError(
                     f"input {joint.names[i]!r} does not move in block {block}: its distribution is "
                     f"too concentrated near {before[block, i]:g} for floating-point numbers. "

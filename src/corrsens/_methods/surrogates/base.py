@@ -6,12 +6,12 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from corrsens._arrays import Floats, Ints, Seed
 from corrsens._errors import CorrsensError
 from corrsens._inputs.inputs import Inputs, without_fixed
 from corrsens._inputs.joint import Joint
+from corrsens._methods.declared import correlation_gaps
 from corrsens._methods.sampling import FromData
 from corrsens._methods.shares import add_indices, fixing_share, note_on_indices, note_on_series
 from corrsens._outputs.data import Data, as_columns
@@ -62,6 +62,7 @@ class _Checked:
 @dataclass(frozen=True, kw_only=True)
 class SurrogateMethod(FromData, ABC):
     needs_distributions = True
+    averages_blocks = False
     harm_of_dependent_rows = "The intervals may be too narrow, though Q² allows for this"
 
     samples: int = 256
@@ -179,12 +180,11 @@ def _mismatches(joint: Joint, x: Floats) -> list[Note]:
     low, high = np.array([m.from_unit(np.array([tail, 1 - tail])) for m in joint.marginals]).T
     bottom, top = np.array([m.support for m in joint.marginals]).T
     slack = 1e-3 * (high - low)
-    scores = ndtri((x.argsort(axis=0).argsort(axis=0) + 0.5) / len(x))
-    gaps = np.abs(np.atleast_2d(np.corrcoef(scores.T)) - joint.matrix)
+    gaps = correlation_gaps(joint, x)
     faults = {
         "cover only a part of the distribution of": (x.min(0) > low) | (x.max(0) < high),
         "lie outside the declared range of": (x.min(0) < bottom - slack) | (x.max(0) > top + slack),
-        "have other correlations than those declared for": gaps.max(0) > 0.2 + 4 / len(x) ** 0.5,
+        "have other correlations than those declared for": gaps > 0.2 + 4 / len(x) ** 0.5,
     }
     text = (
         " {inputs}. The indices are those of the declared inputs, where the surrogate may "

@@ -172,6 +172,7 @@ class Pce(SurrogateMethod):
         require_between("max_degree", self.max_degree, 0, 31)
 
     def check(self, joint: Joint) -> None:
+        joint.require_continuous("pce", "the method gp (fit_gp) or sobol (plan_sobol)")
         joint.require_independent("pce", "the method gp (fit_gp) or sobol (plan_sobol)")
         _require_few_inputs(self.name, joint)
 
@@ -194,6 +195,7 @@ class Gp(SurrogateMethod):
                 "pip install scikit-learn"
             )
         _require_few_inputs(self.name, joint)
+        joint.require_conditionable(self.name)
         self._require_few_rows(self.samples)
 
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit:

@@ -35,14 +35,14 @@ def measure(
     last = effects[-1]
     before, after = stepped_values(joint, x, last)
     # A group's step is judged by its first member's.
-    steps = (after - before)[:, np.unique(joint.factor_of, return_index=True)[1]]
+    steps = (after - before)[:, joint.first_members]
     pool: Pool[_Key] = Pool(outputs)
     slopes: Pool[None] = Pool(outputs)
     for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
         y, scales = standardized(batch.values.swapaxes(1, 2))
         changes = [y.take(pairs.after, axis=1) - y[:, :1] for pairs in effects]
         heavy = shares.heavy_tails(y[:, [0, shared_size(joint)]], changes)
-        linear = shares.linear_share(changes[-1], (after - before).T) if joint.dependent else None
+        linear = shares.linear_share(changes[-1], steps.T) if joint.dependent else None
         if linear:
             slopes.add(batch.names, None, linear)
         fractions = pool.passing(batch.names, _fractions(joint, y, resamples, first, total))
@@ -59,6 +59,7 @@ def measure(
         found = _intervals(pool.sums.items(), resamples)
         _add(findings, pool.names, joint, found, slopes.sums.get(None))
         shares.note_on_series(findings, outputs)
+    shares.doubt_unmoved(findings, joint, before, after)
     return findings
 
 

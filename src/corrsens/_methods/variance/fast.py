@@ -88,6 +88,8 @@ class Fast(Method):
         return {"design": "fast", "samples": self.samples, "harmonics": self.harmonics}
 
     def shape(self, joint: Joint) -> tuple[int, int]:
+        # The harmonics of a step fade too slowly.
+        joint.require_continuous("fast", "the method sobol (plan_sobol)")
         joint.require_independent("fast", "the method sobol (plan_sobol)")
         joint.require_ungrouped("fast")
         if self.samples < (least := 4 * self.harmonics**2 * joint.k + 1):

@@ -131,6 +131,7 @@ class Sobol(Method):
         )
 
     def shape(self, joint: Joint) -> tuple[int, int]:
+        joint.require_conditionable(self.name)
         if self.second_order:
             joint.require_independent("second_order", "the method sobol (plan_sobol) without it")
             return self.samples, shared_size(joint) + 1 + len(joint.factors)

@@ -1,0 +1,72 @@
+"""What it means for a result that the inputs are known from a table of draws."""
+
+import math
+from itertools import compress
+
+import numpy as np
+
+from corrsens._inputs.joint import Joint
+from corrsens._results import measures
+from corrsens._results.findings import Findings
+from corrsens._results.notes import Note
+
+# Fewer effective draws get a warning. Vehtari et al. (2021) ask for as many from each chain.
+_FEW = 100
+# The errors of these means of squares are proportional to their size.
+_RELATIVE = (measures.FIXING_ERROR, measures.FIXING_SHARE, measures.TOTAL_ORDER)
+NOT_ALLOWED_FOR = "The measures take the distribution fitted to them as exact."
+_INSTEAD = "fixing, find_fixable and propagation use the draws themselves."
+
+
+def misfit_notes(joint: Joint) -> list[Note]:
+    """For a method that uses the fitted copula: where that is unlike the draws."""
+    if joint.draws is None:
+        return []
+    notes = []
+    if names := list(compress(joint.names, joint.draws.constrained())):
+        text = (
+            "The draws of {inputs} obey a constraint, such as a fixed sum, which the points of "
+            f"this method break, since they come from a fitted Gaussian copula. {_INSTEAD}"
+        )
+        notes.append(Note("broken_constraint", text, inputs=names))
+    poor = compress(joint.names, joint.draws.misfits(joint.precision))
+    if others := [name for name in poor if name not in names]:
+        text = (
+            "A Gaussian copula fits the draws of {inputs} poorly, as with a curved relation, a "
+            "constraint or several modes. The measures describe that copula, and not the draws. "
+            f"{_INSTEAD}"
+        )
+        notes.append(Note("poor_copula", text, inputs=others))
+    return notes
+
+
+def size_notes(joint: Joint, consequence: str, *, least: float = 0) -> list[Note]:
+    """How many independent draws the table is worth. Below `least`, or with few, it warns."""
+    if joint.draws is None:
+        return []
+    size = joint.draws.effective_size
+    text = f"The {len(joint.draws.rows):,} draws are worth about {size:,.0f} independent ones. "
+    return [Note("effective_draws", text + consequence, warning=size < max(_FEW, least))]
+
+
+def size_settings(joint: Joint) -> dict[str, float]:
+    return {} if joint.draws is None else {"effective_draws": round(joint.draws.effective_size, 1)}
+
+
+def widen_intervals(findings: Findings, joint: Joint, blocks: int) -> None:
+    """Allow for the error of the table itself, which no number of blocks removes.
+
+    A mean over n blocks has the variance σ²/n about the table's mean, and that has σ²/m about the
+    true one, for m effective draws. So each side of an interval grows by √(1 + n/m).
+    """
+    if joint.draws is None:
+        return
+    factor = math.sqrt(1 + blocks / joint.draws.effective_size)
+    for (_, measure), estimates in findings.estimates.items():
+        value, ends = estimates.numbers[0], estimates.numbers[1:]
+        with np.errstate(all="ignore"):
+            wider = value + factor * (ends - value)
+            if measure in _RELATIVE:
+                is_positive = (value > 0) & (ends >= 0)
+                wider = np.where(is_positive, value * (ends / value) ** factor, wider)
+        ends[:] = np.where(np.isfinite(ends), wider, ends)
