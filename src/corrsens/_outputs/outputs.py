@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -132,7 +132,7 @@ def _with_series(
     if wanted and set(wanted) <= set(map(str, y)):  # The other entries need not be numbers.
         y = {key: entry for key, entry in y.items() if str(key) in wanted}
     row_labels(y, "the outputs")
-    blocks, own = [], []
+    blocks, entries = [], []
     for key, entry in y.items():
         values = as_floats(entry, f"the output {key!r}")
         if values.ndim not in (1, 2) or len(values) != runs or not values.size:
@@ -141,11 +141,21 @@ def _with_series(
                 f"series, one row for each run, not {values.shape}"
             )
         blocks.append(values.reshape(runs, -1))
-        own += [f"{key}[{n}]" for n in range(values.shape[1])] if values.ndim == 2 else [key]
-    table, names = blocks[0] if len(blocks) == 1 else np.hstack(blocks), as_names(own, "outputs")
+        entries.append((str(key), values.shape[1] if values.ndim == 2 else None))
+    table, names = blocks[0] if len(blocks) == 1 else np.hstack(blocks), columns_of(tuple(entries))
     if wanted is None or _with_points(wanted, names) == names:
         return table, names
     return as_outputs(dict(zip(names, table.T, strict=True)), runs, wanted)
+
+
+# A model that is called run by run gives the same thousands of names each time.
+@lru_cache(maxsize=8)
+def columns_of(entries: tuple[tuple[str, int | None], ...]) -> tuple[str, ...]:
+    """The columns of a dictionary, from its keys and the lengths of those that are series."""
+    names: list[str] = []
+    for key, points in entries:
+        names += [key] if points is None else [f"{key}[{n}]" for n in range(points)]
+    return as_names(names, "outputs")
 
 
 def _with_points(wanted: Sequence[str], own: Sequence[str]) -> tuple[str, ...]:
@@ -204,6 +214,7 @@ def require_in_order(y: Any) -> None:
         )
 
 
+@lru_cache(maxsize=8)
 def output_names(count: int) -> tuple[str, ...]:
     return ("y",) if count == 1 else numbered("y", count)
 

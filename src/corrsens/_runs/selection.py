@@ -1,9 +1,8 @@
 """From the columns that a model gives to the outputs that a study analyses."""
 
-import re
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,13 +10,24 @@ from corrsens._arrays import Bools, Floats
 from corrsens._errors import CorrsensError, listing
 from corrsens._outputs.outputs import output_names
 from corrsens._readers.text import respelled
+from corrsens._results.series import split_point
 
-_REDUCTIONS: dict[str, Any] = {"min": np.min, "max": np.max, "mean": np.mean}
+
+def _if_finite(y: Floats, values: Floats) -> Floats:
+    """A run with a gap in its curve has failed, also where the reduction would not show it."""
+    return np.where(np.isfinite(y).all(axis=1), values, np.nan)
 
 
-def _series(name: str) -> str:
-    """The columns T[0], T[1], ... are the series T."""
-    return re.sub(r"\[\d+\]$", "", name)
+# Each takes the (runs, points) values and their ascending abscissae.
+_REDUCTIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "min": lambda y, t: y.min(axis=1),
+    "max": lambda y, t: y.max(axis=1),
+    "mean": lambda y, t: y.mean(axis=1),
+    "last": lambda y, t: _if_finite(y, y[:, -1]),
+    "integral": lambda y, t: np.asarray(np.trapezoid(y, t, axis=1)),
+    "argmax": lambda y, t: _if_finite(y, t[y.argmax(axis=1)]),
+    "argmin": lambda y, t: _if_finite(y, t[y.argmin(axis=1)]),
+}
 
 
 @dataclass(frozen=True)
@@ -28,39 +38,71 @@ class Selection:
     reduce: Sequence[str] = ()
 
     def columns(self, names: Sequence[str]) -> dict[str, int]:
-        """The columns to use, under the names that they get."""
-        if self.outputs is None:
-            return {name: n for n, name in enumerate(names)}
-        series = [_series(name) for name in names]
-        wanted = respelled(self.outputs, list(dict.fromkeys([*names, *series])))
-        if set(wanted) <= {*names, *series}:
-            return {
-                name: n for w in wanted for n, name in enumerate(names) if w in (name, series[n])
-            }
-        if tuple(names) == output_names(len(wanted)) and not set(wanted) & set(names):
-            return {name: n for n, name in enumerate(self.outputs)}
-        raise CorrsensError(
-            f"outputs lists {listing(wanted)}, but the model gives {listing(names)}"
-        )
+        """The columns to use, under the names that they get. The caller must not change them."""
+        return _columns(None if self.outputs is None else tuple(self.outputs), tuple(names))
 
     def usable(self, names: Sequence[str], y: Floats) -> Bools:
         """Which runs have finite values in all columns that are used."""
-        used = y if self.outputs is None else y[:, list(self.columns(names).values())]
+        used = y if self.outputs is None else _taken(y, list(self.columns(names).values()))
         return np.asarray(np.isfinite(used).all(axis=1))
 
     def apply(self, names: Sequence[str], y: Floats) -> tuple[list[str], Floats]:
         columns = self.columns(names)
+        y = _taken(y, list(columns.values()))
         if not self.reduce:
-            return list(columns), y[:, list(columns.values())]
-        # Where no series is marked by brackets, all columns together are one.
-        is_marked = any(_series(name) != name for name in columns)
-        members: dict[str, list[int]] = {}
-        found: dict[str, Floats] = {}
-        for name, n in columns.items():
-            if is_marked and _series(name) == name:
-                found[name] = y[:, n]
-            else:
-                members.setdefault(f"{_series(name)}_" if is_marked else "", []).append(n)
-        for prefix, series in members.items():
-            found |= {prefix + how: _REDUCTIONS[how](y[:, series], axis=1) for how in self.reduce}
+            return list(columns), y
+        singles, curves = _curves(tuple(columns))
+        found = {name: y[:, n] for name, n in singles.items()}
+        for prefix, (places, abscissae) in curves.items():
+            for how in self.reduce:
+                if prefix + how in found:
+                    raise CorrsensError(
+                        f"reduce gives the output {prefix + how!r}, but the model has one of that "
+                        f"name; rename it, or leave it out of outputs"
+                    )
+                found[prefix + how] = _REDUCTIONS[how](_taken(y, places), abscissae)
         return list(found), np.column_stack(list(found.values()))
+
+
+def _taken(y: Floats, places: list[int]) -> Floats:
+    """Some columns; no copy if they are all."""
+    return y if places == list(range(y.shape[1])) else y[:, places]
+
+
+# A model that is called run by run gives the same thousands of names each time.
+@functools.lru_cache(maxsize=8)
+def _columns(outputs: tuple[str, ...] | None, names: tuple[str, ...]) -> dict[str, int]:
+    if outputs is None:
+        return {name: n for n, name in enumerate(names)}
+    places = {name: [n] for n, name in enumerate(names)}
+    for n, name in enumerate(names):
+        if point := split_point(name):
+            places.setdefault(point[0], []).append(n)
+    wanted = respelled(outputs, list(places))
+    if set(wanted) <= places.keys():
+        return {names[n]: n for name in wanted for n in sorted(places[name])}
+    if names == output_names(len(wanted)) and not set(wanted) & set(names):
+        return {name: n for n, name in enumerate(outputs)}
+    raise CorrsensError(f"outputs lists {listing(wanted)}, but the model gives {listing(names)}")
+
+
+@functools.lru_cache(maxsize=8)
+def _curves(names: tuple[str, ...]) -> tuple[dict[str, int], dict[str, tuple[list[int], Floats]]]:
+    """The columns that stay, and the places and abscissae of each series by its prefix."""
+    singles: dict[str, int] = {}
+    points: dict[str, list[tuple[float, int]]] = {}
+    for n, name in enumerate(names):
+        if point := split_point(name):
+            points.setdefault(f"{point[0]}_", []).append((point[1], n))
+        else:
+            singles[name] = n
+    if not points:
+        # All columns are one series. Names that are numbers are its abscissae.
+        numbers = [point[1] for name in names if (point := split_point(f"y[{name}]"))]
+        abscissae = numbers if len(numbers) == len(names) else range(len(names))
+        singles, points = {}, {"": [(float(t), n) for n, t in enumerate(abscissae)]}
+    curves = {}
+    for prefix, pairs in points.items():
+        pairs.sort()
+        curves[prefix] = [n for _, n in pairs], np.array([t for t, _ in pairs])
+    return singles, curves

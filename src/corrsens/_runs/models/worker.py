@@ -19,7 +19,7 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_floats
 from corrsens._errors import CorrsensError
-from corrsens._outputs.outputs import as_outputs, require_in_order
+from corrsens._outputs.outputs import as_outputs, columns_of, require_in_order
 from corrsens._runs.spec import ModelSpec
 
 
@@ -59,6 +59,8 @@ class Worker:
         os.dup2(os.open(stderr, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND), 2)
         sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
         faulthandler.enable(2)
+        # Forked workers would otherwise all draw the same "random" numbers.
+        np.random.seed()  # noqa: NPY002
         try:
             self._answer(self._load, folder)
             while self._function is not None:
@@ -144,11 +146,11 @@ def _outputs(value: Any, runs: int | None) -> tuple[Floats, tuple[str, ...]]:
 
     keys = list(value.keys()) if hasattr(value, "keys") else []
     if keys and (isinstance(value, Mapping) or all(isinstance(key, str) for key in keys)):
-        blocks, names = [block(value[key]) for key in keys], []
+        blocks, entries = [block(value[key]) for key in keys], []
         for key, values in zip(keys, blocks, strict=True):
             is_series = np.ndim(value[key]) > (runs is not None)
-            names += [f"{key}[{n}]" for n in range(values.shape[1])] if is_series else [key]
-        return as_outputs(np.hstack(blocks), runs or 1, names)
+            entries.append((str(key), values.shape[1] if is_series else None))
+        return np.hstack(blocks), columns_of(tuple(entries))
     y = (
         np.hstack([block(entry) for entry in value])
         if isinstance(value, tuple) and value
