@@ -19,7 +19,7 @@ def save_result(path: Path, result: Result) -> None:
     findings = findings_of(result)
     names = np.array(list(findings.position), dtype=object)
     estimates = [
-        [names[measured].tolist(), effect, measure.name, inputs, numbers[:, measured].tolist()]
+        [names[measured].tolist(), effect, measure.name, inputs, _packed(numbers[:, measured])]
         for (effect, measure), (inputs, numbers, measured) in findings.estimates.items()
     ]
     notes = [asdict(note) for note in findings.notes]
@@ -41,20 +41,23 @@ def load_result(path: Path) -> Result:
     findings.notes = [Note(**fields) for fields in content["notes"]]
     findings.details = content["details"]
     findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
-    findings.draws = _unpacked(content["draws"], len(content["outputs"]))
-    findings.draws_fixed = _unpacked(content["draws_fixed"], len(content["outputs"]))
+    if content["draws"] is not None:
+        findings.draws = _unpacked(content["draws"], len(content["outputs"]))
+    if content["draws_fixed"] is not None:
+        findings.draws_fixed = _unpacked(content["draws_fixed"], len(content["outputs"]))
     findings.first_fixed = content["first_fixed"]
     for outputs, effect, measure, inputs, numbers in content["measures"]:
-        findings.add(outputs, effect, MEASURES[measure], inputs, np.array(numbers))
+        table = _unpacked(numbers, 3, len(outputs))
+        findings.add(outputs, effect, MEASURES[measure], inputs, table)
     return Result(findings, content["settings"])
 
 
-def _packed(draws: Floats | None) -> str | None:
-    """Every bit of the draws, in 11 characters each. As a list they would take 25."""
-    return None if draws is None else base64.b64encode(draws.astype("<f8").tobytes()).decode()
-
-
-def _unpacked(text: str | None, outputs: int) -> Floats | None:
-    if text is None:
+def _packed(values: Floats | None) -> str | None:
+    """Every bit of the values, in 11 characters each. As a list they would take 25, and be slow."""
+    if values is None:
         return None
-    return np.frombuffer(base64.b64decode(text), dtype="<f8").reshape(outputs, -1)
+    return base64.b64encode(np.ascontiguousarray(values, dtype="<f8").data).decode()
+
+
+def _unpacked(text: str, *leading: int) -> Floats:
+    return np.frombuffer(base64.b64decode(text), dtype="<f8").reshape(*leading, -1)

@@ -11,8 +11,9 @@ from corrsens._errors import CorrsensError
 from corrsens._files import layout
 from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.ledger import Ledger
+from corrsens._results.series import layout_of
 
-PLOT_KINDS = ("mapping", "ranking", "morris", "effects", "costs", "distribution")
+PLOT_KINDS = ("mapping", "ranking", "morris", "effects", "costs", "distribution", "curve", "shares")
 _MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
 
 
@@ -36,6 +37,7 @@ def exhibits(home: Path, outputs: Sequence[str]) -> list[Path]:
 def require_replaceable(home: Path, outputs: Sequence[str], others: Sequence[str] = ()) -> None:
     """Refuse a folder in which a study with these outputs would replace a file of the user's."""
     ledger = Ledger(home)
+    outputs = layout_of(tuple(map(str, outputs))).outputs
     paths = [home / layout.MEASURES, home / layout.REPORT, *exhibits(home, outputs)]
     paths += [home / name for name in others]
     if not _has_had_jobs(home):
@@ -84,7 +86,8 @@ def _without_ledger(ledger: Ledger) -> list[Path]:
     else:
         outputs = []
     for path in exhibits(home, outputs or _outputs_in_result(home)):
-        if path.stem.endswith(("distribution", "-costs")) and path.suffix != ".tex":
+        is_later = path.stem.endswith(("distribution", "-costs", "-curve", "-shares"))
+        if is_later and path.suffix != ".tex":
             continue  # That release wrote no such file.
         marks[path] = {
             ".tex": (rb"\begin{table}", b"corrsenswidth", rb"\end{table}"),

@@ -15,10 +15,9 @@ from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import ratio
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
+from corrsens._results.series import NOTABLE_SHARE
 
 Key = TypeVar("Key", bound=Hashable)
-# Ours, by judgement: a note holds for a series if its points have this share of the variance.
-_NOTABLE = 0.25
 # These notes describe a point's own estimates, and say nothing of those of the series.
 _OF_ONE_POINT = ("out_of_range", "rarely_varies")
 
@@ -108,7 +107,7 @@ def fold_notes(findings: Findings, outputs: Outputs) -> None:
             key = series_of[note.outputs[0]], note.kind, note.template
             alike.setdefault(key, []).append(note)
     for (series, _, _), notes in alike.items():
-        if sum(outputs.inspected[note.outputs[0]] for note in notes) >= _NOTABLE:
+        if sum(outputs.inspected[note.outputs[0]] for note in notes) >= NOTABLE_SHARE:
             inputs = list(dict.fromkeys(name for note in notes for name in note.inputs))
             figures = [figure for note in notes for figure in note.figures]
             kept.append(replace(notes[0], outputs=[series], inputs=inputs, figures=figures))

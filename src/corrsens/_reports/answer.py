@@ -10,7 +10,7 @@ from corrsens._errors import CorrsensError, listing
 from corrsens._reports.labels import leading_measure, number, percent, statistic_cells
 from corrsens._reports.on_fixing import deciding_output, headline, next_steps, remarks
 from corrsens._results import decisions
-from corrsens._results.distribution import Statistic
+from corrsens._results.distribution import Statistic, widest_point
 from corrsens._results.measures import FIRST_ORDER
 from corrsens._results.result import Result, estimates_of, findings_of
 
@@ -72,9 +72,11 @@ def answer(
     has_verdicts = decisions.cost_measure(findings) is not None
     for output in shown_outputs(result):
         first = estimates_of(result, output, FIRST_ORDER)
-        own = [row for row in distribution if row.output == output]
+        point = widest_point(findings, output) if distribution else output
+        own = [row for row in distribution if row.output == point]
         if not findings.estimates:
-            sentences.append(_on_distribution(own))
+            where = "" if point == output else f" That is where {output!r} varies most."
+            sentences.append(_on_distribution(own) + where)
         elif first and not any(map(math.isnan, first[0].value)):
             sentences += _on_variance(result, output, variance_target)
         elif "ranges" in result.details.get(output, {}):

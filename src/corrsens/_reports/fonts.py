@@ -29,7 +29,8 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
     key = [f"{name!r} as {stand_in}" for name, stand_in in new.items()]
     shown = output
     if lacking & set(output):
-        shown = f"output {result.outputs.index(output) + 1}"
+        whole = findings_of(result).layout.series_of.get(output, output)
+        shown = f"output {result.outputs.index(whole) + 1}{output.removeprefix(whole)}"
         key.insert(0, f"{output!r} as {shown}")
     warn(
         f"No installed font has the characters {listing(sorted(lacking), 5)}, so figures show "
@@ -43,12 +44,15 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
 
 def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Result:
     """The part of a result that is about one output, under other names."""
-    old, findings = findings_of(result), Findings([shown])
-    place = [old.position[output]]
+    old = findings_of(result)
+    columns = old.layout.columns_of([output])
+    findings = Findings([shown + column.removeprefix(output) for column in columns])
+    rows = [old.position[output + name.removeprefix(shown)] for name in findings.position]
+    place = rows[: len(columns)]
     for (effect, measure), (inputs, numbers, measured) in old.estimates.items():
-        if measured[place[0]]:
+        if measured[old.position[output]]:
             names = [new.get(name, name) for name in inputs]
-            findings.add([shown], effect, measure, names, numbers[:, place])
+            findings.add(list(findings.position), effect, measure, names, numbers[:, rows])
     findings.draws = None if old.draws is None else old.draws[place]
     findings.draws_fixed = None if old.draws_fixed is None else old.draws_fixed[place]
     findings.first_fixed = old.first_fixed

@@ -16,14 +16,10 @@ _MOST_BINS = 60
 
 def draw_histogram(figure: Figure, result: Result, output: str) -> None:
     findings = findings_of(result)
-    assert findings.draws is not None
-    place = findings.position[output]
-    samples = {"all inputs vary": findings.draws[place]}
-    if findings.verified and findings.verified.values and findings.draws_fixed is not None:
-        # The same draws, so that the gap between the two is the fixing's and no sampling noise.
-        fixed = findings.draws_fixed[place]
-        free = findings.draws[place, findings.first_fixed :][: len(fixed)]
-        samples = {"all inputs vary": free, "the set is fixed": fixed}
+    free, fixed = findings.paired_draws(findings.position[output])
+    samples = {"all inputs vary": free}
+    if fixed is not None:
+        samples["the set is fixed"] = fixed
     pooled = np.concatenate(list(samples.values()))
     edges = _edges(pooled, min(map(len, samples.values())))
     figure.set_size_inches(7, 3.2)

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from corrsens._results import measures
 from corrsens._results.distribution import Statistic
 from corrsens._results.findings import Estimate
 from corrsens._results.measures import Effect, Measure
-from corrsens._results.result import Result, estimates_of
+from corrsens._results.result import Result, estimates_of, findings_of
 
 
 class Label(NamedTuple):
@@ -34,6 +36,21 @@ def leading_measure(result: Result, output: str) -> Measure:
     if estimates[0].effect is not Effect.PLAIN and measures.MU_STAR_NORMALIZED in present:
         return measures.MU_STAR_NORMALIZED
     return next((measure for measure in _RANKED_BY if measure in present), present[0])
+
+
+def on_series(result: Result, output: str) -> str:
+    """What a series consists of, and what its measures mean. Empty for any other output."""
+    series = findings_of(result).layout.series.get(output)
+    if series is None:
+        return ""
+    t = series.abscissae
+    text = f"{output!r} is a series of {len(t):,} points, from {t[0]:g} to {t[-1]:g}."
+    if not estimates_of(result, output) or result.settings["method"] == "factor_mapping":
+        return text
+    text += " Its measures weigh each point by its variance"
+    if series.is_geometric:
+        return f"{text}, and each decade of the axis alike."
+    return f"{text} and its spacing." if np.ptp(series.weights) else f"{text}."
 
 
 def sections(result: Result, output: str) -> list[list[Estimate]]:

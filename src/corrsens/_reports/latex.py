@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from corrsens._reports.labels import cells, facts, number, sections, statistic_cells
-from corrsens._results.distribution import tail_notes
+from corrsens._reports.labels import cells, facts, number, on_series, sections, statistic_cells
+from corrsens._results.distribution import tail_notes, widest_point
 from corrsens._results.measures import Effect
 from corrsens._results.notes import Note, merged
 from corrsens._results.result import Result, findings_of, statistics_of
@@ -127,6 +127,8 @@ def measures_table(result: Result, output: str) -> str:
         notes += [f"{label.latex}: {value}" for label, value in facts(result, output)]
         if "step" in settings:
             notes[0] += f" Raw effects divide by the {settings['step']} step."
+        if about := on_series(result, output):
+            notes.append(escape(about))
         if not parts:
             notes += [escape(str(note)) for note in merged(own)]
         rows = [
@@ -155,13 +157,15 @@ def measures_table(result: Result, output: str) -> str:
 
 
 def _distribution_table(result: Result, output: str, notes: list[Note]) -> str:
-    settings, rows = result.settings, statistic_cells(statistics_of(result, [output]))
+    point = widest_point(findings_of(result), output)
+    settings, rows = result.settings, statistic_cells(statistics_of(result, [point]))
+    where = "" if point == output else f", where {escape(output)} varies most"
     method = f"Method: {escape(settings['method'])}; {settings['runs']:,} runs."
     if settings["bootstrap"]:
         method += f" Low and high are the ends of {100 * settings['confidence']:g}\\% intervals."
     notes = merged([*notes, *tail_notes(findings_of(result), [output])])
     return table(
-        caption=f"Distribution of {escape(output)}",
+        caption=f"Distribution of {escape(point)}{where}",
         columns="lrrr",
         header=["Statistic", "Value", "Low", "High"],
         groups=[[[escape(name), *map(_math, numbers)] for name, *numbers in rows]],

@@ -1,10 +1,10 @@
 """A result as text, for `print`."""
 
 from corrsens._reports.answer import answer, shown_outputs
-from corrsens._reports.labels import statistic_cells
+from corrsens._reports.labels import on_series, statistic_cells
 from corrsens._results import decisions
-from corrsens._results.distribution import tail_notes
-from corrsens._results.result import Result, findings_of, statistics_of
+from corrsens._results.distribution import tail_notes, widest_point
+from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 
 _MOST_ROWS = 120
 
@@ -21,17 +21,20 @@ def overview(result: Result) -> str:
         lines += [answer(result, threshold=threshold).as_text(), _measures(result)]
     else:
         lines.append(_measures(result))
+    lines += filter(None, (on_series(result, output) for output in shown_outputs(result)))
     facts = [
         f"{key} of {output!r}: {value:.4g}"
         for output, details in result.details.items()
         for key, value in details.items()
-        if isinstance(value, int | float)
+        if isinstance(value, int | float) and output not in findings.layout.series_of
     ]
     return "\n".join([*lines, *facts[:_MOST_ROWS], *(f"Note: {note}" for note in notes)])
 
 
 def _measures(result: Result) -> str:
-    frame = result.to_frame()
+    import pandas as pd
+
+    frame = pd.DataFrame(rows_of(result, result.outputs), columns=COLUMNS)
     index = [key for key in ("output", "effect") if frame[key].nunique() > 1] + ["input"]
     table = frame.set_index([*index, "measure"])["value"].unstack(sort=False)
     text: str = table.rename_axis(columns=None).to_string(
@@ -43,7 +46,7 @@ def _measures(result: Result) -> str:
 def _distribution(result: Result) -> list[str]:
     import pandas as pd
 
-    outputs = shown_outputs(result)
+    outputs = [widest_point(findings_of(result), output) for output in shown_outputs(result)]
     rows = statistics_of(result, outputs)
     cells = [
         (output, *cell)

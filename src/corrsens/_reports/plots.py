@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._reports.costs import draw_costs
+from corrsens._reports.curves import draw_fan, draw_shares
 from corrsens._reports.fonts import legible
 from corrsens._reports.histogram import draw_histogram
 from corrsens._reports.labels import leading_measure
@@ -26,13 +27,16 @@ def kinds(result: Result, output: str) -> list[str]:
     """The plots that this result has."""
     estimates, findings = estimates_of(result, output), findings_of(result)
     cost = decisions.cost_measure(findings)
+    is_series = output in findings.layout.series
     has = {
         "mapping": "profiles" in result.details.get(output, {}),
         "ranking": bool(estimates) and cost != measures.FIXING_ERROR,
-        "morris": any(e.measure == measures.SIGMA for e in estimates),
+        "morris": any(e.measure == measures.SIGMA_NORMALIZED for e in estimates),
         "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
         "costs": cost is not None,
-        "distribution": findings.draws is not None,
+        "distribution": findings.draws is not None and not is_series,
+        "curve": findings.draws is not None and is_series,
+        "shares": bool(estimates) and is_series,
     }
     return [kind for kind, present in has.items() if present]
 
@@ -47,7 +51,7 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
         choices.insert(len(choices) if measure is None else 0, "ranking")
     kind = choices[0] if kind is None else kind
     require_choice("for this result, kind", kind, choices)
-    if measure is not None and kind in ("costs", "distribution"):
+    if measure is not None and kind in ("costs", "distribution", "curve"):
         raise CorrsensError(f"the plot {kind!r} takes no measure")
     if measure is not None:
         require_choice(
@@ -191,4 +195,6 @@ _PLOTS: dict[str, Callable[[Figure, Result, str, Measure | None], None]] = {
     "morris": _morris,
     "effects": _effects,
     "mapping": _mapping,
+    "curve": draw_fan,
+    "shares": draw_shares,
 }

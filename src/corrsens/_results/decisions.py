@@ -111,7 +111,7 @@ def fixing_alone(findings: Findings, outputs: Sequence[str], threshold: float) -
         only_correlated = (share < threshold) & (full.numbers[1, places] > threshold).any(axis=0)
     columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
     rows = list(map(Verdict, inputs, *columns))
-    if findings.verified and outputs[0] in findings.layout.series_of:
+    if findings.verified and outputs[0] not in findings.outputs:
         # A search vouches for a series as a whole, and for none of its points.
         rows = [
             row._replace(verdict="harmless alone") if row.verdict == "fixable" else row

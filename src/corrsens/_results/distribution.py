@@ -12,6 +12,7 @@ from corrsens._errors import CorrsensError, require_between
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio, without_interval
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
+from corrsens._results.series import NOTABLE_SHARE
 
 QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 # Outputs are taken in batches of about so many values.
@@ -72,14 +73,35 @@ def statistics(
 def tail_notes(findings: Findings, outputs: Sequence[str]) -> list[Note]:
     """Say which outputs have moments that rest on a few draws."""
     assert findings.draws is not None
-    columns = findings.layout.columns_of(outputs)
-    z, _, _ = _standardized(findings.draws[[findings.position[column] for column in columns]])
-    heavy = [columns[int(n)] for n in np.flatnonzero(_heavy_ends(z).any(axis=0))]
+    heavy = []
+    for output in outputs:
+        series = findings.layout.series.get(output)
+        rows = series.columns if series else [findings.position[output]]
+        z, _, sd = _standardized(findings.draws[rows])
+        is_heavy = _heavy_ends(z).any(axis=0)
+        if is_heavy.any():
+            variances = findings.layout.weights[rows] * (sd / sd.max()) ** 2
+            if variances[is_heavy].sum() >= NOTABLE_SHARE * variances.sum():
+                heavy.append(output)
     text = (
         "{Output} has a heavy tail or a rare event, so the interval of the sd may be too narrow, "
         "and that of the skewness is open. Those of quantiles and probabilities hold all the same."
     )
     return [Note("heavy_moments", text, heavy)] if heavy else []
+
+
+def standard_deviations(y: Floats) -> Floats:
+    """Those of (columns, n) draws, in any units."""
+    return _standardized(y)[2]
+
+
+def widest_point(findings: Findings, output: str) -> str:
+    """The point at which a series varies most. Any other output stands for itself."""
+    series = findings.layout.series.get(output)
+    if series is None or findings.draws is None:
+        return output
+    widest = standard_deviations(findings.draws[series.columns]).argmax()
+    return findings.layout.columns[series.columns[widest]]
 
 
 def _heavy_ends(z: Floats) -> Bools:

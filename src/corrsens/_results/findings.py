@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corrsens._arrays import Bools, Floats
+from corrsens._arrays import Bools, Floats, Ints
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.notes import Note
 from corrsens._results.series import layout_of
@@ -51,6 +51,17 @@ class Findings:
         self.draws_fixed: Floats | None = None
         # The first of `draws` that `draws_fixed` repeats.
         self.first_fixed = 0
+
+    def paired_draws(self, columns: Ints | int) -> tuple[Floats, Floats | None]:
+        """The draws of some columns, and those with a verified set fixed, if there is one.
+
+        Both are then the same draws, so that their gap is the fixing's and no sampling noise.
+        """
+        assert self.draws is not None
+        if not self.verified or not self.verified.values or self.draws_fixed is None:
+            return self.draws[columns], None
+        same = slice(self.first_fixed, self.first_fixed + self.draws_fixed.shape[1])
+        return self.draws[columns, same], self.draws_fixed[columns]
 
     def add(
         self,

@@ -142,6 +142,7 @@ class Result:
             ``high``. The effect is ``"correlated"`` or ``"uncorrelated"`` if a correlation was
             declared, and else ``"plain"``. ``low`` and ``high`` are the ends of the interval. NaN
             stands for an undefined value or for no interval, and nothing is clipped to [0, 1].
+            The rows of a series ``T`` are followed by those of its points, ``T[0]`` and so on.
 
         Examples
         --------
@@ -193,10 +194,13 @@ class Result:
 
         Parameters
         ----------
-        kind : {"ranking", "morris", "effects", "mapping", "costs", "distribution"}, optional
-            Bars with intervals; σ against μ*; the correlated against the uncorrelated effect; the
-            ranges that `factor_mapping` found; the costs of fixing against the threshold; or the
-            output's histogram. The default is the ranking, or else what the method is about.
+        kind : str, optional
+            ``"ranking"`` (bars with intervals), ``"morris"`` (σ against μ*), ``"effects"`` (the
+            correlated against the uncorrelated effect), ``"mapping"`` (the ranges that
+            `factor_mapping` found), ``"costs"`` (of fixing, against the threshold) or
+            ``"distribution"`` (the output's histogram). A series has ``"curve"``, its fan chart, in
+            place of the last, and ``"shares"``, each input's measure along it. The default is the
+            ranking, or else what the method is about.
         output : str, optional
             The name of the output; by default the first.
         measure : str, optional
@@ -303,7 +307,7 @@ class Result:
         Parameters
         ----------
         output : str, optional
-            The name of one output; by default all.
+            The name of one output; by default all. A series gives the rows of each of its points.
         quantiles : float or sequence of float, default ()
             Further quantiles, as probabilities between 0 and 1.
         above : float or sequence of float, default ()
@@ -493,9 +497,9 @@ def statistics_of(
     return statistics(findings_of(result), outputs, bootstrap, quantiles, above)
 
 
-def rows_of(result: Result) -> Iterator[tuple[Any, ...]]:
-    """The rows of the tidy table."""
-    for output in findings_of(result).layout.with_points(result.outputs):
+def rows_of(result: Result, outputs: Sequence[str] | None = None) -> Iterator[tuple[Any, ...]]:
+    """The rows of the tidy table: those of some outputs, or of all and their points."""
+    for output in outputs or findings_of(result).layout.with_points(result.outputs):
         for e in estimates_of(result, output):
             for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
                 yield output, name, e.effect.value, e.measure.name, *numbers

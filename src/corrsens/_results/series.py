@@ -14,6 +14,8 @@ _POINT = re.compile(r"(.+)\[ *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *\]")
 # Both ours, as ratios of the longest step to the shortest. The first allows for printed abscissae,
 # and the second for the steps 1, 2, 5, 10, ...
 _EVEN, _GEOMETRIC = 1.01, 1.5
+# Ours, by judgement: a note holds for a series if its points have this share of the variance.
+NOTABLE_SHARE = 0.25
 
 
 def split_point(name: str) -> tuple[str, float] | None:

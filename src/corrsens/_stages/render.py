@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 import jinja2
+import numpy as np
 from matplotlib.figure import Figure
 
 from corrsens._errors import collecting_notes
-from corrsens._files.arrays import load_arrays
 from corrsens._files.atomic import csv_text, write_csv, write_text
 from corrsens._files.ledger import Ledger
 from corrsens._files.results import load_result
@@ -23,7 +23,7 @@ from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.latex import measures_table
 from corrsens._results import decisions
-from corrsens._results.distribution import Statistic, tail_notes
+from corrsens._results.distribution import Statistic, tail_notes, widest_point
 from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 from corrsens._stages.settings import RenderSettings
 from corrsens._version import __version__
@@ -33,6 +33,8 @@ _NO_DRAWS = (
     "report.quantiles and report.above have no answer: these runs are no sample of the inputs' "
     "joint distribution. Use the method propagation."
 )
+# In a process that draws, the result to draw.
+_INHERITED: list[Result] = []
 
 
 def render(
@@ -52,7 +54,9 @@ def render(
 
     The LaTeX tables and the figures vary with the method, so no rule names them.
     """
-    found, runs, asked = load_result(result), load_arrays(outputs), settings.report
+    found, asked = load_result(result), settings.report
+    with np.load(outputs, allow_pickle=False) as arrays:  # Not the values, which can be huge.
+        runs = {key: arrays[key] for key in ("notes", "failed", "failures") if key in arrays}
     findings, stems = findings_of(found), file_stems(found.outputs)
     threshold = findings.verified.threshold if findings.verified else asked.threshold
     files = {
@@ -64,8 +68,9 @@ def render(
     notes = [*runs["notes"].tolist(), *found.notes]
     # Drawing takes most of a quick study's time. A process more than cores evens out their ends.
     context = multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(min(len(wanted), cores + 1), context) as pool:
-        drawn = pool.map(partial(_draw, found, threshold), wanted)
+    # The forks inherit the result, which would take long to send with each figure.
+    with ProcessPoolExecutor(min(len(wanted), cores + 1), context, _inherit, (found,)) as pool:
+        drawn = pool.map(partial(_draw, threshold), wanted)
         for (output, kind), (pdf, png, on_figure) in zip(wanted, drawn, strict=True):
             files[home / f"figures/{stems[output]}-{kind}.pdf"] = pdf
             files[home / f"figures/{stems[output]}-{kind}.png"] = png
@@ -86,7 +91,8 @@ def render(
         write_csv(path, decisions.Verdict._fields, rows)
     for path in fixed:
         write_text(path, fixed_entry(found))
-    shown = [row for row in distribution if row.output in pictures]
+    points = {output: widest_point(findings, output) for output in pictures}
+    shown = [row for row in distribution if row.output in points.values()]
     said = answer(
         found, threshold=threshold, variance_target=asked.variance_target, distribution=shown
     )
@@ -100,6 +106,7 @@ def render(
         is_search=findings.verified is not None,
         deciding=decisions.deciding_outputs(findings) if said.verdicts else {},
         distribution=shown,
+        points=points,
         notes=[*settings.notes, *notes],
         headings=HEADINGS,
         pictures=pictures,
@@ -116,13 +123,15 @@ def render(
     return list(files)
 
 
-def _draw(
-    result: Result, threshold: float, figure_of: tuple[str, str]
-) -> tuple[bytes, bytes, list[str]]:
+def _inherit(result: Result) -> None:
+    _INHERITED.append(result)
+
+
+def _draw(threshold: float, figure_of: tuple[str, str]) -> tuple[bytes, bytes, list[str]]:
     """The figure of an output and a kind, as PDF and PNG, and the notes on it."""
     output, kind = figure_of
     with collecting_notes() as notes, style.styled():
-        figure = plots.draw(Figure(), result, kind, output, threshold=threshold)
+        figure = plots.draw(Figure(), _INHERITED[-1], kind, output, threshold=threshold)
         return style.as_bytes(figure, "pdf"), style.as_bytes(figure, "png"), notes
 
 
