@@ -61,19 +61,37 @@ def _scaled(method: str, k: int, blocks: int) -> Work:
     return work
 
 
+def _series(points: int) -> Work:
+    import corrsens as cs
+
+    inputs = cs.Inputs.normal(np.zeros(10), np.eye(10))
+    slopes = np.sin(np.outer(np.arange(1, 11), np.linspace(0, 9, points)))
+
+    def work() -> int:
+        plan = cs.plan_sobol(inputs, 1024, rng=0)
+        shares = plan.analyze({"T": plan.points @ slopes}, bootstrap=100).fixing()
+        exact = np.sum(slopes**2, axis=1) / np.sum(slopes**2)
+        assert np.allclose(shares["share"], np.sort(exact)[::-1], atol=0.01)
+        return plan.points.nbytes
+
+    return work
+
+
 def scaling() -> Rows:
     yield ["Correlated inputs, 100 resamples", "Blocks", "Points", "Time", "Peak memory"]
     sizes = [
         (m, 30, r) for m in ("radial screening", "trajectories", "Sobol'") for r in (4000, 40_000)
     ]
-    for method, k, blocks in [
-        *sizes,
-        ("radial screening", 100, 1000),
-        ("radial screening", 1000, 50),
-    ]:
-        seconds, megabytes, size = timed(partial(_scaled, method, k, blocks))
+    sizes += [("radial screening", 100, 1000), ("radial screening", 1000, 50)]
+    cases = [(f"{m}, k = {k:,}", r, partial(_scaled, m, k, r)) for m, k, r in sizes]
+    cases += [
+        (f"Sobol', k = 10 independent, a series of {n:,} points", 1024, partial(_series, n))
+        for n in (500, 5000)
+    ]
+    for name, blocks, tool in cases:
+        seconds, megabytes, size = timed(tool)
         yield [
-            f"{method}, k = {k:,}",
+            name,
             f"{blocks:,}",
             f"{size / 1e6:.0f} MB",
             duration(seconds),
