@@ -183,6 +183,8 @@ ESTIMATES = {
     "esttab": (ESTTAB, PLAIN),
     "esttab with semicolons": (ESTTAB.replace('",="', '";="'), PLAIN),
     "esttab saved again": (ESTTAB.replace('="', '"'), PLAIN),
+    "esttab plain": (",est1\n,b/t\nage,1.5\n,7.5\nhours,-.7\n,-2\n_cons,3.2\n,6\nN,74\n", PLAIN),
+    "R from a web page": (R_TABLE.replace(" ", "\xa0"), FORMULA),
     "esttab wide": (ESTTAB.replace('*"\n="",', '*",'), PLAIN),
     "esttab with equations": (
         ESTTAB.replace('="age"', '="work",=""\n="2.town"')
@@ -203,6 +205,10 @@ COVARIANCES = {
     "estat vce": (VCE, FACTORS),
     "R": (R_VCOV, ["(Intercept)", "poly(x, 2)1", "z"]),
     "NONMEM": (nonmem(COVARIANCE), THETAS),
+    "two levels in two orders": (
+        pd.DataFrame(COVARIANCE, INDEX, INDEX).iloc[:, ::-1].to_csv(),
+        LEVELS,
+    ),
     "PEST": (PEST, ["a", "b", "c"]),
     "PEST with two lists": (
         "3 3 2\n-.03 .04 .006\n-.012 .006 .09\n.25 -.03 -.012\n"

@@ -14,6 +14,7 @@ from corrsens._readers.table import Text
 
 def estimates(file: Text) -> Table | None:
     """The columns ``name`` and ``mean``, if a known program wrote the file."""
+    file = _plain_spaces(file)
     for program in (nonmem, pest, stata, esttab, statsmodels, r):
         if (table := program.estimates(file)) is not None:
             return table
@@ -22,6 +23,7 @@ def estimates(file: Text) -> Table | None:
 
 def matrix(file: Text, names: Sequence[str], *, unit_diagonal: bool) -> Matrix | None:
     """A matrix with its labels spelled as `names`, if a known program wrote the file."""
+    file = _plain_spaces(file)
     return (
         nonmem.matrix(file, unit_diagonal=unit_diagonal)
         or pest.matrix(file)
@@ -29,3 +31,8 @@ def matrix(file: Text, names: Sequence[str], *, unit_diagonal: bool) -> Matrix |
         or pandas.matrix(file, names)
         or r.matrix(file)
     )
+
+
+def _plain_spaces(file: Text) -> Text:
+    """Output that is copied from a web page or a mail has no-break spaces."""
+    return file._replace(lines=[line.replace("\xa0", " ") for line in file.lines])

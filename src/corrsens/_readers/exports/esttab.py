@@ -7,7 +7,8 @@ from corrsens._readers.exports.common import Row, fault, say_rounded, say_skippe
 from corrsens._readers.table import Text
 
 _QUOTED = re.compile(r'\s*="[^"]*"([,;\t])="')
-_NUMBERED = re.compile(r'\s*(?:"")?([,;\t])"?\(1\)"?([,;\t].*)?\s*')  # as a spreadsheet saves it
+# The head of the first column, as a spreadsheet saves it, or as the option `plain` writes it.
+_NUMBERED = re.compile(r'\s*(?:"")?([,;\t])\s*"?(\(1\)|b/(t|z|p|se))"?\s*([,;\t].*)?')
 _BRACKETED = re.compile(r"[(\[].*[)\]]\**")
 _STARS = re.compile(r"\s*(\*+|\+)$")
 _STATISTICS = re.compile(
@@ -20,14 +21,16 @@ _TRANSFORMED = re.compile(r"(Exponentiated|Standardized beta) coefficients")
 
 def estimates(file: Text) -> Table | None:
     """The coefficients of one model, without their stars, their statistics and the footer."""
-    marks = (_QUOTED.match(line) or _NUMBERED.fullmatch(line) for line in file.lines)
+    # A CSV library that saves the file again puts its own quotes around each cell.
+    lines = [re.sub(r'"=""([^"]*)"""', r'="\1"', line) for line in file.lines]
+    marks = (_QUOTED.match(line) or _NUMBERED.fullmatch(line) for line in lines)
     if not (mark := next(filter(None, marks), None)):
         return None
     rows = []
-    for n, line in enumerate(file.lines):
+    for n, line in enumerate(lines):
         if transformed := _TRANSFORMED.search(line):
             raise fault(file, n, f"{transformed[0]} are not those of e(V); export e(b) itself")
-        if cells := split(re.sub(rf'(^\s*|{mark[1]})="', r'\1"', line), mark[1]):
+        if cells := split(re.sub(rf'((?:^|{mark[1]}) *)="', r'\1"', line), mark[1]):
             rows.append(Row(n, cells[0], [_STARS.sub("", cell) for cell in cells[1:]]))
     for row in rows:
         if sum(map(is_number, row.cells)) > 1 or (not row.label and "(2)" in row.cells):

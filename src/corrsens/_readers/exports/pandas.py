@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from corrsens._readers.cells import split
 from corrsens._readers.exports.common import Matrix, Row, is_blank, is_value, say_skipped, table_of
 from corrsens._readers.table import Text
-from corrsens._readers.text import is_comment, respelled
+from corrsens._readers.text import folded, is_comment, respelled
 
 
 def joined(categories: Sequence[str], names: Sequence[str]) -> list[str]:
@@ -27,24 +27,32 @@ def matrix(file: Text, names: Sequence[str]) -> Matrix | None:
         lines = [split(file.lines[n], separator) for n in filled]
         body = [i for i, cells in enumerate(lines) if _is_row(cells)]
         own = [lines[i][1] for i in body if i > 1]
-        below = next((i for i, cells in enumerate(lines) if i and own and cells[2:] == own), None)
+        below = next((i for i, cells in enumerate(lines) if i and _agree(cells[2:], own)), None)
         if below is None:
             continue
         body = [i for i in body if i > below]
         labels = joined([lines[i][0] for i in body], [lines[i][1] for i in body])
         above = lines[below - 1][2:] + [""] * len(own)
-        if labels != joined(above[: len(own)], own):
+        header = respelled(joined(above[: len(own)], lines[below][2:]), labels)
+        if not _agree(header, labels):
             continue
         # Estimates whose names do not repeat are known by those alone.
         if len(set(own)) == len(own) and set(respelled(labels, names)) & set(names) <= set(own):
-            labels = own
+            labels, header = own, lines[below][2:]
         rows = [Row(filled[i], label, lines[i][2:]) for i, label in zip(body, labels, strict=True)]
         used = {filled[i] for i in (below - 1, below, *body)}
         if len(lines[below + 1]) <= 2:
             used.add(filled[below + 1])
         say_skipped(file, used)
-        return Matrix(table_of(file, labels, rows))
+        return Matrix(table_of(file, header, rows))
     return None
+
+
+def _agree(header: list[str], labels: list[str]) -> bool:
+    """Whether a header has the labels of the rows, in any order."""
+    if not labels or len(header) != len(labels):
+        return False
+    return sorted(map(folded, header)) == sorted(map(folded, labels))
 
 
 def _is_row(cells: list[str]) -> bool:

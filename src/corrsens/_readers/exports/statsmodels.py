@@ -18,7 +18,8 @@ from corrsens._readers.text import is_comment, say
 
 _HEADER = re.compile(
     r'(?P<corner>[^,;]*?)[\s,;"]*(?<!\w)(?P<heads>(coef|Coef\.)(?P<between>[\s,;"]+)'
-    r"(std err|Std\.Err\.).*)"
+    r"(std err|Std\.Err\.).*)",
+    re.IGNORECASE,
 )
 _FIT = re.compile(r'[\s"]*(converged|[A-Z])[-\w .()]*:([\s,;"].*)?')  # as in "Df Model:   3"
 _FURNITURE = rf"{_FIT.pattern}|.*\bResults\b.*|[,\s]*- [-\d]+[,\s]*"  # The last ends a sample.
@@ -60,16 +61,16 @@ def estimates(file: Text) -> Table | None:
 def _row(file: Text, n: int, header: re.Match[str]) -> Row:
     """A row's name and estimate. Cells are counted from the right, as a name may hold commas."""
     separator = next((sign for sign in "\t;," if sign in header["between"]), None)
-    count = len(header["heads"].replace("std err", "se").split(separator))
+    count = len(header["heads"].lower().replace("std err", "se").split(separator))
     line = file.lines[n]
     if separator is None and re.search(r" (Var|Cov)( +\S+){2}\s*$", line):
         count = 2  # A variance has no test.
     name, *cells = (cell.strip() for cell in line.rsplit(separator, count))
-    if len(cells) < count or not all(is_value(cell.strip('"')) for cell in cells):
+    if len(cells) < count or not all(is_value(cell.strip('" ')) for cell in cells):
         found = " ".join(line.split())[:80]
         raise fault(file, n, f"expected a name and {count} numbers, but found {found!r}")
     if name.startswith('"') and name.endswith('"'):
-        name = name[1:-1].replace('""', '"')
+        name = name[1:-1].replace('""', '"').strip()
     if "=" in header["corner"]:
         name = f"{header['corner'].partition('=')[2].strip()}.{name}"
-    return Row(n, name, [cells[0].strip('"')])
+    return Row(n, name, [cells[0].strip('" ')])
