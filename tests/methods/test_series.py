@@ -186,3 +186,11 @@ def test_outputs_selects_or_renames_a_series_or_a_point():
             assert plan.analyze(given, outputs=names).outputs == tuple(names)
     with pytest.raises(cs.CorrsensError, match=r"output 'T' .* not \(5, 80\)"):
         plan.analyze({"T": y["T"].T})
+
+
+@ignoring_notes
+def test_a_lone_point_is_an_ordinary_output():
+    plan = cs.plan_sobol(INPUTS, 16, rng=0)
+    a, b, _ = plan.points.T
+    assert plan.analyze({"a[1]": a, "b[1]": b}, outputs=["a", "b"]).outputs == ("a", "b")
+    assert plan.analyze({"a": a[:, None], "b": b}, outputs=["b", "a"]).outputs == ("b", "a")

@@ -11,7 +11,7 @@ from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numb
 from corrsens._errors import CorrsensError, listing
 from corrsens._outputs.rounding import output_range
 from corrsens._outputs.row_labels import is_reordered, row_labels
-from corrsens._results.series import Layout, layout_of, split_point
+from corrsens._results.series import Layout, layout_of
 
 # Outputs are analysed in batches whose arrays have about this many cells (2 MB).
 _CELLS = 2**18
@@ -141,7 +141,7 @@ def _with_series(
                 f"series, one row for each run, not {values.shape}"
             )
         blocks.append(values.reshape(runs, -1))
-        entries.append((str(key), values.shape[1] if values.ndim == 2 else None))
+        entries.append((str(key), values.shape[1] if values.size > runs else None))
     table, names = blocks[0] if len(blocks) == 1 else np.hstack(blocks), columns_of(tuple(entries))
     if wanted is None or _with_points(wanted, names) == names:
         return table, names
@@ -160,13 +160,11 @@ def columns_of(entries: tuple[tuple[str, int | None], ...]) -> tuple[str, ...]:
 
 def _with_points(wanted: Sequence[str], own: Sequence[str]) -> tuple[str, ...]:
     """Spell out the names that select or rename a whole series."""
-    columns = set(own)
+    series_of = layout_of(tuple(own)).series_of
     points: dict[str, list[str]] = {}
     for name in own:
-        found = split_point(name)
-        stem = found[0] if found and found[0] not in columns else name
-        points.setdefault(stem, []).append(name)
-    if set(wanted) & {*columns, *points} or len(wanted) != len(points) or len(wanted) == len(own):
+        points.setdefault(series_of.get(name, name), []).append(name)
+    if set(wanted) & {*own, *points} or len(wanted) != len(points):
         return as_names(
             [column for name in wanted for column in points.get(name, [name])], "outputs"
         )
