@@ -156,3 +156,10 @@ def test_the_search_fixes_a_correlated_group_that_cancels():
 def test_the_rotated_scheme_refuses_correlated_groups():
     with pytest.raises(cs.CorrsensError, match="scheme 'shared'"):
         cs.plan_screening(grouped_linear()[0], scheme="rotated")
+
+
+@ignoring_notes
+def test_a_large_count_may_be_correlated():
+    inputs = cs.Inputs([stats.poisson(1e4), stats.norm(0, 100)], {("x1", "x2"): 0.6})
+    result = cs.plan_screening(inputs, N, rng=0).run(lambda x: x.sum(axis=1))
+    assert_near(result, "total_order", 0.2, 0.2 * ERROR, "uncorrelated")

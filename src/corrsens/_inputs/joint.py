@@ -147,7 +147,8 @@ class Joint(Structure):
         """
         instead = "fixing (plan_fixing), find_fixable or propagation, which need no conditioning"
         names = np.array(self.names)
-        if (found := self.discrete & self.linked & self.linked_factors[self.factor_of]).any():
+        coarse = np.array([marginal.coarse for marginal in self.marginals])
+        if (found := coarse & self.linked & self.linked_factors[self.factor_of]).any():
             raise CorrsensError(
                 f"{method} cannot condition on {listing(names[found])}, which is both discrete and "
                 f"correlated; put it in one group with all the inputs that it is linked to, or use "

@@ -53,6 +53,15 @@ class Marginal(ABC):
         return self.support[0] == self.support[1]
 
     @property
+    def coarse(self) -> bool:
+        """Whether it is discrete with so few values that two of its percentiles are equal.
+
+        The limit is ours. Below it, a value tells all but about 1e-4 of its score's variance.
+        """
+        percentiles = np.arange(1, 100) / 100
+        return self.discrete and bool((np.diff(self.from_unit(percentiles)) == 0).any())
+
+    @property
     def nominal(self) -> float:
         """The median, or the likeliest category."""
         return float(self.from_unit(np.array([0.5]))[0])
