@@ -89,6 +89,12 @@ def test_mistakes_are_named(text, cause, tmp_path):
         study(tmp_path, normals(*"abc") + text)
 
 
+@pytest.mark.parametrize("text", ["data: runs.csv\nmethod: delta", "method: factor_mapping"])
+def test_categories_are_refused_where_they_would_be_taken_for_numbers(text, tmp_path):
+    with pytest.raises(cs.CorrsensError, match="categories of 'soil'"):
+        study(tmp_path, KINDS + text)
+
+
 def test_the_nearest_matrix_is_noted(tmp_path):
     pairs = "correlation: [[a, b, 0.97], [a, c, 0.87], [b, c, 0.72]]\nnearest_correlation: true"
     (note,) = study(tmp_path, normals(*"abc") + pairs).notes

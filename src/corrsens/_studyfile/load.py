@@ -8,7 +8,7 @@ from typing import Any
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._files.checksum import checksum
-from corrsens._inputs.inputs import joint_of, warn_of_held
+from corrsens._inputs.inputs import joint_of, labels_of_inputs, warn_of_held
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Method, checked_runs
 from corrsens._methods.registry import METHODS, make_method
@@ -143,6 +143,14 @@ def resolve(
             described = _required(described)
             inputs = make_inputs(described)
         warn_of_held(inputs)
+        if file.data is not None and (labelled := labels_of_inputs(inputs)):
+            # A label such as 2 would be taken for a position.
+            raise source.fault(
+                ("data",),
+                f"a table of runs cannot hold the categories of "
+                f"{listing(inputs.names[i] for i in labelled)}; number them in the table, and "
+                f"declare the input as integer or list the inputs by name only",
+            )
         with source.at("method"):
             runs, joint, names = checked_runs(inputs, method), joint_of(inputs), list(inputs.names)
         if file.model and with_model:
