@@ -74,6 +74,23 @@ def test_each_run_gets_its_own_values_and_labels(kind, tmp_path):
     assert not list(tmp_path.rglob("marker"))
 
 
+def test_curves_with_uneven_steps_are_stored_whole_and_can_be_reduced(tmp_path):
+    model = {"command": "cp in/deck.txt {output}", "templates": ["in/deck.txt"]}
+    write(tmp_path, model, {"a": UNIT}, outputs=["T"])
+    (tmp_path / "in/deck.txt").write_text("-1 0\n{{ a }} 2\n2 0\n")
+    said = corrsens("run", "study.yaml", cwd=tmp_path, fails=True)
+    assert "the series 'T' has other abscissae" in said
+
+    with (tmp_path / "study.yaml").open() as file:
+        study = json.load(file) | {"reduce": ["argmax", "integral"]}
+    (tmp_path / "study.yaml").write_text(json.dumps(study))
+    corrsens("run", "study.yaml", cwd=tmp_path)
+    points, names, y = stored(tmp_path)
+    assert len(points) == 32
+    assert names == ["T_argmax", "T_integral"]
+    np.testing.assert_allclose(y, np.column_stack([points, np.full(32, 3)]))
+
+
 def test_check_reports_on_the_nominal_point_and_leaves_nothing(tmp_path):
     command = f"{PYTHON} solver.py > {{output}} && touch solver.log"
     write(tmp_path, MODELS["deck"] | {"command": command})

@@ -83,6 +83,11 @@ def _columns(outputs: tuple[str, ...] | None, names: tuple[str, ...]) -> dict[st
         return {names[n]: n for name in wanted for n in sorted(places[name])}
     if names == output_names(len(wanted)) and not set(wanted) & set(names):
         return {name: n for n, name in enumerate(outputs)}
+    # Curves from a file without a header are named in the same way.
+    stems = [name.partition("[")[0] for name in names]
+    unnamed = dict(zip(output_names(len(outputs)), outputs, strict=True))
+    if set(stems) == unnamed.keys() and not set(wanted) & places.keys():
+        return {name.replace(stems[n], unnamed[stems[n]], 1): n for n, name in enumerate(names)}
     raise CorrsensError(f"outputs lists {listing(wanted)}, but the model gives {listing(names)}")
 
 

@@ -19,6 +19,7 @@ from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
 from corrsens._readers.runs import read_data, read_outputs
 from corrsens._readers.table import read_table
+from corrsens._results.series import split_point
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Failure, Index, Runs
 from corrsens._stages.settings import CollectSettings
@@ -133,13 +134,27 @@ def _joined(
         these, values = selection.apply(columns, raw)
         if not names:
             names, y, first = these, np.full((len(runs), len(these)), np.nan), runs[rows[0]]
-        if set(these) != set(names):
-            raise CorrsensError(
-                f"run {first} gave the outputs {listing(names)}, but run {runs[rows[0]]} gave "
-                f"{listing(these)}; set `outputs` or `reduce` to say what to analyse"
-            )
-        y[rows] = values[:, [these.index(name) for name in names]]
+        if these != names:
+            _require_same_outputs(names, these, first, runs[rows[0]])
+            place = {name: n for n, name in enumerate(these)}
+            values = values[:, [place[name] for name in names]]
+        y[rows] = values
     return names, y
+
+
+def _require_same_outputs(names: list[str], others: list[str], run: int, other_run: int) -> None:
+    points = [split_point(name) for name in sorted(set(names) ^ set(others))]
+    if points and all(points):
+        series = list(dict.fromkeys(point[0] for point in points if point))
+        raise CorrsensError(
+            f"the series {listing(series)} has other abscissae in run {other_run} than in run "
+            f"{run}, and points are never interpolated; write it on a fixed grid, or set `reduce`"
+        )
+    if points:
+        raise CorrsensError(
+            f"run {run} gave the outputs {listing(names)}, but run {other_run} gave "
+            f"{listing(others)}; set `outputs` or `reduce` to say what to analyse"
+        )
 
 
 def stored_outputs(runs: Runs, index: Index) -> tuple[list[str], Floats]:
