@@ -7,6 +7,8 @@ from support import assert_near, ignoring_notes, numbers, random_correlation, va
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of
+from corrsens._reports.follow_up import fixed_entry
+from corrsens._reports.labels import leading_measure
 
 SOIL = cs.Categorical(["clay", "loam", "sand"], [0.2, 0.3, 0.5])
 MIXED = cs.Inputs(
@@ -163,3 +165,15 @@ def test_a_large_count_may_be_correlated():
     inputs = cs.Inputs([stats.poisson(1e4), stats.norm(0, 100)], {("x1", "x2"): 0.6})
     result = cs.plan_screening(inputs, N, rng=0).run(lambda x: x.sum(axis=1))
     assert_near(result, "total_order", 0.2, 0.2 * ERROR, "uncorrelated")
+
+
+def test_a_fixed_category_is_written_as_its_label():
+    inputs = cs.Inputs({"z": stats.norm(), "soil": SOIL, "code": cs.Categorical(["007", "010"])})
+    result = cs.find_fixable(lambda x: x[:, 0], inputs.fix({"code": "010"}))
+    assert fixed_entry(result) == 'fixed:\n  code: "010"\n  soil: sand\n'
+
+
+def test_inputs_with_a_category_are_ranked_by_a_measure_that_it_has():
+    inputs = cs.Inputs([SOIL, stats.norm(), stats.norm()], {("x2", "x3"): 0.5})
+    result = cs.plan_screening(inputs, rng=0).run(lambda x: x.sum(axis=1))
+    assert leading_measure(result, "y").name == "total_order"

@@ -122,3 +122,14 @@ def test_intervals_hold_the_truth_behind_an_autocorrelated_chain():
         for seed in range(100)
     ]
     assert_covers(results, "fixing_error", [0.8, 0.2])
+
+
+@ignoring_notes
+def test_the_distribution_allows_for_an_autocorrelated_chain():
+    truth, covered = pd.Series({"mean": 0, "sd": 1, "q0.5": 0, "p>0": 0.5}), []
+    for seed in range(100):
+        plan = cs.plan_propagation(cs.Inputs.from_draws(chain(2000, 1, 0.9, seed)), rng=seed)
+        frame = plan.run(lambda x: x[:, 0], bootstrap=50).distribution(above=0)
+        frame = frame.set_index("statistic").loc[truth.index]
+        covered.append((frame["low"] <= truth) & (truth <= frame["high"]))
+    assert (np.mean(covered, axis=0) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 100)).all()

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from corrsens._arrays import Floats, Seed, as_generator, as_names
 from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, listing
-from corrsens._inputs.inputs import Inputs, joint_of, with_fixed, without_fixed
+from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
 from corrsens._outputs.mismatch import is_sorted, sorted_note
@@ -269,7 +269,7 @@ class Plan:
         settings = dataclasses.asdict(method) | {"runs": len(x), "dropped_blocks": dropped}
         settings |= finite_draws.size_settings(joint)
         if self._inputs._fixed:
-            settings["fixed"] = self._inputs._fixed
+            settings["fixed"] = shown_values(self._inputs, self._inputs._fixed)
         return make_result(findings, method.name, resampling, settings)
 
     def run(self, model: Callable[[Floats], ArrayLike], **options: Any) -> Result:

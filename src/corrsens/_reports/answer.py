@@ -32,7 +32,7 @@ class Answer(NamedTuple):
     # By verdict; empty where the method cannot tell what may be fixed.
     verdicts: dict[str, list[decisions.Verdict]]
     # The members of a verified set, with the values to fix them at.
-    values: dict[str, float]
+    values: dict[str, float | str]
     sentences: list[str]
     next_steps: list[str]
 
@@ -42,7 +42,8 @@ class Answer(NamedTuple):
 
     def as_text(self) -> str:
         lines = [self.headline]
-        lines += [f"  {name} = {value:.6g}" for name, value in self.values.items()][:_MOST_NAMES]
+        for name, value in list(self.values.items())[:_MOST_NAMES]:
+            lines.append(f"  {name} = {value if isinstance(value, str) else format(value, '.6g')}")
         if len(self.values) > _MOST_NAMES:
             lines.append(f"  and {len(self.values) - _MOST_NAMES} more")
         for verdict, rows in self.verdicts.items():

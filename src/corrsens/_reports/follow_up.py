@@ -10,14 +10,18 @@ from corrsens._results.result import Result, findings_of
 def fixed_entry(result: Result) -> str:
     """YAML that holds the inputs that were fixed already, and those that the search verified."""
     verified = findings_of(result).verified
-    values: Mapping[str, float] = {
+    values: Mapping[str, float | str] = {
         **result.settings.get("fixed", {}),
         **(verified.values if verified else {}),
     }
     if not values:
         return "fixed: {}\n"
-    lines = [f"  {_key(name)}: {float(value)!r}\n" for name, value in values.items()]
+    lines = [f"  {_key(name)}: {_value(value)}\n" for name, value in values.items()]
     return "".join(["fixed:\n", *lines])
+
+
+def _value(value: float | str) -> str:
+    return _key(value) if isinstance(value, str) else repr(float(value))
 
 
 def _key(name: str) -> str:

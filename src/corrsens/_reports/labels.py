@@ -32,6 +32,10 @@ _RANKED_BY = (measures.TOTAL_ORDER, measures.MU_STAR_NORMALIZED, measures.DERIVA
 def leading_measure(result: Result, output: str) -> Measure:
     estimates = estimates_of(result, output)
     present = [estimate.measure for estimate in estimates]
+    # A category has no μ*, and would come last however much it matters.
+    mu_stars = [each.value for each in estimates if each.measure == measures.MU_STAR_NORMALIZED]
+    if measures.TOTAL_ORDER in present and np.isnan(mu_stars).any():
+        return measures.TOTAL_ORDER
     # Both total indices of a strongly correlated input can be small although it matters.
     if estimates[0].effect is not Effect.PLAIN and measures.MU_STAR_NORMALIZED in present:
         return measures.MU_STAR_NORMALIZED

@@ -1,6 +1,7 @@
 """The outputs' distributions, from (outputs, n) values at independent draws of the inputs."""
 
 import bisect
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -37,8 +38,13 @@ def statistics(
     bootstrap: Bootstrap,
     quantiles: Sequence[float] = (),
     above: Sequence[float] = (),
+    effective_draws: float | None = None,
 ) -> list[Statistic]:
-    """The moments, the usual and the further `quantiles`, and the probabilities to be `above`."""
+    """The moments, the usual and the further `quantiles`, and the probabilities to be `above`.
+
+    Where the inputs come from a table that is worth so many `effective_draws`, its error adds to
+    that of the n runs, which then count as 1 / (1/n + 1/effective_draws).
+    """
     if findings.draws is None:
         raise CorrsensError(
             "these runs are no sample of the inputs' joint distribution, so they do not show the "
@@ -53,6 +59,7 @@ def statistics(
     names = ["mean", "sd", "skewness"]
     names += [f"q{_plain(level)}" for level in levels] + [f"p>{_plain(each)}" for each in limits]
     n, tail = findings.draws.shape[1], (1 - bootstrap.confidence) / 2
+    worth = n if effective_draws is None else max(1, int(1 / (1 / n + 1 / effective_draws)))
     resamples, size = bootstrap.over(n), max(1, _CELLS // max(n, bootstrap.resamples))
     outputs, rows = findings.layout.columns_of(outputs), []
     for start in range(0, len(outputs), size):
@@ -60,8 +67,11 @@ def statistics(
         y = findings.draws[[findings.position[output] for output in batch]]
         ordered = np.sort(y, axis=1)
         columns = _moments(y, resamples, tail)
-        columns += [_quantile(ordered, level, tail) for level in levels]
-        columns += [_exceedance(y, limit, tail) for limit in limits]
+        if worth < n:
+            columns = [each[0] + (each - each[0]) * (n / worth) ** 0.5 for each in columns]
+            columns[1] = np.maximum(columns[1], 0)  # The lower end of the sd.
+        columns += [_quantile(ordered, level, tail, worth) for level in levels]
+        columns += [_exceedance(y, limit, tail, worth) for limit in limits]
         numbers = np.array(columns).transpose(2, 0, 1)  # (outputs, statistics, 3)
         if not bootstrap.resamples:
             numbers[..., 1:] = np.nan
@@ -177,23 +187,23 @@ def _studentized(draws: Floats, errors: Floats, n: int, tail: float) -> Floats:
     return np.stack([draws[0], draws[0] - below * error, draws[0] + over * error])
 
 
-def _quantile(ordered: Floats, level: float, tail: float) -> Floats:
+def _quantile(ordered: Floats, level: float, tail: float, n: int) -> Floats:
     """A quantile between two order statistics, which holds for any distribution.
 
     The number of draws below it is binomial (Hahn and Meeker 1991, section 5.2). Where the draws
-    are too few for an end, that is infinite.
+    are too few for an end, that is infinite. They are worth `n` independent ones.
     """
-    n, unbounded = ordered.shape[1], np.full(len(ordered), np.inf)
+    step, unbounded = (ordered.shape[1] + 1) / (n + 1), np.full(len(ordered), np.inf)
     first = bisect.bisect_right(range(n), tail, key=lambda count: bdtr(count, n, level)) - 1
     last = bisect.bisect_left(range(n), 1 - tail, key=lambda count: bdtr(count, n, level))
-    low = ordered[:, first] if first >= 0 else -unbounded
-    high = ordered[:, last] if last < n else unbounded
+    low = ordered[:, int((first + 1) * step) - 1] if first >= 0 else -unbounded
+    high = ordered[:, math.ceil((last + 1) * step) - 1] if last < n else unbounded
     return np.stack([np.quantile(ordered, level, axis=1), low, high])
 
 
-def _exceedance(y: Floats, limit: float, tail: float) -> Floats:
+def _exceedance(y: Floats, limit: float, tail: float, n: int) -> Floats:
     """The share of the draws above a limit, with Clopper and Pearson's (1934) interval."""
-    n, count = y.shape[1], np.sum(y > limit, axis=1)
+    count = np.sum(y > limit, axis=1) / (y.shape[1] / n)  # Among the n that they are worth.
     low = np.where(count > 0, betaincinv(count, n - count + 1, tail), 0)
     high = np.where(count < n, betaincinv(count + 1, n - count, 1 - tail), 1)
     return np.stack([count / n, low, high])

@@ -494,7 +494,8 @@ def statistics_of(
 ) -> list[Statistic]:
     """The rows of `Result.distribution`, at the result's own level of confidence."""
     bootstrap = Bootstrap(result.settings["bootstrap"], result.settings["confidence"])
-    return statistics(findings_of(result), outputs, bootstrap, quantiles, above)
+    effective_draws = result.settings.get("effective_draws")
+    return statistics(findings_of(result), outputs, bootstrap, quantiles, above, effective_draws)
 
 
 def rows_of(result: Result, outputs: Sequence[str] | None = None) -> Iterator[tuple[Any, ...]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 class VerifiedSet:
     """Inputs that can be fixed together. Its fields are plain, so that JSON can hold them."""
 
-    values: dict[str, float]  # Each member with its value; empty if nothing was verified.
+    values: dict[str, float | str]  # Each member with its value or label; perhaps none.
     threshold: float
     cost: float  # The fixing error of the whole set, for the output where it is largest.
     bound: float  # Its upper confidence bound.

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._inputs.inputs import Inputs, joint_of
+from corrsens._inputs.inputs import Inputs, joint_of, shown_values
 from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
@@ -91,7 +91,7 @@ def findings_of_search(
     deciding = int(np.where(varies, check.numbers[0], -1).argmax()) if check else 0
     of_set = zip(runs.outputs, check.numbers.T.tolist() if check else [], strict=False)
     findings.verified = VerifiedSet(
-        values=dict(fixed),
+        values=shown_values(inputs, dict(fixed)),
         threshold=float(threshold),
         cost=check.cost if check else 0.0,
         bound=check.bound if check else 0.0,

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
+from corrsens._inputs.inputs import Inputs, joint_of, shown_values, without_fixed
 from corrsens._methods import finite_draws
 from corrsens._methods.fixing.answer import costs_alone, findings_of_search
 from corrsens._methods.fixing.links import links_between
@@ -77,7 +77,7 @@ def search(
     counts = {"runs": len(runs), "rounds": runs.rounds, "dropped_blocks": runs.dropped}
     settings = dataclasses.asdict(method) | counts | finite_draws.size_settings(joint)
     if inputs._fixed:
-        settings["fixed"] = inputs._fixed
+        settings["fixed"] = shown_values(inputs, inputs._fixed)
     return make_result(findings, method.name, bootstrap, settings)
 
 
