@@ -1,6 +1,7 @@
 """The outputs' distributions, from (outputs, n) values at independent draws of the inputs."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -139,7 +140,8 @@ def _moments(y: Floats, resamples: Resamples, tail: float) -> list[Floats]:
     """The (3, outputs) mean, sd and skewness."""
     (z, mean, sd), n = _standardized(y), y.shape[1]
     # The moments about 0 of each resample, and from these those about its own mean.
-    a1, a2, a3, a4, a5, a6 = resamples.means(np.cumprod([z] * 6, axis=0)).swapaxes(0, 1)
+    powers = np.stack(list(itertools.accumulate([z] * 6, np.multiply)))
+    a1, a2, a3, a4, a5, a6 = resamples.means(powers).swapaxes(0, 1)
     m2 = a2 - a1**2
     m2 = np.where(m2 > 1e-12 * a2, m2, 0.0)  # Rounding leaves a trace in a constant resample.
     m3 = a3 - 3 * a1 * a2 + 2 * a1**3

@@ -71,14 +71,15 @@ def render(
     # The forks inherit the result, which would take long to send with each figure.
     with ProcessPoolExecutor(min(len(wanted), cores + 1), context, _inherit, (found,)) as pool:
         drawn = pool.map(partial(_draw, threshold), wanted)
+        distribution: list[Statistic] = []
+        if findings.draws is not None:  # Meanwhile, since for a long series it takes as long.
+            distribution = statistics_of(found, found.outputs, asked.quantiles, asked.above)
         for (output, kind), (pdf, png, on_figure) in zip(wanted, drawn, strict=True):
             files[home / f"figures/{stems[output]}-{kind}.pdf"] = pdf
             files[home / f"figures/{stems[output]}-{kind}.png"] = png
             pictures[output][kind] = base64.b64encode(png).decode()
             notes += on_figure
-    distribution: list[Statistic] = []
     if findings.draws is not None:
-        distribution = statistics_of(found, found.outputs, asked.quantiles, asked.above)
         files[home / "distribution.csv"] = csv_text(Statistic._fields, distribution).encode()
         notes += map(str, tail_notes(findings, found.outputs))
     elif asked.quantiles or asked.above:
