@@ -10,9 +10,7 @@ from corrsens._arrays import Floats, first_true
 from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._inputs.definite import REMEDY, checked, conflict, is_positive_definite, repaired
 from corrsens._inputs.marginals import Marginal, Normal, Uniform
-from corrsens._inputs.matrices import aligned, as_correlation, positions
-
-__all__ = ["KINDS", "aligned", "checked", "of_copula", "positions", "without_constants"]
+from corrsens._inputs.matrices import as_correlation
 
 KINDS = ("copula", "spearman", "pearson")
 # Ours: so many terms hold 99.9% of the variance of any usual marginal, which is checked for each.

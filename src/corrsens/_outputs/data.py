@@ -9,9 +9,9 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_floats, as_names, labels_of, numbered
 from corrsens._errors import CorrsensError, listing
-from corrsens._inputs.correlation import positions
 from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
 from corrsens._inputs.joint import Joint
+from corrsens._inputs.matrices import positions
 from corrsens._outputs.outputs import Outputs, as_outputs
 from corrsens._outputs.row_labels import is_reordered, row_labels
 from corrsens._outputs.rows import repeated_rows, serially_correlated

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from corrsens._arrays import numbered
 from corrsens._designs.blocks import require_levels
-from corrsens._inputs import correlation
+from corrsens._inputs.definite import checked
+from corrsens._inputs.matrices import aligned
 from corrsens._methods.plan import Method
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
@@ -34,7 +35,7 @@ def _three(values: list[float]) -> list[float]:
 
 
 def _correlation(rows: list[list[float]]) -> list[list[float]]:
-    correlation.checked(correlation.aligned(rows, INPUTS, "the matrix"), INPUTS, "the matrix")
+    checked(aligned(rows, INPUTS, "the matrix"), INPUTS, "the matrix")
     return rows
 
 
