@@ -1,6 +1,7 @@
 """The one exception and the one warning that users see, and the wording that messages share."""
 
 import difflib
+import inspect
 import math
 import numbers
 import warnings
@@ -68,6 +69,19 @@ class CorrsensWarning(UserWarning):
         ...
     corrsens._errors.CorrsensWarning: the group 'all' is ignored, since it holds every input
     """
+
+
+def warn(note: str) -> None:
+    """Issue a `CorrsensWarning` that points to the user's own line."""
+    warnings.warn(note, CorrsensWarning, stacklevel=_level_of_caller())
+
+
+def _level_of_caller() -> int:
+    """The stack level of the first frame outside this package, as seen from our caller."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith("corrsens."):
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 @contextmanager

@@ -1,12 +1,11 @@
 """Whether a matrix is a correlation matrix, how far rounding excuses it, and the nearest one."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from corrsens._arrays import Floats, first_true
-from corrsens._errors import CorrsensError, CorrsensWarning, listing
+from corrsens._errors import CorrsensError, listing, warn
 
 # Ours, on the scale of a correlation. A fault in symmetry or on the diagonal is rounding below the
 # first, which is 100 steps of single precision, and up to the second if it is in the last digit.
@@ -148,7 +147,7 @@ def repaired(matrix: Floats, names: Sequence[str], what: str) -> Floats:
         f"{valid[i, j]:.6g} in place of {matrix[i, j]:.6g}. That matrix is all but singular, so "
         f"some uncorrelated effects are near 0"
     )
-    warnings.warn(message, CorrsensWarning, stacklevel=2)
+    warn(message)
     return valid
 
 

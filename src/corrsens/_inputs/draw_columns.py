@@ -1,7 +1,6 @@
 """Which columns of a sampler's table are inputs, and in which order its rows were drawn."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrsens._arrays import Floats, Ints, as_floats, as_names, first_true, labels_of, numbered
-from corrsens._errors import CorrsensError, CorrsensWarning, listing, suggestion
+from corrsens._errors import CorrsensError, listing, suggestion, warn
 
 _LEAST_ROWS = 20  # Ours, by judgement.
 _CHAIN = re.compile(r"\.?chain(__)?|walker", re.IGNORECASE)
@@ -70,7 +69,7 @@ def chosen_heads(header: Sequence[str], wanted: Sequence[str] | None) -> dict[st
         heads = _chosen({head: head for head in skipped} | heads, as_names(wanted, "columns"))
     elif named := [head for head in skipped if head]:
         message = f"the draws' columns {listing(named)} are skipped as the sampler's own"
-        warnings.warn(message, CorrsensWarning, stacklevel=3)
+        warn(message)
     if not heads:
         raise CorrsensError("the draws have no column that is an input")
     return heads

@@ -1,7 +1,6 @@
 """The inputs of a model, as users declare them."""
 
 import copy
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -11,10 +10,10 @@ from numpy.typing import ArrayLike
 from corrsens._arrays import Floats, as_floats, as_mapping, as_names, labels_of, numbered
 from corrsens._errors import (
     CorrsensError,
-    CorrsensWarning,
     listing,
     require_between,
     suggestion,
+    warn,
 )
 from corrsens._inputs.correlation import of_copula
 from corrsens._inputs.definite import checked
@@ -338,7 +337,7 @@ class Inputs:
                 groups.setdefault(str(group), []).append(name)
         if k > 1 and [len(members) for members in groups.values()] == [k]:
             message = f"the group {listing(groups)} is ignored, since it holds every input"
-            warnings.warn(message, CorrsensWarning, stacklevel=2)
+            warn(message)
             groups = {}
         return cls(
             marginals,
@@ -487,7 +486,7 @@ def warn_of_held(inputs: Inputs) -> None:
         values = shown_values(inputs, {name: inputs._fixed[name] for name in inputs._held})
         held = listing((f"{name} = {value}" for name, value in values.items()), 30)
         message = f"an input without variance is held at its value, and gets no measures: {held}"
-        warnings.warn(message, CorrsensWarning, stacklevel=4)
+        warn(message)
 
 
 def marginals_of(inputs: Inputs) -> dict[str, Marginal]:

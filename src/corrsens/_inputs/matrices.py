@@ -1,13 +1,12 @@
 """Bringing a matrix, or pairs of inputs, into the order of the inputs."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from corrsens._arrays import Floats, as_floats, as_names, labels_of
-from corrsens._errors import CorrsensError, CorrsensWarning, listing, require_between, suggestion
+from corrsens._errors import CorrsensError, listing, require_between, suggestion, warn
 
 
 def as_correlation(given: Any, names: Sequence[str], what: str = "correlation") -> Floats:
@@ -63,7 +62,7 @@ def aligned(matrix: Any, names: Sequence[str], what: str, *, may_lack: bool = Fa
             further = [label for label in columns if label not in wanted]
             labels += further
             message = f"{what} also has {listing(further)}, which is no input and is left out"
-            warnings.warn(message, CorrsensWarning, stacklevel=3)
+            warn(message)
         elif may_lack and set(columns) < wanted:
             labels = list(columns)
         values = values[np.ix_(positions(rows, labels, what), positions(columns, labels, what))]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from corrsens._arrays import Floats, Seed, as_generator, as_names
 from corrsens._designs.blocks import Design
-from corrsens._errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
@@ -21,7 +21,7 @@ from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
-from corrsens._results.result import Result, make_result, warn
+from corrsens._results.result import Result, make_result
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000

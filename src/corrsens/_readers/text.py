@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._errors import CorrsensError, CorrsensWarning, listing
+from corrsens._errors import CorrsensError, listing, warn
 from corrsens._files.atomic import FORMULA_STARTS
 
 MOST_FILE_BYTES = 2 * 2**30  # Ours, since a file is read whole.
@@ -42,7 +41,7 @@ def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
 def say(path: Path, lines: Sequence[int], text: str) -> None:
     """Warn of something that a reader skipped or assumed, in these lines or in the whole file."""
     place = f", line{'s' if len(lines) > 1 else ''} {listing(lines, 5)}" if lines else ""
-    warnings.warn(f"{path}{place}: {text}", CorrsensWarning, stacklevel=2)
+    warn(f"{path}{place}: {text}")
 
 
 def parse_number(text: str) -> float | None:

@@ -1,13 +1,11 @@
 """The one result type."""
 
-import inspect
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from corrsens._arrays import as_floats
-from corrsens._errors import CorrsensError, CorrsensWarning, listing, require_choice
+from corrsens._errors import CorrsensError, listing, require_choice, warn
 from corrsens._results import decisions
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.caveats import caveats, on_verified_set
@@ -504,19 +502,6 @@ def rows_of(result: Result, outputs: Sequence[str] | None = None) -> Iterator[tu
         for e in estimates_of(result, output):
             for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
                 yield output, name, e.effect.value, e.measure.name, *numbers
-
-
-def warn(note: str) -> None:
-    """Issue a `CorrsensWarning` that points to the user's own line."""
-    warnings.warn(note, CorrsensWarning, stacklevel=_level_of_caller())
-
-
-def _level_of_caller() -> int:
-    """The stack level of the first frame outside this package, as seen from our caller."""
-    frame, level = inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__name__", "").startswith("corrsens."):
-        frame, level = frame.f_back, level + 1
-    return level
 
 
 def _frame(rows: Sequence[tuple[Any, ...]], columns: Sequence[str]) -> "pd.DataFrame":

@@ -6,11 +6,10 @@ import shlex
 import shutil
 import subprocess
 import sys
-import warnings
 from pathlib import Path
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError, CorrsensWarning
+from corrsens._errors import CorrsensError, warn
 from corrsens._files.atomic import replacing, write_points
 from corrsens._runs.habits import Habit
 from corrsens._runs.models import call
@@ -124,7 +123,7 @@ class Command(UserModel):
                 self.stop()  # What it left in the background could write into the next call.
                 process.wait()
             elif self.processes.living():
-                warnings.warn(_LEFT_RUNNING, CorrsensWarning, stacklevel=1)
+                warn(_LEFT_RUNNING)
             self.processes.reap()
             for path in (self.stdout, self.stderr):  # into the job's log
                 with path.open("rb") as file:
