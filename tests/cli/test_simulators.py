@@ -91,6 +91,24 @@ def test_curves_with_uneven_steps_are_stored_whole_and_can_be_reduced(tmp_path):
     np.testing.assert_allclose(y, np.column_stack([points, np.full(32, 3)]))
 
 
+def test_labels_go_out_with_a_plan_and_are_checked_when_they_come_back(tmp_path):
+    labels = ["NA", "a,b", "010"]
+    study = {"inputs": {"a": UNIT, "c": {"distribution": "categorical", "values": labels}}}
+    (tmp_path / "study.yaml").write_text(json.dumps(study | {"method": "fixing"}))
+    corrsens("plan", "study.yaml", cwd=tmp_path)
+    rows = read_csv(tmp_path / "study-results/points.csv")
+    assert {row["c"] for row in rows} == set(labels)
+
+    def analyze(fails):
+        lines = [f'{row["run"]},{row["a"]},"{row["c"]}",{row["a"]}\n' for row in rows]
+        (tmp_path / "out.csv").write_text("run,a,c,y\n" + "".join(lines))
+        return corrsens("analyze", "study.yaml", "--outputs", "out.csv", cwd=tmp_path, fails=fails)
+
+    assert "What can be fixed: 'c'" in analyze(fails=False)
+    rows[5]["c"] = labels[labels.index(rows[5]["c"]) - 1]
+    assert "in the plan" in analyze(fails=True)
+
+
 def test_check_reports_on_the_nominal_point_and_leaves_nothing(tmp_path):
     command = f"{PYTHON} solver.py > {{output}} && touch solver.log"
     write(tmp_path, MODELS["deck"] | {"command": command})

@@ -76,6 +76,7 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
             selection=study.selection,
             drop_failed=study.drop_failed,
             workdir=model.workdir if model else None,
+            labels=study.labels,
             search=search,
         )
     )

@@ -108,7 +108,7 @@ def _at_points(
     else:
         assert settings.file is not None
         path = Path(settings.file.path)
-        names, y, failures = _from_file(path, inputs, points, settings.selection)
+        names, y, failures = _from_file(path, inputs, points, settings.selection, settings.labels)
     if failures:
         rows = ([run, *failure, *points[run].tolist()] for run, failure in failures.items())
         file = home / layout.FAILURES
@@ -186,10 +186,16 @@ def _from_store(
 
 
 def _from_file(
-    path: Path, inputs: list[str], points: Floats, selection: Selection
+    path: Path,
+    inputs: list[str],
+    points: Floats,
+    selection: Selection,
+    labels: dict[str, list[str]],
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
     runs = np.arange(len(points))
-    answers = read_outputs(path, runs, inputs, points, used=lambda n: selection.columns(n).values())
+    answers = read_outputs(
+        path, runs, inputs, points, used=lambda n: selection.columns(n).values(), labels=labels
+    )
     parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
     names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
     reasons = {True: f"has no finite value in {path.name}", False: f"is missing from {path.name}"}

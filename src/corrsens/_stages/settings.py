@@ -57,6 +57,7 @@ class CollectSettings:
     selection: Selection
     drop_failed: bool
     workdir: str | None
+    labels: dict[str, list[str]]
     search: MeasureSettings | None = None
 
 

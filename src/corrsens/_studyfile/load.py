@@ -136,6 +136,7 @@ def resolve(
     described = describe_inputs(file, folder, source)
     names = file.inputs if isinstance(file.inputs, list) else None
     plan = model = None
+    labels: dict[str, list[str]] = {}
     if file.data is not None:
         _check_table(file, described, method, source)
     if file.data is None or described is not None:
@@ -143,12 +144,13 @@ def resolve(
             described = _required(described)
             inputs = make_inputs(described)
         warn_of_held(inputs)
-        if file.data is not None and (labelled := labels_of_inputs(inputs)):
+        labels = {inputs.names[i]: own for i, own in labels_of_inputs(inputs).items()}
+        if file.data is not None and labels:
             # A label such as 2 would be taken for a position.
             raise source.fault(
                 ("data",),
                 f"a table of runs cannot hold the categories of "
-                f"{listing(inputs.names[i] for i in labelled)}; number them in the table, and "
+                f"{listing(labels)}; number them in the table, and "
                 f"declare the input as integer or list the inputs by name only",
             )
         with source.at("method"):
@@ -168,6 +170,7 @@ def resolve(
         input_names=names,
         method=method_spec,
         seed=file.seed,
+        labels=labels,
         plan=plan,
         model=model,
         file=None if file.data is None else _user_file(folder / file.data),

@@ -106,6 +106,7 @@ class Study:
     chunk_size: int | None
     resources: Resources
     notes: list[str] = field(default_factory=list)  # What the readers said of its files.
+    labels: dict[str, list[str]] = field(default_factory=dict)  # Those of each categorical input.
 
     @property
     def is_search(self) -> bool:
