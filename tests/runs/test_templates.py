@@ -42,6 +42,8 @@ def test_a_value_comes_back_exactly(value):
         ("D12.4", 1234.56, "  1.2346D+03"),
         ("I5", 42, "   42"),
         ("A6", "clay", "clay  "),
+        ("I4", "10", "  10"),
+        ("A4", "010", "010 "),
         ("10.3f", 3.14159, "     3.142"),
         (".2e", 1234.56, "1.23e+03"),
         ("03d", 7, "007"),
@@ -98,6 +100,29 @@ def test_a_label_is_neither_a_pattern_nor_a_placeholder():
 def test_a_mistake_is_named_before_any_run(deck, keys, message, tmp_path):
     with pytest.raises(CorrsensError, match=message):
         model_of(tmp_path, deck, **keys)
+
+
+@pytest.mark.parametrize(
+    ("marginal", "message"),
+    [
+        ({"distribution": "uniform", "low": 0.0004, "high": 0.0004}, "writes 0.0004 as 0.000"),
+        ({"distribution": "loguniform", "low": 1e-8, "high": 1}, "rounds away"),
+    ],
+)
+def test_a_format_must_not_turn_small_values_into_zero(marginal, message, tmp_path):
+    inputs = {"a": UNIT, "b": marginal}
+    assert model_of(tmp_path, "{{ a }} {{ b:E12.4 }}", inputs).templates
+    with pytest.raises(CorrsensError, match=message):
+        model_of(tmp_path, "{{ a }} {{ b:F8.3 }}", inputs)
+
+
+def test_a_python_model_is_told_that_it_gets_no_numeric_label(tmp_path):
+    (tmp_path / "model.py").write_text("def f(x): return x[:, 0]")
+    inputs = {"m": {"distribution": "categorical", "values": [10, 20]}}
+    study = {"inputs": inputs, "model": {"python": "model.py:f"}, "method": "propagation"}
+    (tmp_path / "study.yaml").write_text(json.dumps(study))
+    (note,) = load_study(tmp_path / "study.yaml").notes
+    assert "0 stands for 10" in note
 
 
 def test_a_command_that_reads_all_inputs_needs_no_placeholder_for_each(tmp_path):

@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._errors import CorrsensError, suggestion
+from corrsens._files.atomic import as_whole
+from corrsens._readers.text import parse_number
 
 PLACEHOLDER = re.compile(rb"\{\{(?!\{)[ \t]*([^{}\r\n]*?)[ \t]*\}\}")
 _FORTRAN = re.compile(r"(ES|[FEDIA])(\d+)(?:\.(\d+))?", re.IGNORECASE)
@@ -19,6 +21,9 @@ _SHELL_SCRIPT = re.compile(rb"#!.*\b(ba|z|da|k)?sh\b")
 
 # Ours: rounding by a tenth of an input's sd is 1% of its variance, the default threshold of fixing.
 _MOST_ROUNDING = 0.1
+# Ours: the relative rounding of a fixed input; and the share of distinct draws that may get one
+# text, which for a normal input at the limit above is 14%.
+_MOST_OF_A_CONSTANT, _MOST_ALIKE = 0.01, 1 / 3
 
 Value = float | int | str
 
@@ -72,10 +77,19 @@ def _require_enough_digits(
         given, written = np.array([values, texts], dtype=float)
     except ValueError:  # It is a format such as a percentage, which we cannot read back.
         return
-    if np.ptp(given) > 0 and (written - given).std() > _MOST_ROUNDING * given.std():
+    if np.ptp(given) == 0:
+        if abs(written[0] - given[0]) > _MOST_OF_A_CONSTANT * abs(given[0]):
+            raise CorrsensError(
+                f"{_place(template, found)}: this format writes {given[0]:g} as "
+                f"{texts[0].strip()}; give it more digits"
+            )
+        return
+    # A wide distribution, such as a log-uniform one, can lose its small values and keep its sd.
+    alike = np.unique(written[np.unique(given, return_index=True)[1]], return_counts=True)[1].max()
+    if (written - given).std() > _MOST_ROUNDING * given.std() or alike > _MOST_ALIKE * len(given):
         raise CorrsensError(
-            f"{_place(template, found)}: this format rounds away much of the input's variation, "
-            f"whose sd is about {given.std():.2g}; give it more digits"
+            f"{_place(template, found)}: this format rounds away much of the input's variation; "
+            f"give it more digits, or an exponent"
         )
 
 
@@ -106,7 +120,11 @@ def _written(value: Value, form: str) -> str:
     """A value in Python's or Fortran's format. A width is a limit, since columns may count."""
     if not form:
         return value if isinstance(value, str) else repr(value)
-    if fortran := _FORTRAN.fullmatch(form):
+    fortran = _FORTRAN.fullmatch(form)
+    is_numeric = fortran[1].upper() != "A" if fortran else form[-1] in "deEfFgG"
+    if is_numeric and isinstance(value, str) and (number := parse_number(value)) is not None:
+        value = as_whole(number)  # A label that is a number.
+    if fortran:
         width = int(fortran[2])
         text = _fortran(value, fortran[1].upper(), width, int(fortran[3] or 0))
     else:

@@ -3,10 +3,11 @@
 import os
 from pathlib import Path
 
-from corrsens._errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, listing, warn
 from corrsens._files.checksum import checksum, digest
 from corrsens._inputs.inputs import Inputs, joint_of, labels_of_inputs, whole_columns
 from corrsens._methods.sampling import sample
+from corrsens._readers.text import parse_number
 from corrsens._runs import templates, watch
 from corrsens._runs.models.builtin import REVISION, benchmark
 from corrsens._runs.places import shared_places
@@ -76,7 +77,19 @@ def describe_model(
     )
     if decks:
         _check_templates(spec, declared)
+    elif kind != "command":
+        _warn_of_numeric_labels(labels)
     return spec
+
+
+def _warn_of_numeric_labels(labels: dict[str, list[str]]) -> None:
+    for name, own in labels.items():
+        numbers = [parse_number(label) for label in own]
+        if None not in numbers and numbers != list(range(len(own))):
+            warn(
+                f"a Python model gets the position of a category, counted from 0, and not its "
+                f"label: for {name!r}, 0 stands for {own[0]}"
+            )
 
 
 def _check_placeholders(command: str, *, has_templates: bool) -> None:
