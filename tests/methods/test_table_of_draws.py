@@ -133,3 +133,19 @@ def test_the_distribution_allows_for_an_autocorrelated_chain():
         frame = frame.set_index("statistic").loc[truth.index]
         covered.append((frame["low"] <= truth) & (truth <= frame["high"]))
     assert (np.mean(covered, axis=0) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 100)).all()
+
+
+def test_a_long_table_of_draws_is_refused():
+    draw = np.repeat(np.arange(30), 2)
+    columns = {"chain": np.zeros(60), "draw": draw, "theta": np.sin(np.arange(60))}
+    with pytest.raises(cs.CorrsensError, match="same chain and draw"):
+        cs.Inputs.from_draws(columns, columns=["theta"])
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "message"),
+    [("rep", np.arange(60), "counts the rows"), ("weight", np.cos(np.arange(60)), "resample")],
+)
+def test_a_column_that_seems_no_input_is_named(name, column, message):
+    with pytest.warns(cs.CorrsensWarning, match=message):
+        cs.Inputs.from_draws({"theta": np.sin(np.arange(60)), name: column})

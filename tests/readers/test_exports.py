@@ -273,7 +273,7 @@ def test_pwcorr_is_read_without_its_stars_and_p_values(matrix):
 
 def test_an_abbreviation_that_fits_two_inputs_is_not_guessed(matrix):
     names = ["age", "hours_in_a_week", "pay", "hours_in_all_work"]
-    with said("hours_in_a~k|taken to be independent"):
+    with said("hours_in_a~k|independence is assumed"):
         assert matrix(PWCORR, names, unit_diagonal=True)[0] == [1, 0, -0.3, 0]
 
 

@@ -28,7 +28,7 @@ def test_curves_and_named_values(text, expected, tmp_path):
     assert read(text, tmp_path) == expected
 
 
-@pytest.mark.parametrize("text", ["1 2\n", "a,b\n1,2\n", "run,y\n0,1\n1,2\n", "1\n2\n", ""])
+@pytest.mark.parametrize("text", ["1 2\n", "a,b\n1,2\n", "run,y\n0,1\n1,2\n", ""])
 def test_a_table_of_runs_is_left_to_its_own_reader(text, tmp_path):
     assert read(text, tmp_path) is None
 
@@ -44,6 +44,7 @@ def test_a_missing_value_stays_missing(tmp_path):
         ("t,T\n0,5\n1,6\n1,7\n", "line 4.*rise or fall"),
         ("t,T\n0,5\n2,6\n1,7\n", "line 4.*rise or fall"),
         ("t,T\n0,5\nnan,6\n", "line 3.*rise or fall"),
+        ("1\n2\n", "a column of 2 values"),
         ("peak = failed\n", "'peak = failed' gives no number"),
         ("peak = 1\npeak = 2\n", "peak"),
     ],

@@ -68,8 +68,7 @@ def chosen_heads(header: Sequence[str], wanted: Sequence[str] | None) -> dict[st
     if wanted is not None:
         heads = _chosen({head: head for head in skipped} | heads, as_names(wanted, "columns"))
     elif named := [head for head in skipped if head]:
-        message = f"the draws' columns {listing(named)} are skipped as the sampler's own"
-        warn(message)
+        warn(f"the draws' columns {listing(named)} are skipped as the sampler's own")
     if not heads:
         raise CorrsensError("the draws have no column that is an input")
     return heads
@@ -95,8 +94,33 @@ def draw_table(columns: Columns, heads: Mapping[str, str], files: Ints | None = 
     if len(rows) < _LEAST_ROWS:
         raise CorrsensError(f"there are {len(rows)} draws; at least {_LEAST_ROWS} are needed")
     if keys := [columns[head] for head in ordering_heads(list(columns), heads)]:
-        rows = rows[np.lexsort(keys if files is None else [*keys, files])]  # By the last key first.
+        order = np.lexsort(keys if files is None else [*keys, files])  # By the last key first.
+        if len(keys) > 1:
+            _require_a_row_a_draw(
+                [key[order] for key in (keys if files is None else [*keys, files])]
+            )
+        rows = rows[order]
+    _warn_of_bookkeeping(dict(zip(heads, values, strict=True)))
     return DrawTable(tuple(heads), rows, labels)
+
+
+def _require_a_row_a_draw(sorted_keys: Sequence[NDArray[Any]]) -> None:
+    if np.all([key[1:] == key[:-1] for key in sorted_keys], axis=0).any():
+        raise CorrsensError(
+            "several rows have the same chain and draw, as in a long table; pivot it so that each "
+            "draw is one row, with a column for each element of a vector"
+        )
+
+
+def _warn_of_bookkeeping(columns: Mapping[str, Floats]) -> None:
+    for name, column in columns.items():
+        if (np.diff(column) == 1).all():
+            warn(f"{name!r} counts the rows, yet is taken as an input; name the columns to use")
+        elif re.fullmatch(r"(log_?)?weights?", name, re.IGNORECASE):
+            warn(
+                f"{name!r} is taken as an input, and all draws count alike; if it weighs them, "
+                f"resample them first"
+            )
 
 
 def _chosen(heads: dict[str, str], wanted: Sequence[str]) -> dict[str, str]:

@@ -81,7 +81,7 @@ def for_inputs(
             name = spellings[close[0]]
             table.say(f"is {label!r} a misspelling of {name!r}? As it is, {name!r} is independent")
     if others and lacking:
-        table.say(f"the matrix lacks {listing(lacking)}, which is taken to be independent")
+        table.say(f"the matrix lacks {listing(lacking)}, so independence is assumed there")
     places = [n for n, name in enumerate(names) if name in labels]
     kept = [labels.index(names[n]) for n in places]
     matrix = np.eye(len(names))

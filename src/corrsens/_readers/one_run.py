@@ -31,8 +31,13 @@ def read_one_run(path: Path) -> tuple[tuple[str, ...], Floats] | None:
     if len(lines) < 2:
         return None
     table = read_table(path, ["run"])
-    if len(table.rows) < 2 or table.width < 2 or "run" in map(folded, table.header or ()):
+    if len(table.rows) < 2 or "run" in map(folded, table.header or ()):
         return None
+    if table.width < 2:
+        raise table.fault(
+            f"a single run gave a column of {len(table.rows):,} values; write them in one row, or "
+            f"as a curve with its abscissa in the first column"
+        )
     values = table.numbers(range(table.width))
     steps = np.diff(values[:, 0])
     out_of_order = ~(steps * np.sign(steps[0]) > 0)
