@@ -119,6 +119,11 @@ def listing(items: Iterable[object], most: int = 10) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 run" and "1,024 runs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def suggestion(word: object, choices: Collection[str]) -> str:
     """Point to the nearest valid word, or else list them."""
     close = difflib.get_close_matches(str(word), choices, n=1)

@@ -120,11 +120,13 @@ def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
     needs = schedule.needs(study, home)
     due, stored = len(needs.rows) - needs.recoverable, needs.stored + needs.recoverable
     repeats = f" ({needs.distinct} distinct)" if needs.distinct < needs.runs else ""
+    needed = "1 model run is needed" if due == 1 else f"{due} model runs are needed"
+    kept = "1 is stored" if stored == 1 else f"{stored} are stored"
     if study.is_search and len(needs.rows):
-        say(f"At least {due} model runs are needed, for the next round; {stored} are stored.")
+        say(f"At least {needed}, for the next round; {kept}.")
     else:
-        whole = f"The plan has {needs.runs} runs{repeats}, of which {stored} are stored."
-        say(f"{due} model runs are needed. {whole}")
+        whole = f"The plan has {needs.runs} runs{repeats}, of which {kept}."
+        say(f"{needed}. {whole}")
     return len(needs.rows)
 
 

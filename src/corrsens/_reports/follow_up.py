@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from corrsens._readers.yaml_values import plain, surprise
+from corrsens._results.caveats import on_top
 from corrsens._results.result import Result, findings_of
 
 
@@ -17,7 +18,8 @@ def fixed_entry(result: Result) -> str:
     if not values:
         return "fixed: {}\n"
     lines = [f"  {_key(name)}: {_value(value)}\n" for name, value in values.items()]
-    return "".join(["fixed:\n", *lines])
+    comments = [f"# {sentence}\n" for sentence in (on_top(verified) if verified else [])]
+    return "".join([*comments, "fixed:\n", *lines])
 
 
 def _value(value: float | str) -> str:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from corrsens._errors import counted
 from corrsens._reports.labels import cells, facts, number, on_series, sections, statistic_cells
 from corrsens._results.distribution import tail_notes, widest_point
 from corrsens._results.measures import Effect
@@ -123,7 +124,7 @@ def measures_table(result: Result, output: str) -> str:
     for section in sections(result, output):
         effect = "" if section[0].effect is Effect.PLAIN else f", {section[0].effect} effect"
         caption = f"Sensitivity of {escape(output)}{effect}"
-        notes = [f"Method: {escape(settings['method'])}; {settings['runs']:,} runs."]
+        notes = [f"Method: {escape(settings['method'])}; {counted(settings['runs'], 'run')}."]
         notes += [f"{label.latex}: {value}" for label, value in facts(result, output)]
         if "step" in settings:
             notes[0] += f" Raw effects divide by the {settings['step']} step."
@@ -160,7 +161,7 @@ def _distribution_table(result: Result, output: str, notes: list[Note]) -> str:
     point = widest_point(findings_of(result), output)
     settings, rows = result.settings, statistic_cells(statistics_of(result, [point]))
     where = "" if point == output else f", where {escape(output)} varies most"
-    method = f"Method: {escape(settings['method'])}; {settings['runs']:,} runs."
+    method = f"Method: {escape(settings['method'])}; {counted(settings['runs'], 'run')}."
     if settings["bootstrap"]:
         method += f" Low and high are the ends of {100 * settings['confidence']:g}\\% intervals."
     notes = merged([*notes, *tail_notes(findings_of(result), [output])])

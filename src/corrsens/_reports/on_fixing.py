@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from corrsens._errors import listing
+from corrsens._errors import counted, listing
 from corrsens._reports.labels import percent
 from corrsens._results import decisions
-from corrsens._results.caveats import DIRECT_CHECK, caveats
+from corrsens._results.caveats import DIRECT_CHECK, caveats, on_top
 from corrsens._results.decisions import Verdict
 from corrsens._results.measures import FIXING_ERROR, FIXING_SHARE
 from corrsens._results.result import Result, findings_of
@@ -26,8 +26,7 @@ def deciding_output(result: Result) -> str | None:
 
 def headline(result: Result, rows: Sequence[Verdict], threshold: float) -> str:
     findings, limit = findings_of(result), f"{100 * threshold:g}% of the variance"
-    runs = result.settings["runs"]
-    took = "It took 1 run." if runs == 1 else f"It took {runs:,} runs."
+    took = f"It took {counted(result.settings['runs'], 'run')}."
     if findings.verified:
         return f"{_on_set(findings.verified, limit)} {took}"
     fixable = _named(rows, "fixable")
@@ -52,11 +51,14 @@ def _on_set(verified: VerifiedSet, limit: str) -> str:
     sentence = f"These {count} inputs can be fixed together, at these values."
     if count == 1:
         sentence = "This input can be fixed, at this value."
-    if verified.bound == 0:
-        sentence += " That changed nothing in any run."
+    bound = percent(verified.bound, round_up=True)
+    if verified.cost == 0:
+        sentence += f" No change was seen in {verified.blocks:,} blocks."
+        if verified.bound:
+            sentence += f" Unseen steps cost at most {bound} of the variance."
     else:
-        bound = percent(verified.bound, round_up=True)
         sentence += f" That costs {percent(verified.cost)} of the variance (at most {bound})."
+    sentence = " ".join([sentence, *on_top(verified)])
     if not verified.is_complete:
         sentence += " The search reached max_runs, so there may be more."
     return sentence
@@ -82,9 +84,8 @@ def remarks(result: Result, rows: Sequence[Verdict], threshold: float) -> list[s
             f"may have missed a rarer one. To look further, lower the option rarest."
         )
     if alone := _named(rows, "harmless alone"):
-        sentences.append(
-            f"Harmless alone, but not verified together with the set: {listing(alone)}."
-        )
+        how = "together with the set" if verified and verified.values else "on fresh draws"
+        sentences.append(f"Harmless alone, but not verified {how}: {listing(alone)}.")
     if not verified:
         together = sum(row.share for row in rows if row.verdict == "fixable")
         if together > threshold and not result.settings.get("sets"):

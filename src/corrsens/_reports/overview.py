@@ -1,5 +1,6 @@
 """A result as text, for `print`."""
 
+from corrsens._errors import counted
 from corrsens._reports.answer import answer, shown_outputs
 from corrsens._reports.labels import on_series, statistic_cells
 from corrsens._results import decisions
@@ -12,7 +13,7 @@ _MOST_ROWS = 120
 def overview(result: Result) -> str:
     findings, settings, notes = findings_of(result), result.settings, list(result.notes)
     step = f", {settings['step']} step" if "step" in settings else ""
-    lines = [f"Result of {settings['method']}: {settings['runs']:,} runs{step}"]
+    lines = [f"Result of {settings['method']}: {counted(settings['runs'], 'run')}{step}"]
     threshold = decisions.own_threshold(findings)
     if not findings.estimates:
         lines += _distribution(result)
@@ -37,10 +38,23 @@ def _measures(result: Result) -> str:
     frame = pd.DataFrame(rows_of(result, result.outputs), columns=COLUMNS)
     index = [key for key in ("output", "effect") if frame[key].nunique() > 1] + ["input"]
     table = frame.set_index([*index, "measure"])["value"].unstack(sort=False)
+    rest = ""
+    if findings_of(result).verified:
+        # A search measures few inputs alone, and those that cost most must not be cut out.
+        shown = table.dropna(how="all")
+        if len(shown) > _MOST_ROWS:
+            shown = shown.nlargest(_MOST_ROWS, shown.columns[0])
+        if left_out := len(table) - len(shown):
+            rest = (
+                f"Left out: {counted(left_out, 'row')} with a smaller cost alone, or none measured."
+            )
+        if shown.empty:
+            return rest
+        table = shown
     text: str = table.rename_axis(columns=None).to_string(
         float_format="{:.4g}".format, na_rep="-", max_rows=_MOST_ROWS
     )
-    return text
+    return f"{text}\n{rest}" if rest else text
 
 
 def _distribution(result: Result) -> list[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from corrsens._errors import listing
+from corrsens._errors import counted, listing
 from corrsens._results.decisions import Verdict, cost_measure
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_SHARE
@@ -18,18 +18,19 @@ DIRECT_CHECK = (
 
 def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, Any]) -> list[str]:
     notes = []
-    if large := [row.input for row in rows if 1 < row.share < math.inf]:
+    if large := [row.input for row in rows if row.low > 1 and row.share < math.inf]:
         notes.append(
-            f"The share of {listing(large)} is above 1 (100%): by that estimate, fixing moves the "
-            f"output by more than its standard deviation. That can be sampling error, or true, as "
-            f"where correlated inputs offset each other."
+            f"The share of {listing(large)} is above 1 (100%): fixing moves the output by more "
+            f"than its standard deviation. That can be, as where inputs offset each other, or one "
+            f"is fixed far from its mean."
         )
     if cost_measure(findings) != FIXING_SHARE:
         return notes
     if unbounded := [row.input for row in rows if row.high == math.inf and row.share >= 0]:
         notes.append(
-            f"The other inputs largely determine {listing(unbounded)}. Fixing such an input leads "
-            f"where no run has been, so its share has no upper bound, however many runs are added."
+            f"These runs give no upper bound for the share of {listing(unbounded)}. Fixing a "
+            f"correlated input can lead where no run has been. That is so where the others largely "
+            f"determine it, or where moving it hardly ever changed the output."
         )
     if still := [row.input for row in rows if row.share == 0]:
         notes.append(_on_zeros(still, settings))
@@ -38,12 +39,26 @@ def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, 
 
 def on_verified_set(verified: VerifiedSet) -> str:
     """Whose cost each row shows."""
-    return (
-        f"The search verified {len(verified.values)} of the inputs as one set, at a cost of "
-        f"{verified.cost:.3g} and at most {verified.bound:.3g}. A fixable input's row shows the "
-        f"cost of that whole set. Other rows are for one input alone, from few runs (inf: too few "
-        f"for a bound) or from none (NaN)."
-    )
+    cost = f"at a cost of {verified.cost:.3g} and at most {verified.bound:.3g}"
+    if not verified.bound:
+        cost = f"with no change seen in {verified.blocks:,} blocks"
+    sentences = [
+        f"The search verified {len(verified.values)} of the inputs as one set, {cost}.",
+        *on_top(verified),
+        "A fixable input's row shows the cost of that whole set. Other rows are for one input "
+        "alone, from few runs (inf: too few for a bound) or from none (NaN).",
+    ]
+    return " ".join(sentences)
+
+
+def on_top(verified: VerifiedSet) -> list[str]:
+    """A sentence, if the set adds to inputs that were fixed before."""
+    if not verified.values or not verified.on_top_of:
+        return []
+    return [
+        f"The cost comes on top of that of the {counted(verified.on_top_of, 'input')} already "
+        f"fixed, which this search has not measured."
+    ]
 
 
 def _on_zeros(inputs: Sequence[str], settings: Mapping[str, Any]) -> str:

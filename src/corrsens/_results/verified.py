@@ -20,6 +20,8 @@ class VerifiedSet:
     groups: list[str] = field(default_factory=list)
     # The cost of the whole set with its bounds, for each output that varies.
     by_output: dict[str, list[float]] = field(default_factory=dict)
+    # How many inputs were fixed before the search. Their cost is not in that of the set.
+    on_top_of: int = 0
 
     def __contains__(self, name: str) -> bool:
         """Whether an input or a group is a member."""
