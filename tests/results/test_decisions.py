@@ -59,8 +59,8 @@ def test_verdicts_do_not_depend_on_units(plan):
     assert verdicts(plan(f.inputs).run(f)) == {"x1": "matters", "x2": "fixable"}
 
 
-def test_an_unused_input_is_fixable_and_marked_as_moving_with_one_that_matters():
-    f = linear([1, 0, 1], correlation=pair(0.5))
+def test_a_slight_input_is_fixable_and_marked_as_moving_with_one_that_matters():
+    f = linear([1, 0.01, 1], correlation=pair(0.5))
     frame = cs.plan_screening(f.inputs, 64, rng=0).run(f).fixing()
     assert frame.query("only_correlated")[["input", "verdict"]].values.tolist() == [
         ["x2", "fixable"]

@@ -9,6 +9,7 @@ from corrsens._arrays import Bools, Floats, Ints
 from corrsens._designs.transform import Pairs, stepped_values
 from corrsens._inputs.joint import Joint
 from corrsens._methods import shares
+from corrsens._methods.unseen import allow_for_unseen
 from corrsens._outputs.mismatch import equal_points_agree, steps_look_unrelated, unrelated_note
 from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._outputs.pooling import Fraction, Pool
@@ -98,6 +99,7 @@ def measure(
     if categories := np.array(joint.factors)[joint.factors_with(joint.categorical)].tolist():
         text = "A category has no step size, so μ, μ* and σ of {inputs} are undefined."
         findings.notes.append(Note("no_step", text, inputs=categories, warning=False))
+    allow_for_unseen(findings, joint, outputs, last.pairs, bootstrap.confidence, on_grid=on_grid)
     if joint.grouped:
         _drop_signed_measures_of_groups(findings, joint)
     if len(x) == 1:

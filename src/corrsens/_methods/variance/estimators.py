@@ -14,6 +14,7 @@ from corrsens._arrays import Floats
 from corrsens._designs.transform import shared_pairs, shared_size, stepped_values
 from corrsens._inputs.joint import Joint
 from corrsens._methods import shares
+from corrsens._methods.unseen import allow_for_unseen
 from corrsens._outputs.mismatch import steps_look_unrelated, unrelated_note
 from corrsens._outputs.outputs import Outputs, standardized
 from corrsens._outputs.pooling import Fraction, Pool
@@ -60,6 +61,7 @@ def measure(
         _add(findings, pool.names, joint, found, slopes.sums.get(None))
         shares.note_on_series(findings, outputs)
     shares.doubt_unmoved(findings, joint, before, after)
+    allow_for_unseen(findings, joint, outputs, last, bootstrap.confidence)
     return findings
 
 
