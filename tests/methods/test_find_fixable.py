@@ -8,6 +8,7 @@ import corrsens as cs
 from corrsens._gallery.fixing import fixing_guarantee
 from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
 from corrsens._methods.plan import make_plan
+from corrsens._reports.follow_up import fixed_entry
 from corrsens._results.result import estimates_of, findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
@@ -300,3 +301,57 @@ def test_a_set_of_one_has_its_verification_as_its_cost_alone():
     result = cs.find_fixable(lambda x: x @ [1, 0.02], normal(2))
     value, _, high = estimates_of(result, "y", "fixing_error")[0].numbers[:, 1]
     assert (value, high) == (verified(result).cost, verified(result).bound)
+
+
+def test_a_small_budget_mostly_has_a_set_to_show():
+    b = np.array([1, 0.05, 0.05, 0.04, 0.04, 0.03, 0.02, 0.01])
+    found = [cs.find_fixable(lambda x: x @ b, normal(8), max_runs=500, rng=n) for n in range(60)]
+    assert sum(not members(result) for result in found) <= stats.binom.ppf(0.999, 60, 0.05)
+    assert members(cs.find_fixable(lambda x: x @ b, normal(8), max_runs=1000, rng=1))
+
+
+def test_a_heavy_tail_seldom_passes_as_harmless_alone_without_a_note():
+    def model(x):  # x2 costs 1.05%.
+        return x[:, 0] + 0.01118 * np.exp(1.5 * x[:, 1])
+
+    results = [cs.find_fixable(model, normal(2), rng=seed) for seed in range(200)]
+    harmless = [result for result in results if verified(result).harmless_alone]
+    assert sum("heavy_tail" not in kinds(result) for result in harmless) <= 0.025 * 200
+    assert not any("together with the set" in str(result) for result in harmless)
+
+
+def test_the_answer_says_that_its_cost_adds_to_that_of_inputs_fixed_before():
+    result = cs.find_fixable(graded, normal(6).fix({"x3": 0, "x4": 0}))
+    remark = "on top of that of the 2 inputs already fixed"
+    assert remark in str(result)
+    assert remark in result.fixing().attrs["notes"][0]
+    assert fixed_entry(result).startswith(f"# The cost comes {remark}")
+    held = cs.Inputs.normal(np.zeros(6), np.diag([1, 1, 0, 0, 1, 1]))
+    assert "on top" not in fixed_entry(cs.find_fixable(graded, held))
+
+
+@pytest.mark.parametrize("budget", [1, 2, 5])
+def test_a_few_failed_draws_are_no_reason_to_give_up(budget):
+    result = cs.find_fixable(
+        lambda x: x[:, 0] * np.nan, normal(2), max_runs=budget, drop_failed=True
+    )
+    assert not verified(result).is_complete
+    assert "1 runs" not in str(result)
+
+
+def test_a_rarest_that_needs_too_many_draws_is_named():
+    with pytest.raises(cs.CorrsensError, match="rarest = 1e-08 is too small"):
+        cs.find_fixable(graded, normal(6), rarest=1e-8)
+
+
+def test_the_text_shows_the_inputs_that_matter_among_many():
+    text = str(cs.find_fixable(lambda x: x[:, 99] + x[:, 101], normal(200)))
+    rows = [line.split() for line in text.splitlines() if line.startswith("x")]
+    assert {"x100", "x102"} <= {name for name, _ in rows}
+    assert "-" not in {cost for _, cost in rows}
+
+
+def test_a_share_is_called_above_one_only_where_that_is_clear():
+    for seed in range(5):
+        assert "above 1" not in str(cs.find_fixable(lambda x: x[:, 0], normal(2), rng=seed))
+    assert "above 1" in str(cs.find_fixable(lambda x: x[:, 0], normal(2), at={"x1": 5}))

@@ -8,8 +8,9 @@ from scipy import stats
 
 import corrsens as cs
 from corrsens._gallery.fixing_cases import BORDERLINE, borderline
-from corrsens._methods.fixing.error import fixing_error
+from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._results.result import estimates_of, findings_of
+from corrsens._results.series import layout_of
 
 
 def normal(k, rho=0.0, mean=None, sd=1):
@@ -118,7 +119,8 @@ def test_the_interval_covers_on_independent_draws(name):
     case, rng, repetitions = borderline(name, 0.01), np.random.default_rng(0), 2000
     x = rng.normal(size=(repetitions * 128, 2))
     y, y_fixed = (case.model(each).reshape(repetitions, 128) for each in (x, x * [0, 1]))
-    _, low, high = fixing_error(y - y.mean(axis=1, keepdims=True), y_fixed - y, 0.025)
+    scale = Scale(y, layout_of(tuple(map(str, range(repetitions)))))
+    _, low, high = fixing_error(scale, scale.changes(y, y_fixed), 0.025)
     misses = np.sum((low > 0.01) | (high < 0.01))
     assert misses <= stats.binom.ppf(0.999, repetitions, 0.05)
     assert np.median(high / low) < 8

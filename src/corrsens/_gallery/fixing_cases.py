@@ -76,6 +76,25 @@ def _lognormal(sigma: float, cost: float) -> Case:
     return Case(lambda x: np.exp(a * x[:, 0] + sigma * x[:, 1]), _normal(2), ("x1",), measures(a))
 
 
+def _indicator(cost: float) -> Case:
+    """1(x2 + a·x1 > 0). Fixing x1 turns the edge by arctan a, which flips that angle over π."""
+    a = np.tan(np.pi * cost / 4)
+    return Case(
+        lambda x: 1.0 * (x[:, 1] + a * x[:, 0] > 0), _normal(2), ("x1",), _exact(cost, 0, 0)
+    )
+
+
+def _rounded(cost: float) -> Case:
+    """x2 + a·x1, rounded to a whole number.
+
+    A shift d crosses an edge with the probability |d|, and rounding adds 1/12 to the variance
+    (Sheppard's correction). Both hold to seven digits for so wide a normal distribution.
+    """
+    a = brentq(lambda a: a * np.sqrt(2 / np.pi) / (13 / 12 + a**2) - cost, 0, 0.1)
+    exact = _exact(cost, -(a**2) / (13 / 12 + a**2), 0)
+    return Case(lambda x: np.round(x[:, 1] + a * x[:, 0]), _normal(2), ("x1",), exact)
+
+
 BORDERLINE: dict[str, Callable[[float], Case]] = {
     "linear, 1 input": partial(_linear, 1),
     "linear, 6 inputs": partial(_linear, 6),
@@ -84,10 +103,13 @@ BORDERLINE: dict[str, Callable[[float], Case]] = {
     "step in 1 of 20": partial(_step, 0.05),
     "step in 1 of 100": partial(_step, 0.01),
     "step in 1 of 100, rarest 0.01": partial(_step, 0.01, rarest=0.01),
+    "yes/no output": _indicator,
+    "rounded output": _rounded,
     "lognormal output, σ 0.5": partial(_lognormal, 0.5),
     "lognormal output, σ 1": partial(_lognormal, 1),
     "lognormal output, σ 2": partial(_lognormal, 2),
     "lognormal term, σ 1": partial(_lognormal_term, 1),
+    "lognormal term, σ 1.5": partial(_lognormal_term, 1.5),
     "lognormal term, σ 2": partial(_lognormal_term, 2),
 }
 

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from corrsens._arrays import Floats
+from corrsens._arrays import Bools, Floats
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values
 from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.error import Scale, fixing_error
@@ -27,12 +27,12 @@ def costs_alone(runs: Runs, factors: int, confidence: float) -> Floats:
     numbers = np.full((3, len(runs.outputs), factors), np.nan)
     if runs.blocks < 2:
         return numbers
-    scale = runs.scale(range(runs.blocks))
+    scale, tail = runs.scale(range(runs.blocks)), (1 - confidence) / 2
     for factor in range(factors):
         alone = frozenset([factor])
         if (blocks := runs.measured(alone)) > 1:
             changes = scale.sizes(runs.changes(alone, range(blocks), scale))
-            numbers[:, :, factor] = fixing_error(scale.deviations, changes, (1 - confidence) / 2)
+            numbers[:, :, factor] = fixing_error(scale, changes, tail, extrapolate=True)
     return numbers
 
 
@@ -50,7 +50,7 @@ def _costs_of_points(runs: Runs, factors: int, check: Check | None, confidence: 
             blocks, scale = check.blocks, Scale(runs.values(NOTHING, check.blocks), apart)
         if len(blocks) > 1:
             changes = runs.changes(alone, blocks, scale)
-            numbers[:, :, factor] = fixing_error(scale.deviations, changes, (1 - confidence) / 2)
+            numbers[:, :, factor] = fixing_error(scale, changes, (1 - confidence) / 2)
     numbers[:, ~of_all.varies[:, None] & (numbers[0] == 0)] = np.nan
     return numbers
 
@@ -67,8 +67,10 @@ def findings_of_search(
     """`values` are the fixing values of all inputs, and `ending` says why a search ended early."""
     factors, findings = joint_of(inputs).factors, Findings(runs.layout.columns)
     threshold = method.threshold
-    findings.draws = runs.values(NOTHING, range(runs.blocks))
-    varies = runs.scale(range(runs.blocks)).varies
+    varies = np.zeros(len(runs.outputs), dtype=bool)
+    if runs.blocks:  # A tiny budget may have gone on draws that failed.
+        findings.draws = runs.values(NOTHING, range(runs.blocks))
+        varies = runs.scale(range(runs.blocks)).varies
     # Where nothing was ever seen to move, there is no variance to take a share of.
     check = verifier.verified if varies.any() else None
     members = check.members if check else NOTHING
@@ -101,6 +103,7 @@ def findings_of_search(
         harmless_alone=[factors[n] for n in harmless],
         is_complete=ending is None,
         groups=[factors[n] for n in sorted(members) if factors[n] in joint_of(inputs).groups],
+        on_top_of=len(inputs._fixed) - len(inputs._held),
         by_output=dict(compress(of_set, varies)),
     )
     if ending:
@@ -112,6 +115,9 @@ def findings_of_search(
         findings.draws_fixed = runs.values(members, check.blocks)
         findings.first_fixed = check.blocks.start
         findings.notes += _notes_on_set(runs, check, factors, threshold)
+    if verifier.blocks_wanted and not ending:
+        findings.notes.append(notes.steps_note(verifier.blocks_wanted))
+    findings.notes += _notes_on_tails(runs, factors, harmless, numbers[2] > _FAR_BELOW * threshold)
     findings.notes += _notes_on_others(runs, factors, harmless, method.rarest)
     if unmeasured and not ending:
         text = (
@@ -123,12 +129,34 @@ def findings_of_search(
 
 
 def _open_upper_ends(numbers: Floats, runs: Runs, verifier: Verifier, threshold: float) -> None:
-    """Remove the upper bounds that would clear a factor on too few blocks."""
+    """Raise the upper bounds that would clear a factor on too few blocks, or against a check."""
     for factor in np.flatnonzero(numbers[1].max(axis=0) <= threshold).tolist():
         alone = frozenset([factor])
         suspicion = verifier.suspects.get(alone)
         if runs.measured(alone) < (suspicion.blocks if suspicion else PROPOSAL_BLOCKS):
             numbers[2, :, factor] = np.inf
+        if check := verifier.latest.get(alone):
+            numbers[2, :, factor] = np.maximum(numbers[2, :, factor], check.numbers[2])
+
+
+def _notes_on_tails(
+    runs: Runs, names: Sequence[str], harmless: Sequence[int], is_visible: Bools
+) -> list[Note]:
+    """Say where a verdict of harmless alone rests on a few of its blocks."""
+    if not harmless:
+        return []
+    scale, is_heavy = runs.scale(range(runs.blocks)), np.zeros_like(is_visible)
+    for factor in harmless:
+        alone = frozenset([factor])
+        changes = scale.sizes(runs.changes(alone, range(runs.measured(alone)), scale))
+        is_heavy[:, factor] = notes.has_heavy_tail(scale.deviations, changes)
+    remedy = "Measure before you fix one alone, by plan_fixing or the method fixing"
+    # No warning, since nothing is vouched for, and so few blocks often look heavy by chance.
+    return [
+        notes.heavy_tail_note(output, list(compress(names, heavy)), remedy, warning=False)
+        for output, heavy in zip(runs.outputs, is_heavy & is_visible, strict=True)
+        if heavy.any()
+    ]
 
 
 def _notes_on_others(

@@ -6,11 +6,14 @@ Feuer (1997), whose upper end allows for one more term as large as the largest. 
 are joined on the log scale, as Zou and Donner (2008) do for a difference.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.special import gammaincinv
 
 from corrsens._arrays import Floats
 from corrsens._outputs.rounding import output_range
+from corrsens._outputs.steps import step_sizes
 from corrsens._results.series import Layout
 
 # Stands for a change without bound, such as a failure. Its fourth power is still finite.
@@ -22,6 +25,7 @@ _MOST_CORRELATION = 0.5
 _REACH_POWER, _MOST_REACH = 1.5, 5
 # The same where nine in ten terms are zero, and so show no tail.
 _SPARSE_REACH = 2
+_TRACE = 1e-30
 
 
 class Scale:
@@ -45,6 +49,11 @@ class Scale:
         # The (outputs, blocks) distances from the mean.
         self.deviations = self.sizes(self.y)
 
+    @cached_property
+    def steps(self) -> Floats:
+        """The step of each output, or 0. That of a series is a step of all its points at once."""
+        return self.sizes(step_sizes(self.y)[:, None])[:, 0]
+
     def changes(self, y: Floats, y_fixed: Floats) -> Floats:
         """The (..., columns, blocks) changes. A failure is unbounded, as is a constant output's."""
         with np.errstate(over="ignore", invalid="ignore"):
@@ -66,24 +75,32 @@ def variance(deviations: Floats) -> Floats:
 
 
 def fixing_error(
-    deviations: Floats, changes: Floats, tail: float, *, extrapolate: bool = False
+    scale: Scale, changes: Floats, tail: float, *, extrapolate: bool = False
 ) -> Floats:
     """Value, low and high, as (3, ..., outputs). Each end errs with the probability `tail`.
 
-    `deviations` from the mean are (outputs, blocks), and `changes` (..., outputs, n) for the first
-    n of those blocks. Where all changes are zero, so are all three numbers. With `extrapolate`, the
-    upper end allows for a term beyond the largest, the further the heavier the tail looks.
+    `changes` are (..., outputs, n), for the first n of the scale's blocks. The upper end allows for
+    an unseen change as large as the largest, and at least of the output's step. Without either, it
+    is 0. With `extrapolate`, that change lies beyond the largest, the further the heavier the tail.
     """
+    deviations, step = scale.deviations, scale.steps[:, None]
     n, blocks = changes.shape[-1], deviations.shape[-1]
     squares, spread = changes**2, deviations**2
     value = squares.mean(axis=-1) / variance(deviations)
-    down, up = _log_margins(squares, tail, _reach(squares) if extrapolate else 1)
+    # A trace of the step keeps the margins, which are ratios, defined where nothing changed.
+    padded = np.maximum(squares, _TRACE * step**2)
+    largest = padded.max(axis=-1)
+    reach = np.maximum(
+        _reach(squares) if extrapolate else 1, step[:, 0] ** 2 / np.where(largest > 0, largest, 1)
+    )
+    down, up = _log_margins(padded, tail, reach)
     variance_down, variance_up = _log_margins(spread, tail)
     shared = _correlation(squares, spread[:, :n]) * np.sqrt(n / blocks)
     shared = np.minimum(shared, _MOST_CORRELATION)
     below = np.sqrt(down**2 + variance_up**2 - 2 * shared * down * variance_up)
     above = np.sqrt(up**2 + variance_down**2 - 2 * shared * up * variance_down)
-    numbers = np.stack([value, value * np.exp(-below), value * np.exp(above)])
+    high = padded.mean(axis=-1) / variance(deviations) * np.exp(above)
+    numbers = np.stack([value, value * np.exp(-below), high])
     return np.where((np.abs(changes) >= UNBOUNDED).any(axis=-1), np.inf, numbers)
 
 

@@ -13,7 +13,7 @@ from corrsens._errors import CorrsensError, require_between, require_count
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.fixing.notes import MISS
 from corrsens._methods.fixing.values import fixing_values
-from corrsens._methods.plan import Method
+from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
@@ -60,6 +60,11 @@ class FindFixable(Method):
 
     def shape(self, joint: Joint) -> tuple[int, int]:
         fixing_values(joint, self.at)
+        if self.rarest < FindFixable.rarest:
+            try:
+                require_within_limits(self._rows(), joint.k)
+            except CorrsensError as error:
+                raise CorrsensError(f"rarest = {self.rarest:g} is too small: {error}") from None
         return self._rows(), 1
 
     def draw(self, structure: Structure, rng: np.random.Generator) -> Design:

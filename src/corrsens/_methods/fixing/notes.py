@@ -1,5 +1,6 @@
 """What a measured fixing error cannot show, as notes."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,12 +31,29 @@ def has_heavy_tail(deviations: Floats, changes: Floats) -> Bools:
     return np.asarray(is_few & changes.any(axis=-1))
 
 
-def heavy_tail_note(output: str, inputs: Sequence[str], remedy: str) -> Note:
+def heavy_tail_note(
+    output: str, inputs: Sequence[str], remedy: str, *, warning: bool = True
+) -> Note:
     text = (
         "For {output}, a few blocks carry the cost of fixing {inputs}, or the variance. With such "
         f"a heavy tail, or so few blocks, the true cost can lie above its upper bound. {remedy}."
     )
-    return Note("heavy_tail", text, [output], inputs)
+    return Note("heavy_tail", text, [output], inputs, warning=warning)
+
+
+def steps_note(blocks: int) -> Note:
+    """For a set that would take more blocks to verify than the search has draws."""
+    rarest = rarest_seen(blocks)
+    digit = 10.0 ** math.floor(math.log10(rarest))
+    rarest = math.floor(rarest / digit) * digit
+    text = (
+        f"An output moves in steps, as a yes/no answer or a rounded number does, so a few unseen "
+        f"steps would cost more than the threshold. Verifying the proposed set takes about "
+        f"{blocks:,} blocks of 2 runs, and the search has too few draws left. It has enough with "
+        f"rarest = {np.format_float_positional(rarest, 1, fractional=False)}. It is cheaper to "
+        f"analyse the smooth quantity behind the steps, if the model has one."
+    )
+    return Note("steps", text)
 
 
 def no_change_note(

@@ -192,7 +192,7 @@ def _add_errors(
     bootstrap: Bootstrap,
 ) -> None:
     """Add the fixing errors and their notes, from the (sets, outputs, blocks) changes."""
-    error = fixing_error(scale.deviations, changes, (1 - bootstrap.confidence) / 2)
+    error = fixing_error(scale, changes, (1 - bootstrap.confidence) / 2)
     error[~scale.varies & (error == 0)] = np.nan
     if not bootstrap.resamples:
         error[1:] = np.nan

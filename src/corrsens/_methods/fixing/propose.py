@@ -18,7 +18,9 @@ from corrsens._methods.fixing.runs import NOTHING, Blocks, Members, Runs
 # A proposal may cost this much, which leaves room for the width of its bound.
 _TARGET = 0.7
 # Its core costs so little that the first look should verify it.
-_CORE = 0.2
+CORE = 0.12
+# Parts that cost less than this together need no closer look.
+_CLEARLY = 0.2
 # Every part gets the first blocks. Those with a cost in this range get all.
 _FIRST_BLOCKS, _NEAR = 8, (0.1, 3.0)
 # More factors than this start in batches. A batch that costs more than `_NEAR[0]` is split.
@@ -42,6 +44,7 @@ class Part(NamedTuple):
 class Proposal(NamedTuple):
     parts: list[Part]  # The cheapest first.
     core: Members  # A safer subset, or nothing.
+    cost: float  # What all parts are expected to cost.
 
 
 def union(parts: Iterable[Part]) -> Members:
@@ -67,7 +70,8 @@ class Proposer:
         self._measure([p.members for p in parts if p.members not in self._changes], _FIRST_BLOCKS)
         chain, costs = self._chain([p for p in parts if self._cost(p.members) < _NEAR[1]])
         fitting = self._fitting(chain, costs)
-        return Proposal(chain[:fitting], union(chain[: min(fitting, _longest(costs, _CORE))]))
+        core = union(chain[: min(fitting, _longest(costs, CORE))])
+        return Proposal(chain[:fitting], core, costs[fitting - 1] if fitting else 0)
 
     def _run(self, requests: Sequence[tuple[Members, Blocks]]) -> list[Floats]:
         everything = range(PROPOSAL_BLOCKS)
@@ -106,7 +110,7 @@ class Proposer:
     def _refine(self, parts: Sequence[Part]) -> None:
         """Give all blocks to the parts near the threshold, unless all cheap ones clearly fit."""
         costs = {part.members: self._cost(part.members) for part in parts}
-        if sum(cost for cost in costs.values() if cost < _NEAR[1]) > _CORE:
+        if sum(cost for cost in costs.values() if cost < _NEAR[1]) > _CLEARLY:
             near = [members for members, cost in costs.items() if _NEAR[0] < cost < _NEAR[1]]
             self._measure(near, PROPOSAL_BLOCKS)
 
@@ -160,7 +164,7 @@ class Proposer:
             return fitting
         # Many slight parts with few blocks each make an unsteady sum.
         slight = [p for p in chain[:fitting] if self._changes[p.members].shape[1] == _FIRST_BLOCKS]
-        if sum(self._cost(part.members) for part in slight) > _CORE:
+        if sum(self._cost(part.members) for part in slight) > _CLEARLY:
             return self._bisect(chain[:cheap], 0)
         # Under noise the sum is too high, since all changes share the noise of the first run.
         members = union(chain[:cheap])

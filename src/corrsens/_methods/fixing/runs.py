@@ -16,8 +16,10 @@ Members: TypeAlias = frozenset[int]
 Blocks: TypeAlias = Sequence[int]
 NOTHING: Members = frozenset()
 
-# A search gives up where a smaller share of the draws has outputs.
-_LEAST_USABLE = 0.2
+# A search gives up where a smaller share of the draws has outputs, once it has tried so many.
+_LEAST_USABLE, _LEAST_TRIED = 0.2, 32
+# Ours: the share of the expected blocks to count on where draws fail.
+_SPARE_FOR_FAILURES = 0.9
 
 
 class OutOfRunsError(Exception):
@@ -61,6 +63,13 @@ class Runs:
     @property
     def blocks(self) -> int:
         return len(self._rows)
+
+    @property
+    def draws_left(self) -> int:
+        """How many more blocks the pool should give, if draws go on failing as they have."""
+        tried = self.blocks + self.dropped
+        usable = _SPARE_FOR_FAILURES * self.blocks / tried if self.dropped else 1
+        return int((len(self._pool) - 1 - tried) * usable)
 
     def columns(self, members: Members) -> Bools:
         """Which columns of the pool a set fixes."""
@@ -133,10 +142,11 @@ class Runs:
                 self._rows.append(row)
             else:
                 self.dropped += 1
-        if self.blocks < _LEAST_USABLE * (self.blocks + self.dropped):
+        tried = self.blocks + self.dropped
+        if tried >= _LEAST_TRIED and self.blocks < _LEAST_USABLE * tried:
             raise CorrsensError(
-                f"the model failed at {self.dropped:,} of {self.blocks + self.dropped:,} draws of "
-                f"the inputs, which leaves too few"
+                f"the model failed at {self.dropped:,} of {tried:,} draws of the inputs, which "
+                f"leaves too few"
             )
 
     def _count_known(self, members: Members, rows: Sequence[int]) -> int:

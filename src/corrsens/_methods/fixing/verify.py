@@ -4,19 +4,25 @@ Every set is chosen before the blocks that test it are run. Each look at a bound
 of the error probability, and the parts sum to no more than the whole (Bonferroni).
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._methods.fixing.error import UNBOUNDED, fixing_error
+from corrsens._methods.fixing.error import UNBOUNDED, fixing_error, variance
 from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
-from corrsens._methods.fixing.propose import Part, Proposal, union
+from corrsens._methods.fixing.propose import CORE, Part, Proposal, union
 from corrsens._methods.fixing.runs import NOTHING, Members, Runs
 
-# What the proposals leave of the error probability is for the core of the first.
-_CORE_SHARE = 1 - sum(PROPOSAL_SHARES)
+# What the proposals leave of the error probability is for two cores.
+_CORE_SHARES = tuple(part * (1 - sum(PROPOSAL_SHARES)) for part in (0.7, 0.3))
+# Ours: from this share of the threshold, a proposal seldom passes at its first look.
+_DOUBTFUL = 0.3
+# Ours: the draws that tell the variance of an output with steps before many blocks are planned, and
+# the factor that leaves room for its error.
+_PILOT_BLOCKS, _ROOM = 256, 1.15
 # Ours: the blocks on which a failure is traced to its parts, and the share of the blame from which
 # a batch is split.
 _WORST_BLOCKS, _SUSPECT = 4, 0.25
@@ -58,57 +64,105 @@ class Verifier:
     def __init__(self, runs: Runs, method: FindFixable, confidence: float) -> None:
         self._runs, self._threshold, self._looks = runs, method.threshold, method.looks()
         self._alpha = 1 - confidence
+        self._core_shares = list(_CORE_SHARES)
         self.verified: Check | None = None
+        # The last look at each set.
+        self.latest: dict[Members, Check] = {}
+        # The blocks that a set would have taken for an output's steps, if the pool had too few.
+        self.blocks_wanted = 0
         # Each part that seems to have spoilt a proposal by itself.
         self.suspects: dict[Members, Suspicion] = {}
 
     def verify(self, proposal: Proposal) -> None:
-        parts, core = proposal
         for share in PROPOSAL_SHARES:
-            if len(union(parts)) <= (len(self.verified.members) if self.verified else 0):
+            members, self.blocks_wanted = union(proposal.parts), 0
+            if len(members) <= (len(self.verified.members) if self.verified else 0):
                 return
-            check = self._test(union(parts), core, share)
+            looks = self._looks_for(share)
+            if not looks:
+                return
+            check = self._test(proposal, looks, share)
             if check.bound < self._threshold:
                 self.verified = check
                 return
+            is_cheap = check.cost < _RETREAT * self._threshold
+            if is_cheap and self._blocks_for_steps(share) > looks[-1] / _ROOM:
+                # Too few blocks for steps that have only shown in them. No part is to blame.
+                self.blocks_wanted = 2 * looks[-1]
+                continue
             if not check.numbers[0, check.output]:
                 return  # An output never moved in these blocks, and no part is to blame.
-            parts, core = self._without_culprits(parts, check), NOTHING
+            proposal = self._without_culprits(proposal.parts, check)
 
-    def _test(self, members: Members, core: Members, share: float) -> Check:
-        """Double the fresh blocks until the bound is below the threshold, or hardly will be."""
-        start = self._runs.blocks
-        for size in self._looks:
-            check = self._look(members, range(start, start + size), share / len(self._looks))
-            if check.bound < self._threshold or self._is_hopeless(check):
+    def _looks_for(self, share: float) -> list[int]:
+        """The numbers of blocks at which a set may pass; none if the pool has too few."""
+        if self._blocks_for_steps(share) > self._looks[-1]:
+            self._runs.run([(NOTHING, range(_PILOT_BLOCKS))])
+        least = self._blocks_for_steps(share)
+        if least <= self._looks[0]:
+            return self._looks
+        if least > self._runs.draws_left:
+            self.blocks_wanted = least
+            return []
+        sizes = [least, 2 * least, *(size for size in self._looks if size > 3 * least)]
+        return sorted({min(size, self._runs.draws_left) for size in sizes})
+
+    def _blocks_for_steps(self, share: float) -> int:
+        """How many blocks without a change clear a set, given the outputs' steps so far."""
+        scale = self._runs.scale(range(self._runs.blocks))
+        step = float((scale.steps**2 / variance(scale.deviations)).max())
+        return math.ceil(-_ROOM * math.log(share * self._alpha / 2) * step / self._threshold)
+
+    def _test(self, proposal: Proposal, looks: Sequence[int], share: float) -> Check:
+        """Add fresh blocks until the bound is below the threshold, or hardly will be."""
+        members, start = union(proposal.parts), self._runs.blocks
+        # Before the first look, a set can only be given up. That spends no error probability.
+        trials = [size for size in self._looks if size < looks[0]]
+        for size in [*trials, *looks]:
+            blocks = range(start, start + size)
+            is_core_first = proposal.cost > _DOUBTFUL
+            if size == looks[0] and is_core_first:
+                self._test_core(proposal, blocks)
+            check = self._look(members, blocks, share / len(looks))
+            if size < looks[0]:
+                check.numbers[2] = np.maximum(check.numbers[2], self._threshold)
+            if check.bound < self._threshold:
                 break
-            if size == self._looks[0] and core and core != members:
-                # Something to show, should the budget end or the larger set fail.
-                fallback = self._look(core, check.blocks, _CORE_SHARE)
-                if fallback.bound < self._threshold:
-                    self.verified = fallback
-        if self.verified and check.cost > 2 * self._threshold:
+            if size == looks[0] and not is_core_first:
+                self._test_core(proposal, blocks)
+            if self._is_hopeless(check, looks[-1]):
+                break
+        if self.verified and self.verified.blocks != blocks and check.cost > 2 * self._threshold:
             self.verified = None  # An event has shown up that the core's blocks may have missed.
         return check
+
+    def _test_core(self, proposal: Proposal, blocks: range) -> None:
+        """Get something to show, should the budget end or the larger set fail."""
+        is_part = NOTHING < proposal.core < union(proposal.parts)
+        if is_part and not self.verified and self._core_shares:
+            check = self._look(proposal.core, blocks, self._core_shares.pop(0))
+            if check.bound < self._threshold:
+                self.verified = check
 
     def _look(self, members: Members, blocks: range, share: float) -> Check:
         self._runs.run([(members, blocks)])
         scale = self._runs.scale(blocks)
         changes = scale.sizes(self._runs.changes(members, blocks, scale))
-        numbers = fixing_error(scale.deviations, changes, share * self._alpha, extrapolate=True)
+        numbers = fixing_error(scale, changes, share * self._alpha, extrapolate=True)
         # Blocks in which an output happens to stand still say nothing about it.
         numbers[2, self._runs.scale(range(blocks.stop)).varies & ~scale.varies] = np.inf
-        return Check(members, blocks, numbers)
+        self.latest[members] = Check(members, blocks, numbers)
+        return self.latest[members]
 
-    def _is_hopeless(self, check: Check) -> bool:
+    def _is_hopeless(self, check: Check, last: int) -> bool:
         """Whether the same estimate would fail even at the last look."""
         if check.numbers[1].max() < _OPEN * self._threshold:
             return False
-        narrowing = np.sqrt(len(check.blocks) / self._looks[-1])
+        narrowing = np.sqrt(len(check.blocks) / last)
         value, _, high = check.numbers[:, check.numbers[0] > 0]
         return bool((value ** (1 - narrowing) * high**narrowing >= self._threshold).any())
 
-    def _without_culprits(self, parts: list[Part], check: Check) -> list[Part]:
+    def _without_culprits(self, parts: list[Part], check: Check) -> Proposal:
         """Drop the parts that did most in the worst blocks, until the rest should pass."""
         blame = self._blame(parts, check)
         while any(p.is_batch and b > _SUSPECT for p, b in zip(parts, blame, strict=True)):
@@ -118,17 +172,19 @@ class Verifier:
                 for piece in (part.split() if part.is_batch and share > _SUSPECT else [part])
             ]
             blame = self._blame(parts, check)
-        kept = np.argsort(blame, kind="stable")[:-1]
-        kept = kept[
-            np.cumsum(blame[kept]) * min(check.cost, UNBOUNDED) < _RETREAT * self._threshold
-        ]
+        own = blame * min(check.cost, UNBOUNDED) / self._threshold
+        order = np.argsort(blame, kind="stable")[:-1]
+        kept = order[np.cumsum(own[order]) < _RETREAT]
+        core = order[np.cumsum(own[order]) < CORE]
         rest = [parts[n] for n in sorted(kept)]
         for part, share in zip(parts, blame.tolist(), strict=True):
             if part not in rest and share * check.cost > self._threshold:
                 self.suspects[part.members] = Suspicion(share * check.cost, check.blocks.stop)
-        if self.verified and check.cost > self._threshold and self.verified.members - union(rest):
-            self.verified = None
-        return rest
+        if self.verified:
+            is_verified = [bool(part.members & self.verified.members) for part in parts]
+            if own[is_verified].sum() > 1:
+                self.verified = None  # These blocks speak against it.
+        return Proposal(rest, union(parts[n] for n in core), float(own[kept].sum()))
 
     def _blame(self, parts: Sequence[Part], check: Check) -> Floats:
         """Each part's share of the squared steps, as they are fixed one after the other."""
