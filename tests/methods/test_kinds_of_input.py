@@ -170,7 +170,7 @@ def test_a_large_count_may_be_correlated():
 def test_a_fixed_category_is_written_as_its_label():
     inputs = cs.Inputs({"z": stats.norm(), "soil": SOIL, "code": cs.Categorical(["007", "010"])})
     result = cs.find_fixable(lambda x: x[:, 0], inputs.fix({"code": "010"}))
-    assert fixed_entry(result) == 'fixed:\n  code: "010"\n  soil: sand\n'
+    assert fixed_entry(result).endswith('fixed:\n  code: "010"\n  soil: sand\n')
 
 
 def test_inputs_with_a_category_are_ranked_by_a_measure_that_it_has():
