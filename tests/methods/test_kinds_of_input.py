@@ -177,3 +177,27 @@ def test_inputs_with_a_category_are_ranked_by_a_measure_that_it_has():
     inputs = cs.Inputs([SOIL, stats.norm(), stats.norm()], {("x2", "x3"): 0.5})
     result = cs.plan_screening(inputs, rng=0).run(lambda x: x.sum(axis=1))
     assert leading_measure(result, "y").name == "total_order"
+
+
+@pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
+@pytest.mark.parametrize("p", [0.01, 1e-5])
+@pytest.mark.parametrize("kind", ["category", "boolean"])
+def test_a_rare_category_is_not_overlooked(kind, p):
+    marginal = cs.Categorical(["x", "y"], [1 - p, p]) if kind == "category" else stats.bernoulli(p)
+    inputs = cs.Inputs({"a": stats.norm(), "c": marginal, "idle": stats.norm()})
+
+    def model(x):  # c has half of the variance.
+        return x[:, 0] + x[:, 1] / p**0.5
+
+    verdicts = [cs.find_fixable(model, inputs, rng=n).fixing()["verdict"] for n in range(20)]
+    # It is missed with a chance of 2%, so more than twice in 20 with one of 0.7%.
+    assert sum(each[1] in ("fixable", "harmless alone") for each in verdicts) <= 2
+    assert sum(each[2] == "fixable" for each in verdicts) >= 15
+    assert cs.plan_fixing(inputs, 64, rng=0).run(model).fixing()["verdict"][1] != "fixable"
+
+
+def test_an_idle_input_with_a_rare_category_is_verified_on_enough_blocks():
+    inputs = cs.Inputs({"a": stats.norm(), "c": cs.Categorical(["x", "y"], [0.99, 0.01])})
+    result = cs.find_fixable(lambda x: x[:, 0], inputs)
+    assert result.fixing()["verdict"][1] == "fixable"
+    assert result.settings["runs"] > np.log(0.02) / np.log(0.99)

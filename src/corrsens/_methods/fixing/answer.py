@@ -8,6 +8,7 @@ import numpy as np
 from corrsens._arrays import Bools, Floats
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values
 from corrsens._methods.fixing import notes
+from corrsens._methods.fixing.categories import rare_category_note
 from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.runs import NOTHING, Runs
@@ -117,6 +118,11 @@ def findings_of_search(
         findings.notes += _notes_on_set(runs, check, factors, threshold)
     if verifier.blocks_wanted and not ending:
         findings.notes.append(notes.steps_note(verifier.blocks_wanted))
+    is_open = np.isinf(numbers[2]).any(axis=0) & ~(numbers[1] > threshold).any(axis=0)
+    is_rare = is_open & (np.array(verifier.for_categories) > runs.blocks)
+    if is_rare.any() and not ending:
+        remedy = "A lower rarest allows more blocks, as does plan_fixing"
+        findings.notes.append(rare_category_note(list(compress(factors, is_rare)), remedy))
     findings.notes += _notes_on_tails(runs, factors, harmless, numbers[2] > _FAR_BELOW * threshold)
     findings.notes += _notes_on_others(runs, factors, harmless, method.rarest)
     if unmeasured and not ending:
@@ -133,7 +139,8 @@ def _open_upper_ends(numbers: Floats, runs: Runs, verifier: Verifier, threshold:
     for factor in np.flatnonzero(numbers[1].max(axis=0) <= threshold).tolist():
         alone = frozenset([factor])
         suspicion = verifier.suspects.get(alone)
-        if runs.measured(alone) < (suspicion.blocks if suspicion else PROPOSAL_BLOCKS):
+        least = suspicion.blocks if suspicion else PROPOSAL_BLOCKS
+        if runs.measured(alone) < max(least, verifier.for_categories[factor]):
             numbers[2, :, factor] = np.inf
         if check := verifier.latest.get(alone):
             numbers[2, :, factor] = np.maximum(numbers[2, :, factor], check.numbers[2])

@@ -1,6 +1,5 @@
 """The options of the search, and the pool of points from which it takes its runs."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ from corrsens._designs.blocks import Design
 from corrsens._designs.samples import unit_sample
 from corrsens._errors import CorrsensError, require_between, require_count
 from corrsens._inputs.joint import Joint, Structure
-from corrsens._methods.fixing.notes import MISS
+from corrsens._methods.fixing.notes import blocks_to_see
 from corrsens._methods.fixing.values import fixing_values
 from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.outputs import Outputs
@@ -47,7 +46,7 @@ class FindFixable(Method):
 
     def looks(self) -> list[int]:
         """The numbers of blocks at which a verification looks at its bound."""
-        sizes = [max(_LEAST_BLOCKS, math.ceil(math.log(MISS) / math.log1p(-self.rarest)))]
+        sizes = [max(_LEAST_BLOCKS, blocks_to_see(self.rarest))]
         while 2 * sizes[-1] <= _MOST_BLOCKS:
             sizes.append(2 * sizes[-1])
         return sizes

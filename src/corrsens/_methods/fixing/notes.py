@@ -22,6 +22,11 @@ def rarest_seen(blocks: int) -> float:
     return float(1 - MISS ** (1 / blocks))
 
 
+def blocks_to_see(probability: float) -> int:
+    """The inverse of `rarest_seen`."""
+    return math.ceil(math.log(MISS) / math.log1p(-probability))
+
+
 def has_heavy_tail(deviations: Floats, changes: Floats) -> Bools:
     """(..., outputs): whether few blocks carry the mean square of the changes, or the variance."""
     fewest = np.minimum(carrying_blocks(changes), carrying_blocks(deviations))

@@ -14,6 +14,7 @@ from corrsens._errors import CorrsensError, listing, require_count, suggestion
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.fixing import notes
+from corrsens._methods.fixing.categories import blocks_for_categories, rare_category_note
 from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
 from corrsens._methods.fixing.values import as_values, fixing_values
 from corrsens._methods.plan import Method, Plan, make_plan
@@ -21,7 +22,7 @@ from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.pooling import Fraction
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings
-from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE
+from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE, Effect
 from corrsens._results.notes import Note
 from corrsens._results.series import Layout, layout_of
 
@@ -159,6 +160,12 @@ class Fixing(Method):
                 findings.add(part.names, "plain", measure, names, resamples.interval(draws))
         for name in y.layout.series:
             _add_series(findings, name, names, y, bootstrap)
+        needed = (self._masks(joint) * blocks_for_categories(joint)).max(axis=1)
+        if (is_rare := needed > len(x)).any():
+            high = findings.estimates[Effect.PLAIN, FIXING_ERROR].numbers[2]
+            high[is_rare & ~np.isnan(high)] = np.inf
+            remedy = f"It takes {needed.max():,} blocks"
+            findings.notes.append(rare_category_note(list(compress(names, is_rare)), remedy))
         # The series have their own notes, from the sizes of their changes.
         points = y.layout.series_of.keys()
         findings.notes = [note for note in findings.notes if points.isdisjoint(note.outputs)]

@@ -8,6 +8,7 @@ from corrsens._arrays import Floats
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values, without_fixed
 from corrsens._methods import finite_draws
 from corrsens._methods.fixing.answer import costs_alone, findings_of_search
+from corrsens._methods.fixing.categories import blocks_for_categories
 from corrsens._methods.fixing.links import links_between
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.propose import Proposer
@@ -45,7 +46,9 @@ def search(
     factor_by_name = dict(zip(joint.names, joint.factor_of.tolist(), strict=True))
     factor_of = np.array([factor_by_name.get(name, -1) for name in inputs.names])
     runs = Runs(pool, factor_of, evaluate, method.max_runs, drop_failed=drop_failed)
-    verifier = Verifier(runs, method, bootstrap.confidence)
+    needed = blocks_for_categories(joint)
+    of_factors = [int(needed[joint.factor_of == n].max()) for n in range(len(joint.factors))]
+    verifier = Verifier(runs, method, bootstrap.confidence, of_factors)
     links = links_between(without_fixed(inputs, pool[1:_LINK_ROWS]), joint.factor_of.tolist())
     ending = None
     try:

@@ -61,7 +61,11 @@ class Suspicion(NamedTuple):
 class Verifier:
     """Its attributes hold what is known so far, also when the runs give out."""
 
-    def __init__(self, runs: Runs, method: FindFixable, confidence: float) -> None:
+    def __init__(
+        self, runs: Runs, method: FindFixable, confidence: float, for_categories: Sequence[int]
+    ) -> None:
+        """`for_categories` has the blocks that each factor needs to show all its categories."""
+        self.for_categories = for_categories
         self._runs, self._threshold, self._looks = runs, method.threshold, method.looks()
         self._alpha = 1 - confidence
         self._core_shares = list(_CORE_SHARES)
@@ -75,10 +79,11 @@ class Verifier:
 
     def verify(self, proposal: Proposal) -> None:
         for share in PROPOSAL_SHARES:
+            proposal = self._within_reach(proposal)
             members, self.blocks_wanted = union(proposal.parts), 0
             if len(members) <= (len(self.verified.members) if self.verified else 0):
                 return
-            looks = self._looks_for(share)
+            looks = self._looks_for(members, share)
             if not looks:
                 return
             check = self._test(proposal, looks, share)
@@ -94,11 +99,20 @@ class Verifier:
                 return  # An output never moved in these blocks, and no part is to blame.
             proposal = self._without_culprits(proposal.parts, check)
 
-    def _looks_for(self, share: float) -> list[int]:
+    def _least_blocks(self, members: Members) -> int:
+        return max((self.for_categories[factor] for factor in members), default=0)
+
+    def _within_reach(self, proposal: Proposal) -> Proposal:
+        """Leave out the parts with a category that is too rare for the pool."""
+        left = self._runs.draws_left
+        parts = [part for part in proposal.parts if self._least_blocks(part.members) <= left]
+        return proposal._replace(parts=parts, core=proposal.core & union(parts))
+
+    def _looks_for(self, members: Members, share: float) -> list[int]:
         """The numbers of blocks at which a set may pass; none if the pool has too few."""
         if self._blocks_for_steps(share) > self._looks[-1]:
             self._runs.run([(NOTHING, range(_PILOT_BLOCKS))])
-        least = self._blocks_for_steps(share)
+        least = max(self._blocks_for_steps(share), self._least_blocks(members))
         if least <= self._looks[0]:
             return self._looks
         if least > self._runs.draws_left:
