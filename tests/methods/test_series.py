@@ -90,7 +90,7 @@ def test_sobol_indices_and_intervals_equal_a_literal_version(cells, size, monkey
         own = blocks[rows]
         parts = np.mean((own[:, 1:4] - own[:, :1]) ** 2, axis=0) / 2
         draws.append(parts @ widths / (own[:, [0, 4]].var(axis=(0, 1)) @ widths))
-    assert result.outputs == ("z", "T")
+    assert findings_of(result).outputs == ("z", "T")
     literal = bootstrap.over(64).interval(np.array(draws))
     assert numbers(result, "total_order") == pytest.approx(literal)
 
@@ -194,3 +194,49 @@ def test_a_lone_point_is_an_ordinary_output():
     a, b, _ = plan.points.T
     assert plan.analyze({"a[1]": a, "b[1]": b}, outputs=["a", "b"]).outputs == ("a", "b")
     assert plan.analyze({"a": a[:, None], "b": b}, outputs=["b", "a"]).outputs == ("b", "a")
+
+
+def test_outputs_are_listed_as_the_model_names_them():
+    inputs = cs.Inputs.normal([0, 0], np.eye(2))
+    plan = cs.plan_sobol(inputs, 256, rng=0)
+    x = np.random.default_rng(0).normal(size=(256, 2))
+    forms = [
+        (lambda x: {"T": x}, ("T",)),
+        (lambda x: {"T[0]": x[:, 0], "T[1]": x[:, 1]}, ("T[0]", "T[1]")),
+    ]
+    for model, names in forms:
+        results = [
+            plan.run(model),
+            cs.find_fixable(model, inputs),
+            cs.chatterjee(x, model(x)),
+        ]
+        for result in results:
+            assert result.outputs == names
+            assert set(result.to_frame()["output"]) == {"T", "T[0]", "T[1]"}
+
+
+def test_a_fixable_input_that_governs_a_quiet_point_is_named():
+    inputs = cs.Inputs.normal([0, 0, 0], np.eye(3))
+    result = cs.plan_sobol(inputs, 256, rng=0).run(lambda x: {"T": x[:, :2] * [1, 0.001]})
+    verdicts = result.fixing()
+    assert verdicts["verdict"].tolist() == ["matters", "fixable", "fixable"]
+    (note,) = (note for note in verdicts.attrs["notes"] if "as a whole" in note)
+    assert "Fixing 'x2' costs" in note
+    assert "much at 'T[1]'," in note
+
+
+@pytest.mark.parametrize(
+    ("abscissae", "is_near"),
+    [
+        ([0, *np.geomspace(1, 1e6, 61)], True),
+        ([60, *np.geomspace(1, 1e6, 61)], True),
+        (np.unique(np.geomspace(1, 1e4, 41).round()), True),
+        (np.geomspace(1, 1e6, 61), False),
+        (np.arange(500), False),
+        (np.linspace(0, 30, 50) ** 2, False),
+    ],
+)
+def test_a_grid_that_just_misses_being_geometric_gets_a_warning(abscissae, is_near, recwarn):
+    plan = cs.plan_sobol(cs.Inputs.normal([0, 0], np.eye(2)), 256, rng=0)
+    result = plan.run(lambda x: {f"g[{t}]": x[:, 0] + x[:, 1] for t in abscissae})
+    assert any("nearly geometric" in note for note in result.notes) == is_near

@@ -15,7 +15,13 @@ from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, 
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
 from corrsens._outputs.mismatch import is_sorted, sorted_note
-from corrsens._outputs.outputs import Outputs, as_outputs, require_in_order, usable_blocks
+from corrsens._outputs.outputs import (
+    Outputs,
+    as_outputs,
+    is_by_column,
+    require_in_order,
+    usable_blocks,
+)
 from corrsens._outputs.pooling import fold_notes
 from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
@@ -259,6 +265,7 @@ class Plan:
             *possible_noise_notes(x, inspected.names, inspected.values),
         ]
         fold_notes(findings, finite)
+        findings.is_by_column = is_by_column(y, outputs, names)
         if dropped:
             text = (
                 f"{dropped} of {self._blocks} blocks were dropped for failed runs. The measures "

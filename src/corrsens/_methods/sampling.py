@@ -152,6 +152,7 @@ class FromData(Method):
             *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
         fold_notes(findings, data.y)
+        findings.is_by_column = data.is_by_column
         if self.needs_distributions and data.joint:
             findings.notes += finite_draws.misfit_notes(data.joint)
             findings.notes += finite_draws.size_notes(data.joint, finite_draws.NOT_ALLOWED_FOR)

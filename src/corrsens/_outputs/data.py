@@ -12,7 +12,7 @@ from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.matrices import positions
-from corrsens._outputs.outputs import Outputs, as_outputs
+from corrsens._outputs.outputs import Outputs, as_outputs, is_by_column
 from corrsens._outputs.row_labels import is_reordered, row_labels
 from corrsens._outputs.rows import repeated_rows, serially_correlated
 from corrsens._results.notes import Note
@@ -28,6 +28,7 @@ class Data:
     joint: Joint | None = None
     dropped: int = 0
     notes: tuple[Note, ...] = ()
+    is_by_column: bool = False  # As in `Findings`.
 
     @cached_property
     def repeats(self) -> int:
@@ -84,7 +85,8 @@ def as_data(
 ) -> Data:
     joint = None if inputs is None else joint_of(inputs)
     points, names = as_columns(x, names if inputs is None else inputs.names)
-    values, outputs = as_outputs(y, len(points), outputs)
+    values, columns = as_outputs(y, len(points), outputs)
+    by_column, outputs = is_by_column(y, outputs, columns), columns
     notes = _check_row_labels(x, y)
     if inputs is not None and joint is not None:
         for name, column in zip(names, points.T, strict=True):
@@ -96,14 +98,14 @@ def as_data(
     if not finite.all():
         whole = finite.all(axis=1)
         if not drop_failed:
-            columns = np.array([*names, *outputs])[~finite.all(axis=0)]
+            gappy = np.array([*names, *outputs])[~finite.all(axis=0)]
             raise CorrsensError(
-                f"{listing(columns)} has missing (NaN) or infinite values, in row "
+                f"{listing(gappy)} has missing (NaN) or infinite values, in row "
                 f"{listing(np.flatnonzero(~whole))} (counted from 0); drop_failed=True goes on "
                 f"without these rows"
             )
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
-    return Data(names, points, Outputs(outputs, values.T), joint, dropped, notes)
+    return Data(names, points, Outputs(outputs, values.T), joint, dropped, notes, by_column)
 
 
 def _check_row_labels(x: Any, y: Any) -> tuple[Note, ...]:

@@ -96,7 +96,7 @@ def as_outputs(
     """
     own = _own_names(y)
     wanted = None if names is None else as_names(names, "outputs")
-    if isinstance(y, Mapping) and any(map(_is_table, y.values())):
+    if _has_whole_series(y):
         return _with_series(y, runs, wanted)
     if wanted and own:
         wanted = _with_points(wanted, own)
@@ -117,6 +117,17 @@ def as_outputs(
     if len(wanted) != values.shape[1]:
         raise CorrsensError(f"there are {len(wanted)} names for {values.shape[1]} outputs")
     return values, wanted
+
+
+def is_by_column(y: Any, given: Sequence[str] | None, columns: Sequence[str]) -> bool:
+    """Whether the user has named each column: by the `given` names, or else in the outputs `y`."""
+    if given is None:
+        return not _has_whole_series(y)
+    return len(as_names(given, "outputs")) == len(columns)
+
+
+def _has_whole_series(y: Any) -> bool:
+    return isinstance(y, Mapping) and any(map(_is_table, y.values()))
 
 
 def _is_table(entry: Any) -> bool:

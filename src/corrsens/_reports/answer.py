@@ -57,8 +57,10 @@ class Answer(NamedTuple):
 
 def shown_outputs(result: Result) -> tuple[str, ...]:
     """The outputs that get figures and sentences of their own; the one that decides comes first."""
-    first = deciding_output(result) or result.outputs[0]
-    return tuple(dict.fromkeys([first, *result.outputs[:_MOST_OUTPUTS]]))[:_MOST_OUTPUTS]
+    first = deciding_output(result) or findings_of(result).outputs[0]
+    return tuple(dict.fromkeys([first, *findings_of(result).outputs[:_MOST_OUTPUTS]]))[
+        :_MOST_OUTPUTS
+    ]
 
 
 def answer(
@@ -88,7 +90,7 @@ def answer(
     if not has_verdicts:
         steps = [] if findings.estimates else [_AFTER_PROPAGATION]
         return Answer(sentences[0], {}, {}, sentences[1:], steps)
-    rows = decisions.fixing(findings, result.outputs, threshold)
+    rows = decisions.fixing(findings, findings.outputs, threshold)
     verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
     if not verdicts["harmless alone"]:
         del verdicts["harmless alone"]

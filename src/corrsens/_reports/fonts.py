@@ -30,7 +30,7 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
     shown = output
     if lacking & set(output):
         whole = findings_of(result).layout.series_of.get(output, output)
-        shown = f"output {result.outputs.index(whole) + 1}{output.removeprefix(whole)}"
+        shown = f"output {findings_of(result).outputs.index(whole) + 1}{output.removeprefix(whole)}"
         key.insert(0, f"{output!r} as {shown}")
     warn(
         f"No installed font has the characters {listing(sorted(lacking), 5)}, so figures show "

@@ -16,7 +16,7 @@ from corrsens._results.verified import VerifiedSet
 def deciding_output(result: Result) -> str | None:
     """Of several outputs, that for which the verified set, or else most inputs, cost most."""
     findings = findings_of(result)
-    if len(result.outputs) == 1 or not decisions.cost_measure(findings):
+    if len(findings_of(result).outputs) == 1 or not decisions.cost_measure(findings):
         return None
     if findings.verified and findings.verified.values and findings.verified.cost > 0:
         return findings.verified.output
@@ -69,8 +69,8 @@ def remarks(result: Result, rows: Sequence[Verdict], threshold: float) -> list[s
     verified, output = findings.verified, deciding_output(result)
     if output and verified and verified.values and verified.cost > 0:
         sentences.append(
-            f"The set holds for each of the {len(result.outputs):,} outputs. It costs most for "
-            f"{output!r}, which therefore decides."
+            f"The set holds for each of the {len(findings_of(result).outputs):,} outputs. It "
+            f"costs most for {output!r}, which therefore decides."
         )
     elif output:
         sentences.append(

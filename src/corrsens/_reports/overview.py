@@ -17,7 +17,7 @@ def overview(result: Result) -> str:
     threshold = decisions.own_threshold(findings)
     if not findings.estimates:
         lines += _distribution(result)
-        notes += map(str, tail_notes(findings, result.outputs))
+        notes += map(str, tail_notes(findings, findings.outputs))
     elif decisions.cost_measure(findings):
         lines += [answer(result, threshold=threshold).as_text(), _measures(result)]
     else:
@@ -35,7 +35,7 @@ def overview(result: Result) -> str:
 def _measures(result: Result) -> str:
     import pandas as pd
 
-    frame = pd.DataFrame(rows_of(result, result.outputs), columns=COLUMNS)
+    frame = pd.DataFrame(rows_of(result, findings_of(result).outputs), columns=COLUMNS)
     index = [key for key in ("output", "effect") if frame[key].nunique() > 1] + ["input"]
     table = frame.set_index([*index, "measure"])["value"].unstack(sort=False)
     rest = ""
@@ -69,6 +69,6 @@ def _distribution(result: Result) -> list[str]:
     ]
     said = answer(result, threshold=decisions.DEFAULT_THRESHOLD, distribution=rows)
     lines = [said.as_text(), pd.DataFrame(cells, columns=rows[0]._fields).to_string(index=False)]
-    if len(outputs) < len(result.outputs):
-        lines.append(f"distribution() has all {len(result.outputs):,} outputs.")
+    if len(outputs) < len(findings_of(result).outputs):
+        lines.append(f"distribution() has all {len(findings_of(result).outputs):,} outputs.")
     return lines

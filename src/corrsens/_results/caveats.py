@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from corrsens._errors import counted, listing
 from corrsens._results.decisions import Verdict, cost_measure
@@ -14,6 +17,8 @@ DIRECT_CHECK = (
     "These verdicts are inferred from indices, for each input alone; no run has fixed one. To "
     "measure the cost, use find_fixable, or fixing (plan_fixing) for inputs of your choice."
 )
+# Ours, by judgement: an input governs a point where fixing it surely costs this share.
+_GOVERNS = 0.25
 
 
 def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, Any]) -> list[str]:
@@ -24,6 +29,7 @@ def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, 
             f"than its standard deviation. That can be, as where inputs offset each other, or one "
             f"is fixed far from its mean."
         )
+    notes += _on_points(findings, [row.input for row in rows if row.verdict == "fixable"])
     if cost_measure(findings) != FIXING_SHARE:
         return notes
     if unbounded := [row.input for row in rows if row.high == math.inf and row.share >= 0]:
@@ -59,6 +65,26 @@ def on_top(verified: VerifiedSet) -> list[str]:
         f"The cost comes on top of that of the {counted(verified.on_top_of, 'input')} already "
         f"fixed, which this search has not measured."
     ]
+
+
+def _on_points(findings: Findings, fixable: Sequence[str]) -> list[str]:
+    """Tell of fixable inputs that govern some points of a series, which count for little."""
+    notes, measure = [], cost_measure(findings)
+    for (_, own), (inputs, numbers, _) in findings.estimates.items():
+        if own != measure:
+            continue
+        for name, series in findings.layout.series.items():
+            governs = (numbers[1, series.columns] > _GOVERNS) & np.isin(inputs, fixable)
+            if governs.any():
+                points = findings.layout.points(name)
+                notes.append(
+                    f"Fixing {listing(compress(inputs, governs.any(axis=0)))} costs little for "
+                    f"the series {name!r} as a whole, but much at "
+                    f"{listing(compress(points, governs.any(axis=1)), 3)}, which vary little or "
+                    f"stand for little of the axis. If such points matter to you, or have another "
+                    f"unit, give them names without brackets."
+                )
+    return list(dict.fromkeys(notes))
 
 
 def _on_zeros(inputs: Sequence[str], settings: Mapping[str, Any]) -> str:

@@ -39,6 +39,8 @@ class Findings:
         self.layout = layout_of(tuple(columns))
         # Here a series counts as one output.
         self.outputs = self.layout.outputs
+        # Whether the model named each point of its series, and `Result.outputs` lists those.
+        self.is_by_column = False
         # The rows of the estimates: each column, and then each series. Draws have only the former.
         self.position = {name: n for n, name in enumerate([*columns, *self.layout.series])}
         self.estimates: dict[tuple[Effect, Measure], Estimates] = {}

@@ -13,6 +13,7 @@ from corrsens._results.distribution import Statistic, statistics, tail_notes
 from corrsens._results.findings import Estimate, Findings
 from corrsens._results.measures import MEASURES, Measure
 from corrsens._results.notes import merged
+from corrsens._results.series import spacing_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,8 +54,9 @@ class Result:
         Returns
         -------
         tuple of str
-            The names, in the order of the model's outputs. A series counts as one. Wherever an
-            ``output`` is asked for, one of its points, such as ``"T[3]"``, will do too.
+            The names as the model gave them, in its order: those of its columns, or the keys of its
+            dictionary. Wherever an ``output`` is asked for, both a series such as ``"T"`` and one
+            of its points such as ``"T[3]"`` will do.
 
         Examples
         --------
@@ -64,7 +66,8 @@ class Result:
         >>> result.outputs
         ('y',)
         """
-        return self._findings.outputs
+        findings = self._findings
+        return findings.layout.columns if findings.is_by_column else findings.outputs
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -182,7 +185,7 @@ class Result:
         """
         from corrsens._reports.latex import measures_table
 
-        outputs = self.outputs if output is None else [self._output(output)]
+        outputs = self._findings.outputs if output is None else [self._output(output)]
         return "\n".join(measures_table(self, name) for name in outputs)
 
     def plot(
@@ -225,7 +228,7 @@ class Result:
         """
         from corrsens._reports.plots import plot
 
-        output = self._output(self.outputs[0] if output is None else output)
+        output = self._output(self._findings.outputs[0] if output is None else output)
         return plot(self, kind, output, measure)
 
     def fixing(
@@ -282,7 +285,7 @@ class Result:
             threshold = decisions.own_threshold(self._findings)
         if not self._findings.verified and not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
-        outputs = self.outputs if output is None else [self._output(output)]
+        outputs = self._findings.outputs if output is None else [self._output(output)]
         rows = decisions.fixing(self._findings, outputs, threshold)
         frame = VerdictFrame(rows, columns=list(decisions.Verdict._fields))
         frame.attrs["notes"] = caveats(self._findings, rows, self._settings)
@@ -344,7 +347,7 @@ class Result:
         >>> frame.query("statistic in ['sd', 'q0.975']")["value"].round(1).tolist()
         [5.0, 9.8]
         """
-        outputs = self.outputs if output is None else [self._output(output)]
+        outputs = self._findings.outputs if output is None else [self._output(output)]
         levels = as_floats(quantiles, "quantiles").ravel().tolist()
         rows = statistics_of(self, outputs, levels, as_floats(above, "above").ravel().tolist())
         for note in tail_notes(self._findings, outputs):
@@ -447,11 +450,13 @@ class Result:
         return cut
 
     def _output(self, output: str | None) -> str:
-        if output is None and len(self.outputs) > 1:
-            raise CorrsensError(f"there are several outputs; name one of {listing(self.outputs)}")
-        output = self.outputs[0] if output is None else output
+        if output is None and len(self._findings.outputs) > 1:
+            raise CorrsensError(
+                f"there are several outputs; name one of {listing(self._findings.outputs)}"
+            )
+        output = self._findings.outputs[0] if output is None else output
         if output not in self._findings.position:
-            require_choice("output", output, self.outputs)
+            require_choice("output", output, self._findings.outputs)
         return output
 
     def __repr__(self) -> str:
@@ -464,6 +469,7 @@ def make_result(
     findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
 ) -> Result:
     """Issue the warnings among the notes, and close the findings into a result."""
+    findings.notes += spacing_notes(findings.layout)
     for note in merged(findings.notes):
         if note.warning:
             warn(str(note))
@@ -498,7 +504,7 @@ def statistics_of(
 
 def rows_of(result: Result, outputs: Sequence[str] | None = None) -> Iterator[tuple[Any, ...]]:
     """The rows of the tidy table: those of some outputs, or of all and their points."""
-    for output in outputs or findings_of(result).layout.with_points(result.outputs):
+    for output in outputs or findings_of(result).layout.with_points(findings_of(result).outputs):
         for e in estimates_of(result, output):
             for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
                 yield output, name, e.effect.value, e.measure.name, *numbers

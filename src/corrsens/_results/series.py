@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
+from corrsens._results.notes import Note
 
 _POINT = re.compile(r"(.+)\[ *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *\]")
 # Both ours, as ratios of the longest step to the shortest. The first allows for printed abscissae,
@@ -40,6 +41,15 @@ class Series:
             return False
         of_logs = _unevenness(np.log(self.abscissae))
         return of_logs < _GEOMETRIC and _unevenness(self.abscissae) > _GEOMETRIC * of_logs
+
+    @property
+    def is_nearly_geometric(self) -> bool:
+        """Whether most steps suggest a logarithmic axis, though its weights are not used."""
+        t = self.abscissae[self.abscissae > 0]
+        if self.is_geometric or len(t) < 5 or t[-1] < 100 * t[0]:
+            return False
+        of_logs, plain = (np.log(np.diff(axis)).std() for axis in (np.log(t), t))
+        return bool(2 * of_logs < plain)
 
     @property
     def weights(self) -> Floats:
@@ -119,3 +129,14 @@ def layout_of(columns: tuple[str, ...]) -> Layout:
         if len(set(abscissae)) == len(pairs) > 1 and name not in taken:
             series[name] = Series(np.array(places, dtype=np.intp), np.array(abscissae))
     return Layout(columns, series)
+
+
+def spacing_notes(layout: Layout) -> list[Note]:
+    """Warn of series whose weights would be quite different on a slightly different grid."""
+    names = [name for name, series in layout.series.items() if series.is_nearly_geometric]
+    text = (
+        "The abscissae of {output} are nearly geometric, but not quite. So each point counts by "
+        "its plain spacing, and the last decade decides. To let all points count alike, number "
+        "them 0, 1, 2, ..."
+    )
+    return [Note("nearly_geometric", text, names)] if names else []

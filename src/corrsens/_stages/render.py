@@ -57,7 +57,8 @@ def render(
     found, asked = load_result(result), settings.report
     with np.load(outputs, allow_pickle=False) as arrays:  # Not the values, which can be huge.
         runs = {key: arrays[key] for key in ("notes", "failed", "failures") if key in arrays}
-    findings, stems = findings_of(found), file_stems(found.outputs)
+    findings = findings_of(found)
+    stems = file_stems(findings.layout)
     threshold = findings.verified.threshold if findings.verified else asked.threshold
     files = {
         home / f"tables/{stem}.tex": measures_table(found, output).encode()

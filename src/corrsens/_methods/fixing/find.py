@@ -12,9 +12,9 @@ from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.fixing.search import search
 from corrsens._methods.fixing.values import as_values
 from corrsens._methods.plan import make_plan
-from corrsens._outputs.outputs import as_outputs, require_in_order
+from corrsens._outputs.outputs import as_outputs, is_by_column, require_in_order
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.result import Result
+from corrsens._results.result import Result, findings_of
 
 
 def find_fixable(
@@ -125,7 +125,7 @@ def find_fixable(
         return found
 
     try:
-        return search(inputs, method, pool, evaluate, bootstrap, drop_failed=drop_failed)
+        result = search(inputs, method, pool, evaluate, bootstrap, drop_failed=drop_failed)
     except BaseException as error:
         if rounds:
             vars(error).setdefault("outputs", rounds)
@@ -133,3 +133,6 @@ def find_fixable(
                 "Each round's points and outputs are kept in this error's attribute `outputs`."
             )
         raise
+    findings = findings_of(result)
+    findings.is_by_column = is_by_column(rounds[0][1], outputs, findings.layout.columns)
+    return result
