@@ -148,9 +148,10 @@ def test_after_an_interruption_the_same_command_resumes(folder, kill, number):
         kill(first.pid, number)
     assert b"Traceback" not in first.communicate()[1]
     wait_until(lambda: not model.is_running() or model.status() == psutil.STATUS_ZOMBIE)
-    assert 7 <= calls(folder) < 20
+    finished = calls(folder)
+    assert finished in (7, 17)  # Either chunk may have gone first.
     (folder / "hang").unlink()
-    assert "14 model runs are needed" in corrsens(*RUN)
+    assert f"\n{21 - finished} model runs are needed" in corrsens(*RUN)
     # Nothing shows that the last row of the broken call was finished, so its run is repeated.
     points = (folder / "calls").read_text().splitlines()
     assert (len(points), len(set(points))) == (21, 20)
