@@ -9,6 +9,7 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._files.atomic import read_json, write_json
 from corrsens._results.findings import Findings
+from corrsens._results.learning import Step
 from corrsens._results.measures import MEASURES
 from corrsens._results.notes import Note
 from corrsens._results.result import Result, findings_of
@@ -28,6 +29,7 @@ def save_result(path: Path, result: Result) -> None:
         "notes": notes,
         "details": findings.details,
         "verified": asdict(findings.verified) if findings.verified else None,
+        "learning": {name: list(map(vars, steps)) for name, steps in findings.learning.items()},
         "draws": _packed(findings.draws),
         "draws_fixed": _packed(findings.draws_fixed),
         "first_fixed": findings.first_fixed,
@@ -41,6 +43,8 @@ def load_result(path: Path) -> Result:
     findings.notes = [Note(**fields) for fields in content["notes"]]
     findings.details = content["details"]
     findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
+    for name, steps in content.get("learning", {}).items():
+        findings.learning[name] = [Step(**fields) for fields in steps]
     if content["draws"] is not None:
         findings.draws = _unpacked(content["draws"], len(content["outputs"]))
     if content["draws_fixed"] is not None:

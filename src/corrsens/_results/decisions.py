@@ -10,6 +10,7 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, require_between
 from corrsens._results.findings import Estimate, Findings
+from corrsens._results.learning import Step
 from corrsens._results.measures import (
     FIRST_ORDER,
     FIXING_ERROR,
@@ -163,12 +164,29 @@ def prioritization(findings: Findings, output: str) -> list[Priority]:
 
 
 def variance_cutting(findings: Findings, output: str, target: float, *, intervals: bool) -> Cut:
+    """The first step of the learning curve that reaches the target, or else a set by bounds."""
+    require_between("target", target, 0, 1)
+    if steps := findings.learning.get(output):
+        return _cut_by_curve(steps, target, intervals=intervals)
+    return _cut_by_indices(findings, output, target, intervals=intervals)
+
+
+def _cut_by_curve(steps: Sequence[Step], target: float, *, intervals: bool) -> Cut:
+    for step in steps:
+        if (remaining := step.high if intervals else step.remaining) <= target:
+            return Cut(tuple(step.inputs), remaining)
+    raise CorrsensError(
+        f"no set is sure to reach the target: the largest that was tried, of {len(step.inputs)} "
+        f"inputs, leaves about {step.remaining:.3g} and at most {remaining:.3g}"
+    )
+
+
+def _cut_by_indices(findings: Findings, output: str, target: float, *, intervals: bool) -> Cut:
     """Search by two upper bounds on the share that is expected to be left once a set is learnt.
 
     It is at most 1 less the set's first- and second-order indices, and at most the sum of the
     total indices outside the set. With `intervals`, each index counts at its unfavourable end.
     """
-    require_between("target", target, 0, 1)
     first = _first_order(findings, output, "variance cutting")
     full, *independent = findings.select(output, TOTAL_ORDER)
     alone = _at_least(first) if intervals else first.value

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
+from corrsens._results.learning import Step
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.notes import Note
 from corrsens._results.series import layout_of
@@ -46,6 +47,8 @@ class Findings:
         self.estimates: dict[tuple[Effect, Measure], Estimates] = {}
         self.notes: list[Note] = []
         self.details: dict[str, dict[str, Any]] = {}
+        # The learning curve of each output, series or point that has one.
+        self.learning: dict[str, list[Step]] = {}
         # (columns, n) values at draws from the inputs' joint distribution, if the runs have such.
         self.draws: Floats | None = None
         # What a search has found, and the (columns, n) values at such draws with that set fixed.

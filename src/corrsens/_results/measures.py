@@ -48,6 +48,7 @@ SIGMA_NORMALIZED = Measure("sigma_normalized", "normalised σ", r"norm.\ $\sigma
 FIRST_ORDER = Measure("first_order", "first-order index", "first order", aggregation=_WEIGHTED)
 TOTAL_ORDER = Measure("total_order", "total index", "total", aggregation=_WEIGHTED)
 SECOND_ORDER = Measure("second_order", "second-order index", "second order", aggregation=_WEIGHTED)
+SHAPLEY = Measure("shapley", "Shapley effect", "Shapley", aggregation=_WEIGHTED)
 CHATTERJEE = Measure("chatterjee", "Chatterjee's ξ", r"$\xi$")
 CRAMER_VON_MISES = Measure("cramer_von_mises", "Cramér-von Mises index", r"Cram\'er--von Mises")
 DELTA = Measure("delta", "Borgonovo's δ", r"$\delta$")

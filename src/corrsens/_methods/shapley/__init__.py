@@ -1,0 +1,1 @@
+"""Shapley effects, and what to learn first."""
