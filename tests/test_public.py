@@ -56,6 +56,9 @@ SIGNATURES = {
     "Surrogate.q2": "",
     "Surrogate.predict": "x",
     "Surrogate.sobol": "* bootstrap=200 confidence=0.95 rng=0",
+    "regression": (
+        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
+    ),
     "chatterjee": (
         "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
     ),
@@ -121,6 +124,7 @@ KEYS = {
     "pce": "samples sampler max_degree name",
     "gp": "samples sampler name",
     "chatterjee": "samples sampler name",
+    "regression": "samples sampler name",
     "cramer_von_mises": "samples sampler name",
     "delta": "samples sampler name",
     "pawn": "samples sampler slices statistic name",

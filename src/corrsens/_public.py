@@ -14,6 +14,7 @@ from corrsens._methods.given.methods import (
     factor_mapping,
     pawn,
 )
+from corrsens._methods.given.regression import regression
 from corrsens._methods.local import plan_local
 from corrsens._methods.plan import Plan
 from corrsens._methods.propagation import plan_propagation
@@ -49,6 +50,7 @@ __all__ = [
     "plan_propagation",
     "plan_screening",
     "plan_sobol",
+    "regression",
     "sample",
     "snakefile",
     "testfunctions",

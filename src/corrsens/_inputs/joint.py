@@ -168,6 +168,15 @@ class Joint(Structure):
                 f"{method} assumes independent inputs, but {linked} are correlated; use {instead}"
             )
 
+    def require_ordered(self, reason: str) -> None:
+        """Refuse an input of three or more categories, where a method needs them in order."""
+        marginals = zip(self.names, self.marginals, strict=True)
+        if names := [name for name, marginal in marginals if len(marginal.labels) > 2]:
+            raise CorrsensError(
+                f"{reason}, but the categories of {listing(names)} have no order; fix it, or use "
+                f"chatterjee or sobol"
+            )
+
     def require_ungrouped(self, method: str) -> None:
         if self.grouped:
             raise CorrsensError(f"{method} cannot measure groups; use screening or sobol")

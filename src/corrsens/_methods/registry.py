@@ -8,6 +8,7 @@ from typing import Any
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.fixing.plan import Fixing
 from corrsens._methods.given.methods import Chatterjee, CramerVonMises, Delta, FactorMapping, Pawn
+from corrsens._methods.given.regression import Regression
 from corrsens._methods.local import Local
 from corrsens._methods.plan import Method
 from corrsens._methods.propagation import Propagation
@@ -20,7 +21,7 @@ from corrsens._methods.variance.sobol import Sobol
 _CLASSES: list[type[Method]] = [
     Screening, Sobol, Fast, Pce, Gp, Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local,
     Fixing, FindFixable,
-    Propagation,
+    Propagation, Regression,
 ]  # fmt: skip
 METHODS = {method.name: method for method in _CLASSES}
 # For the replication only; a study file cannot name it.

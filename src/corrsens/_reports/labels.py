@@ -20,6 +20,8 @@ class Label(NamedTuple):
 
 DETAILS = {
     "cross_validated_q2": Label("cross-validated fit Q²", "cross-validated fit $Q^2$"),
+    "r_squared": Label("fit R²", "fit $R^2$"),
+    "rank_r_squared": Label("fit R² of the ranks", "fit $R^2$ of the ranks"),
     "degree": Label("degree", "degree"),
     "terms": Label("terms", "terms"),
     "dummy_noise_floor": Label("noise floor, as dummy inputs reach it", "noise floor"),
@@ -32,6 +34,12 @@ _RANKED_BY = (measures.TOTAL_ORDER, measures.MU_STAR_NORMALIZED, measures.DERIVA
 def leading_measure(result: Result, output: str) -> Measure:
     estimates = estimates_of(result, output)
     present = [estimate.measure for estimate in estimates]
+    details = result.details.get(output, {})
+    if (
+        measures.SRC in present
+        and details["r_squared"] < measures.LEAST_FIT <= details["rank_r_squared"]
+    ):
+        return measures.PRCC
     # A category has no μ*, and would come last however much it matters.
     mu_stars = [each.value for each in estimates if each.measure == measures.MU_STAR_NORMALIZED]
     if measures.TOTAL_ORDER in present and np.isnan(mu_stars).any():

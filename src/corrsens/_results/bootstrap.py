@@ -4,6 +4,7 @@ Our estimators are smooth functions of the means of per-block terms. The means o
 its counts times those terms, so all resamples together are one matrix product.
 """
 
+import itertools
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -59,6 +60,10 @@ class Resamples:
     @cached_property
     def _kept(self) -> list[Floats] | None:
         return list(self._batches()) if self.count * self._blocks <= _CELLS else None
+
+    def counts(self) -> Iterator[Floats]:
+        """How often each resample has each block, for a statistic that is no function of means."""
+        return itertools.chain.from_iterable(self._batches())
 
     def means(self, terms: Floats) -> Floats:
         """(1 + resamples, ...) means of (..., blocks) terms; row 0 is that of the data."""

@@ -54,6 +54,10 @@ CRAMER_VON_MISES = Measure("cramer_von_mises", "Cramér-von Mises index", r"Cram
 DELTA = Measure("delta", "Borgonovo's δ", r"$\delta$")
 PAWN = Measure("pawn", "PAWN index", "PAWN")
 SMIRNOV = Measure("smirnov", "Smirnov distance", "Smirnov")
+SRC = Measure("src", "standardised regression coefficient", "SRC", _REAL)
+PRCC = Measure("prcc", "partial rank correlation", "PRCC", (-1, 1))
+# The usual rule of thumb (Saltelli et al. 2004): below this R², do not rank by those two.
+LEAST_FIT = 0.7
 DERIVATIVE = Measure("derivative", "derivative", "derivative", _REAL, has_units=True)
 DERIVATIVE_NORMALIZED = Measure(
     "derivative_normalized", "normalised derivative", r"norm.\ derivative", _REAL

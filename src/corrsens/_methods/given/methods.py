@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from corrsens._arrays import Seed
-from corrsens._errors import CorrsensError, listing, require_between, require_choice, require_count
+from corrsens._errors import CorrsensError, require_between, require_choice, require_count
 from corrsens._inputs.joint import Joint
 from corrsens._methods.given import distributions, mapping, neighbours
 from corrsens._methods.sampling import FromData
@@ -85,12 +85,7 @@ class FactorMapping(_FromRanks):
 
     def check(self, joint: Joint) -> None:
         super().check(joint)
-        unordered = zip(joint.names, joint.marginals, strict=True)
-        if names := [name for name, marginal in unordered if len(marginal.labels) > 2]:
-            raise CorrsensError(
-                f"factor_mapping finds ranges, but the categories of {listing(names)} have no "
-                f"order; fix it, or use chatterjee or sobol"
-            )
+        joint.require_ordered("factor_mapping finds ranges")
         self._require_condition()
 
     def _require_condition(self) -> None:
