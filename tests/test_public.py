@@ -51,6 +51,7 @@ SIGNATURES = {
     "Result.fixing": "threshold=0.01 * output=None",
     "Result.distribution": "* output=None quantiles=() above=()",
     "Result.prioritization": "* output=None",
+    "Result.learning_curve": "* output=None",
     "Result.variance_cutting": "target * output=None",
     "Surrogate": "",
     "Surrogate.q2": "",
@@ -86,6 +87,7 @@ SIGNATURES = {
     "plan_fixing": "inputs blocks=128 * sets=None at=None rng=None",
     "plan_local": "inputs at=None * relative_step=0.001",
     "plan_propagation": "inputs samples=1024 * sampler='sobol' rng=None",
+    "plan_shapley": "inputs samples=1024 * estimator='auto' rng=None",
     "plan_screening": (
         "inputs blocks=100 * design='radial' scheme=None levels=None numeric_zero=None "
         "candidates=None selection='elimination' rng=None"
@@ -132,6 +134,7 @@ KEYS = {
     "fixing": "blocks sets at name",
     "find_fixable": "threshold at max_runs rarest name",
     "propagation": "samples sampler name",
+    "shapley": "samples estimator name",
     "local": "at relative_step name",
     "model": (
         "builtin python command parameters vectorized depends_on templates timeout retries "

@@ -20,6 +20,7 @@ from corrsens._methods.plan import Plan
 from corrsens._methods.propagation import plan_propagation
 from corrsens._methods.sampling import sample
 from corrsens._methods.screening.plan import plan_screening
+from corrsens._methods.shapley.plan import plan_shapley
 from corrsens._methods.surrogates.base import Surrogate
 from corrsens._methods.surrogates.methods import fit_gp, fit_pce
 from corrsens._methods.variance.fast import plan_fast
@@ -49,6 +50,7 @@ __all__ = [
     "plan_local",
     "plan_propagation",
     "plan_screening",
+    "plan_shapley",
     "plan_sobol",
     "regression",
     "sample",

@@ -29,7 +29,16 @@ WORKING_FILES = re.compile(
 def is_ours(name: str) -> bool:
     """Whether corrsens may write or remove this path of a results folder while a model runs."""
     own = (LOCK, LEDGER, STORE, FAILED_CALLS, EARLIER, f"{LOGS}/snakemake.log")
-    results = (MEASURES, REPORT, VERDICTS, FIXED, "distribution.csv", "tables", "figures")
+    results = (
+        MEASURES,
+        REPORT,
+        VERDICTS,
+        FIXED,
+        "distribution.csv",
+        "learning.csv",
+        "tables",
+        "figures",
+    )
     return name in (*own, *results) or bool(WORKING_FILES.fullmatch(name))
 
 

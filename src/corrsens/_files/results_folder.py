@@ -15,7 +15,10 @@ from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.ledger import Ledger
 from corrsens._results.series import Layout, layout_of
 
-PLOT_KINDS = ("mapping", "ranking", "morris", "effects", "costs", "distribution", "curve", "shares")
+PLOT_KINDS = (
+    "mapping", "ranking", "morris", "effects", "costs", "learning", "distribution", "curve",
+    "shares",
+)  # fmt: skip
 _MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
 
 
@@ -32,7 +35,7 @@ def file_stems(found: Layout) -> dict[str, str]:
 
 def exhibits(home: Path, found: Layout) -> list[Path]:
     """The tables and figures that a result with these outputs may have."""
-    paths = [home / "distribution.csv"]
+    paths = [home / "distribution.csv", home / "learning.csv"]
     for stem in file_stems(found).values():
         paths.append(home / "tables" / f"{stem}.tex")
         for kind, ending in itertools.product(PLOT_KINDS, ("pdf", "png")):
@@ -93,7 +96,7 @@ def _without_ledger(ledger: Ledger) -> list[Path]:
         outputs = []
     # Without a ledger, each column had files of its own, also a point of a series.
     for path in exhibits(home, Layout(outputs or _outputs_in_result(home), {})):
-        is_later = path.stem.endswith(("distribution", "-costs", "-curve", "-shares"))
+        is_later = path.stem.endswith(("distribution", "learning", "-costs", "-curve", "-shares"))
         if is_later and path.suffix != ".tex":
             continue  # That release wrote no such file.
         marks[path] = {

@@ -1,10 +1,12 @@
 """What it means for a result that the inputs are known from a table of draws."""
 
 import math
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
+from corrsens._arrays import Floats
 from corrsens._inputs.joint import Joint
 from corrsens._results import measures
 from corrsens._results.findings import Findings
@@ -63,10 +65,20 @@ def widen_intervals(findings: Findings, joint: Joint, blocks: int) -> None:
         return
     factor = math.sqrt(1 + blocks / joint.draws.effective_size)
     for (_, measure), estimates in findings.estimates.items():
-        value, ends = estimates.numbers[0], estimates.numbers[1:]
-        with np.errstate(all="ignore"):
-            wider = value + factor * (ends - value)
-            if measure in _RELATIVE:
-                is_positive = (value > 0) & (ends >= 0)
-                wider = np.where(is_positive, value * (ends / value) ** factor, wider)
-        ends[:] = np.where(np.isfinite(ends), wider, ends)
+        _widen(estimates.numbers, factor, is_relative=measure in _RELATIVE)
+    for steps in findings.learning.values():
+        for n, step in enumerate(steps):
+            numbers = np.array([step.remaining, step.low, step.high])
+            _widen(numbers, factor, is_relative=True)
+            steps[n] = replace(step, low=float(numbers[1]), high=float(numbers[2]))
+
+
+def _widen(numbers: Floats, factor: float, *, is_relative: bool) -> None:
+    """Move the ends among the (3, ...) value, low and high, in place."""
+    value, ends = numbers[0], numbers[1:]
+    with np.errstate(all="ignore"):
+        wider = value + factor * (ends - value)
+        if is_relative:
+            is_positive = (value > 0) & (ends >= 0)
+            wider = np.where(is_positive, value * (ends / value) ** factor, wider)
+    ends[:] = np.where(np.isfinite(ends), wider, ends)

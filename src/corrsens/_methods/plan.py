@@ -73,6 +73,10 @@ class Method(ABC):
         It names the designs that studies have stored, so it must never change.
         """
 
+    def settings(self, joint: Joint) -> dict[str, Any]:
+        """The options, as the result records them."""
+        return dataclasses.asdict(self)
+
 
 def checked_runs(inputs: Inputs, method: Method) -> int:
     """The number of runs, unless the plan would exceed a limit."""
@@ -123,7 +127,7 @@ class Plan:
 
     See Also
     --------
-    plan_screening, plan_sobol, plan_fast, plan_local
+    plan_screening, plan_sobol, plan_shapley, plan_fast, plan_local
 
     Examples
     --------
@@ -273,7 +277,7 @@ class Plan:
             )
             findings.notes.insert(0, Note("dropped", text))
         _allow_for_draws(findings, method, joint, self._blocks - dropped)
-        settings = dataclasses.asdict(method) | {"runs": len(x), "dropped_blocks": dropped}
+        settings = method.settings(joint) | {"runs": len(x), "dropped_blocks": dropped}
         settings |= finite_draws.size_settings(joint)
         if self._inputs._fixed:
             settings["fixed"] = shown_values(self._inputs, self._inputs._fixed)

@@ -14,6 +14,7 @@ from corrsens._methods.plan import Method
 from corrsens._methods.propagation import Propagation
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
+from corrsens._methods.shapley.plan import Shapley
 from corrsens._methods.surrogates.methods import Gp, Pce
 from corrsens._methods.variance.fast import Fast
 from corrsens._methods.variance.sobol import Sobol
@@ -21,7 +22,7 @@ from corrsens._methods.variance.sobol import Sobol
 _CLASSES: list[type[Method]] = [
     Screening, Sobol, Fast, Pce, Gp, Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local,
     Fixing, FindFixable,
-    Propagation, Regression,
+    Propagation, Shapley, Regression,
 ]  # fmt: skip
 METHODS = {method.name: method for method in _CLASSES}
 # For the replication only; a study file cannot name it.

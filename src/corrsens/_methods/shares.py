@@ -14,7 +14,14 @@ from corrsens._outputs.pooling import Fraction
 from corrsens._outputs.rounding import constant_note, output_range
 from corrsens._results.bootstrap import Resamples, ratio
 from corrsens._results.findings import Findings
-from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, SECOND_ORDER, TOTAL_ORDER, Measure
+from corrsens._results.measures import (
+    FIRST_ORDER,
+    FIXING_SHARE,
+    SECOND_ORDER,
+    SHAPLEY,
+    TOTAL_ORDER,
+    Measure,
+)
 from corrsens._results.notes import Note
 
 # Shares below the first get no note, and below the second no warning. Ours, by judgement: lower
@@ -116,22 +123,28 @@ def heavy_tail_note(output: str, factors: Sequence[str], heavy: Bools) -> Note:
     return Note("heavy_tail", text, [output], list(itertools.compress(factors, heavy)))
 
 
-def doubt_unmoved(findings: Findings, joint: Joint, before: Floats, after: Floats) -> None:
-    """Open the upper bounds of discrete inputs that the (blocks, inputs) steps have hardly tried.
-
-    A step that does not move is a change of 0, so without moves any input would look fixable.
-    """
+def hardly_moved(joint: Joint, before: Floats, after: Floats) -> Bools:
+    """Which inputs are discrete, and hardly tried by the (blocks, inputs) steps."""
     untried = np.zeros(joint.k, dtype=bool)
     for i in np.flatnonzero(joint.discrete).tolist():
         moved, marginal = before[:, i] != after[:, i], joint.marginals[i]
         untried[i] = moved.sum() < _LEAST_MOVES
         if isinstance(marginal, Finite) and marginal.labels:
             untried[i] |= not np.isin(marginal.values, [before[moved, i], after[moved, i]]).all()
+    return untried
+
+
+def doubt_unmoved(findings: Findings, joint: Joint, before: Floats, after: Floats) -> None:
+    """Open the upper bounds of the inputs that have `hardly_moved`.
+
+    A step that does not move is a change of 0, so without moves any input would look fixable.
+    """
+    untried = hardly_moved(joint, before, after)
     if not untried.any():
         return
     factors = joint.factors_with(untried)
     for (_, measure), estimates in findings.estimates.items():
-        if measure in (FIRST_ORDER, TOTAL_ORDER, FIXING_SHARE):
+        if measure in (FIRST_ORDER, TOTAL_ORDER, FIXING_SHARE, SHAPLEY):
             high = estimates.numbers[2]
             high[factors & ~np.isnan(high)] = np.inf
     text = (

@@ -9,9 +9,10 @@ import numpy as np
 from corrsens._errors import CorrsensError, listing
 from corrsens._reports.labels import leading_measure, number, percent, statistic_cells
 from corrsens._reports.on_fixing import deciding_output, headline, next_steps, remarks
+from corrsens._reports.on_shapley import after_effects, on_effects
 from corrsens._results import decisions
 from corrsens._results.distribution import Statistic, widest_point
-from corrsens._results.measures import FIRST_ORDER
+from corrsens._results.measures import FIRST_ORDER, SHAPLEY
 from corrsens._results.result import Result, estimates_of, findings_of
 
 HEADINGS = {
@@ -80,6 +81,9 @@ def answer(
         if not findings.estimates:
             where = "" if point == output else f" That is where {output!r} varies most."
             sentences.append(_on_distribution(own) + where)
+        elif effects := estimates_of(result, output, SHAPLEY):
+            sentences += on_effects(output, effects[0])
+            sentences += _on_learning(result, output, variance_target)
         elif first and not any(map(math.isnan, first[0].value)):
             sentences += _on_variance(result, output, variance_target)
         elif "ranges" in result.details.get(output, {}):
@@ -89,6 +93,8 @@ def answer(
         sentences += [_on_exceeding(row) for row in own if row.statistic.startswith("p>")]
     if not has_verdicts:
         steps = [] if findings.estimates else [_AFTER_PROPAGATION]
+        if estimates_of(result, findings.outputs[0], SHAPLEY):
+            steps = after_effects(result)
         return Answer(sentences[0], {}, {}, sentences[1:], steps)
     rows = decisions.fixing(findings, findings.outputs, threshold)
     verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
@@ -132,20 +138,35 @@ def _on_variance(result: Result, output: str, target: float | None) -> list[str]
         f"Knowing {best.input!r} would cut the variance of {output!r} most, by {best.share:.0%}"
         + ("." if best.clear else ", though its lead is not certain.")
     ]
-    if target is not None:
-        intervals = bool(result.settings["bootstrap"])
-        try:
-            cut = decisions.variance_cutting(
-                findings_of(result), output, target, intervals=intervals
-            )
-        except CorrsensError as error:
-            return [*sentences, f"Variance cutting for {output!r}: {error}."]
-        bound = "at most" if intervals else "about"
-        sentences.append(
-            f"Knowing {listing(cut.inputs, 30)} is expected to leave {bound} {cut.remaining:.0%} "
-            f"of it (the target is {target:.0%})."
-        )
-    return sentences
+    return sentences + _on_target(result, output, target)
+
+
+def _on_learning(result: Result, output: str, target: float | None) -> list[str]:
+    sentences = [
+        f"Knowing {listing(step.inputs)} is expected to cut the variance of {output!r} by "
+        f"{1 - step.remaining:z.0%}, and is the safest first step."
+        for step in findings_of(result).learning.get(output, [])[:1]
+    ]
+    return sentences + _on_target(result, output, target)
+
+
+def _on_target(result: Result, output: str, target: float | None) -> list[str]:
+    if target is None:
+        return []
+    findings, intervals = findings_of(result), bool(result.settings["bootstrap"])
+    try:
+        cut = decisions.variance_cutting(findings, output, target, intervals=intervals)
+    except CorrsensError as error:
+        return [f"Variance cutting for {output!r}: {error}."]
+    bound = "at most" if intervals else "about"
+    sentence = (
+        f"Knowing {listing(cut.inputs, 30)} is expected to leave {bound} {cut.remaining:.0%} "
+        f"of it (the target is {target:.0%})."
+    )
+    smaller = [s for s in findings.learning.get(output, []) if len(s.inputs) < len(cut.inputs)]
+    if not all(step.is_exhaustive for step in smaller):
+        sentence += " Not all smaller sets were tried."
+    return [sentence]
 
 
 def _on_mapping(details: Mapping[str, Any]) -> list[str]:

@@ -56,6 +56,10 @@ def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Re
     findings.draws = None if old.draws is None else old.draws[place]
     findings.draws_fixed = None if old.draws_fixed is None else old.draws_fixed[place]
     findings.first_fixed = old.first_fixed
+    findings.learning[shown] = [
+        replace(step, inputs=[new.get(name, name) for name in step.inputs])
+        for step in old.learning.get(output, [])
+    ]
     if old.verified:
         findings.verified = replace(
             old.verified,

@@ -9,6 +9,7 @@ import numpy as np
 from corrsens._results import measures
 from corrsens._results.distribution import Statistic
 from corrsens._results.findings import Estimate
+from corrsens._results.learning import Step
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.result import Result, estimates_of, findings_of
 
@@ -79,6 +80,19 @@ def cells(section: list[Estimate]) -> dict[str, list[list[float] | None]]:
     """For each input, the value, low and high of each measure; None where a group lacks one."""
     columns = [dict(zip(e.inputs, e.numbers.T.tolist(), strict=True)) for e in section]
     return {name: [column.get(name) for column in columns] for name in max(columns, key=len)}
+
+
+def learning_rows(steps: Sequence[Step]) -> list[tuple[str, Step]]:
+    """Each step, with how its set differs from the one before, as in "+ b, c (without a)"."""
+    rows = []
+    before: list[str] = []
+    for step in steps:
+        label = ", ".join(name for name in step.inputs if name not in before)
+        if dropped := [name for name in before if name not in step.inputs]:
+            label += f" (without {', '.join(dropped)})"
+        rows.append((f"+ {label}" if before else label, step))
+        before = step.inputs
+    return rows
 
 
 def statistic_cells(rows: Sequence[Statistic]) -> list[tuple[str, str, str, str]]:

@@ -5,6 +5,7 @@ from corrsens._reports.answer import answer, shown_outputs
 from corrsens._reports.labels import on_series, statistic_cells
 from corrsens._results import decisions
 from corrsens._results.distribution import tail_notes, widest_point
+from corrsens._results.measures import SHAPLEY
 from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 
 _MOST_ROWS = 120
@@ -18,7 +19,7 @@ def overview(result: Result) -> str:
     if not findings.estimates:
         lines += _distribution(result)
         notes += map(str, tail_notes(findings, findings.outputs))
-    elif decisions.cost_measure(findings):
+    elif decisions.cost_measure(findings) or findings.select(findings.outputs[0], SHAPLEY):
         lines += [answer(result, threshold=threshold).as_text(), _measures(result)]
     else:
         lines.append(_measures(result))

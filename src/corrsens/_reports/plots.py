@@ -13,6 +13,7 @@ from corrsens._reports.curves import draw_fan, draw_shares
 from corrsens._reports.fonts import legible
 from corrsens._reports.histogram import draw_histogram
 from corrsens._reports.labels import leading_measure
+from corrsens._reports.learning import draw_learning
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
 from corrsens._results import decisions, measures
@@ -34,6 +35,7 @@ def kinds(result: Result, output: str) -> list[str]:
         "morris": any(e.measure == measures.SIGMA_NORMALIZED for e in estimates),
         "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
         "costs": cost is not None,
+        "learning": bool(findings.learning.get(output)),
         "distribution": findings.draws is not None and not is_series,
         "curve": findings.draws is not None and is_series,
         "shares": bool(estimates) and is_series,
@@ -51,7 +53,7 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
         choices.insert(len(choices) if measure is None else 0, "ranking")
     kind = choices[0] if kind is None else kind
     require_choice("for this result, kind", kind, choices)
-    if measure is not None and kind in ("costs", "distribution", "curve"):
+    if measure is not None and kind in ("costs", "learning", "distribution", "curve"):
         raise CorrsensError(f"the plot {kind!r} takes no measure")
     if measure is not None:
         require_choice(
@@ -195,6 +197,7 @@ _PLOTS: dict[str, Callable[[Figure, Result, str, Measure | None], None]] = {
     "morris": _morris,
     "effects": _effects,
     "mapping": _mapping,
+    "learning": draw_learning,
     "curve": draw_fan,
     "shares": draw_shares,
 }

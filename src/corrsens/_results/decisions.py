@@ -16,6 +16,7 @@ from corrsens._results.measures import (
     FIXING_ERROR,
     FIXING_SHARE,
     SECOND_ORDER,
+    SHAPLEY,
     TOTAL_ORDER,
     Effect,
     Measure,
@@ -24,6 +25,14 @@ from corrsens._results.verified import VerifiedSet
 
 _MOST_SUBSETS = 50_000
 DEFAULT_THRESHOLD = 0.01
+NO_FIXING = (
+    "Shapley effects do not show whether an input can be fixed, since correlated inputs share "
+    "theirs; use find_fixable"
+)
+FOR_LEARNING = (
+    "use the method shapley with the estimator 'all_subsets' (for few inputs or groups), or the "
+    "Shapley effects of a surrogate (pce or gp)"
+)
 
 
 class Verdict(NamedTuple):
@@ -54,6 +63,17 @@ def cost_measure(findings: Findings) -> Measure | None:
     return next((each for each in (FIXING_ERROR, FIXING_SHARE) if each in present), None)
 
 
+def require_cost_measure(findings: Findings) -> Measure:
+    if measure := cost_measure(findings):
+        return measure
+    if (Effect.PLAIN, SHAPLEY) in findings.estimates:
+        raise CorrsensError(NO_FIXING)
+    raise CorrsensError(
+        "this method does not show whether an input can be fixed; use find_fixable, fixing, "
+        "screening or sobol"
+    )
+
+
 def own_threshold(findings: Findings) -> float:
     """That of the search, or else the default."""
     return findings.verified.threshold if findings.verified else DEFAULT_THRESHOLD
@@ -61,12 +81,7 @@ def own_threshold(findings: Findings) -> float:
 
 def costs(findings: Findings, outputs: Sequence[str]) -> tuple[list[str], tuple[str, ...], Floats]:
     """The outputs that have a say, the inputs, and the (3, outputs, inputs) costs of fixing."""
-    measure = cost_measure(findings)
-    if measure is None:
-        raise CorrsensError(
-            "this method does not show whether an input can be fixed; use find_fixable, fixing, "
-            "screening or sobol"
-        )
+    measure = require_cost_measure(findings)
     # Fixing leaves the other inputs as they are, as the uncorrelated effect does.
     effect = Effect.PLAIN if (Effect.PLAIN, measure) in findings.estimates else Effect.UNCORRELATED
     inputs, numbers, _ = findings.estimates[effect, measure]
@@ -163,11 +178,21 @@ def prioritization(findings: Findings, output: str) -> list[Priority]:
     ]
 
 
+def learning_curve(findings: Findings, output: str) -> list[Step]:
+    if steps := findings.learning.get(output):
+        return steps
+    if any(np.isnan(effects.value).any() for effects in findings.select(output, SHAPLEY)):
+        raise CorrsensError(f"what to learn is undefined, as are the effects of output {output!r}")
+    raise CorrsensError(
+        f"these runs do not show what a set of inputs leaves of the variance; {FOR_LEARNING}"
+    )
+
+
 def variance_cutting(findings: Findings, output: str, target: float, *, intervals: bool) -> Cut:
     """The first step of the learning curve that reaches the target, or else a set by bounds."""
     require_between("target", target, 0, 1)
-    if steps := findings.learning.get(output):
-        return _cut_by_curve(steps, target, intervals=intervals)
+    if findings.learning.get(output) or findings.select(output, SHAPLEY):
+        return _cut_by_curve(learning_curve(findings, output), target, intervals=intervals)
     return _cut_by_indices(findings, output, target, intervals=intervals)
 
 
@@ -235,6 +260,6 @@ def _cut_correlated(first: Estimate, explained: Floats, target: float) -> Cut:
         raise CorrsensError(
             f"no single input is sure to reach the target (the best, {first.inputs[best]!r}, "
             f"leaves about {1 - first.value[best]:.3g} and at most {remaining:.3g}), and the "
-            f"indices of correlated inputs say nothing of larger sets"
+            f"indices of correlated inputs say nothing of larger sets; {FOR_LEARNING}"
         )
     return Cut((first.inputs[best],), remaining)

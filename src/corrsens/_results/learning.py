@@ -1,6 +1,8 @@
 """The learning curve: how an output's variance is expected to fall with each input learnt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -16,3 +18,21 @@ class Step:
     high: float
     # False where not all sets of this size were compared, as in a greedy search.
     is_exhaustive: bool = True
+
+
+class Row(NamedTuple):
+    """A step as users get it."""
+
+    learnt: int
+    inputs: tuple[str, ...]
+    remaining: float
+    low: float
+    high: float
+    exhaustive: bool
+
+
+def as_rows(steps: Sequence[Step]) -> list[Row]:
+    return [
+        Row(len(s.inputs), tuple(s.inputs), s.remaining, s.low, s.high, s.is_exhaustive)
+        for s in steps
+    ]

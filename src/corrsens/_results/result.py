@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from corrsens._arrays import as_floats
 from corrsens._errors import CorrsensError, listing, require_choice, warn
-from corrsens._results import decisions
+from corrsens._results import decisions, learning
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.caveats import caveats, on_verified_set
 from corrsens._results.distribution import Statistic, statistics, tail_notes
@@ -28,8 +28,9 @@ class Result:
     """The measures of an analysis, with their intervals and the decisions that they support.
 
     Every analysis returns one; it is not made directly. Print it for an overview. `to_frame`,
-    `to_latex` and `plot` give the numbers, `fixing`, `prioritization` and `variance_cutting` the
-    decisions, `distribution` the outputs' uncertainty, and `notes` what needs care.
+    `to_latex` and `plot` give the numbers, `fixing`, `prioritization`, `variance_cutting` and
+    `learning_curve` the decisions, `distribution` the outputs' uncertainty, and `notes` what needs
+    care.
 
     Examples
     --------
@@ -198,10 +199,10 @@ class Result:
         kind : str, optional
             ``"ranking"`` (bars with intervals), ``"morris"`` (σ against μ*), ``"effects"`` (the
             correlated against the uncorrelated effect), ``"mapping"`` (the ranges that
-            `factor_mapping` found), ``"costs"`` (of fixing, against the threshold) or
-            ``"distribution"`` (the output's histogram). A series has ``"curve"``, its fan chart, in
-            place of the last, and ``"shares"``, each input's measure along it. The default is the
-            ranking, or else what the method is about.
+            `factor_mapping` found), ``"costs"`` (of fixing, against the threshold),
+            ``"learning"`` (the `learning_curve`) or ``"distribution"`` (the output's histogram). A
+            series has ``"curve"``, its fan chart, in place of the last, and ``"shares"``, each
+            input's measure along it. The default is the ranking, or else what the method is about.
         output : str, optional
             The name of the output; by default the first.
         measure : str, optional
@@ -283,6 +284,7 @@ class Result:
 
         if threshold is _UNSET_THRESHOLD:
             threshold = decisions.own_threshold(self._findings)
+        decisions.require_cost_measure(self._findings)
         if not self._findings.verified and not self._settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
         outputs = self._findings.outputs if output is None else [self._output(output)]
@@ -398,6 +400,9 @@ class Result:
         To learn an input is to find out its true value; what is left is the mean over the values
         that it may turn out to have. For holding an input at a chosen value, see `fixing`.
 
+        A result with a `learning_curve` gives its first set that is sure to reach the target.
+        Otherwise the set follows from Sobol' indices, which judge correlated inputs only singly.
+
         Parameters
         ----------
         target : float
@@ -410,13 +415,14 @@ class Result:
         inputs : tuple of str
             The inputs to learn. This and the next are the fields of a named tuple.
         remaining : float
-            An upper bound on the share that is left. It takes each index at the unfavourable end of
-            its interval, so more runs may give a smaller set.
+            An upper bound on the share that is left. It takes each estimate at the unfavourable end
+            of its interval, so more runs may give a smaller set.
 
         Raises
         ------
         CorrsensError
-            If the result has no Sobol' indices, or several outputs and none is named.
+            If the result has neither a learning curve nor Sobol' indices, if no set that it can
+            judge reaches the target, or if it has several outputs and none is named.
 
         Warns
         -----
@@ -448,6 +454,49 @@ class Result:
                 "set may be too small; analyse again with bootstrap above 0."
             )
         return cut
+
+    def learning_curve(self, *, output: str | None = None) -> "pd.DataFrame":
+        """Show how the variance is expected to fall with each input learnt.
+
+        It needs `plan_shapley` with all subsets, or the Shapley effects of a surrogate.
+
+        Parameters
+        ----------
+        output : str, optional
+            The name of the output; needed only where the model has several.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each number of inputs ``learnt``. ``inputs`` is the set of that size with the
+            least upper bound, and need not contain the set before it. ``remaining`` is the share of
+            the variance that it is expected to leave, with its interval from ``low`` to ``high``.
+            ``exhaustive`` says that all sets of that size were compared.
+
+        Raises
+        ------
+        CorrsensError
+            If the result has no such curve, or several outputs and none is named.
+
+        See Also
+        --------
+        variance_cutting : The fewest inputs that reach a target.
+
+        Examples
+        --------
+        The three inputs of this model have 16/25, 9/25 and none of its variance.
+
+        >>> import corrsens as cs
+        >>> f = cs.testfunctions.linear([4, 3, 0])
+        >>> curve = cs.plan_shapley(f.inputs, 4096, rng=0).run(f).learning_curve()
+        >>> print(curve[["inputs", "remaining"]].round(2).to_string(index=False))
+              inputs  remaining
+               (x1,)       0.36
+            (x1, x2)       0.00
+        (x1, x2, x3)       0.00
+        """
+        steps = decisions.learning_curve(self._findings, self._output(output))
+        return _frame(learning.as_rows(steps), learning.Row._fields)
 
     def _output(self, output: str | None) -> str:
         if output is None and len(self._findings.outputs) > 1:

@@ -22,7 +22,7 @@ from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.latex import measures_table
-from corrsens._results import decisions
+from corrsens._results import decisions, learning
 from corrsens._results.distribution import Statistic, tail_notes, widest_point
 from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 from corrsens._stages.settings import RenderSettings
@@ -85,6 +85,8 @@ def render(
         notes += map(str, tail_notes(findings, found.outputs))
     elif asked.quantiles or asked.above:
         notes.append(_NO_DRAWS)
+    if findings.learning:
+        files[home / "learning.csv"] = _learning_table(found).encode()
     withdraw_results(home)
     Ledger(home).write(files)
     write_csv(measures, COLUMNS, rows_of(found))
@@ -108,6 +110,7 @@ def render(
         is_search=findings.verified is not None,
         deciding=decisions.deciding_outputs(findings) if said.verdicts else {},
         distribution=shown,
+        learning=findings.learning,
         points=points,
         notes=[*settings.notes, *notes],
         headings=HEADINGS,
@@ -123,6 +126,17 @@ def render(
     )
     write_text(report, page)
     return list(files)
+
+
+def _learning_table(result: Result) -> str:
+    """A row for each member of each set, since a name can hold any separator."""
+    rows = [
+        (output, row.learnt, name, *row[2:])
+        for output in findings_of(result).outputs
+        for row in learning.as_rows(findings_of(result).learning.get(output, []))
+        for name in row.inputs
+    ]
+    return csv_text(("output", "learnt", "input", *learning.Row._fields[2:]), rows)
 
 
 def _inherit(result: Result) -> None:
