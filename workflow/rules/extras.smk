@@ -10,6 +10,8 @@ rule gallery:
         ),
         expand("results/gallery/fixing_{name}.csv", name=["many", "guarantee", "coverage"]),
         "results/gallery/fixing_search.png",
+        expand("results/gallery/shapley_{name}.csv", name=["switch", "coverage"]),
+        "results/gallery/shapley_errors.png",
 
 
 rule experiment:

@@ -13,7 +13,7 @@ import pandas as pd
 import corrsens as cs
 from corrsens._arrays import Floats
 from corrsens._designs.samples import SAMPLERS
-from corrsens._gallery import fixing
+from corrsens._gallery import fixing, shapley
 from corrsens._gallery.coverage import coverage
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output
@@ -145,6 +145,9 @@ EXPERIMENTS: dict[str, Callable[[], Rows]] = {
     "fixing_many": fixing.fixing_many,
     "fixing_guarantee": fixing.fixing_guarantee,
     "fixing_coverage": fixing.fixing_coverage,
+    "shapley_errors": shapley.errors,
+    "shapley_switch": shapley.switch,
+    "shapley_coverage": shapley.coverage,
 }
 
 

@@ -85,6 +85,22 @@ def _fixing_search(figure: Figure, table: pd.DataFrame) -> None:
     figure.legend(loc="outside upper center", ncols=3)
 
 
+def _shapley_errors(figure: Figure, table: pd.DataFrame) -> None:
+    figure.set_size_inches(10, 3.2)
+    for axes, (model, runs) in zip(
+        figure.subplots(1, 4, sharey=True), table.groupby("model", sort=False), strict=True
+    ):
+        for estimator, own in runs.groupby("estimator", sort=False):
+            line = "o-" if len(own) > 1 else "k*"
+            axes.loglog(own["runs"], own["error"], line, markersize=5, label=estimator)
+        axes.set_title(model)
+        axes.set_xticks(ticks := runs["runs"].unique(), [f"{n:,}" for n in ticks])
+        axes.set_xticks([], minor=True)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.supxlabel("model runs", fontsize="medium")
+    figure.supylabel("root-mean-square error", fontsize="medium")
+
+
 def gallery_figure(settings: NoSettings, *, table: Path, picture: Output) -> None:
     """Draw the table of an experiment."""
     draw = {
@@ -92,6 +108,7 @@ def gallery_figure(settings: NoSettings, *, table: Path, picture: Output) -> Non
         "budgets": _budgets,
         "given_data": _given_data,
         "fixing_search": _fixing_search,
+        "shapley_errors": _shapley_errors,
     }
     with style.styled(9):
         figure = Figure()
