@@ -20,10 +20,14 @@ from support import (
 )
 
 import corrsens as cs
+from corrsens._files.results import load_result, save_result
 from corrsens._gallery.shapley import rms_errors
 from corrsens._gallery.shapley_cases import chain_cases, quadratic, sum_of_three
 from corrsens._methods import finite_draws
 from corrsens._methods.shapley import subsets
+from corrsens._reports.answer import answer
+from corrsens._results.learning import Step
+from corrsens._results.result import findings_of
 
 both = pytest.mark.parametrize("estimator", ["all_subsets", "one_pass"])
 THREE = sum_of_three()
@@ -194,6 +198,7 @@ def test_an_input_that_never_moved_is_not_left_unlearnt():
         result = cs.plan_shapley(inputs, 64, rng=0).run(lambda x: x @ [1, 1000])
     assert numbers(result, "shapley")[2, 1] == np.inf
     assert result.variance_cutting(0.5).inputs == ("u", "flood")
+    assert result.learning_curve().loc[0, ["inputs", "high"]].tolist() == [("u",), np.inf]
 
 
 @ignoring_notes
@@ -287,7 +292,7 @@ def test_the_best_pair_need_not_hold_the_best_input():
     assert curve["remaining"].tolist() == pytest.approx([0.28, 0, 0], rel=4 * 2 / 64, abs=1e-12)
     assert result.variance_cutting(0.1).inputs == ("x1", "x2")
     labels = [label.get_text() for label in result.plot("learning").axes[0].get_yticklabels()]
-    assert labels == ["nothing", "x3", "+ x1, x2 (without x3)", "+ x3"]
+    assert labels == ["nothing", "x3", "x1, x2", "+ x3"]
 
 
 def test_a_set_is_judged_at_the_upper_end_of_its_interval():
@@ -310,3 +315,21 @@ def test_one_pass_says_what_to_use_for_sets():
         with pytest.raises(cs.CorrsensError, match=r"'all_subsets'.*surrogate"):
             ask()
     assert "Next: To see which inputs to learn first, use" in repr(result)
+
+
+def test_a_greedy_curve_is_stored_and_says_that_it_is_not_proven_smallest(tmp_path):
+    result = cs.plan_shapley(THREE.inputs, rng=0).run(THREE.model)
+    sets = ["a"], ["a", "b"], ["a", "b", "c"], ["a", "b", "d", "e"]
+    findings_of(result).learning["y"] = [
+        Step(names, 1 / 2**n, 0, 1.5 / 2**n, is_exhaustive=n == 1)
+        for n, names in enumerate(sets, start=1)
+    ]
+    save_result(tmp_path / "result.json", result)
+    result = load_result(tmp_path / "result.json")
+    assert result.learning_curve()["exhaustive"].tolist() == [True, False, False, False]
+    for target, is_doubted in (0.4, False), (0.2, True):
+        text = answer(result, threshold=0.01, variance_target=target).as_text()
+        assert ("Not all smaller sets were tried" in text) == is_doubted
+    assert result.plot("learning").axes[0].get_yticklabels()[-1].get_text() == "+ d, e (without c)"
+    with pytest.raises(cs.CorrsensError, match="the largest that was tried, of 4 inputs"):
+        result.variance_cutting(0.01)

@@ -94,7 +94,7 @@ def answer(
     if not has_verdicts:
         steps = [] if findings.estimates else [_AFTER_PROPAGATION]
         if estimates_of(result, findings.outputs[0], SHAPLEY):
-            steps = after_effects(result)
+            steps = after_effects(result, variance_target)
         return Answer(sentences[0], {}, {}, sentences[1:], steps)
     rows = decisions.fixing(findings, findings.outputs, threshold)
     verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
@@ -143,8 +143,8 @@ def _on_variance(result: Result, output: str, target: float | None) -> list[str]
 
 def _on_learning(result: Result, output: str, target: float | None) -> list[str]:
     sentences = [
-        f"Knowing {listing(step.inputs)} is expected to cut the variance of {output!r} by "
-        f"{1 - step.remaining:z.0%}, and is the safest first step."
+        f"If you can learn only one input, take {listing(step.inputs)}: that is expected to cut "
+        f"the variance of {output!r} by {1 - step.remaining:z.0%}."
         for step in findings_of(result).learning.get(output, [])[:1]
     ]
     return sentences + _on_target(result, output, target)

@@ -83,14 +83,19 @@ def cells(section: list[Estimate]) -> dict[str, list[list[float] | None]]:
 
 
 def learning_rows(steps: Sequence[Step]) -> list[tuple[str, Step]]:
-    """Each step, with how its set differs from the one before, as in "+ b, c (without a)"."""
+    """Each step, with its set or, if that is shorter, how it differs from the one before."""
     rows = []
     before: list[str] = []
     for step in steps:
-        label = ", ".join(name for name in step.inputs if name not in before)
-        if dropped := [name for name in before if name not in step.inputs]:
-            label += f" (without {', '.join(dropped)})"
-        rows.append((f"+ {label}" if before else label, step))
+        added = [name for name in step.inputs if name not in before]
+        dropped = [name for name in before if name not in step.inputs]
+        if len(step.inputs) <= len(added) + len(dropped):
+            label = ", ".join(step.inputs)
+        elif dropped:
+            label = f"+ {', '.join(added)} (without {', '.join(dropped)})"
+        else:
+            label = f"+ {', '.join(added)}"
+        rows.append((label, step))
         before = step.inputs
     return rows
 

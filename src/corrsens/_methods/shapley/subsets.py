@@ -47,8 +47,8 @@ def best_sets(explained: Floats) -> Ints:
 def learning_curve(factors: Sequence[str], remaining: Floats) -> list[Step]:
     """The best set of each size, from the (3, 2^k) shares that remain: value, low and high.
 
-    The best is that with the least upper bound, or without intervals the least estimate. Undefined
-    shares give no curve.
+    The best is that with the least upper bound. Sets without a bound below 1 come after the others,
+    in the order of their estimates. Undefined shares give no curve.
     """
     value, _, high = remaining
     if np.isnan(value).any():
@@ -56,7 +56,7 @@ def learning_curve(factors: Sequence[str], remaining: Floats) -> list[Step]:
     has = members(len(factors))
     return [
         Step(list(itertools.compress(factors, has[best])), *remaining[:, best].tolist())
-        for best in best_sets(-(value if np.isnan(high).any() else high))
+        for best in best_sets(-np.where(high < 1, high, 2 + value))
     ]
 
 
