@@ -57,6 +57,7 @@ SIGNATURES = {
     "Surrogate.q2": "",
     "Surrogate.predict": "x",
     "Surrogate.sobol": "* bootstrap=200 confidence=0.95 rng=0",
+    "Surrogate.shapley": "* bootstrap=200 confidence=0.95 rng=0",
     "regression": (
         "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
     ),

@@ -31,6 +31,14 @@ def test_the_correction_is_chapelles_for_each_number_of_terms():
     np.testing.assert_allclose(_amplification(np.linalg.qr(columns.T, "r"), 12), expected)
 
 
+def test_the_correction_of_overlapping_terms_is_that_of_their_orthonormal_span():
+    rng = np.random.default_rng(0)
+    columns, mix = rng.normal(size=(5, 12)), np.tril(rng.normal(size=(5, 5)))
+    at_probes = np.linalg.qr(rng.normal(size=(100, 5)))[0].T * 10
+    found = _amplification(np.linalg.qr((mix @ columns).T, "r"), 12, mix @ at_probes)
+    np.testing.assert_allclose(found, [correction(columns[:m]) for m in range(1, 6)])
+
+
 @given(seeds)
 def test_the_terms_are_those_of_forward_selection(seed):
     rng, n, count = np.random.default_rng(seed), 16, 8

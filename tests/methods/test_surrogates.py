@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,18 +100,9 @@ def test_a_process_is_within_three_hundredths_on_ishigami_and_less_sure_from_few
         assert (high - low > 3 * np.ptp(numbers(many, measure)[1:], axis=0)).all()
 
 
-def test_the_paths_of_a_process_have_scikit_learns_posterior_spread():
-    inputs, x, y = runs(ISHIGAMI, 50)
-    process = cs.fit_gp(inputs, x, y)._fits["y"].fit
-    new = cs.sample(inputs, 16, rng=0)  # The first of the anchors, where the paths are exact.
-    paths = process._deviations(4000, np.random.default_rng(0))(new)
-    spread = process._model.predict(process._scaled(new), return_std=True)[1]
-    latent = np.sqrt(spread**2 - process._model.kernel_.k2.noise_level) * process._sd
-    np.testing.assert_allclose(paths.std(axis=1), latent, rtol=4 / np.sqrt(2 * 4000))
-
-
-def test_a_process_gives_the_four_indices_of_correlated_inputs():
-    result = cs.fit_gp(*runs(THESIS, 40)).sobol(bootstrap=0)
+@pytest.mark.parametrize("fit", [cs.fit_pce, cs.fit_gp])
+def test_a_surrogate_gives_the_four_indices_of_correlated_inputs(fit):
+    result = fit(*runs(THESIS, 40)).sobol(bootstrap=0)
     for effect in ("correlated", "uncorrelated"):
         for measure in INDICES:
             np.testing.assert_allclose(
@@ -164,15 +153,11 @@ def test_a_frame_is_aligned_by_its_labels():
     np.testing.assert_allclose(values(result, "first_order"), np.array([1, 4, 9]) / 14)
 
 
-def test_chaos_sends_correlated_inputs_to_the_process():
-    with pytest.raises(cs.CorrsensError, match=r"assumes independent inputs.*fit_gp"):
-        cs.fit_pce(*runs(THESIS, 40))
-
-
-def test_a_missing_extra_gives_the_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "sklearn", None)
-    with pytest.raises(cs.CorrsensError, match="pip install"):
-        cs.fit_gp(*runs(THESIS, 40))
+@pytest.mark.parametrize("fit", [cs.fit_pce, cs.fit_gp])
+def test_neither_choice_nor_tuning_flatters_the_fit_to_pure_noise(fit):
+    inputs, x, _ = runs(cs.testfunctions.sobol_g(), 60)
+    noise = np.random.default_rng(1).normal(size=(60, 12))
+    assert np.mean(list(fit(inputs, x, noise).q2.values())) < 0
 
 
 @pytest.mark.parametrize("fit", [cs.fit_pce, cs.fit_gp])
@@ -182,7 +167,7 @@ def test_a_surrogate_predicts_each_output_in_its_own_units(fit):
 
     inputs, x, y = runs(model, 30, inputs=cs.Inputs([stats.uniform(5, 2)] * 2))
     surrogate, new = fit(inputs, x, y), (x[1:] + x[:-1]) / 2
-    # The least nugget of a process is 1e-7 of the variance, or 3e-4 standard deviations.
+    # A process keeps a nugget, for which we allow 1e-7 of the variance: 3e-4 standard deviations.
     assert (np.abs(surrogate.predict(new) - model(new)) < 4 * 3e-4 * y.std(axis=0)).all()
     new[3, 1] = np.nan
     with pytest.raises(cs.CorrsensError, match="missing"):

@@ -140,10 +140,15 @@ class FromData(Method):
         inputs: Inputs | None = None,
         drop_failed: bool = False,
     ) -> Data:
-        if inputs is not None or self.needs_distributions:
+        """Checked runs. Without `inputs`, any distributions that are needed are the rows' own."""
+        if inputs is not None:
             self.check(joint_of(inputs))
-        data = as_data(x, y, names, outputs, inputs, drop_failed=drop_failed)
-        return self.checked(data)
+        data = self.checked(as_data(x, y, names, outputs, inputs, drop_failed=drop_failed))
+        if inputs is None and self.needs_distributions:
+            data = data.with_own_distribution()
+            assert data.joint is not None
+            self.check(data.joint)
+        return data
 
     def result(self, data: Data, findings: Findings, bootstrap: Bootstrap) -> Result:
         findings.notes[:0] = [
@@ -155,7 +160,10 @@ class FromData(Method):
         findings.is_by_column = data.is_by_column
         if self.needs_distributions and data.joint:
             findings.notes += finite_draws.misfit_notes(data.joint)
-            findings.notes += finite_draws.size_notes(data.joint, finite_draws.NOT_ALLOWED_FOR)
+            consequence = finite_draws.NOT_ALLOWED_FOR
+            if data.is_own_distribution:
+                consequence = "The intervals allow for that."
+            findings.notes += finite_draws.size_notes(data.joint, consequence)
         # Runs that contradict the declared inputs say nothing of the outputs' distribution.
         if not unlike_declared(data):
             findings.draws = data.y.values.copy()

@@ -1,7 +1,7 @@
 """Checking a table of runs that exist already."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_floats, as_names, labels_of, numbered
 from corrsens._errors import CorrsensError, listing
-from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
+from corrsens._inputs.draw_columns import DrawTable
+from corrsens._inputs.inputs import Inputs, inputs_of_draws, joint_of, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.matrices import positions
 from corrsens._outputs.outputs import Outputs, as_outputs, is_by_column
@@ -29,6 +30,8 @@ class Data:
     dropped: int = 0
     notes: tuple[Note, ...] = ()
     is_by_column: bool = False  # As in `Findings`.
+    # Whether `joint` was fitted to these very rows, and not declared.
+    is_own_distribution: bool = False
 
     @cached_property
     def repeats(self) -> int:
@@ -57,6 +60,16 @@ class Data:
                 f"nothing of its effect; leave it out"
             )
         return self
+
+    def with_own_distribution(self) -> "Data":
+        """Take the rows for a sample of the inputs, and fit marginals and a copula to them."""
+        joint = joint_of(inputs_of_draws(DrawTable(self.names, self.x, {}), None))
+        text = (
+            f"No distributions were declared, so the inputs' marginals and correlation are taken "
+            f"from the {len(self.x):,} runs. The measures describe the inputs as they vary there."
+        )
+        note = Note("own_distribution", text, warning=False)
+        return replace(self, joint=joint, notes=(*self.notes, note), is_own_distribution=True)
 
 
 def as_columns(x: Any, names: Sequence[str] | None) -> tuple[Floats, tuple[str, ...]]:

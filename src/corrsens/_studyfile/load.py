@@ -211,9 +211,7 @@ def _check_table(
         )
     if drawn := {"samples", "sampler"} & set(map(folded, file.method)):
         raise source.fault(("method",), f"{listing(drawn)} applies only to a model, not to 'data'")
-    if inputs is None and (
-        method.needs_distributions or file.correlation or file.groups or file.fixed
-    ):
+    if inputs is None and (file.correlation or file.groups or file.fixed):
         raise source.fault(("inputs",), "this study needs the distribution of each input")
 
 

@@ -1,8 +1,7 @@
-"""What the surrogates share: an honest measure of their fit, and its weight in their indices."""
+"""What the surrogates share: an honest measure of their fit, and the class that users get."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,52 +10,18 @@ from corrsens._arrays import Floats, Ints, Seed
 from corrsens._errors import CorrsensError
 from corrsens._inputs.inputs import Inputs, without_fixed
 from corrsens._inputs.joint import Joint
-from corrsens._methods.declared import correlation_gaps
 from corrsens._methods.sampling import FromData
-from corrsens._methods.shares import add_indices, fixing_share, note_on_indices, note_on_series
+from corrsens._methods.surrogates.findings import Analysis, Checked, point_weights
+from corrsens._methods.surrogates.fit import Fit
 from corrsens._outputs.data import Data, as_columns
 from corrsens._outputs.outputs import standardized
-from corrsens._outputs.pooling import Fraction, average_points
-from corrsens._outputs.rounding import constant_note
 from corrsens._outputs.rows import first_occurrences
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
-from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, TOTAL_ORDER, Measure
-from corrsens._results.notes import Note
 from corrsens._results.result import Result
 
 # Five folds are the usual compromise (Hastie et al. 2009, section 7.10).
 _FOLDS = 5
-# Ours, by judgement: below it, a tenth of the variance could belong to any index.
-_LEAST_TRUSTED_Q2 = 0.9
-_ROWS_A_PREDICTION = 4096
-
-
-class Fit(Protocol):
-    """A surrogate of one standardised output."""
-
-    def predict(self, x: Floats) -> Floats: ...
-
-    def error_share(self, unexplained: float) -> float:
-        """The share of the variance that may be wrong, given what cross-validation leaves."""
-
-    def indices(self, bootstrap: Bootstrap, error_share: float) -> list[dict[Measure, Floats]]:
-        """For each distinct effect, the (3, factors or pairs) numbers of each index."""
-
-    def details(self) -> dict[str, Any]: ...
-
-    def variance(self) -> float:
-        """That of the predictions, over the declared inputs."""
-
-
-@dataclass(frozen=True)
-class _Checked:
-    """The fit of one output in its own units; a constant output has none."""
-
-    fit: Fit | None
-    mean: float
-    scale: float
-    q2: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +36,7 @@ class SurrogateMethod(FromData, ABC):
     @abstractmethod
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit: ...
 
-    def fit_all(self, data: Data) -> dict[str, _Checked]:
+    def fit_all(self, data: Data) -> dict[str, Checked]:
         """Fit each output, and then again without each fold, choices and tuning included.
 
         A leave-one-out error after the choice of terms would flatter: with enough candidates,
@@ -83,18 +48,24 @@ class SurrogateMethod(FromData, ABC):
         for output, values in data.y.items():
             (y,), (scale,) = standardized(values[None])
             if not scale:
-                fits[output] = _Checked(None, float(values[0]), 0, np.nan)
+                fits[output] = Checked(None, float(values[0]), 0, np.nan, 1.0)
                 continue
             fit, error = self.fit(data.joint, data.x, y), 0.0
             for out in fold == np.unique(fold)[:, None]:
                 rest = self.fit(data.joint, data.x[~out], y[~out])
-                error += float(np.sum((predicted(rest, data.x[out]) - y[out]) ** 2))
+                error += float(np.sum((rest.predict(data.x[out]) - y[out]) ** 2))
             q2 = 1 - error / float(y @ y)
-            fits[output] = _Checked(fit, float(values.mean()), float(scale), q2)
+            error_share = min(1.0, fit.error_share(1 - q2))
+            fits[output] = Checked(fit, float(values.mean()), float(scale), q2, error_share)
         return fits
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        return _findings(data, self.fit_all(data), bootstrap)
+        """The indices. Those of correlated inputs do not add up, so Shapley effects join them."""
+        analysis = Analysis(data, self.fit_all(data), bootstrap)
+        analysis.add_indices()
+        if data.joint and data.joint.dependent:
+            analysis.add_shapley_effects()
+        return analysis.finish()
 
 
 def _folds(data: Data) -> Ints:
@@ -109,99 +80,11 @@ def _folds(data: Data) -> Ints:
     return fold
 
 
-def predicted(fit: Fit, x: Floats) -> Floats:
-    batches = range(0, len(x), _ROWS_A_PREDICTION)
-    return np.concatenate([fit.predict(x[n : n + _ROWS_A_PREDICTION]) for n in batches])
-
-
-def _findings(data: Data, fits: dict[str, _Checked], bootstrap: Bootstrap) -> Findings:
-    assert data.joint is not None
-    findings, joint = Findings(data.y.names), data.joint
-    findings.notes += _mismatches(joint, data.x)
-    for output, values in data.y.items():
-        checked = fits[output]
-        undefined = np.full((3, len(joint.factors)), np.nan)
-        found = [{FIRST_ORDER: undefined, TOTAL_ORDER: undefined}]
-        findings.details[output] = {"cross_validated_q2": checked.q2}
-        error_share = min(1.0, checked.fit.error_share(1 - checked.q2)) if checked.fit else 1.0
-        if checked.fit:
-            found = checked.fit.indices(bootstrap, error_share)
-            findings.details[output] |= checked.fit.details()
-        # The variance of the error could belong to any index, or to none.
-        for n, measures in enumerate(found):
-            for name, (value, low, high) in measures.items():
-                ends = low - error_share * np.abs(low), high + error_share * np.abs(1 - high)
-                measures[name] = np.stack([value, *ends])[:, None]
-            total = measures[TOTAL_ORDER]
-            # How much of the effect is linear is not known: perhaps all, and at least none.
-            linear = Fraction(np.array([1.0, 0]), np.ones(1))
-            measures[FIXING_SHARE] = fixing_share(joint, total, linear) if n else total
-        add_indices(findings, [output], joint, found)
-        if not checked.fit:
-            findings.notes.append(constant_note(output, values, "its indices"))
-        elif checked.q2 < _LEAST_TRUSTED_Q2:
-            text = (
-                "Do not trust the indices of {name}: the surrogate's fit is too poor. Its "
-                f"cross-validated Q² is {{figure:.2f}}, and should exceed {_LEAST_TRUSTED_Q2}. "
-                "Add runs, or use a measure that needs no surrogate, such as chatterjee."
-            )
-            findings.notes.append(Note("poor_fit", text, [output], figures=[checked.q2]))
-        elif error_share > 1 - _LEAST_TRUSTED_Q2:
-            text = (
-                "Go by the intervals for the indices of {name}: the surrogate fits the runs, "
-                "but {figure:.0%} of its variance lies where they cannot confirm it."
-            )
-            findings.notes.append(Note("extrapolation", text, [output], figures=[error_share]))
-        else:
-            note_on_indices(findings, output, values)
-    if data.y.layout.series:
-        average_points(findings, _shares(data, fits))
-        note_on_series(findings, data.y)
-    return findings
-
-
-def _shares(data: Data, fits: dict[str, _Checked]) -> Floats:
-    """Each point's weight: the variance of its fit, and that of the runs which the fit misses."""
-    shares = data.y.shares.copy()
-    for n, (output, values) in enumerate(data.y.items()):
-        checked = fits[output]
-        if checked.fit and output in data.y.layout.series_of:
-            of_runs = np.var((values - checked.mean) / checked.scale)
-            shares[n] *= checked.fit.variance() / of_runs + min(1, 1 - checked.q2)
-    return shares
-
-
-def _mismatches(joint: Joint, x: Floats) -> list[Note]:
-    """Where the runs contradict the declared inputs, by more than chance would.
-
-    The margins are ours, by judgement: wide, so that a sound sample gets no note.
-    """
-    tail, names = max(0.05, 1 - 1e-4 ** (1 / len(x))), np.array(joint.names)
-    low, high = np.array([m.from_unit(np.array([tail, 1 - tail])) for m in joint.marginals]).T
-    bottom, top = np.array([m.support for m in joint.marginals]).T
-    slack = 1e-3 * (high - low)
-    gaps = correlation_gaps(joint, x)
-    faults = {
-        "cover only a part of the distribution of": (x.min(0) > low) | (x.max(0) < high),
-        "lie outside the declared range of": (x.min(0) < bottom - slack) | (x.max(0) > top + slack),
-        "have other correlations than those declared for": gaps > 0.2 + 4 / len(x) ** 0.5,
-    }
-    text = (
-        " {inputs}. The indices are those of the declared inputs, where the surrogate may "
-        "extrapolate; its cross-validated fit cannot show that."
-    )
-    return [
-        Note("other_inputs", f"The runs {fault}{text}", inputs=names[faulty].tolist())
-        for fault, faulty in faults.items()
-        if faulty.any()
-    ]
-
-
 class Surrogate:
     """A fitted stand-in for a model.
 
-    It is made by `fit_pce` or `fit_gp`, not directly. Look at `q2` before you rely on `predict` or
-    `sobol`.
+    It is made by `fit_pce` or `fit_gp`, not directly. Look at `q2` before you rely on `predict`,
+    `sobol` or `shapley`.
 
     See Also
     --------
@@ -221,7 +104,7 @@ class Surrogate:
     [1.0, 0.2]
     """
 
-    def __init__(self, method: SurrogateMethod, inputs: Inputs, data: Data) -> None:
+    def __init__(self, method: SurrogateMethod, inputs: Inputs | None, data: Data) -> None:
         self._method, self._inputs, self._data = method, inputs, data
         self._fits = method.fit_all(data)
 
@@ -249,7 +132,7 @@ class Surrogate:
         found = {output: checked.q2 for output, checked in self._fits.items()}
         of_columns, y = np.array(list(found.values())), self._data.y
         if y.layout.series:
-            shares = _shares(self._data, self._fits)
+            shares = point_weights(self._data, self._fits)
             for name, series in y.layout.series.items():
                 rows = series.columns[shares[series.columns] > 0]
                 found[name] = float(np.average(of_columns[rows], weights=shares[rows]))
@@ -283,11 +166,14 @@ class Surrogate:
         >>> surrogate.predict([[1, 1], [0.5, -1]]).round(2).tolist()
         [3.0, 0.5]
         """
-        points = without_fixed(self._inputs, as_columns(x, self._inputs.names)[0])
+        if self._inputs is None:
+            points = as_columns(x, self._data.names)[0]
+        else:
+            points = without_fixed(self._inputs, as_columns(x, self._inputs.names)[0])
         if not np.isfinite(points).all():
             raise CorrsensError("x has missing (NaN) or infinite values")
         columns = [
-            c.mean + c.scale * (predicted(c.fit, points) if c.fit else np.zeros(len(points)))
+            c.mean + c.scale * (c.fit.predict(points) if c.fit else np.zeros(len(points)))
             for c in self._fits.values()
         ]
         return np.column_stack(columns) if len(columns) > 1 else columns[0]
@@ -312,8 +198,9 @@ class Surrogate:
         Returns
         -------
         Result
-            The measures ``first_order`` and ``total_order``, and ``second_order`` for a polynomial
-            chaos expansion. ``details`` describes the fit.
+            The measures ``first_order`` and ``total_order``, in both forms for correlated inputs,
+            and ``second_order`` for a polynomial chaos expansion of independent ones. ``details``
+            describes the fit.
 
         Warns
         -----
@@ -334,8 +221,59 @@ class Surrogate:
         [1.0, 0.2]
         """
         resampling = Bootstrap(bootstrap, confidence, rng)
-        findings = _findings(self._data, self._fits, resampling)
-        return self._method.result(self._data, findings, resampling)
+        analysis = Analysis(self._data, self._fits, resampling)
+        analysis.add_indices()
+        return self._method.result(self._data, analysis.finish(), resampling)
+
+    def shapley(
+        self, *, bootstrap: int | None = DEFAULT_RESAMPLES, confidence: float = 0.95, rng: Seed = 0
+    ) -> Result:
+        """Compute the Shapley effects of the surrogate.
+
+        They share out the variance among the inputs or groups, and add up to 1 whatever the
+        correlation [1]_. The intervals allow for the surrogate's error, as those of `sobol` do.
+
+        Parameters
+        ----------
+        bootstrap : int, default 200
+            The number of draws for the intervals; 0 for none.
+        confidence : float, default 0.95
+            The level of the intervals, between 0 and 1.
+        rng : int or numpy.random.Generator, default 0
+            The seed of the draws.
+
+        Returns
+        -------
+        Result
+            The measure ``shapley``. ``details`` describes the fit, and `Result.variance_cutting`
+            tells which inputs to learn first.
+
+        Warns
+        -----
+        CorrsensWarning
+            If the result needs care. The text is kept in `Result.notes`.
+
+        References
+        ----------
+        .. [1] Owen, A. B. and Prieur, C. (2017). On Shapley value for measuring importance of
+           dependent inputs. SIAM/ASA Journal on Uncertainty Quantification 5(1), 986-1002.
+
+        Examples
+        --------
+        In 2 x1 + x1 x2, the interaction has 1/5 of the variance, and each input gets half of that.
+
+        >>> from scipy import stats
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs([stats.norm(), stats.norm()])
+        >>> x = cs.sample(inputs, 64, rng=0)
+        >>> surrogate = cs.fit_pce(inputs, x, 2 * x[:, 0] + x[:, 0] * x[:, 1])
+        >>> surrogate.shapley().to_frame()["value"].round(2).tolist()
+        [0.9, 0.1]
+        """
+        resampling = Bootstrap(bootstrap, confidence, rng)
+        analysis = Analysis(self._data, self._fits, resampling)
+        analysis.add_shapley_effects()
+        return self._method.result(self._data, analysis.finish(), resampling)
 
     def __repr__(self) -> str:
         q2 = self.q2

@@ -1,6 +1,5 @@
 """The options of the surrogates, and their public functions."""
 
-import importlib.util
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,17 +9,17 @@ from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, require_between, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint
-from corrsens._methods.surrogates.base import Fit, Surrogate, SurrogateMethod
+from corrsens._methods.surrogates.base import Surrogate, SurrogateMethod
 from corrsens._methods.surrogates.chaos import Expansion
+from corrsens._methods.surrogates.fit import Fit
+from corrsens._methods.surrogates.polynomials import families
 from corrsens._methods.surrogates.process import Process
 
 MOST_INPUTS = 200
-# A Gaussian process costs the cube of this.
-MOST_GP_ROWS = 2000
 
 
 def fit_pce(
-    inputs: Inputs,
+    inputs: Inputs | None,
     x: ArrayLike,
     y: ArrayLike,
     *,
@@ -28,15 +27,17 @@ def fit_pce(
     outputs: Sequence[str] | None = None,
     drop_failed: bool = False,
 ) -> Surrogate:
-    """Fit a sparse polynomial chaos expansion to runs with independent inputs.
+    """Fit a sparse polynomial chaos expansion to runs. The inputs may be correlated.
 
-    The polynomials are orthonormal for the marginals, so the Sobol' indices follow from the
-    coefficients [1]_. A smooth model needs far fewer runs for this than for `plan_sobol`.
+    The polynomials are orthonormal for the marginals, so the Sobol' indices of independent inputs
+    follow from the coefficients [1]_. Those of correlated inputs come from Monte Carlo on the
+    expansion. A smooth model needs far fewer runs for this than for `plan_sobol`.
 
     Parameters
     ----------
-    inputs : Inputs
-        The model's k inputs, which must be independent.
+    inputs : Inputs or None
+        The model's k inputs, with their distributions and their correlation. None takes these from
+        the rows of `x`, which must then be a sample of the inputs.
     x : array_like of shape (runs, inputs)
         The points at which the model was run. A DataFrame is aligned by the inputs' names.
     y : array_like or dict
@@ -53,17 +54,18 @@ def fit_pce(
     Returns
     -------
     Surrogate
-        Its ``sobol()`` gives first-order, second-order and total indices.
+        Its ``sobol()`` gives first-order and total indices, and for independent inputs those of
+        second order. Its ``shapley()`` gives Shapley effects.
 
     Raises
     ------
     CorrsensError
-        If the inputs are correlated, `x` and `y` do not match, or a value is missing or infinite
+        If an input is discrete, `x` and `y` do not match, or a value is missing or infinite
         without `drop_failed`.
 
     See Also
     --------
-    fit_gp : For correlated inputs, or a rougher model.
+    fit_gp : For discrete inputs, or a rougher model.
 
     References
     ----------
@@ -89,7 +91,7 @@ def fit_pce(
 
 
 def fit_gp(
-    inputs: Inputs,
+    inputs: Inputs | None,
     x: ArrayLike,
     y: ArrayLike,
     *,
@@ -98,12 +100,13 @@ def fit_gp(
 ) -> Surrogate:
     """Fit a Gaussian process to runs. The inputs may be correlated.
 
-    This needs scikit-learn, which the extra ``corrsens[gp]`` installs.
+    Beyond 2,000 runs it is fitted through 1,000 of them as inducing points, and a note says so.
 
     Parameters
     ----------
-    inputs : Inputs
-        The model's k inputs, with their distributions and their correlation.
+    inputs : Inputs or None
+        The model's k inputs, with their distributions and their correlation. None takes these from
+        the rows of `x`, which must then be a sample of the inputs.
     x : array_like of shape (runs, inputs)
         The points at which the model was run. A DataFrame is aligned by the inputs' names.
     y : array_like or dict
@@ -118,8 +121,8 @@ def fit_gp(
     Returns
     -------
     Surrogate
-        Its ``sobol()`` gives first-order and total indices by the Sobol' method on the process's
-        mean, with intervals from paths of its posterior [1]_.
+        Its ``sobol()`` and ``shapley()`` give indices and Shapley effects by Monte Carlo on the
+        process's mean, with intervals from paths of its posterior [1]_.
 
     Raises
     ------
@@ -128,7 +131,7 @@ def fit_gp(
 
     See Also
     --------
-    fit_pce : For independent inputs and a smooth model.
+    fit_pce : For a smooth model, and quicker with many runs.
 
     References
     ----------
@@ -172,9 +175,11 @@ class Pce(SurrogateMethod):
         require_between("max_degree", self.max_degree, 0, 31)
 
     def check(self, joint: Joint) -> None:
-        joint.require_continuous("pce", "the method gp (fit_gp) or sobol (plan_sobol)")
-        joint.require_independent("pce", "the method gp (fit_gp) or sobol (plan_sobol)")
+        # First what no surrogate can do, so that the advice to use gp is sound.
         _require_few_inputs(self.name, joint)
+        joint.require_conditionable(self.name)
+        joint.require_continuous(self.name, "the method gp (fit_gp) or sobol (plan_sobol)")
+        families(joint, self.max_degree)  # It refuses tails that are too heavy.
 
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit:
         return Expansion(joint, x, y, self.max_degree)
@@ -185,26 +190,8 @@ class Gp(SurrogateMethod):
     name = "gp"
 
     def check(self, joint: Joint) -> None:
-        try:
-            installed = importlib.util.find_spec("sklearn") is not None
-        except ImportError:
-            installed = False
-        if not installed:
-            raise CorrsensError(
-                "a Gaussian process needs scikit-learn, the extra corrsens[gp]: "
-                "pip install scikit-learn"
-            )
         _require_few_inputs(self.name, joint)
         joint.require_conditionable(self.name)
-        self._require_few_rows(self.samples)
 
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit:
-        self._require_few_rows(len(x))
         return Process(joint, x, y)
-
-    @staticmethod
-    def _require_few_rows(rows: int) -> None:
-        if rows > MOST_GP_ROWS:
-            raise CorrsensError(
-                f"gp takes at most {MOST_GP_ROWS:,} runs, not {rows:,}; use pce, or fewer"
-            )

@@ -2,11 +2,13 @@
 
 import itertools
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError
+from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Marginal
 
 
@@ -50,12 +52,20 @@ class Family:
         return values
 
 
+@lru_cache(maxsize=1)  # All folds and outputs ask for the same.
+def families(joint: Joint, max_degree: int) -> list[Family]:
+    return [Family(m, n, max_degree) for m, n in zip(joint.marginals, joint.names, strict=True)]
+
+
 def products(values: list[Floats], terms: Ints) -> Floats:
     """(terms, rows) values of the products, from those of each family. A term lists its degrees."""
-    basis = np.ones((len(terms), values[0].shape[1]))
-    for family, degrees in zip(values, terms.T, strict=True):
+    basis = values[0][terms[:, 0]]
+    for family, degrees in zip(values[1:], terms.T[1:], strict=True):
         used = np.flatnonzero(degrees)
-        basis[used] *= family[degrees[used]]
+        if 2 * len(used) > len(terms):  # Then it is quicker to multiply by 1 than to pick rows.
+            basis *= family[degrees]
+        else:
+            basis[used] *= family[degrees[used]]
     return basis
 
 

@@ -1,6 +1,6 @@
-"""A Gaussian process, and Sobol' indices with its own uncertainty."""
+"""A Gaussian process, and paths of its posterior."""
 
-import warnings
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,109 +9,111 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._designs.samples import unit_sample
 from corrsens._inputs.joint import Joint
-from corrsens._methods.surrogates.base import predicted
-from corrsens._methods.variance.estimators import indices as sobol_indices
-from corrsens._methods.variance.sobol import Sobol
-from corrsens._outputs.outputs import standardized
-from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.measures import Measure
+from corrsens._methods.surrogates.fit import Fit
+from corrsens._methods.surrogates.kernels import likeliest_kernel
 
-# Ours, by judgement: more cost time, and the intervals hold the Monte Carlo error that is left.
-_SAMPLES, _SAMPLES_FOR_PATHS = 8192, 1024
-_ANCHORS = 1024
-_PATHS_A_BATCH, _ROWS_A_BATCH = 200, 4096
+# All ours, by judgement: the work grows with the cube of each. Q² shows what they cost the fit.
+# The kernel is tuned on at most as many runs as there are inducing points.
+_MOST_EXACT_ROWS, _INDUCING_POINTS, _ANCHORS = 2000, 1000, 1024
+_ROWS_A_BATCH = 2048
+# So many correlations at a time stay in the cache.
+_CELLS = 2**15
+# It keeps the correlations of the inducing points positive definite, in spite of rounding.
+_JITTER = 1e-10
 
 
-class Process:
-    """The likelier of a Gaussian and a Matérn kernel, with a length for each input and a nugget."""
+class Process(Fit):
+    """Its mean is a weighted sum of kernels, centred on the runs or, if those are many, on some."""
 
     def __init__(self, joint: Joint, x: Floats, y: Floats) -> None:
-        from sklearn.exceptions import ConvergenceWarning
-        from sklearn.gaussian_process import GaussianProcessRegressor
-        from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
-
-        self._joint, self._centre = joint, x.mean(axis=0)
+        super().__init__(joint, len(x))
+        self._centre, self._mean = x.mean(axis=0), float(y.mean())
         self._scale = np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
-        self._mean, self._sd = float(y.mean()), float(y.std()) or 1.0
-        lengths, bounds = np.full(joint.k, np.sqrt(joint.k)), (5e-2, 1e3)
-        size, nugget = ConstantKernel(1, (1e-2, 1e4)), WhiteKernel(1e-2, (1e-7, 2))
-        # The length of an irrelevant input ends at its bound, and Q² judges the fit in any case.
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            models = [
-                GaussianProcessRegressor(size * shape + nugget).fit(
-                    self._scaled(x), (y - self._mean) / self._sd
-                )
-                for shape in (RBF(lengths, bounds), Matern(lengths, bounds, nu=2.5))
-            ]
-        self._model = max(models, key=lambda model: model.log_marginal_likelihood_value_)
+        order = np.random.default_rng(0).permutation(len(x))
+        x, y = self._scaled(x[order]), y[order] - self._mean
+        self._kernel = likeliest_kernel(x[:_INDUCING_POINTS], y[:_INDUCING_POINTS])
+        self._is_exact = len(x) <= _MOST_EXACT_ROWS
+        if self._is_exact:
+            self._condition(x, y)
+        else:
+            self._condition_through_inducing_points(x, y)
+
+    def _condition(self, x: Floats, y: Floats) -> None:
+        from scipy.linalg import cho_solve, cholesky
+
+        matrix = self._kernel(x, x)
+        np.fill_diagonal(matrix, 1 + self._kernel.nugget)
+        self._centres, self._factor = x, cholesky(matrix, lower=True, overwrite_a=True)
+        self._weights = cho_solve((self._factor, True), y)
+        self._signal = float(y @ self._weights) / len(y)
+
+    def _condition_through_inducing_points(self, x: Floats, y: Floats) -> None:
+        """The subset of regressors (Rasmussen and Williams 2006, section 8.3.1), on all runs.
+
+        It is a ridge regression on the kernels at the inducing points, whitened by their factor.
+        """
+        from scipy.linalg import cho_solve, cholesky, solve_triangular
+
+        m, nugget = _INDUCING_POINTS, self._kernel.nugget
+        self._centres = x[:m]
+        prior = cholesky(self._kernel(x[:m], x[:m]) + _JITTER * np.eye(m), lower=True)
+        gram, inner = np.zeros((m, m)), np.zeros(m)
+        for start in range(0, len(x), _ROWS_A_BATCH):
+            batch = slice(start, start + _ROWS_A_BATCH)
+            features = solve_triangular(prior, self._kernel(x[batch], x[:m]).T, lower=True)
+            gram += features @ features.T
+            inner += features @ y[batch]
+        # With very many runs, the rounding of their sum can exceed the least nugget.
+        ridge = max(nugget, 1e-14 * len(x))
+        posterior = cholesky(gram + ridge * np.eye(m), lower=True)
+        whitened = cho_solve((posterior, True), inner)
+        self._weights = solve_triangular(prior.T, whitened)
+        # The weights' covariance is the variance of the noise times (factor · factor')⁻¹.
+        self._factor = prior @ posterior
+        self._signal = max(float(y @ y - inner @ whitened), 0) / len(y) / nugget
 
     def _scaled(self, x: Floats) -> Floats:
         return (x - self._centre) / self._scale
 
+    def _sum_of_kernels(self, x: Floats, centres: Floats, weights: Floats) -> Floats:
+        x, size = self._scaled(x), max(128, _CELLS // len(centres))
+        starts = range(0, len(x), size)
+        return np.concatenate([self._kernel(x[n : n + size], centres) @ weights for n in starts])
+
     def predict(self, x: Floats) -> Floats:
-        return self._mean + self._sd * self._model.predict(self._scaled(x))
+        return self._mean + self._sum_of_kernels(x, self._centres, self._weights)
 
     def details(self) -> dict[str, Any]:
-        return {}
+        return {} if self._is_exact else {"inducing_points": _INDUCING_POINTS}
 
-    def variance(self) -> float:
-        unit = unit_sample("sobol", _SAMPLES, self._joint.k, np.random.default_rng(0))
-        return float(predicted(self, self._joint.from_unit(unit)).var())
+    def deviations(
+        self, count: int, error_share: float, rng: np.random.Generator
+    ) -> Callable[[Floats], Floats]:
+        """Paths of the posterior, less its mean."""
+        from scipy.linalg import solve_triangular
 
-    def error_share(self, unexplained: float) -> float:
-        return unexplained
+        if self._is_exact:
+            centres, weights = self._exact_paths(count, rng)
+        else:
+            noise = rng.normal(0, math.sqrt(self._kernel.nugget), (_INDUCING_POINTS, count))
+            centres, weights = self._centres, solve_triangular(self._factor.T, noise)
+        weights *= math.sqrt(self._signal)
+        return lambda x: self._sum_of_kernels(x, centres, weights)
 
-    def indices(self, bootstrap: Bootstrap, error_share: float) -> list[dict[Measure, Floats]]:
-        """The Monte Carlo error on the mean, and the spread over paths, add in quadrature."""
-        method, rng = Sobol(samples=_SAMPLES), bootstrap.generator()
-        x = method.transform(self._joint, method.draw(self._joint, rng))
-        mean = predicted(self, x.reshape(-1, self._joint.k)).reshape(_SAMPLES, -1)
-        found = self._sobol(mean, bootstrap)
-        if not bootstrap.resamples:
-            return found
-        x, mean = x[:_SAMPLES_FOR_PATHS], mean[:_SAMPLES_FOR_PATHS]
-        rows = x.reshape(-1, self._joint.k)
-        none = Bootstrap(0)
-        # On the same points as the paths, so that the Monte Carlo error cancels from the gaps.
-        draws = [self._sobol(mean, none)]
-        for start in range(0, bootstrap.resamples, _PATHS_A_BATCH):
-            deviation = self._deviations(min(_PATHS_A_BATCH, bootstrap.resamples - start), rng)
-            paths = np.vstack(
-                [deviation(rows[n : n + _ROWS_A_BATCH]) for n in range(0, len(rows), _ROWS_A_BATCH)]
-            )
-            draws += [self._sobol(mean + path.reshape(mean.shape), none) for path in paths.T]
-        resamples = bootstrap.over(len(self._model.X_train_))
-        for n, measures in enumerate(found):
-            for name, numbers in measures.items():
-                centre, low, high = resamples.interval(np.array([d[n][name][0] for d in draws]))
-                of_paths = np.maximum([centre - low, high - centre], 0)
-                down, up = np.hypot(numbers[1:] - numbers[0], of_paths)
-                numbers[1:] = numbers[0] - down, numbers[0] + up
-        return found
-
-    def _sobol(self, y: Floats, bootstrap: Bootstrap) -> list[dict[Measure, Floats]]:
-        """Each effect's (3, factors) indices, from (blocks, runs) outputs."""
-        estimators = Sobol.first_estimator, Sobol.total_estimator
-        values, _ = standardized(y.T[None])
-        found = sobol_indices(self._joint, values, bootstrap.over(len(y)), *estimators)
-        return [{index: numbers[:, 0] for index, numbers in own.items()} for own in found]
-
-    def _deviations(self, count: int, rng: np.random.Generator) -> Callable[[Floats], Floats]:
-        """A function that gives (rows, count) paths of the posterior, less its mean.
+    def _exact_paths(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The centres and weights of paths, for a signal of variance 1.
 
         The paths are drawn exactly at some anchor points, and interpolated between them by the
         posterior's own covariance.
         """
         from scipy.linalg import cho_solve
 
-        model, signal = self._model, self._model.kernel_.k1
-        runs = model.X_train_
-        unit = unit_sample("sobol", _ANCHORS, self._joint.k, rng)
-        anchors = self._scaled(self._joint.from_unit(unit))
-        revealed = cho_solve((model.L_, True), signal(runs, anchors))
-        variances, shapes = np.linalg.eigh(signal(anchors) - signal(anchors, runs) @ revealed)
+        unit = unit_sample("sobol", _ANCHORS, self.joint.k, rng)
+        anchors = self._scaled(self.joint.from_unit(unit))
+        between = self._kernel(self._centres, anchors)
+        revealed = cho_solve((self._factor, True), between)
+        variances, shapes = np.linalg.eigh(self._kernel(anchors, anchors) - between.T @ revealed)
         # Below this, a direction's variance is the rounding of the subtraction above.
-        kept = variances > max(1e-14 * signal.k1.constant_value, 10 * -variances[0])
+        kept = variances > max(1e-14, 10 * -variances[0])
         mix = shapes[:, kept] / np.sqrt(variances[kept]) @ rng.standard_normal((kept.sum(), count))
-        centres, weights = np.vstack([anchors, runs]), np.vstack([mix, -revealed @ mix])
-        return lambda x: self._sd * signal(self._scaled(x), centres) @ weights
+        return np.vstack([anchors, self._centres]), np.vstack([mix, -revealed @ mix])
