@@ -18,14 +18,18 @@ from tqdm import tqdm
 from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import say_note, slurm_profile
-from corrsens._errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._files import layout
 from corrsens._files.project import snakefile
+from corrsens._methods.registry import make_method
+from corrsens._methods.sampling import FromData
 from corrsens._pipeline import planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.pipeline import Pipeline, alone_in
+from corrsens._readers.runs import read_data
 from corrsens._runs.habits import Habit
 from corrsens._runs.model_files import FollowedFolder
+from corrsens._studyfile.inputs import make_inputs
 from corrsens._studyfile.load import load_study
 from corrsens._studyfile.spec import Study
 
@@ -88,6 +92,8 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
         assert study.file is not None
         planning.require_planned(study.plan, home, study.file)
     Pipeline(study, home).require_runnable()
+    if study.plan is None and (dry_run or flags.action is Action.LOOKS):
+        _require_usable_table(study)
     if dry_run:
         _announce(study, home, print)
     elif flags.action is Action.LOOKS:
@@ -103,6 +109,25 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
             _show_answer(request)
             if request.outputs and study.file:
                 planning.note_analysed(home, study.file)
+
+
+def _require_usable_table(study: Study) -> None:
+    """Refuse a table of runs as the stages would, without computing any measure."""
+    assert study.file is not None
+    method = make_method(
+        study.method.name, **study.method.options, **study.analyses["main"].options
+    )
+    assert isinstance(method, FromData)
+    path, selection = Path(study.file.path), study.selection
+    with collecting_notes():  # The run gives them.
+        names, x, columns, y = read_data(
+            path, study.input_names, selection.outputs, gaps=study.drop_failed
+        )
+        outputs, y = selection.apply(columns, y)
+        inputs = make_inputs(study.inputs) if study.inputs else None
+        method.data(
+            x, y, names=names, outputs=outputs, inputs=inputs, drop_failed=study.drop_failed
+        )
 
 
 def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
