@@ -302,6 +302,14 @@ def test_a_set_is_judged_at_the_upper_end_of_its_interval():
     assert len(result.variance_cutting((first["remaining"] + first["high"]) / 2).inputs) == 2
 
 
+def test_without_resamples_the_curve_claims_no_interval():
+    result = cs.plan_shapley(THREE.inputs, rng=0).run(THREE.model, bootstrap=0)
+    assert result.learning_curve()[["low", "high"]].isna().all(axis=None)
+    assert "intervals" not in result.plot("learning").axes[0].get_xlabel()
+    with pytest.warns(cs.CorrsensWarning, match="an estimate and no bound"):
+        assert result.variance_cutting(0.05).inputs == ("x1", "x3")
+
+
 def test_the_curve_takes_the_set_with_the_least_upper_bound():
     shares = np.array([[1, 0.3, 0.4, 0], [1, 0.1, 0.35, 0], [1, 0.5, 0.45, 0]])
     assert subsets.learning_curve("ab", shares)[0].inputs == ["b"]

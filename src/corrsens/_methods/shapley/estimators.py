@@ -98,5 +98,6 @@ def _learning_curves(
     if resamples.count:
         # The runs do not show how much an input leaves that has hardly moved in them.
         unlearnt[2][:, subsets.members(len(factors))[:, untried].any(axis=1)] = np.inf
-    unlearnt[:, :, 0] = 0  # With all learnt nothing is left, even in a resample without variance.
+        # With all learnt nothing is left, even in a resample without variance.
+        unlearnt[1:, :, 0] = 0
     return [subsets.learning_curve(factors, own[:, ::-1]) for own in unlearnt.swapaxes(0, 1)]
