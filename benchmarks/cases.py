@@ -184,6 +184,36 @@ def jaxgsa_sobol() -> Work:
     return work
 
 
+def our_shapley(samples: int, estimator: str) -> Work:
+    import corrsens as cs
+
+    inputs = cs.Inputs.normal(np.zeros(10), correlation(10))
+
+    def work() -> np.ndarray:
+        plan = cs.plan_shapley(inputs, samples, estimator=estimator, rng=0)
+        return _values(plan.run(linear, bootstrap=100), "shapley")[0]
+
+    return work
+
+
+def jaxgsa_shapley() -> Work:
+    import jaxgsa
+
+    normal = {"dist": "gaussian", "mean": 0.0, "variance": 1.0}
+    marginals = dict.fromkeys(_problem(10)["names"], normal)
+    problem = jaxgsa.Problem.from_dict(marginals, correlation=correlation(10))
+
+    def work() -> np.ndarray:
+        plan = jaxgsa.kucherenko.sample(problem, base_n=256, subsets="all", seed=1, verbose=False)
+        y = linear(np.asarray(plan.samples))
+        found = jaxgsa.kucherenko.analyze(plan, y, n_bootstrap=100, key=1, verbose=False)
+        shapley = found.shapley()
+        np.asarray(shapley.Sh_conf)
+        return np.asarray(shapley.Sh)
+
+    return work
+
+
 def scipy_sobol() -> Work:
     from scipy import stats
 
@@ -314,6 +344,13 @@ CASES = {
     "Sobol', the same without intervals": Case(
         partial(our_sobol, 0), {"SciPy": Peer(scipy_sobol, 1)}, _SHARE_ERROR
     ),
+    # The peer has only 256 blocks, for which an effect's standard error is up to about 0.025.
+    "Shapley effects, k = 10 correlated, 262,144 runs, 100 resamples": Case(
+        partial(our_shapley, 2**18 // 11, "auto"), {"jaxgsa": Peer(jaxgsa_shapley, 2)}, 0.1
+    ),
+    "Shapley effects, the same from all subsets": Case(
+        partial(our_shapley, 256, "all_subsets"), {"jaxgsa": Peer(jaxgsa_shapley, 2)}, 0.1
+    ),
     # SALib's uncorrected δ of an irrelevant input is about 0.02 here.
     "δ, k = 10, n = 100,000": Case(
         partial(our_given, "delta", 100), {"SALib": Peer(salib_delta, 10)}, 0.03
@@ -322,11 +359,11 @@ CASES = {
     "PAWN, k = 10, n = 100,000, no intervals": Case(
         partial(our_given, "pawn", 0), {"SALib": Peer(salib_pawn, 1)}, 2e-4
     ),
-    # For agreement above all: we fit five more times, to cross-validate, and the peer does not.
+    # We also cross-validate, and the peer does not.
     "Polynomial chaos, Ishigami, 200 runs": Case(
-        partial(our_surrogate, "fit_pce", 200), {"OpenTURNS": Peer(openturns_chaos, None)}, 0.01
+        partial(our_surrogate, "fit_pce", 200), {"OpenTURNS": Peer(openturns_chaos, 1)}, 0.01
     ),
     "Gaussian process, Ishigami, 300 runs": Case(
-        partial(our_surrogate, "fit_gp", 300), {"OpenTURNS": Peer(openturns_process, None)}, 0.03
+        partial(our_surrogate, "fit_gp", 300), {"OpenTURNS": Peer(openturns_process, 1)}, 0.03
     ),
 }
