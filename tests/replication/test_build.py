@@ -112,6 +112,7 @@ def test_the_findings_and_the_validation_have_their_reference_values(project):
     assert fit == ["6", "10^{-7}", r"6.6\%", r"71\%", r"25\%"]
     assert float(macros["nSigmaAtMany"]) > float(macros["nSigmaAtFew"])
     assert macros["nChecksAgreeing"] == macros["nChecks"] == "54"
+    assert macros["nSharesAgreeing"] == macros["nShares"] == "27"
     used = set(re.findall(r"\\(n[A-Z]\w+)", (ROOT / "paper/paper.tex").read_text()))
     assert used == set(macros)
 

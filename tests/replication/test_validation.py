@@ -7,7 +7,7 @@ from support import THESIS_R
 
 import corrsens as cs
 from corrsens._files.results import save_result
-from corrsens._replication import simulation
+from corrsens._replication import share_checks, simulation
 from corrsens._replication.settings import Case, Validation
 from corrsens._replication.validation import validate
 from corrsens._results.result import estimates_of
@@ -34,7 +34,9 @@ def table(folder, name, builtin, parameters, spoil):
         ("modified_morris", "modified_morris", {}),
     ],
 )
-def test_a_wrong_value_is_flagged_however_wide_its_interval(case, tmp_path):
+def test_a_wrong_value_is_flagged_however_wide_its_interval(case, tmp_path, monkeypatch):
+    monkeypatch.setattr(share_checks, "checks", list)
+
     def right_without_interval(numbers):
         numbers[1:] = np.nan
 
@@ -63,3 +65,25 @@ def test_one_normal_input_has_the_closed_form_standard_errors():
     # The relative error of a standard deviation from 2 · 400 runs.
     assert errors["plain", "mu_star_normalized"] == pytest.approx(1 / 40, rel=4 * ERROR)
     assert errors["plain", "mu_star"] < 1e-10
+
+
+def test_the_exact_shapley_effects_are_the_published_ones():
+    """Iooss and Prieur (2019) give the first two; the second for any correlation."""
+    expected = [
+        [0.10417, 0.41823, 0.47760],
+        [(1 - 0.36 / 3) / 2, (3 + 0.36) / 12, (3 + 0.36) / 12],
+        [0.43575, 0.44241, 0.12184],
+    ]
+    for (*_, exact), published in zip(share_checks._shapley_cases(), expected, strict=False):
+        np.testing.assert_allclose(exact, published, atol=1e-5)
+
+
+def test_the_standard_error_of_a_shapley_effect_has_its_closed_form():
+    """For x1 + x2, a block gives x1 the part (a² + ab) / 2 of (a + b)² / 2, with changes a and b.
+
+    Its part less half of the whole is (a² - b²) / 4, whose sd is 1, and the whole is 2 on average.
+    """
+    f = cs.testfunctions.linear([1, 1])
+    errors = share_checks._shapley_errors(f.inputs, f)
+    # The sd of a product of two normals is known to √(2 / blocks), and the whole as well.
+    np.testing.assert_allclose(errors, 0.5 / share_checks.SAMPLES**0.5, rtol=4 * (4 / 2**15) ** 0.5)

@@ -35,7 +35,13 @@ def paper_inputs(
     """Write the paper's further tables, and a macro for each number in its prose."""
     write_text(sequences_tex, _sequences_table(read_rows(sequences), settings.blocks))
     checks = read_rows(validation)
-    write_text(validation_tex, _validation_table(checks))
+    of_screening = [row for row in checks if "; r = " in row["case"]]
+    of_shares = [row for row in checks if row not in of_screening]
+    tables = [
+        _validation_table(of_screening, "Screening of test functions", "tab:validation"),
+        _validation_table(of_shares, "Variance shares", "tab:shares"),
+    ]
+    write_text(validation_tex, "\n".join(tables))
     cells = read_rows(comparison)
     numbers = {
         **_on_replication(settings, cells),
@@ -43,8 +49,10 @@ def paper_inputs(
         **_on_fit(settings, cells, read_rows(fit)),
         "ErrorSamples": _whole(simulation.SAMPLES),
         "ErrorBlocks": _whole(simulation.BLOCKS),
-        "Checks": len(checks),
-        "ChecksAgreeing": sum(row["agrees"] == "True" for row in checks),
+        "Checks": len(of_screening),
+        "ChecksAgreeing": sum(row["agrees"] == "True" for row in of_screening),
+        "Shares": len(of_shares),
+        "SharesAgreeing": sum(row["agrees"] == "True" for row in of_shares),
     }
     lines = [f"\\newcommand{{\\n{name}}}{{{value}}}" for name, value in numbers.items()]
     is_same = str(settings.model == THESIS_MODEL).lower()
@@ -139,7 +147,7 @@ def _sequences_table(rows: list[dict[str, str]], blocks: int) -> str:
     )
 
 
-def _validation_table(checks: list[dict[str, str]]) -> str:
+def _validation_table(checks: list[dict[str, str]], subject: str, key: str) -> str:
     groups = []
     for case, of_case in itertools.groupby(checks, lambda row: row["case"]):
         lines = [[f"\\multicolumn{{4}}{{l}}{{\\itshape {escape(case)}}}"]]
@@ -160,8 +168,8 @@ def _validation_table(checks: list[dict[str, str]]) -> str:
             ]
         groups.append(lines)
     return table(
-        caption="Screening of test functions against their reference values",
-        label="tab:validation",
+        caption=f"{subject} against their reference values",
+        label=key,
         columns="lllc",
         header=["Measure", "", "Inputs in order", "Agrees; gap"],
         groups=groups,

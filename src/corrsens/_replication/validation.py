@@ -1,4 +1,4 @@
-"""Holding the screening of test functions against their reference values."""
+"""Holding the measures of test functions against their reference values."""
 
 from pathlib import Path
 
@@ -9,10 +9,12 @@ from corrsens._files.atomic import write_csv
 from corrsens._files.results import load_result
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
-from corrsens._replication.settings import Validation
+from corrsens._replication import share_checks
+from corrsens._replication.settings import Case, Validation
+from corrsens._replication.share_checks import Check
 from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
-from corrsens._results.result import estimates_of
+from corrsens._results.result import Result, estimates_of
 from corrsens._runs.models.builtin import benchmark
 
 # What the table shows of each case; of any other, its total indices.
@@ -29,27 +31,36 @@ HEADER = ("case", "effect", "measure", "input", "computed", "reference", "tolera
 
 def validate(settings: Validation, *, results: list[Path], table: Output) -> None:
     """Write a row for each value. Only the value is read from a result, and never its interval."""
-    lines = []
+    checks = []
     for case, path in zip(settings.cases, results, strict=True):
-        result, function = load_result(path), benchmark(case.builtin, case.parameters)
-        if case.rows:
-            points = np.array(case.rows) / (result.settings["levels"] - 1)
-            reference = _row_by_row(points, function(points))
-            # Given trajectories leave nothing to chance.
-            errors = {key: np.zeros_like(truth) for key, truth in reference.items()}
-        else:
-            reference = function.exact
-            errors = standard_errors(function, result.settings["blocks"])
-        title = f"{case.title}; r = {result.settings['blocks']:,}"
-        for measure in _SHOWN.get(case.name, ("total_order",)):
-            for e in estimates_of(result, "y", measure):
-                truth = reference[e.effect, measure]
-                tolerance = STANDARD_ERRORS * errors[e.effect, measure] + _ROUNDING
-                agrees = (np.abs(e.value - truth) <= tolerance).tolist()
-                numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
-                for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True):
-                    lines.append([title, e.effect, measure, name, *row, verdict])
+        checks += _of_screening(case, load_result(path))
+    checks += share_checks.checks()
+    lines = []
+    for title, e, truth, errors, rounding in checks:
+        tolerance = STANDARD_ERRORS * errors + rounding + _ROUNDING
+        agrees = (np.abs(e.value - truth) <= tolerance).tolist()
+        numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
+        for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True):
+            lines.append([title, e.effect, e.measure.name, name, *row, verdict])
     write_csv(table, HEADER, lines)
+
+
+def _of_screening(case: Case, result: Result) -> list[Check]:
+    function = benchmark(case.builtin, case.parameters)
+    if case.rows:
+        points = np.array(case.rows) / (result.settings["levels"] - 1)
+        reference = _row_by_row(points, function(points))
+        # Given trajectories leave nothing to chance.
+        errors = {key: np.zeros_like(truth) for key, truth in reference.items()}
+    else:
+        reference = function.exact
+        errors = standard_errors(function, result.settings["blocks"])
+    title = f"{case.title}; r = {result.settings['blocks']:,}"
+    return [
+        Check(title, e, reference[e.effect, measure], errors[e.effect, measure])
+        for measure in _SHOWN.get(case.name, ("total_order",))
+        for e in estimates_of(result, "y", measure)
+    ]
 
 
 def _row_by_row(points: Floats, y: Floats) -> dict[tuple[str, str], Floats]:
