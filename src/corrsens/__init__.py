@@ -5,8 +5,10 @@ Describe a model's `Inputs`, make a `Plan`, run the model at its points, and rea
 =============================================  ==================================================
 Question                                       Functions
 =============================================  ==================================================
-Which inputs can be fixed?                     `plan_screening`
-What share of the variance has each?           `plan_sobol`, `plan_fast`
+How uncertain is the output?                   `plan_propagation`
+Which inputs can be fixed, and at what cost?   `find_fixable`, `plan_fixing`
+In which direction does each act?              `plan_screening`, `regression`
+What share of the variance has each?           `plan_shapley`, `plan_sobol`, `plan_fast`
 The same, from few runs or runs that exist     `fit_pce`, `fit_gp`
 Which inputs move the output's distribution?   `chatterjee`, `cramer_von_mises`, `delta`, `pawn`
 Which inputs lead to a range of the output?    `factor_mapping`
