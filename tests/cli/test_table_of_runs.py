@@ -33,6 +33,7 @@ def test_a_surrogate_takes_its_distributions_from_the_table_and_adds_shapley_eff
     ("settings", "table", "fault"),
     [
         ("method: gp", {"rows": 10}, "too few rows"),
+        ("method: pce", {"rows": 20} | {f"x{i}": np.eye(20)[i] for i in range(20)}, "cannot give"),
         ("method: delta", {"rows": 10}, "too few rows"),
         ("method: pce\noutputs: [cost]", {}, "no column 'cost'"),
         ("method: gp", {"c": np.ones(300)}, "'c' is constant"),

@@ -9,6 +9,7 @@ from scipy import stats
 from support import assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
+from corrsens._methods.surrogates import process
 from corrsens._methods.surrogates.learning import greedy_sets
 from corrsens._results.result import findings_of
 
@@ -94,6 +95,18 @@ def test_a_group_gets_one_effect(fit):
 def test_the_intervals_hold_the_error_of_a_fit_to_noisy_runs():
     fits = [cs.fit_pce(*runs(THREE, total, 40, seed, 0.5), max_degree=2) for seed in range(20)]
     assert_covers([fit.shapley(bootstrap=50) for fit in fits], "shapley", EFFECTS)
+
+
+@ignoring_notes
+def test_a_process_allows_for_tails_that_the_runs_have_not_seen(monkeypatch):
+    monkeypatch.setattr(process, "_ANCHORS", 128)  # For speed.
+    inputs, b = chain(5), np.array([0.45, -0.3, 0.3, 0.225, 0.15])
+    # Var E(Y | Z_u) of a lognormal Y is proportional to exp(Var E(log Y | Z_u)) - 1.
+    spread, others = b @ inputs.correlation @ b, itertools.combinations(range(5), 4)
+    logs = [spread * (1 - left_by(learnt, b, inputs.correlation)) for learnt in others][::-1]
+    fits = (cs.fit_gp(*runs(inputs, lambda x: np.exp(x @ b), 60, seed)) for seed in range(30))
+    results = [fit.sobol(bootstrap=20) for fit in fits]
+    assert_covers(results, "total_order", 1 - np.expm1(logs) / np.expm1(spread), "uncorrelated")
 
 
 def test_a_process_leaves_room_for_an_idle_input_to_be_idle():

@@ -63,6 +63,11 @@ class Data:
 
     def with_own_distribution(self) -> "Data":
         """Take the rows for a sample of the inputs, and fit marginals and a copula to them."""
+        if len(self.x) <= len(self.names):
+            raise CorrsensError(
+                f"too few rows: {len(self.x)} cannot give the correlations of {len(self.names)} "
+                f"inputs; declare the inputs' distributions"
+            )
         joint = joint_of(inputs_of_draws(DrawTable(self.names, self.x, {}), None))
         text = (
             f"No distributions were declared, so the inputs' marginals and correlation are taken "

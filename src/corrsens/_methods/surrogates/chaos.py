@@ -35,7 +35,7 @@ class Expansion(Fit):
     """
 
     def __init__(self, joint: Joint, x: Floats, y: Floats, max_degree: int) -> None:
-        super().__init__(joint, len(x))
+        super().__init__(joint, x)
         self._families = families(joint, max_degree)
         at_probes = self._values(probes(joint)) if joint.dependent else None
         rows = np.random.default_rng(0).permutation(len(x))[:_ROWS_FOR_CHOICE]
@@ -50,7 +50,6 @@ class Expansion(Fit):
         self._coefficients = np.linalg.solve(factor[:m, :m], factor[:m, m])
         # Times the size of the error, this is a square root of the coefficients' covariance.
         self._spread = np.linalg.inv(factor[:m, :m]) * y.std()
-        self._box = x.min(axis=0), x.max(axis=0)
         probed = None if at_probes is None else products(at_probes, self._terms)
         self._amplification = float(_amplification(factor[:m, :m], len(x), probed)[-1])
 
@@ -112,10 +111,8 @@ class Expansion(Fit):
 
         The cap of 4 standard deviations of the error is ours, by judgement.
         """
-        error, variance = unexplained * self._amplification, self.variance()
-        within = self.predict(np.clip(probes(self.joint), *self._box)).var()
-        beyond = 1 - within / variance if variance > within else 0
-        return error + min(float(beyond), 4 * math.sqrt(error))
+        error = unexplained * self._amplification
+        return error + min(self.share_beyond_runs(), 4 * math.sqrt(error))
 
     def term_shares(self, bootstrap: Bootstrap, error_share: float) -> tuple[Floats, Bools]:
         """(1 + resamples, terms) shares of the variance, and the (terms, factors) of each term.

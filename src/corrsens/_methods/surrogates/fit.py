@@ -15,10 +15,11 @@ _PROBES = 2**13
 
 
 class Fit(ABC):
-    """A surrogate of one standardised output, fitted to a number of `rows`."""
+    """A surrogate of one standardised output, fitted to runs at `x`."""
 
-    def __init__(self, joint: Joint, rows: int) -> None:
-        self.joint, self.rows = joint, rows
+    def __init__(self, joint: Joint, x: Floats) -> None:
+        self.joint, self.rows = joint, len(x)
+        self._box = x.min(axis=0), x.max(axis=0)
 
     @abstractmethod
     def predict(self, x: Floats) -> Floats: ...
@@ -36,9 +37,15 @@ class Fit(ABC):
         """That of the predictions, over the declared inputs."""
         return float(self.predict(probes(self.joint)).var())
 
+    @abstractmethod
     def error_share(self, unexplained: float) -> float:
         """The share of the variance that may be wrong, given what cross-validation leaves."""
-        return unexplained
+
+    def share_beyond_runs(self) -> float:
+        """The share of the variance that is lost if no input may leave the range of the runs."""
+        variance = self.variance()
+        within = float(self.predict(np.clip(probes(self.joint), *self._box)).var())
+        return 1 - within / variance if variance > within else 0
 
 
 def probes(joint: Joint) -> Floats:

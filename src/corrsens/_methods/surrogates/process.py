@@ -26,7 +26,7 @@ class Process(Fit):
     """Its mean is a weighted sum of kernels, centred on the runs or, if those are many, on some."""
 
     def __init__(self, joint: Joint, x: Floats, y: Floats) -> None:
-        super().__init__(joint, len(x))
+        super().__init__(joint, x)
         self._centre, self._mean = x.mean(axis=0), float(y.mean())
         self._scale = np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
         order = np.random.default_rng(0).permutation(len(x))
@@ -85,6 +85,14 @@ class Process(Fit):
 
     def details(self) -> dict[str, Any]:
         return {} if self._is_exact else {"inducing_points": _INDUCING_POINTS}
+
+    def error_share(self, unexplained: float) -> float:
+        """Add some of the variance beyond the runs' range, where a process is too sure of itself.
+
+        The half, and the cap of one standard deviation of the error, are ours. docs/mathematics.md
+        has their calibration.
+        """
+        return unexplained + min(self.share_beyond_runs(), math.sqrt(unexplained)) / 2
 
     def deviations(
         self, count: int, error_share: float, rng: np.random.Generator
