@@ -71,3 +71,14 @@ def test_many_runs_go_through_inducing_points_and_a_note_says_so(monkeypatch):
     surrogate = cs.fit_gp(f.inputs, x, f(x))
     assert surrogate.q2["y"] > 0.9999
     assert "all 3,000 through these as inducing" in " ".join(surrogate.sobol(bootstrap=0).notes)
+
+
+def test_a_process_doubts_the_variance_beyond_its_runs():
+    x = np.linspace(-1, 1, 30)[:, None]
+    fit = process.Process(joint_of(cs.Inputs([stats.norm()])), x, x[:, 0])
+    # Far out, the process bends away from the line, so its variance is not quite 1.
+    z, weights = np.polynomial.hermite_e.hermegauss(40)
+    variance = np.average(fit.predict(z[:, None]) ** 2, weights=weights)
+    beyond = 1 - stats.norm.expect(lambda z: min(z**2, 1)) / variance
+    assert fit.error_share(0.36) == pytest.approx(0.36 + beyond / 2, abs=1e-3)
+    assert fit.error_share(0.01) == pytest.approx(0.01 + 0.1 / 2)

@@ -9,7 +9,6 @@ from scipy import stats
 from support import assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
-from corrsens._methods.surrogates import process
 from corrsens._methods.surrogates.learning import greedy_sets
 from corrsens._results.result import findings_of
 
@@ -97,18 +96,6 @@ def test_the_intervals_hold_the_error_of_a_fit_to_noisy_runs():
     assert_covers([fit.shapley(bootstrap=50) for fit in fits], "shapley", EFFECTS)
 
 
-@ignoring_notes
-def test_a_process_allows_for_tails_that_the_runs_have_not_seen(monkeypatch):
-    monkeypatch.setattr(process, "_ANCHORS", 128)  # For speed.
-    inputs, b = chain(5), np.array([0.45, -0.3, 0.3, 0.225, 0.15])
-    # Var E(Y | Z_u) of a lognormal Y is proportional to exp(Var E(log Y | Z_u)) - 1.
-    spread, others = b @ inputs.correlation @ b, itertools.combinations(range(5), 4)
-    logs = [spread * (1 - left_by(learnt, b, inputs.correlation)) for learnt in others][::-1]
-    fits = (cs.fit_gp(*runs(inputs, lambda x: np.exp(x @ b), 60, seed)) for seed in range(30))
-    results = [fit.sobol(bootstrap=20) for fit in fits]
-    assert_covers(results, "total_order", 1 - np.expm1(logs) / np.expm1(spread), "uncorrelated")
-
-
 def test_a_process_leaves_room_for_an_idle_input_to_be_idle():
     for seed in range(3):
         surrogate = cs.fit_gp(*runs(chain(3), lambda x: np.exp(x[:, 0] / 2) + x[:, 1], 60, seed))
@@ -175,6 +162,27 @@ def test_without_distributions_the_rows_give_them(fit):
 def test_the_intervals_allow_for_a_distribution_that_is_known_from_few_rows():
     fits = [cs.fit_pce(None, *runs(THREE, total, 50, seed)[1:], max_degree=1) for seed in range(20)]
     assert_covers([fit.shapley(bootstrap=50) for fit in fits], "shapley", EFFECTS)
+
+
+def test_normal_rows_keep_a_very_strong_correlation():
+    inputs = cs.Inputs([stats.norm()] * 3, {("x1", "x2"): 0.9995})
+    _, x, y = runs(inputs, lambda x: (x[:, 0] - x[:, 1]) / 0.001**0.5 + x[:, 2], 1000)
+    result = cs.fit_pce(None, x, y, max_degree=1).sobol(bootstrap=0)
+    assert "look jointly normal" in " ".join(result.notes)
+    found = values(result, "total_order", "uncorrelated")
+    np.testing.assert_allclose(found, 0.5, atol=4 * 0.5**0.5 / 1000**0.5)  # As for an R² of 1/2.
+
+
+@ignoring_notes
+def test_where_ranks_blur_a_correlation_the_intervals_allow_for_it():
+    inputs = cs.Inputs([stats.uniform()] * 3, {("x1", "x2"): 0.99995})
+    _, x, _ = runs(inputs, total, 500)
+    gap = x[:, 0] - x[:, 1]
+    y = gap / gap.std() + x[:, 2] / x[:, 2].std()
+    result = cs.fit_pce(None, x, y, max_degree=1).sobol(bootstrap=50)
+    assert "look jointly normal" not in " ".join(result.notes)
+    _, low, high = numbers(result, "first_order", "correlated")
+    assert low[2] < 0.5 < high[2]
 
 
 @ignoring_notes

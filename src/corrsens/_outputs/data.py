@@ -9,11 +9,13 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_floats, as_names, labels_of, numbered
 from corrsens._errors import CorrsensError, listing
-from corrsens._inputs.draw_columns import DrawTable
-from corrsens._inputs.inputs import Inputs, inputs_of_draws, joint_of, without_fixed
+from corrsens._inputs.chains import effective_size
+from corrsens._inputs.draws import normal_scores
+from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.matrices import positions
 from corrsens._outputs.outputs import Outputs, as_outputs, is_by_column
+from corrsens._outputs.own_distribution import fitted_joint
 from corrsens._outputs.row_labels import is_reordered, row_labels
 from corrsens._outputs.rows import repeated_rows, serially_correlated
 from corrsens._results.notes import Note
@@ -44,6 +46,11 @@ class Data:
         wanders = serially_correlated(self.x, self.y.values.T)
         return [name for name, found in zip(self.names, wanders, strict=True) if found]
 
+    @cached_property
+    def effective_rows(self) -> float:
+        """How many independent rows these are worth."""
+        return effective_size(normal_scores(self.x))
+
     @property
     def effect(self) -> str:
         """In a sample, the other inputs follow each input as their correlation demands."""
@@ -63,16 +70,13 @@ class Data:
 
     def with_own_distribution(self) -> "Data":
         """Take the rows for a sample of the inputs, and fit marginals and a copula to them."""
-        if len(self.x) <= len(self.names):
-            raise CorrsensError(
-                f"too few rows: {len(self.x)} cannot give the correlations of {len(self.names)} "
-                f"inputs; declare the inputs' distributions"
-            )
-        joint = joint_of(inputs_of_draws(DrawTable(self.names, self.x, {}), None))
+        joint = fitted_joint(self.names, self.x)
         text = (
             f"No distributions were declared, so the inputs' marginals and correlation are taken "
             f"from the {len(self.x):,} runs. The measures describe the inputs as they vary there."
         )
+        if joint.draws is None:
+            text += " They look jointly normal, and are taken to be so."
         note = Note("own_distribution", text, warning=False)
         return replace(self, joint=joint, notes=(*self.notes, note), is_own_distribution=True)
 

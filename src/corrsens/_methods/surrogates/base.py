@@ -22,6 +22,7 @@ from corrsens._results.result import Result
 
 # Five folds are the usual compromise (Hastie et al. 2009, section 7.10).
 _FOLDS = 5
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,10 @@ class SurrogateMethod(FromData, ABC):
                 rest = self.fit(data.joint, data.x[~out], y[~out])
                 error += float(np.sum((rest.predict(data.x[out]) - y[out]) ** 2))
             q2 = 1 - error / float(y @ y)
-            error_share = min(1.0, fit.error_share(1 - q2))
+            error_share = fit.error_share(1 - q2)
+            if data.is_own_distribution:
+                error_share += _misplaced_share(fit, data)
+            error_share = min(1.0, error_share)
             fits[output] = Checked(fit, float(values.mean()), float(scale), q2, error_share)
         return fits
 
@@ -66,6 +70,19 @@ class SurrogateMethod(FromData, ABC):
         if data.joint and data.joint.dependent:
             analysis.add_shapley_effects()
         return analysis.finish()
+
+
+def _misplaced_share(fit: Fit, data: Data) -> float:
+    """How far the distribution fitted to the rows gives the surrogate another variance than they.
+
+    A gap within four standard errors counts as chance. The rule is ours, by judgement.
+    """
+    predictions = fit.predict(data.x)
+    squares, variance = (predictions - predictions.mean()) ** 2, fit.variance()
+    gap = abs(variance - float(squares.mean()))
+    if gap <= 4 * squares.std() / data.effective_rows**0.5 + _ROUNDING:
+        return 0
+    return gap / max(variance, float(squares.mean()))
 
 
 def _folds(data: Data) -> Ints:

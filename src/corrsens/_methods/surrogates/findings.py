@@ -93,10 +93,10 @@ class Analysis:
     def _widened(self, numbers: Floats, checked: Checked) -> Floats:
         """(3, ...) shares, where the variance of the error could belong to any, or to none."""
         value, low, high = numbers
-        if self._data.is_own_distribution and self._joint.draws:
+        if self._data.is_own_distribution:
             # A share is much like an R², whose standard error in n rows is 2·R·(1 - R²) / √n.
             share = np.clip(value, 0, 1)
-            error = 2 * np.sqrt(share) * (1 - share) / math.sqrt(self._joint.draws.effective_size)
+            error = 2 * np.sqrt(share) * (1 - share) / math.sqrt(self._data.effective_rows)
             margin = ndtri((1 + self._bootstrap.confidence) / 2) * error
             low, high = (
                 value - np.hypot(value - low, margin),
