@@ -8,6 +8,7 @@ from support import assert_covers, assert_near, ignoring_notes
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of, whole_columns
+from corrsens._methods.finite_draws import misfit_notes
 
 
 def chain(n, k, phi, seed):
@@ -149,3 +150,11 @@ def test_a_long_table_of_draws_is_refused():
 def test_a_column_that_seems_no_input_is_named(name, column, message):
     with pytest.warns(cs.CorrsensWarning, match=message):
         cs.Inputs.from_draws({"theta": np.sin(np.arange(60)), name: column})
+
+
+@pytest.mark.parametrize(("rho", "kinds"), [(0.9, []), (0.999, ["blurred_copula"])])
+def test_too_few_draws_for_a_close_tie_are_told_from_a_poor_copula(rho, kinds):
+    for seed in range(10):
+        rows = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, rho], [rho, 1]], 300)
+        notes = misfit_notes(joint_of(cs.Inputs.from_draws(rows)))
+        assert [note.kind for note in notes] == kinds

@@ -20,6 +20,8 @@ _FALSE_ALARMS = 1e-3
 _SLICES, _NOTABLE, _MOST_ROWS = 8, 0.01, 10_000
 # A combination of the standardised inputs with a smaller variance than this is a constraint.
 _CONSTRAINT = 1e-4
+# The normal scores of n ranks miss the true ones by a mean square of about this, over n.
+_RANK_NOISE = 3
 
 
 class Empirical(Marginal):
@@ -118,6 +120,11 @@ class Draws(Dependence):
         variances, directions = np.linalg.eigh(np.atleast_2d(np.corrcoef(self.rows.T)))
         return np.asarray((np.abs(directions[:, variances < _CONSTRAINT]) > 0.01).any(axis=1))
 
+    def blur(self, precision: Floats) -> Floats:
+        """The noise of the ranks in each score's residual given the others, over its variance."""
+        gain = (precision**2).sum(axis=0) / np.diag(precision)
+        return np.asarray(_RANK_NOISE / len(self.rows) * (gain - 1))
+
     def misfits(self, precision: Floats) -> Bools:
         """The inputs whose dependence is not that of the copula with this `precision` matrix.
 
@@ -134,6 +141,7 @@ class Draws(Dependence):
             inside = slice_of == number
             explained += (inside.T @ features) ** 2 / np.maximum(inside.sum(axis=0), 1)[:, None] / n
         chance = chdtri(_SLICES - 1, _FALSE_ALARMS / (2 * k**2)) / min(n, self.effective_size)
-        poor = np.maximum(explained[:, :k], explained[:, k:]) > _NOTABLE + chance
+        limit = _NOTABLE + chance + self.blur(precision)
+        poor = np.maximum(explained[:, :k], explained[:, k:]) > limit
         np.fill_diagonal(poor, val=False)
         return np.asarray(poor.any(axis=0) | poor.any(axis=1))

@@ -14,6 +14,9 @@ from corrsens._results.notes import Note
 
 # Fewer effective draws get a warning. Vehtari et al. (2021) ask for as many from each chain.
 _FEW = 100
+# Ours: the noise of ranks, as a share of a conditional variance. At 300 draws with a correlation
+# of 0.99 it is about 0.8, and a share of 0.5 that hung on that tie was off by 0.05.
+_MOST_BLUR = 0.5
 # The errors of these means of squares are proportional to their size.
 _RELATIVE = (measures.FIXING_ERROR, measures.FIXING_SHARE, measures.TOTAL_ORDER)
 NOT_ALLOWED_FOR = "The measures take the distribution fitted to them as exact."
@@ -39,6 +42,14 @@ def misfit_notes(joint: Joint) -> list[Note]:
             f"{_INSTEAD}"
         )
         notes.append(Note("poor_copula", text, inputs=others))
+    blurred = compress(joint.names, joint.draws.blur(joint.precision) > _MOST_BLUR)
+    if tied := [name for name in blurred if name not in names + others]:
+        text = (
+            "The draws are too few for how closely the other inputs determine {inputs}. The fitted "
+            "copula ties them less closely, which inflates any effect of their small differences. "
+            "Use more draws, or declare the distributions with their correlation."
+        )
+        notes.append(Note("blurred_copula", text, inputs=tied))
     return notes
 
 
