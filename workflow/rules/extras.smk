@@ -12,6 +12,7 @@ rule gallery:
         "results/gallery/fixing_search.png",
         expand("results/gallery/shapley_{name}.csv", name=["switch", "coverage"]),
         "results/gallery/shapley_errors.png",
+        expand("results/gallery/surrogate_{name}.csv", name=["fit", "coverage"]),
 
 
 rule experiment:

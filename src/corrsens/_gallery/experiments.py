@@ -1,6 +1,5 @@
 """The gallery's experiments. Each gives the rows of a table; repetition n has the seed n."""
 
-import importlib.util
 import itertools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -13,7 +12,7 @@ import pandas as pd
 import corrsens as cs
 from corrsens._arrays import Floats
 from corrsens._designs.samples import SAMPLERS
-from corrsens._gallery import fixing, shapley
+from corrsens._gallery import fixing, shapley, surrogates
 from corrsens._gallery.coverage import coverage
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output
@@ -107,8 +106,6 @@ def budgets() -> Rows:
         "pce": ((40, 80, 160, 320), partial(fitted, cs.fit_pce)),
         "gp": ((40, 80, 160), partial(fitted, cs.fit_gp)),
     }
-    if not importlib.util.find_spec("sklearn"):
-        del methods["gp"]
     for name, (sizes, analysis) in methods.items():
         for runs in sizes:
             results = [analysis(runs, seed) for seed in range(10)]
@@ -148,6 +145,8 @@ EXPERIMENTS: dict[str, Callable[[], Rows]] = {
     "shapley_errors": shapley.errors,
     "shapley_switch": shapley.switch,
     "shapley_coverage": shapley.coverage,
+    "surrogate_fit": surrogates.fit,
+    "surrogate_coverage": surrogates.coverage,
 }
 
 
