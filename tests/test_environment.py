@@ -178,7 +178,7 @@ def test_each_target_installs_what_it_needs_once(set_up):
     base = {"hatchling", "editables", *applicable(PROJECT["dependencies"])}
     assert asked_for("") == base
     assert asked_for("paper --cores 1") is None
-    assert asked_for("--cores 1 gallery") == base | {"scikit-learn", "salib", "uqtestfuns"}
+    assert asked_for("--cores 1 gallery") == base | {"salib", "uqtestfuns"}
     assert asked_for("results/gallery/a.png") is None
     assert asked_for("notebooks") == base | {"ipykernel", "nbconvert"}
     assert asked_for("setup") >= {"pytest", "snakemake-executor-plugin-cluster-generic"}

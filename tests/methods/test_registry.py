@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-HEAVY = {"scipy.stats", "scipy.fft", "scipy.linalg", "sklearn", "pandas", "matplotlib"}
+HEAVY = {"scipy.stats", "scipy.fft", "scipy.linalg", "pandas", "matplotlib"}
 
 
 def test_the_registry_imports_no_heavy_package():
