@@ -49,7 +49,6 @@ def measure(data: Data, bootstrap: Bootstrap) -> Findings:
     values, (k, n) = np.vstack([x, y]), x.shape
     # Standardising can merge the small values of a heavy tail, so ranks come from the given ones.
     ranking, resamples = _Ranking(np.vstack([data.x.T, data.y.values])), bootstrap.over(n)
-    _require_separable(x, data.names)
     linear, ranked = [], []
     for counts in itertools.chain([np.ones(n)], resamples.counts()):
         linear.append(_fit(values, k, counts))
@@ -102,7 +101,9 @@ def _fit(values: Floats, k: int, counts: Floats) -> Fit:
     )
 
 
-def _require_separable(x: Floats, names: tuple[str, ...]) -> None:
+def require_separable(data: Data) -> None:
+    """Refuse inputs whose coefficients no fit can tell."""
+    (x, _), names = standardized(data.x.T), data.names
     if constant := [name for name, column in zip(names, x, strict=True) if not column.any()]:
         raise CorrsensError(f"input {listing(constant)} varies only by rounding; leave it out")
     eigenvalues, vectors = np.linalg.eigh(np.atleast_2d(np.corrcoef(x)))

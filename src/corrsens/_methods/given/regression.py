@@ -31,7 +31,9 @@ class Regression(FromData):
 
     def checked(self, data: Data) -> Data:
         k = len(data.names)
-        return data.checked(f"regression on {k} inputs", max(self.least_rows, _least(k)))
+        data = data.checked(f"regression on {k} inputs", max(self.least_rows, _least(k)))
+        coefficients.require_separable(data)
+        return data
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
         return coefficients.measure(data, bootstrap)
