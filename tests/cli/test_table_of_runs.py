@@ -37,7 +37,7 @@ def test_a_surrogate_takes_its_distributions_from_the_table_and_adds_shapley_eff
         ("method: delta", {"rows": 10}, "too few rows"),
         ("method: pce\noutputs: [cost]", {}, "no column 'cost'"),
         ("method: gp", {"c": np.ones(300)}, "'c' is constant"),
-        ("method: pce", {"c": np.arange(300) % 3}, "'c' takes only certain values"),
+        ("method: pce", {"c": np.arange(300) % 3}, "not the discrete 'c'"),
         ("method: gp", dict.fromkeys("ab", np.sin(np.arange(300))), "follows from the others"),
         ("method: gp", {f"x{i}": np.sin(i + np.arange(300)) for i in range(200)}, "at most 200"),
     ],

@@ -198,3 +198,37 @@ def test_chaos_does_not_recommend_a_process_that_would_refuse_too():
     inputs = cs.Inputs({"on": stats.bernoulli(0.5), "z": stats.norm()}, {("on", "z"): 0.8})
     with pytest.raises(cs.CorrsensError, match="cannot condition on 'on'"):
         cs.fit_pce(*runs(inputs, total, 30))
+
+
+def shapley_of_table(x, y):
+    return cs.fit_pce(None, x, y, max_degree=1).shapley(bootstrap=20)
+
+
+@pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
+def test_a_skewed_table_is_covered_or_warned_of():
+    misses = 0
+    for seed in range(40):
+        x = np.random.default_rng(seed).lognormal(size=(300, 2))
+        result = shapley_of_table(x, x.sum(axis=1))
+        _, low, high = numbers(result, "shapley")[:, 0]
+        is_warned = any("A few runs carry" in note for note in result.notes)
+        misses += not (low <= 0.5 <= high or is_warned)
+    assert misses <= 40 * 0.05 + 3 * np.sqrt(40 * 0.05 * 0.95)
+
+
+def test_sorting_a_table_does_not_widen_its_intervals():
+    x = np.random.default_rng(0).random((1000, 2))
+    y = x @ [1, 2]
+    plain, ordered = (
+        numbers(shapley_of_table(x[rows], y[rows]), "shapley") for rows in (..., y.argsort())
+    )
+    assert (ordered[2] - ordered[1] < 1.5 * (plain[2] - plain[1])).all()
+
+
+def test_a_correlated_age_in_years_counts_as_continuous():
+    z = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 2000)
+    x = np.column_stack([(40 + 10 * z[:, 0]).round(), z[:, 1]])
+    _, low, high = numbers(shapley_of_table(x, x[:, 0]), "shapley")[:, 1]
+    assert low < 0.6**2 / 2 < high
+    with pytest.raises(cs.CorrsensError, match="regression or delta"):
+        shapley_of_table(np.column_stack([z[:, 0] > 0, z[:, 1]]), z[:, 1])

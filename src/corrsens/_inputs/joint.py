@@ -135,8 +135,8 @@ class Joint(Structure):
         if self.discrete.any():
             discrete = listing(np.array(self.names)[self.discrete])
             raise CorrsensError(
-                f"{method} needs continuous inputs, but {discrete} takes only certain values; fix "
-                f"it, or use {instead}"
+                f"{method} needs continuous inputs, and not the discrete {discrete}; fix such an "
+                f"input, or use {instead}"
             )
 
     def require_conditionable(self, method: str) -> None:

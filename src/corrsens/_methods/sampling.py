@@ -10,7 +10,7 @@ import numpy as np
 from corrsens._arrays import Floats, Seed, as_generator
 from corrsens._designs.blocks import Design
 from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
-from corrsens._errors import require_choice, require_count
+from corrsens._errors import CorrsensError, require_choice, require_count
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
@@ -147,7 +147,11 @@ class FromData(Method):
         if inputs is None and self.needs_distributions:
             data = data.with_own_distribution()
             assert data.joint is not None
-            self.check(data.joint)
+            try:
+                self.check(data.joint)
+            except CorrsensError as error:
+                hint = "With only a table of runs, regression or delta can rank the inputs."
+                raise CorrsensError(f"{error}. {hint}") from None
         return data
 
     def result(self, data: Data, findings: Findings, bootstrap: Bootstrap) -> Result:

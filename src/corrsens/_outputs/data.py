@@ -49,7 +49,13 @@ class Data:
     @cached_property
     def effective_rows(self) -> float:
         """How many independent rows these are worth."""
-        return effective_size(normal_scores(self.x))
+        return effective_size(normal_scores(self._rows_as_drawn()))
+
+    def _rows_as_drawn(self) -> Floats:
+        """Unless they are a chain, their order means nothing; sorted ones would look like one."""
+        return (
+            self.x if self.serial or self.repeats else np.random.default_rng(0).permutation(self.x)
+        )
 
     @property
     def effect(self) -> str:
@@ -70,7 +76,7 @@ class Data:
 
     def with_own_distribution(self) -> "Data":
         """Take the rows for a sample of the inputs, and fit marginals and a copula to them."""
-        joint = fitted_joint(self.names, self.x)
+        joint = fitted_joint(self.names, self._rows_as_drawn())
         text = (
             f"No distributions were declared, so the inputs' marginals and correlation are taken "
             f"from the {len(self.x):,} runs. The measures describe the inputs as they vary there."

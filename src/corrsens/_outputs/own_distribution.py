@@ -14,6 +14,8 @@ from corrsens._inputs.marginals import Normal
 # Ours, by judgement: how often normal rows may be taken for others, and the fewest rows that can
 # tell a uniform input from a normal one at that level.
 _FALSE_ALARMS, _LEAST_ROWS = 1e-3, 500
+# Ours: ten equally likely values tell 96% of the variance of their normal score.
+_MOST_AT_ONE_VALUE = 0.1
 
 
 def fitted_joint(names: tuple[str, ...], x: Floats) -> Joint:
@@ -26,7 +28,7 @@ def fitted_joint(names: tuple[str, ...], x: Floats) -> Joint:
             f"too few rows: {len(x)} cannot give the correlations of {len(names)} inputs; declare "
             f"the inputs' distributions"
         )
-    joint = joint_of(inputs_of_draws(DrawTable(names, x, {}), None))
+    joint = joint_of(inputs_of_draws(DrawTable(names, _without_fine_steps(x), {}), None))
     if len(x) < _LEAST_ROWS or joint.discrete.any():
         return joint
     z = (x - x.mean(axis=0)) / x.std(axis=0)
@@ -36,6 +38,17 @@ def fitted_joint(names: tuple[str, ...], x: Floats) -> Joint:
     if is_positive_definite(matrix) and _look_normal(np.hstack([z, z @ np.linalg.inv(matrix)])):
         return Joint(names, tuple(map(Normal, x.mean(axis=0), x.std(axis=0))), matrix, {})
     return joint
+
+
+def _without_fine_steps(x: Floats) -> Floats:
+    """Break the ties of columns such as an age in years, so that they count as continuous."""
+    x, rng = x.copy(), np.random.default_rng(0)
+    for column in x.T:
+        if (column % 1 == 0).all():
+            counts = np.unique(column, return_counts=True)[1]
+            if counts.max() <= _MOST_AT_ONE_VALUE * len(column):
+                column += rng.uniform(-1e-3, 1e-3, len(column))
+    return x
 
 
 def _look_normal(centred: Floats) -> bool:

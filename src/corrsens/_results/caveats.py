@@ -40,6 +40,11 @@ def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, 
         )
     if still := [row.input for row in rows if row.share == 0]:
         notes.append(_on_zeros(still, settings))
+    if settings["method"] in ("pce", "gp") and any(row.verdict == "fixable" for row in rows):
+        notes.append(
+            f"A surrogate knows only what its runs have shown. An effect in fewer than about 3 of "
+            f"{settings['runs']:,} cases may be missing from it, whatever its size."
+        )
     return [*notes, DIRECT_CHECK]
 
 

@@ -52,7 +52,7 @@ def measure(
     pool: Pool[None] = Pool(outputs)
     for batch in outputs.batches(max(len(x), resamples.count) * x.shape[1]):
         y, scales = standardized(batch.values.swapaxes(1, 2))
-        fraction = _fraction(y, turn, resamples, independent=not joint.dependent)
+        fraction = shapley_fraction(y, turn, resamples, independent=not joint.dependent)
         pool.add(batch.names, None, fraction)
         add(batch.names, fraction.value)
         heavy = shares.heavy_tails(y[:, [0, -1]], [_at(y, after) - _at(y, before)])
@@ -76,7 +76,9 @@ def _at(y: Floats, runs: Ints) -> Floats:
     return np.take_along_axis(y, runs.T[None], axis=1)
 
 
-def _fraction(y: Floats, turn: Ints | None, resamples: Resamples, *, independent: bool) -> Fraction:
+def shapley_fraction(
+    y: Floats, turn: Ints | None, resamples: Resamples, *, independent: bool
+) -> Fraction:
     """Over the variance: t of each set, or with a `turn` each factor's gain in t."""
     terms = (y - y[:, :1]) ** 2 / 2
     variance = resamples.means(terms[:, -1:])

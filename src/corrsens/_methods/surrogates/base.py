@@ -60,7 +60,8 @@ class SurrogateMethod(FromData, ABC):
             if data.is_own_distribution:
                 error_share += _misplaced_share(fit, data)
             error_share = min(1.0, error_share)
-            fits[output] = Checked(fit, float(values.mean()), float(scale), q2, error_share)
+            mean, kurtosis = float(values.mean()), float(np.mean(y**4) / np.mean(y**2) ** 2)
+            fits[output] = Checked(fit, mean, float(scale), q2, error_share, kurtosis)
         return fits
 
     def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:

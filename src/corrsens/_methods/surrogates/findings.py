@@ -33,6 +33,8 @@ from corrsens._results.notes import Note
 
 # Ours, by judgement: below it, a tenth of the variance could belong to any index.
 _LEAST_TRUSTED_Q2 = 0.9
+# Ours: that of an exponential distribution. docs/mathematics.md has the coverage around it.
+_HEAVY_KURTOSIS = 9
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Checked:
     q2: float
     # The share of the variance that may be wrong.
     error_share: float
+    kurtosis: float = 3
 
 
 class Analysis:
@@ -97,6 +100,8 @@ class Analysis:
             # A share is much like an R², whose standard error in n rows is 2·R·(1 - R²) / √n.
             share = np.clip(value, 0, 1)
             error = 2 * np.sqrt(share) * (1 - share) / math.sqrt(self._data.effective_rows)
+            # That is for normal values. The error of a variance grows as √(kurtosis - 1).
+            error *= math.sqrt(max(1, (checked.kurtosis - 1) / 2))
             margin = ndtri((1 + self._bootstrap.confidence) / 2) * error
             low, high = (
                 value - np.hypot(value - low, margin),
@@ -145,6 +150,15 @@ class Analysis:
             notes.append(Note("extrapolation", text, [output], figures=[checked.error_share]))
         else:
             note_on_indices(self._findings, output, values)
+            # More runs would not mend a slight excess, which comes from the integration.
+            notes[:] = [note for note in notes if note.warning or note.kind != "out_of_range"]
+        if self._data.is_own_distribution and checked.kurtosis > _HEAVY_KURTOSIS:
+            text = (
+                "A few runs carry the variance of {name}, and the inputs' distribution is taken "
+                "from the same runs. So the intervals may be too narrow. Declare the "
+                "distributions, or analyse a tamer output, such as the logarithm."
+            )
+            notes.append(Note("heavy_tail", text, [output]))
         if "inducing_points" in details:
             text = (
                 f"The Gaussian process is tuned on {details['inducing_points']:,} random runs, and "

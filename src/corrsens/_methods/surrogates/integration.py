@@ -8,7 +8,7 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._designs.blocks import Design
 from corrsens._methods.shapley import subsets
-from corrsens._methods.shapley.estimators import _fraction
+from corrsens._methods.shapley.estimators import shapley_fraction
 from corrsens._methods.shapley.plan import Shapley
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._methods.variance.estimators import indices
@@ -100,7 +100,7 @@ def shapley_effects(fit: Fit, bootstrap: Bootstrap, error_share: float) -> Float
 
     def shares(design: Design, y: Floats, resamples: Resamples) -> Floats:
         turn = design["turn"] if is_one_pass else None
-        found = _fraction(y, turn, resamples, independent=not joint.dependent).value
+        found = shapley_fraction(y, turn, resamples, independent=not joint.dependent).value
         return resamples.interval(found if is_one_pass else subsets.shapley_effects(found))
 
     design = method.draw(joint, bootstrap.generator())
