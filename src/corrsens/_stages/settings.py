@@ -1,6 +1,6 @@
 """What each stage needs to know of a study. It does not run again for any other change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from corrsens._runs.selection import Selection
 from corrsens._runs.spec import ModelSpec
@@ -57,7 +57,7 @@ class CollectSettings:
     selection: Selection
     drop_failed: bool
     workdir: str | None
-    labels: dict[str, list[str]]
+    labels: dict[str, list[str]] = field(default_factory=dict)  # Those of each categorical input.
     search: MeasureSettings | None = None
 
 
