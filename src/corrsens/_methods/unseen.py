@@ -35,25 +35,43 @@ def allow_for_unseen(
     """
     layout, blocks = outputs.layout, outputs.values.shape[1]
     unseen = -math.log((1 - confidence) / 2) / blocks
-    each = np.arange(blocks)[:, None]
-    is_tied = joint.inflation > _TIED if joint.dependent else False
+    is_tied = joint.inflation > _TIED if joint.dependent else np.zeros(1, dtype=bool)
     for place, output in enumerate(layout.outputs):
-        y, weights = outputs.values[layout.owner == place], layout.weights[layout.owner == place]
+        # Views of the columns, since a copy of a long series would double the memory.
+        columns = np.flatnonzero(layout.owner == place)
+        y = [outputs.values[n] for n in columns]
         for estimate in findings.select(output, FIXING_SHARE)[-1:]:
             value, _, high = estimate.numbers
             # A grid gives few values to any output, but seldom only two.
-            if not on_grid or len(np.unique(y)) == 2:
-                least = value + unseen * _step_share(y, weights)
+            if not on_grid or _has_two_values(y):
+                least = value + unseen * _step_share(y, layout.weights[columns])
                 high[:] = np.where(least > high, least, high)
-            moved = (y[:, each, pairs.after] != y[:, each, pairs.before]).any(axis=0).mean(axis=0)
-            high[is_tied & (moved <= _RARE) & ~np.isnan(high)] = np.inf
+            if is_tied.any():
+                high[is_tied & (_share_moved(y, pairs) <= _RARE) & ~np.isnan(high)] = np.inf
 
 
-def _step_share(y: Floats, weights: Floats) -> float:
-    """The squared step over the variance, from one output's (columns, blocks, runs) values."""
-    unit = max(map(output_range, y))
+def _has_two_values(y: list[Floats]) -> bool:
+    seen = np.empty(0)
+    for column in y:
+        seen = np.union1d(seen, column)
+        if len(seen) > 2:
+            return False
+    return len(seen) == 2
+
+
+def _share_moved(y: list[Floats], pairs: Pairs) -> Floats:
+    """For each factor, the share of the blocks in which its step changed any of the columns."""
+    each, moved = np.arange(len(y[0]))[:, None], np.zeros(1, dtype=bool)
+    for column in y:
+        moved = moved | (column[each, pairs.after] != column[each, pairs.before])
+    return np.asarray(moved.mean(axis=0))
+
+
+def _step_share(y: list[Floats], weights: Floats) -> float:
+    """The squared step over the variance, from the (blocks, runs) columns of one output."""
+    steps = step_sizes(np.array([column[:, 0] for column in y]))
+    unit = max(map(output_range, y)) if steps.any() else 0
     if not unit:
         return 0.0
-    y = y / unit
-    variance = weights @ y.var(axis=(1, 2))
-    return float(weights @ step_sizes(y[:, :, 0]) ** 2 / variance)
+    variance = weights @ [np.var(column / unit) for column in y]
+    return float(weights @ (steps / unit) ** 2 / variance)
