@@ -58,16 +58,17 @@ class CorrsensWarning(UserWarning):
 
     Examples
     --------
-    Make a script stop at any such warning:
+    Turn any such warning into an exception:
 
     >>> import warnings
     >>> import corrsens as cs
     >>> problem = {"names": ["a", "b"], "bounds": [[0, 1], [0, 1]], "groups": ["all", "all"]}
     >>> with warnings.catch_warnings(action="error", category=cs.CorrsensWarning):
-    ...     cs.Inputs.from_salib(problem)
-    Traceback (most recent call last):
-        ...
-    corrsens._errors.CorrsensWarning: the group 'all' is ignored, since it holds every input
+    ...     try:
+    ...         cs.Inputs.from_salib(problem)
+    ...     except cs.CorrsensWarning as warning:
+    ...         print(warning)
+    the group 'all' is ignored, since it holds every input
     """
 
 

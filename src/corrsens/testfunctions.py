@@ -149,9 +149,10 @@ def linear(
 
 
 def sobol_g(a: ArrayLike = (78, 12, 0.5, 2, 97, 33)) -> Benchmark:
-    """Make the Sobol' g-function, Π (|4 x_i - 2| + a_i) / (1 + a_i), on the unit cube.
+    """Make the Sobol' g-function, on the unit cube.
 
-    It is not monotone, and all of its inputs interact [1]_.
+    This is ``Π (|4 x_i - 2| + a_i) / (1 + a_i)``. It is not monotone, and all of its inputs
+    interact [1]_.
 
     Parameters
     ----------
@@ -186,8 +187,8 @@ def sobol_g_star(
 ) -> Benchmark:
     """Make the g-function with a curvature and a shift, on the unit cube.
 
-    This is Π ((1 + α_i) |2 z_i - 1|^α_i + a_i) / (1 + a_i), where z_i is the fractional part of
-    x_i + δ_i [1]_.
+    This is ``Π ((1 + α_i) |2 z_i - 1|^α_i + a_i) / (1 + a_i)``, where ``z_i`` is the fractional
+    part of ``x_i + δ_i`` [1]_.
 
     Parameters
     ----------

@@ -214,8 +214,8 @@ class Plan:
         rng : int or numpy.random.Generator, default 0
             The seed of the resamples.
         **options
-            The method's own: `step` and `ddof` for `plan_screening`, and `first_estimator` and
-            `total_estimator` for `plan_sobol`. The Notes of those functions list the choices.
+            The method's own: ``step`` and ``ddof`` for `plan_screening`, and ``first_estimator``
+            and ``total_estimator`` for `plan_sobol`. The Notes of those functions list the choices.
 
         Returns
         -------
@@ -292,8 +292,8 @@ class Plan:
             Takes an array of shape (runs, inputs). Returns one of shape (runs,) or (runs, outputs),
             or a dictionary of columns.
         **options
-            Passed to `analyze`: `bootstrap`, `confidence`, `outputs`, `drop_failed`, `rng` and the
-            method's own. They are checked before the model is called.
+            Passed to `analyze`: ``bootstrap``, ``confidence``, ``outputs``, ``drop_failed``,
+            ``rng`` and the method's own. They are checked before the model is called.
 
         Returns
         -------

@@ -427,7 +427,7 @@ class Result:
         Warns
         -----
         CorrsensWarning
-            If the result has no intervals, so that `remaining` is an estimate and no bound.
+            If the result has no intervals, so that ``remaining`` is an estimate and no bound.
 
         References
         ----------
