@@ -181,8 +181,25 @@ def test_each_target_installs_what_it_needs_once(set_up):
     assert asked_for("--cores 1 gallery") == base | {"salib", "uqtestfuns"}
     assert asked_for("results/gallery/a.png") is None
     assert asked_for("notebooks") == base | {"ipykernel", "nbconvert"}
+    assert asked_for("docs") - base == set(applicable(PROJECT["optional-dependencies"]["docs"]))
     assert asked_for("setup") >= {"pytest", "snakemake-executor-plugin-cluster-generic"}
     assert asked_for("test") is None
+
+
+def test_setup_installs_every_extra_that_is_locked(set_up):
+    _, venv = set_up({"python3": 12})
+    asked_for = (venv / "requirements.txt").read_text().splitlines()
+    extras = PROJECT["optional-dependencies"]
+    for extra in extras.keys() - {"slurm"}:
+        assert set(extras[extra]) <= set(asked_for), extra
+
+
+@pytest.mark.parametrize("words", ["docs --cores 1", "paper docs"])
+def test_the_site_is_not_left_to_snakemake_as_a_folder_that_exists(set_up, words):
+    done, venv = set_up({"python3": 12}, words)
+    assert done.returncode == 2
+    assert "./run docs takes no flags and no other target" in done.stderr
+    assert not venv.exists()
 
 
 @pytest.mark.parametrize(("status", "by_uv", "by_pip"), [("0", 2, 0), ("1", 2, 2), ("", 0, 2)])

@@ -1,0 +1,58 @@
+"""The settings of Sphinx. build.py starts it."""
+
+import reference
+
+import corrsens
+
+project = "corrsens"
+release = corrsens.__version__
+root_doc = "README"
+nitpicky = True
+smartquotes = False  # They would turn --flag into a dash.
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "numpydoc",
+    "formulas",
+    "pages",
+    "reference",
+]
+
+# Markdown as GitHub reads it.
+myst_enable_extensions = ["alert", "dollarmath", "strikethrough"]
+myst_heading_anchors = 6
+myst_fence_as_directive = ["math"]
+myst_dmath_allow_labels = False
+myst_dmath_allow_space = False
+myst_dmath_allow_digits = False
+myst_dmath_double_inline = True
+
+# The API reference.
+default_role = "py:obj"
+autodoc_typehints = "none"  # The docstrings give the types, in words.
+autodoc_member_order = "bysource"
+autosummary_generate = False
+toc_object_entries_show_parents = "hide"
+numpydoc_show_class_members = False
+numpydoc_xref_param_type = True
+numpydoc_xref_aliases = {name.rpartition(".")[2]: name for name in reference.classes()}
+numpydoc_xref_ignore = "all"
+numpydoc_validation_checks = {
+    "GL06",  # an unknown section
+    "GL07",  # sections out of order
+    "GL08",  # no docstring
+    "PR02",  # a parameter that the signature lacks
+    "PR07",  # a parameter without a description
+    "PR10",  # no space before the colon of a parameter
+    "SS01",  # no summary
+}
+
+html_theme = "furo"
+html_title = f"corrsens {release}"
+html_static_path = ["static"]
+html_css_files = ["site.css"]
+html_math_renderer = "mathml"
+html_copy_source = False
+html_show_copyright = False
+html_show_search_summary = False  # They are fetched, which a browser refuses under file://.
