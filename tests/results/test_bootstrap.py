@@ -9,8 +9,10 @@ from corrsens._results.bootstrap import Bootstrap
 TERMS = np.random.default_rng(0).normal(size=(2, 50))
 
 
+@pytest.mark.parametrize("at_once", [2**13, 150, 10])
 @pytest.mark.parametrize("cells", [2**22, 120])
-def test_the_matrix_product_is_literal_resampling_in_any_batch_size(cells, monkeypatch):
+def test_the_matrix_product_is_literal_resampling_in_any_batch_size(cells, at_once, monkeypatch):
+    monkeypatch.setattr(bootstrap, "_DRAWS_AT_ONCE", at_once)
     monkeypatch.setattr(bootstrap, "_CELLS", cells)
     settings = Bootstrap(7, rng=3)
     rng = settings.generator()

@@ -17,6 +17,8 @@ from corrsens._errors import CorrsensError, require_between, require_count
 # The counts of all resamples are kept if they have at most this many cells (32 MB), and are
 # otherwise drawn anew in batches of that size.
 _CELLS = 2**22
+# So many draws of blocks stay in the cache while they are counted.
+_DRAWS_AT_ONCE = 2**13
 # Ours, by judgement: more steady the ends, and cost time. docs/gallery.md has the coverage.
 DEFAULT_RESAMPLES = 200
 
@@ -50,11 +52,14 @@ class Resamples:
 
     def _batches(self) -> Iterator[Floats]:
         rng, n = self._bootstrap.generator(), self._blocks
-        size = max(1, _CELLS // n)
+        size, at_once = max(1, _CELLS // n), max(1, _DRAWS_AT_ONCE // n)
         for start in range(0, self.count, size):
             counts = np.empty((min(size, self.count - start), n))
-            for row in counts:
-                row[:] = np.bincount(rng.integers(n, size=n), minlength=n)
+            for first in range(0, len(counts), at_once):
+                rows = counts[first : first + at_once]
+                # Each resample has n bins of its own, so that one call counts them all.
+                drawn = rng.integers(n, size=rows.shape) + n * np.arange(len(rows))[:, None]
+                rows[:] = np.bincount(drawn.ravel(), minlength=rows.size).reshape(rows.shape)
             yield counts
 
     @cached_property
