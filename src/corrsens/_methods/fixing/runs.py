@@ -46,6 +46,7 @@ class Runs:
         self._pool, self._factor_of, self._evaluate = pool, factor_of, evaluate
         self._max_runs, self._drop_failed = max_runs, drop_failed
         self._known: dict[bytes, Floats] = {}
+        self._failed: set[bytes] = set()  # Those of the known points that have no finite outputs.
         self._rows: list[int] = []  # The pool's row of each block.
         self.layout = layout_of(())
         self.rounds = self.dropped = 0
@@ -97,14 +98,14 @@ class Runs:
         if self._drop_failed:
             for members, blocks in requests:
                 keys = self._keys(members, [self._rows[block] for block in blocks])
-                self.failed_when_fixed |= {key for key in keys if not self._has_worked(key)}
-
-    def _has_worked(self, key: bytes) -> bool:
-        return bool(np.isfinite(self._known[key]).all())
+                self.failed_when_fixed |= self._failed.intersection(keys)
 
     def _keys(self, members: Members, rows: Sequence[int]) -> list[bytes]:
         points = np.where(self.columns(members), self._pool[0], self._pool[list(rows)])
-        return [point.tobytes() for point in points]
+        # Each row as one item of raw bytes, which is quicker than `tobytes` for each.
+        whole_row = f"V{points.itemsize * points.shape[1]}"
+        keys: list[bytes] = np.ascontiguousarray(points).view(whole_row).ravel().tolist()
+        return keys
 
     def _round(self, keys: list[bytes]) -> None:
         if self._max_runs is not None and len(self) + len(keys) > self._max_runs:
@@ -133,15 +134,16 @@ class Runs:
                 f"round {self.rounds}, first at {first}; with drop_failed=True the search leaves "
                 f"out the draws that fail, and fixes no set that makes a run fail"
             )
+        self._failed.update(keys[n] for n in failed)
         self._known.update(zip(keys, np.array(values, dtype=float), strict=True))
 
     def _admit(self, rows: Sequence[int]) -> None:
         """Make blocks of the draws that worked."""
         for row, key in zip(rows, self._keys(NOTHING, rows), strict=True):
-            if self._has_worked(key):
-                self._rows.append(row)
-            else:
+            if key in self._failed:
                 self.dropped += 1
+            else:
+                self._rows.append(row)
         tried = self.blocks + self.dropped
         if tried >= _LEAST_TRIED and self.blocks < _LEAST_USABLE * tried:
             raise CorrsensError(
