@@ -32,6 +32,16 @@ def test_a_redrawn_point_has_the_moments_of_the_conditional_normal(seed, subset,
     np.testing.assert_allclose(old.T @ new, shared, atol=1e-8)
 
 
+@given(seeds, st.lists(subsets, min_size=1, max_size=4), st.booleans())
+def test_redrawing_many_subsets_is_redrawing_each(seed, many, is_correlated):
+    rng = np.random.default_rng(seed)
+    matrix = random_correlation(4, rng) if is_correlated else None
+    dependence = joint_of(cs.Inputs([stats.expon()] * 4, matrix)).dependence
+    a, b = rng.random((2, 5, 4))
+    expected = [dependence.redraw(a, b, subset, others_follow=False) for subset in many]
+    np.testing.assert_array_equal(dependence.redraw_each(a, b, many), expected)
+
+
 @pytest.mark.parametrize("is_correlated", [False, True])
 def test_the_radial_block_redraws_each_input_in_turn(is_correlated):
     rng = np.random.default_rng(0)

@@ -63,6 +63,22 @@ def test_the_mean_and_the_paths_are_those_of_the_posterior(monkeypatch, inducing
     np.testing.assert_allclose(paths.std(axis=1), spread, rtol=4 / np.sqrt(2 * 4000))
 
 
+def test_paths_do_not_depend_on_which_were_drawn_before(monkeypatch):
+    monkeypatch.setattr(process, "_ANCHORS", 64)
+    x = cs.sample(ISHIGAMI.inputs, 30, sampler="random", rng=0)
+    fits = [process.Process(joint_of(ISHIGAMI.inputs), x, np.sin(x[:, i])) for i in (0, 1)]
+
+    def paths(fit, seed):
+        return fits[fit].deviations(3, 0, np.random.default_rng(seed))(x + 0.1)
+
+    # The same request again, then another seed, then another fit.
+    requests = [(0, 0), (0, 0), (0, 1), (1, 1)]
+    in_a_row = [paths(*request) for request in requests]
+    for request, found in zip(requests, in_a_row, strict=True):
+        process.Process._posterior_at.cache_clear()
+        np.testing.assert_array_equal(found, paths(*request))
+
+
 def test_many_runs_go_through_inducing_points_and_a_note_says_so(monkeypatch):
     monkeypatch.setattr(process, "_MOST_EXACT_ROWS", 100)
     monkeypatch.setattr(process, "_INDUCING_POINTS", 50)

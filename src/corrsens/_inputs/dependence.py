@@ -4,6 +4,7 @@ Both work on rows of the unit cube, so that any design can drive them.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +36,10 @@ class Dependence(ABC):
         points of `b`, and the others follow, keeping what is independent of it. Both ways, the new
         points have the joint distribution too.
         """
+
+    def redraw_each(self, a: Floats, b: Floats, subsets: Sequence[Ints]) -> list[Floats]:
+        """`redraw` for each of many subsets, given the other inputs."""
+        return [self.redraw(a, b, subset, others_follow=False) for subset in subsets]
 
 
 class Independence(Dependence):
@@ -82,6 +87,16 @@ class GaussianCopula(Dependence):
         else:
             z[:, subset] += self.conditional_step(w - z, subset)
         return self.marginals.from_scores(z)
+
+    def redraw_each(self, a: Floats, b: Floats, subsets: Sequence[Ints]) -> list[Floats]:
+        # The scores are most of the work, and the same for all subsets.
+        z = self.scores(a)
+        gap, points = self.scores(b) - z, []
+        for subset in subsets:
+            moved = z.copy()
+            moved[:, subset] += self.conditional_step(gap, subset)
+            points.append(self.marginals.from_scores(moved))
+        return points
 
     def conditional_step(self, gap: Floats, subset: Ints) -> Floats:
         """(P_uu)⁻¹ (P (w - z))_u: it redraws the scores u given the rest. `gap` is w - z."""

@@ -83,8 +83,11 @@ class Expansion(Fit):
         return self._sum_of_terms(x, self._coefficients)
 
     def _sum_of_terms(self, x: Floats, coefficients: Floats) -> Floats:
-        batches = (x[n : n + _ROWS_A_BATCH] for n in range(0, len(x), _ROWS_A_BATCH))
-        sums = [products(self._values(batch), self._terms).T @ coefficients for batch in batches]
+        degrees, sums = self._terms.max(axis=0), []
+        for n in range(0, len(x), _ROWS_A_BATCH):
+            columns = zip(self._families, x[n : n + _ROWS_A_BATCH].T, degrees, strict=True)
+            values = [family(column, degree) for family, column, degree in columns]
+            sums.append(products(values, self._terms).T @ coefficients)
         return np.concatenate(sums)
 
     def deviations(

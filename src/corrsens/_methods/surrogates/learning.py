@@ -39,7 +39,7 @@ def _points(joint: Joint, learnt: Bools, design: Design) -> Floats:
     """The point a, then for each set that point with all else redrawn, and last the point b."""
     a, b = design["a"], design["b"]
     redrawn = [np.flatnonzero(~row[joint.factor_of]) for row in learnt]
-    between = [joint.dependence.redraw(a, b, subset, others_follow=False) for subset in redrawn]
+    between = joint.dependence.fitted.redraw_each(a, b, redrawn)
     return np.stack([joint.from_unit(a), *between, joint.from_unit(b)], axis=1)
 
 

@@ -43,10 +43,12 @@ class Family:
                 f"the tails of input {name!r} are too heavy for polynomials; use gp"
             )
 
-    def __call__(self, x: Floats) -> Floats:
-        """(degree + 1, rows) values, by the three-term recurrence."""
-        t, values = (x - self._centre) / self._scale, np.ones((self.degree + 1, len(x)))
-        for n, (shift, norm) in enumerate(zip(self._shifts, self._norms, strict=True)):
+    def __call__(self, x: Floats, degree: int | None = None) -> Floats:
+        """(degree + 1, rows) values, by the three-term recurrence; by default of all degrees."""
+        degree = self.degree if degree is None else degree
+        t, values = (x - self._centre) / self._scale, np.ones((degree + 1, len(x)))
+        for n in range(degree):
+            shift, norm = self._shifts[n], self._norms[n]
             back = self._norms[n - 1] * values[n - 1] if n else 0
             values[n + 1] = ((t - shift) * values[n] - back) / norm
         return values

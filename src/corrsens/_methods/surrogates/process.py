@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -114,14 +115,23 @@ class Process(Fit):
         The paths are drawn exactly at some anchor points, and interpolated between them by the
         posterior's own covariance.
         """
-        from scipy.linalg import cho_solve
-
         unit = unit_sample("sobol", _ANCHORS, self.joint.k, rng)
         anchors = self._scaled(self.joint.from_unit(unit))
+        revealed, directions = self._posterior_at(anchors.tobytes())
+        mix = directions @ rng.standard_normal((directions.shape[1], count))
+        return np.vstack([anchors, self._centres]), np.vstack([mix, -revealed @ mix])
+
+    # The measures of one analysis ask for the same anchors. Only the last answer is kept, with its
+    # process, since one for each point of a series would fill the memory.
+    @lru_cache(maxsize=1)  # noqa: B019
+    def _posterior_at(self, raw_anchors: bytes) -> tuple[Floats, Floats]:
+        """The runs' weights in the mean at each anchor, and a root of the inverse covariance."""
+        from scipy.linalg import cho_solve
+
+        anchors = np.frombuffer(raw_anchors).reshape(_ANCHORS, -1)
         between = self._kernel(self._centres, anchors)
         revealed = cho_solve((self._factor, True), between)
         variances, shapes = np.linalg.eigh(self._kernel(anchors, anchors) - between.T @ revealed)
         # Below this, a direction's variance is the rounding of the subtraction above.
         kept = variances > max(1e-14, 10 * -variances[0])
-        mix = shapes[:, kept] / np.sqrt(variances[kept]) @ rng.standard_normal((kept.sum(), count))
-        return np.vstack([anchors, self._centres]), np.vstack([mix, -revealed @ mix])
+        return revealed, shapes[:, kept] / np.sqrt(variances[kept])
