@@ -1,6 +1,7 @@
 """The evaluation stage on models that misbehave. Each counts its runs in a file."""
 
 import errno
+import itertools
 import json
 import math
 import os
@@ -8,12 +9,14 @@ import shlex
 import sys
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 
 import corrsens as cs
+from corrsens._runs.models import python
 from corrsens._runs.selection import Selection
 from corrsens._stages.collect import collect
 from corrsens._stages.evaluate import evaluate
@@ -364,3 +367,11 @@ def test_writing_beyond_the_working_folder_is_seen(line, fault, workdir, tmp_pat
     Study(tmp_path / "study").command(fault, line=line, workdir=workdir)
     (evidence,) = tmp_path.rglob("writes-in-folder")
     assert "deck" in evidence.read_text()
+
+
+@pytest.mark.parametrize("name", ["one", "many"])
+def test_a_job_that_is_held_up_does_not_take_its_worker_for_dead(study, name, monkeypatch):
+    seconds = itertools.count()  # A second passes between any two looks at the clock.
+    monkeypatch.setattr(python, "time", SimpleNamespace(monotonic=lambda: next(seconds)))
+    np.testing.assert_array_equal(study.function(name, drop=False)["y"][:, 0], Y)
+    assert not study.repeated

@@ -99,7 +99,8 @@ class PythonFunction(UserModel):
                 return [], Done(f"timed out after {limit:g} s")
         began = time.monotonic()
         try:
-            while pipe.poll() and time.monotonic() - began < _SECONDS_A_BATCH:
+            # On a busy machine, the batch's time can be over before its first reply is taken.
+            while pipe.poll() and (not values or time.monotonic() - began < _SECONDS_A_BATCH):
                 reply = pipe.recv()
                 if isinstance(reply, CorrsensError):
                     raise reply
