@@ -91,7 +91,9 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
 def further_results(study: Study) -> list[str]:
     """The files that only some studies write."""
     names = [layout.FAILURES] if study.plan else []
-    if study.method.name in _WITH_VERDICTS:
+    # The single stream's points do not follow the inputs' distribution, so they give no verdict.
+    is_single_stream = study.method.options.get("design") == "radial_single_stream"
+    if study.method.name in _WITH_VERDICTS and not is_single_stream:
         names.append(layout.VERDICTS)
     if study.is_search:
         names.append(layout.FIXED)

@@ -12,7 +12,7 @@ from corrsens._reports.on_fixing import deciding_output, headline, next_steps, r
 from corrsens._reports.on_shapley import after_effects, on_effects
 from corrsens._results import decisions
 from corrsens._results.distribution import Statistic, widest_point
-from corrsens._results.measures import FIRST_ORDER, SHAPLEY
+from corrsens._results.measures import FIRST_ORDER, SHAPLEY, Effect
 from corrsens._results.result import Result, estimates_of, findings_of
 
 HEADINGS = {
@@ -183,12 +183,15 @@ def _on_mapping(details: Mapping[str, Any]) -> list[str]:
 
 def _ranking(result: Result, output: str) -> str:
     estimate = estimates_of(result, output, leading_measure(result, output))[0]
+    by = estimate.measure.text
+    if estimate.effect is not Effect.PLAIN:
+        by += f" of the {estimate.effect.value} effect"
     if np.isnan(estimate.value).all():
-        return f"For {output!r}, the ranking by {estimate.measure.text} is undefined."
+        return f"For {output!r}, the ranking by {by} is undefined."
     order = np.argsort(-np.abs(estimate.value), kind="stable")
     pairs = [(estimate.inputs[i], estimate.value[i]) for i in order]
     ranks = ", ".join(f"{name!r} ({number(value)})" for name, value in pairs[:10])
-    sentence = f"For {output!r}, the ranking by {estimate.measure.text} begins {ranks}."
+    sentence = f"For {output!r}, the ranking by {by} begins {ranks}."
     if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:
         sentence += f" Dummy inputs reach {number(floor)}, so values up to that may be noise."
     return sentence
