@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from corrsens._files.arrays import load_points, save_points
 from corrsens._files.atomic import read_json, write_json
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._pipeline.schedule import divided, missing_rows, slots_now
+from corrsens._pipeline.schedule import divided, missing_rows, slots_now, timing_of
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import wait_for_journals
 from corrsens._stages.rounds import points_so_far
@@ -37,12 +35,11 @@ def propose(
     wait_for_journals(runs.folder, done, latency_wait)
     asked = points_so_far(settings.search, load_points(pool), runs)
     reached = max((report["reached"] for report in reports), default=0)
-    paces = [report["seconds_a_run"] for report in reports if report["seconds_a_run"]]
-    pace = float(np.mean(paces or [0]))
+    timing = timing_of(reports)
     rows = missing_rows(runs, Index(asked), drop_failed=settings.drop_failed)
-    due = divided(rows[rows >= reached], settings.chunk_size, pace, slots_now(model, runs, slots))
+    due = divided(rows[rows >= reached], settings.chunk_size, timing, slots_now(model, runs, slots))
     save_points(points, asked)
-    write_json(jobs, {"jobs": due, "reached": reached, "seconds_a_run": pace, "journals": {}})
+    write_json(jobs, {"jobs": due, "reached": reached, "journals": {}, **timing._asdict()})
 
 
 if __name__ == "__main__":

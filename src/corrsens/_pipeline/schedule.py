@@ -1,10 +1,10 @@
 """Which runs a study still needs, and how they are divided among jobs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,8 @@ PILOT_SECONDS, _JOB_SECONDS = 2.0, 10.0
 # A few jobs for each core even out their ends. Clusters get at least this many of a slow model.
 _JOBS_A_CORE, _LEAST_JOB_LIMIT = 4, 20
 _MOST_PILOTS = 20
+# A job runs for at least this many times as long as its model takes to start.
+_STARTS_A_JOB = 20
 _BUILTIN_CHUNK = 500_000
 
 
@@ -33,6 +35,20 @@ class Needs(NamedTuple):
     stored: int
     rows: Ints  # Those that are still to be run.
     recoverable: int  # Of those, the ones that a killed job has finished.
+
+
+class Timing(NamedTuple):
+    """What a model takes for each run, and once in each job, as for compiling itself."""
+
+    seconds_a_run: float = 0.0
+    seconds_to_start: float = 0.0
+
+
+def timing_of(reports: Sequence[Mapping[str, Any]]) -> Timing:
+    """The mean pace and the longest start of the jobs that have run the model."""
+    paces = [report["seconds_a_run"] for report in reports if report["seconds_a_run"]]
+    starts = [report.get("seconds_to_start", 0.0) for report in reports]
+    return Timing(float(np.mean(paces or [0])), max(starts, default=0.0))
 
 
 class Job(NamedTuple):
@@ -118,11 +134,10 @@ class Schedule:
 
     def rest(self, pilots: Sequence[Job], reports: Sequence[Path]) -> list[Job]:
         """The jobs that are left once the pilots have written their `reports`."""
-        rows, slots, paces = self.rows, self._slots_now(), []
-        for pilot, report in zip(pilots, map(read_json, reports), strict=True):
+        rows, found = self.rows, [read_json(report) for report in reports]
+        for pilot, report in zip(pilots, found, strict=True):
             rows = rows[(rows < pilot.start) | (rows >= report["reached"])]
-            paces.append(report["seconds_a_run"])
-        return divided(rows, self.study.chunk_size, float(np.mean(paces or [0])), slots)
+        return divided(rows, self.study.chunk_size, timing_of(found), self._slots_now())
 
 
 def slots_now(model: ModelSpec, runs: Runs, slots: int) -> int:
@@ -130,20 +145,22 @@ def slots_now(model: ModelSpec, runs: Runs, slots: int) -> int:
     return 1 if model.shared_places and runs.habits.need_the_folder_alone() else slots
 
 
-def divided(rows: Ints, chunk_size: int | None, seconds_a_run: float, slots: int) -> list[Job]:
+def divided(rows: Ints, chunk_size: int | None, timing: Timing, slots: int) -> list[Job]:
     if not len(rows):
         return []
     if chunk_size:
         return _jobs(_chunks(rows, chunk_size), slots)
-    return _jobs(np.array_split(rows, job_count(len(rows), seconds_a_run, slots)), slots)
+    count = job_count(len(rows), timing.seconds_a_run, slots, timing.seconds_to_start)
+    return _jobs(np.array_split(rows, count), slots)
 
 
-def job_count(runs: int, seconds_a_run: float, slots: int) -> int:
+def job_count(runs: int, seconds_a_run: float, slots: int, seconds_to_start: float = 0) -> int:
     """Few jobs for a quick model, and for a slow one enough to fill all slots in each round."""
     seconds = runs * seconds_a_run
-    if seconds < PILOT_SECONDS:
+    if seconds < max(PILOT_SECONDS, seconds_to_start):
         return 1
-    count = min(math.ceil(seconds / _JOB_SECONDS), max(_LEAST_JOB_LIMIT, _JOBS_A_CORE * slots))
+    seconds_a_job = max(_JOB_SECONDS, _STARTS_A_JOB * seconds_to_start)
+    count = min(math.ceil(seconds / seconds_a_job), max(_LEAST_JOB_LIMIT, _JOBS_A_CORE * slots))
     return min(runs, slots * math.ceil(count / slots))
 
 

@@ -27,6 +27,8 @@ from corrsens._stages.settings import EvaluateSettings
 _ROWS_A_SEARCH = 2**16
 # Ours: a model that has failed this often, and three blocks' worth, without one success is broken.
 _LEAST_PATIENCE = 20
+# Ours: after a first call of up to this length, a second is worth the wait, to see the true pace.
+_LONGEST_START = 30.0
 
 
 def evaluate(
@@ -79,7 +81,7 @@ def _pilot_search(
     from corrsens._stages.rounds import points_so_far  # Only it needs SciPy.
 
     assert settings.search is not None
-    summary = {"reached": 0.0, "seconds_a_run": 0.0}
+    summary = {"reached": 0.0, "seconds_a_run": 0.0, "seconds_to_start": 0.0}
     spent = 0.0
 
     def try_round(points: Floats, first: int) -> None:
@@ -88,9 +90,10 @@ def _pilot_search(
             began, rows = time.monotonic(), range(first, len(points))
             made = _Attempts(model, settings, points, rows, seconds - spent).make()
             summary["reached"] = made["reached"]
+            summary["seconds_to_start"] += made["seconds_to_start"]
             if made["seconds_a_run"]:  # Rounds that were in the store take none of the time.
                 summary["seconds_a_run"] = made["seconds_a_run"]
-                spent += time.monotonic() - began
+                spent += time.monotonic() - began - made["seconds_to_start"]
 
     points_so_far(settings.search, pool, model.runs, try_round)
     return summary
@@ -124,13 +127,18 @@ class _Attempts:
             self._skipped[list(model.runs.failures(self._index))] = True
         self._deadline = time.monotonic() + seconds
         self._reached, self._failed, self._seconds_a_run = len(self._points), 0, 0.0
+        self._cold_call = 0.0  # The time of a pilot's first call, where that includes a start.
 
     def make(self) -> dict[str, float]:
-        """Give the first row that is left to other jobs, and the pace of the latest call."""
+        """Give the first row that is left to other jobs, the latest pace, and a start's cost."""
         for _ in range(1 + self._settings.model.retries):
             if not self._try_each_run():
                 break
-        return {"reached": self._start + self._reached, "seconds_a_run": self._seconds_a_run}
+        return {
+            "reached": self._start + self._reached,
+            "seconds_a_run": self._seconds_a_run,
+            "seconds_to_start": max(0.0, self._cold_call - self._seconds_a_run),
+        }
 
     def _try_each_run(self) -> bool:
         """Give each missing run one fair try. False if none was missing."""
@@ -147,10 +155,15 @@ class _Attempts:
         size = 1 if is_pilot else pace.size
         while len(waiting):
             rows, waiting, began = waiting[:size], waiting[size:], time.monotonic()
+            was_cold = model.is_cold
             went_well = self._run(rows)
             seconds = time.monotonic() - began
             self._seconds_a_run = seconds / len(rows)
-            if went_well:
+            measures_pace = is_pilot and not self._settings.chunk_size
+            if was_cold and measures_pace and not self._cold_call and seconds < _LONGEST_START:
+                self._cold_call = seconds  # It does not count as the pilot's time, or as a pace.
+                self._deadline += seconds
+            elif went_well:
                 pace.observe(len(rows), seconds)
             size = pace.size
             # A call of a set size may take far longer than the ones that adapt to the pace.

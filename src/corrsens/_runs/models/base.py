@@ -38,6 +38,8 @@ class Model(ABC):
     runs_per_call: int | None = None
     # Whether a call may have any size, since its runs are cheap or are stored one by one.
     takes_all = False
+    # Whether the next call also pays for a start that the later ones are spared.
+    is_cold = False
 
     def __init__(self, runs: Runs) -> None:
         self.runs = runs

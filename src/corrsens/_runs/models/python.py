@@ -34,6 +34,11 @@ class PythonFunction(UserModel):
         elif not spec.vectorized:
             self.takes_all, self.runs_per_call = True, None
 
+    @property
+    def is_cold(self) -> bool:  # type: ignore[override]
+        """A new worker imports the module, and may load data or compile in its first call."""
+        return self._worker is None
+
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
         worker, pipe = self._worker or self._start()
         limit = self.spec.timeout
