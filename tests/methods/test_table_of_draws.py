@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
-from support import assert_covers, assert_near, ignoring_notes
+from support import assert_as_wide, assert_covers, assert_near, ignoring_notes
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of, whole_columns
@@ -158,3 +158,17 @@ def test_too_few_draws_for_a_close_tie_are_told_from_a_poor_copula(rho, kinds):
         rows = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, rho], [rho, 1]], 300)
         notes = misfit_notes(joint_of(cs.Inputs.from_draws(rows)))
         assert [note.kind for note in notes] == kinds
+
+
+@ignoring_notes
+@pytest.mark.parametrize("phi", [0, 0.8])
+def test_a_propagation_of_the_tables_size_runs_each_row_once_and_has_only_its_error(phi):
+    n, widths = 1000, []
+    for seed in range(20):
+        rows = chain(n, 2, phi, seed)
+        plan = cs.plan_propagation(cs.Inputs.from_draws(rows), n, rng=seed)
+        np.testing.assert_array_equal(plan.points, rows)
+        mean = plan.run(lambda x: x[:, 0]).distribution().iloc[0]
+        assert mean["value"] == pytest.approx(rows[:, 0].mean())
+        widths.append([mean["high"] - mean["low"]])
+    assert_as_wide(widths, 2 * 1.96 * np.sqrt((1 + phi) / (1 - phi) / n))

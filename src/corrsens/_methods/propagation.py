@@ -1,8 +1,12 @@
 """Propagation: the outputs' distributions, from a plain sample of the inputs."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from corrsens._arrays import Seed
+import numpy as np
+
+from corrsens._arrays import Floats, Seed
+from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint
@@ -25,7 +29,8 @@ def plan_propagation(
     inputs : Inputs
         The model's inputs, with their distributions and their correlation.
     samples : int, default 1024
-        The number of runs; a power of 2 makes the best use of Sobol' points.
+        The number of runs; a power of 2 makes the best use of Sobol' points. If the inputs are a
+        table of as many draws, the points are its rows, each once and in order.
     sampler : str, default "sobol"
         One of the samplers of `sample`. The intervals are those of random draws, so with Sobol'
         points or a Latin hypercube they tend to be wider than need be.
@@ -73,6 +78,18 @@ class Propagation(FromData):
 
     def check(self, joint: Joint) -> None:
         """Any inputs will do, groups too."""
+
+    def _takes_all_rows(self, joint: Joint) -> bool:
+        return joint.draws is not None and len(joint.draws.rows) == self.samples
+
+    def transform(self, joint: Joint, design: Design) -> Floats:
+        if self._takes_all_rows(joint):  # A sample of them would repeat some, and miss others.
+            middles = (np.arange(self.samples) + 0.5) / self.samples
+            design = {"a": np.tile(middles[:, None], joint.k)}
+        return super().transform(joint, design)
+
+    def settings(self, joint: Joint) -> dict[str, Any]:
+        return super().settings(joint) | ({"all_rows": True} if self._takes_all_rows(joint) else {})
 
     def checked(self, data: Data) -> Data:
         """An input may be constant, since nothing is said of its effect."""

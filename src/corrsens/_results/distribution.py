@@ -40,11 +40,14 @@ def statistics(
     quantiles: Sequence[float] = (),
     above: Sequence[float] = (),
     effective_draws: float | None = None,
+    *,
+    all_rows: bool = False,
 ) -> list[Statistic]:
     """The moments, the usual and the further `quantiles`, and the probabilities to be `above`.
 
     Where the inputs come from a table that is worth so many `effective_draws`, its error adds to
-    that of the n runs, which then count as 1 / (1/n + 1/effective_draws).
+    that of the n runs, which then count as 1 / (1/n + 1/effective_draws). Runs at `all_rows` of
+    the table have no error but the table's.
     """
     if findings.draws is None:
         raise CorrsensError(
@@ -60,7 +63,12 @@ def statistics(
     names = ["mean", "sd", "skewness"]
     names += [f"q{_plain(level)}" for level in levels] + [f"p>{_plain(each)}" for each in limits]
     n, tail = findings.draws.shape[1], (1 - bootstrap.confidence) / 2
-    worth = n if effective_draws is None else max(1, int(1 / (1 / n + 1 / effective_draws)))
+    if effective_draws is None:
+        worth = n
+    elif all_rows:
+        worth = max(1, min(n, int(effective_draws)))
+    else:
+        worth = max(1, int(1 / (1 / n + 1 / effective_draws)))
     resamples, size = bootstrap.over(n), max(1, _CELLS // max(n, bootstrap.resamples))
     outputs, rows = findings.layout.columns_of(outputs), []
     for start in range(0, len(outputs), size):

@@ -548,7 +548,10 @@ def statistics_of(
     """The rows of `Result.distribution`, at the result's own level of confidence."""
     bootstrap = Bootstrap(result.settings["bootstrap"], result.settings["confidence"])
     effective_draws = result.settings.get("effective_draws")
-    return statistics(findings_of(result), outputs, bootstrap, quantiles, above, effective_draws)
+    findings, all_rows = findings_of(result), result.settings.get("all_rows", False)
+    return statistics(
+        findings, outputs, bootstrap, quantiles, above, effective_draws, all_rows=all_rows
+    )
 
 
 def rows_of(result: Result, outputs: Sequence[str] | None = None) -> Iterator[tuple[Any, ...]]:
