@@ -114,6 +114,7 @@ FLAGS = {
     "check": "",
     "schema": "",
     "set-aside": "--directory --runs",
+    "export": "--directory -o --output --replace",
 }
 KEYS = {
     "study": (

@@ -37,7 +37,7 @@ def sample(
     replace: bool,
 ) -> None:
     from corrsens._errors import require_count
-    from corrsens._files.atomic import inert, replacing, write_points
+    from corrsens._files.atomic import inert, replacing_unless_device, write_points
     from corrsens._inputs.inputs import Inputs, labels_of_inputs, whole_columns
     from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
@@ -65,7 +65,5 @@ def sample(
     if output is None:
         write_points(sys.stdout, names, range(samples), points, *formats)
         return
-    # A device, such as /dev/stdout, is written to, and not replaced.
-    is_device = output.exists() and not output.is_file()
-    with output.open("w") if is_device else replacing(output) as file:
+    with replacing_unless_device(output) as file:
         write_points(file, names, range(samples), points, *formats)

@@ -86,6 +86,10 @@ def parser() -> argparse.ArgumentParser:
         "--runs", type=_run_numbers, metavar="LIST", help="such as 3,10-19 (default: all)"
     )
 
+    export = on_study("export", "write a study's runs as one table", pipeline=False)
+    export.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: print it")
+    export.add_argument("--replace", action="store_true", help="overwrite FILE if it exists")
+
     sample = command("sample", "write a sample of a study's inputs, or of the unit cube")
     sample.add_argument("study", nargs="?", type=Path, metavar="STUDY", help="the study file")
     sample.add_argument("-d", "--dimensions", type=int, metavar="K", help="in place of a study")
@@ -189,6 +193,8 @@ def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
         study.plan(request, replace=given.replace)
     elif given.command == "set-aside":
         study.set_aside(request, given.runs)
+    elif given.command == "export":
+        study.export(request, given.output, replace=given.replace)
     elif given.command == "analyze":
         request.drop_failed, request.outputs = given.drop_failed, given.outputs
         study.run(request, study.study_flags(flags), verbose=given.verbose)

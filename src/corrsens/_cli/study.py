@@ -1,4 +1,4 @@
-"""The commands that take a study file: run, plan, analyze and set-aside."""
+"""The commands that take a study file: run, plan, analyze, export and set-aside."""
 
 import dataclasses
 import functools
@@ -20,10 +20,11 @@ from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import say_note, slurm_profile
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._files import layout
+from corrsens._files.atomic import replacing_unless_device
 from corrsens._files.project import snakefile
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
-from corrsens._pipeline import planning, schedule
+from corrsens._pipeline import exporting, planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._readers.runs import read_data
@@ -245,6 +246,18 @@ def plan(request: Request, *, replace: bool) -> None:
     print(f"Wrote {study.plan.runs} runs to {home / layout.POINTS}.")
     if 0 < kept < study.plan.runs:
         print(f"Runs 0 to {kept - 1} are those of the earlier plan; only the rest are new.")
+
+
+def export(request: Request, output: Path | None, *, replace: bool) -> None:
+    study = request.load()
+    if output is None:
+        exporting.write_runs(study, request.home, sys.stdout)
+        return
+    if output.is_file() and output.stat().st_size and not replace:
+        raise CorrsensError(f"{output} exists; name another file, or give --replace")
+    with replacing_unless_device(output) as file:
+        count = exporting.write_runs(study, request.home, file)
+    print(f"Wrote {count} runs to {output}.", file=sys.stderr)
 
 
 def set_aside(request: Request, numbers: list[int] | None) -> None:

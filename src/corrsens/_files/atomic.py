@@ -7,7 +7,7 @@ import math
 import os
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -27,6 +27,11 @@ def replacing(path: Path, mode: str = "w") -> Iterator[IO[Any]]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def replacing_unless_device(path: Path) -> AbstractContextManager[IO[Any]]:
+    """For a path that a user names: a device, such as /dev/stdout, is written to as it is."""
+    return path.open("w") if path.exists() and not path.is_file() else replacing(path)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,0 +1,42 @@
+"""A study's stored runs as one table, for another study or another program."""
+
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from corrsens._errors import CorrsensError, listing, warn
+from corrsens._files.atomic import inert, write_points
+from corrsens._inputs.inputs import labels_of_inputs, whole_columns
+from corrsens._pipeline.schedule import known_points, stored_runs
+from corrsens._runs.store import Index
+from corrsens._stages.collect import stored_outputs
+from corrsens._studyfile.inputs import make_inputs
+from corrsens._studyfile.spec import Study
+
+
+def write_runs(study: Study, home: Path, file: IO[str]) -> int:
+    """Write the number, the inputs and the outputs of each run, and count the runs.
+
+    A run without outputs keeps its row, since leaving it out would hide that the rest are no longer
+    the whole sample. This changes nothing in `home`.
+    """
+    if study.model is None or study.plan is None:
+        raise CorrsensError("this study has no model, so its runs are in a file of yours already")
+    points = known_points(study, home)
+    index = Index(points)
+    names, y = stored_outputs(stored_runs(study, home), index)
+    if not names:
+        raise CorrsensError(f"{home} has no runs of this study as it is now; run it first")
+    y, inputs = y[index.slot], make_inputs(study.plan.inputs)
+    if len(missing := np.flatnonzero(~np.isfinite(y).all(axis=1))):
+        warn(
+            f"{len(missing):,} of {len(y):,} runs have failed or are still to come, and lack "
+            f"outputs: run {listing(missing.tolist())}."
+        )
+    header = [inert(name) for name in (*inputs.names, *names)]
+    table = np.hstack([points, y])
+    write_points(
+        file, header, range(len(y)), table, labels_of_inputs(inputs), whole_columns(inputs)
+    )
+    return len(y)

@@ -1,0 +1,51 @@
+"""A study's runs as a table."""
+
+import pandas as pd
+import pytest
+from support import corrsens
+
+STUDY = """\
+inputs:
+  a: {distribution: normal, mean: 0, sd: 1}
+  n: {distribution: integer, low: 1, high: 6}
+  soil: {distribution: categorical, values: [clay, "sand, dry"]}
+model: {python: "model.py:f", vectorized: false}
+method: {name: propagation, samples: 32}
+"""
+MODEL = """\
+def f(x):
+    return {"y": x[0] / 3 + x[1] if x[1] < 6 else float("nan"), "T": [x[2], 2 * x[0]]}
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    (folder / "study.yaml").write_text(STUDY)
+    (folder / "model.py").write_text(MODEL)
+    assert "run it first" in corrsens("export", "study.yaml", cwd=folder, fails=True)
+    assert not (folder / "study-results").exists()
+    corrsens("run", "study.yaml", "--drop-failed", cwd=folder)
+    return folder
+
+
+def test_each_run_has_its_inputs_and_outputs_to_the_last_digit_and_failed_ones_stay(folder):
+    said = corrsens("export", "study.yaml", "-o", "runs.csv", cwd=folder)
+    runs = pd.read_csv(folder / "runs.csv", dtype=str).set_index("run")
+    assert list(runs) == ["a", "n", "soil", "y", "T[0]", "T[1]"]
+    assert runs.index.tolist() == [str(run) for run in range(32)]
+    failed = runs["n"] == "6"
+    assert f"{failed.sum()} of 32 runs have failed" in said
+    assert runs["y"].isna().equals(failed)
+    for a, n, soil, y, first, second in runs[~failed].to_numpy():
+        assert (float(y), float(second)) == (float(a) / 3 + int(n), 2 * float(a))
+        assert soil == {"0.0": "clay", "1.0": "sand, dry"}[first]
+
+
+def test_a_file_is_replaced_only_on_request(folder):
+    (folder / "mine.csv").write_text("mine")
+    words = ["export", "study.yaml", "-o", "mine.csv"]
+    assert "--replace" in corrsens(*words, cwd=folder, fails=True)
+    assert (folder / "mine.csv").read_text() == "mine"
+    corrsens(*words, "--replace", cwd=folder)
+    assert (folder / "mine.csv").read_text() in corrsens("export", "study.yaml", cwd=folder)
