@@ -8,6 +8,7 @@ import io
 import shutil
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -25,11 +26,15 @@ import reference  # noqa: E402
 
 def run_sphinx(source: Path, built: Path) -> list[str]:
     """Build the HTML, and return the warnings, with paths as in the repository."""
-    warnings = io.StringIO()
+    log = io.StringIO()
     nocolor()
     doctrees = source.with_name("doctrees")
-    Sphinx(source, HERE, built, doctrees, "html", status=None, warning=warnings).build()
-    return warnings.getvalue().replace(f"{source}/", "").replace(f"{ROOT}/", "").splitlines()
+    with warnings.catch_warnings(record=True) as caught:
+        Sphinx(source, HERE, built, doctrees, "html", status=None, warning=log).build()
+    # numpydoc reports some faults, such as too short an underline, past Sphinx's log.
+    for message in dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning):
+        print(message, file=log)
+    return log.getvalue().replace(f"{source}/", "").replace(f"{ROOT}/", "").splitlines()
 
 
 def main() -> None:

@@ -30,6 +30,7 @@ myst_dmath_double_inline = True
 
 # The API reference.
 default_role = "py:obj"
+add_function_parentheses = False
 autodoc_typehints = "none"  # The docstrings give the types, in words.
 autodoc_member_order = "bysource"
 autosummary_generate = False
@@ -42,11 +43,14 @@ numpydoc_validation_checks = {
     "GL06",  # an unknown section
     "GL07",  # sections out of order
     "GL08",  # no docstring
+    "PR01",  # a parameter that the docstring lacks
     "PR02",  # a parameter that the signature lacks
     "PR07",  # a parameter without a description
     "PR10",  # no space before the colon of a parameter
     "SS01",  # no summary
 }
+# A class that users do not make says so, and leaves its constructor undocumented.
+numpydoc_validation_overrides = {"PR01": [r"not\s+(made\s+)?directly"]}
 
 html_theme = "furo"
 html_title = f"corrsens {release}"

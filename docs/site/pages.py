@@ -53,7 +53,7 @@ def write(root: Path, source: Path) -> list[str]:
                 faults.append(
                     f"{name}:{line}: the repository has no {os.path.relpath(target, root)}"
                 )
-            elif token.type == "image":
+            elif token.type == "image" or is_binary(target):
                 save(source / target.relative_to(root), target.read_bytes())
             elif target not in found:
                 found.append(target)
@@ -101,20 +101,29 @@ def linked_path(token: Token, page: Path) -> Path | None:
     return Path(os.path.normpath(page.parent / unquote(address.path)))
 
 
+def is_binary(path: Path) -> bool:
+    if path.is_dir():
+        return False
+    try:
+        return "\0" in path.read_text("utf-8")
+    except UnicodeDecodeError:
+        return True
+
+
 def listing(path: Path, root: Path) -> bytes:
-    """A page that shows a file, or the files of a folder."""
+    """A page that shows a text file, or those of a folder."""
     lines = [f"# `{path.relative_to(root)}`\n"]
-    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
-        if file.is_dir() or file.name.startswith("."):
+    for file in sorted(path.glob("[!.]*")) if path.is_dir() else [path]:
+        if file.name == "__pycache__":
             continue
         if path.is_dir():
             lines.append(f"## `{file.name}`\n")
+        if file.is_dir() or is_binary(file):
+            lines.append("See it in the repository.\n")
+            continue
         lexer = find_lexer_class_for_filename(file.name)
         language = lexer.aliases[0] if lexer else "text"
-        try:
-            lines.append(f"~~~~~~{language}\n{file.read_text('utf-8')}\n~~~~~~\n")
-        except UnicodeDecodeError:
-            lines.append("This file is not text; see it in the repository.\n")
+        lines.append(f"~~~~~~{language}\n{file.read_text('utf-8')}\n~~~~~~\n")
     return "\n".join(lines).encode()
 
 
@@ -131,7 +140,7 @@ def show_titles_of_fences(app: Sphinx, doctree: nodes.document) -> None:
     lines = page.read_text("utf-8").split("\n")
     for block in list(doctree.findall(nodes.literal_block)):
         if block.line and (title := _TITLE_OF_FENCE.search(lines[block.line - 1])):
-            wrapper = nodes.container(literal_block=True, classes=["literal-block-wrapper"])
+            wrapper = nodes.container(literal_block=True)
             block.replace_self(wrapper)
             wrapper["classes"] = ["literal-block-wrapper"]
             wrapper += [nodes.caption(text=title[1]), block]

@@ -42,7 +42,9 @@ def write(folder: Path) -> None:
         if inspect.isclass(thing) and issubclass(thing, Exception):
             text += f".. autoexception:: {name}\n"
         elif inspect.isclass(thing):
-            text += f".. autoclass:: {name}\n   :members:\n"
+            text += f".. autoclass:: {name}\n   :members:\n   :undoc-members:\n"
+            if fields := inspect.get_annotations(thing):  # The section Attributes has these.
+                text += f"   :exclude-members: {', '.join(fields)}\n"
         else:
             text += f".. autofunction:: {name}\n"
         (folder / f"{path}.rst").write_text(text, "utf-8")
@@ -95,7 +97,7 @@ def resolve(
     target = node["reftarget"]
     # numpydoc links types such as int to other projects' manuals, which a build offline lacks.
     if target.startswith(("python:", "numpy:")):
-        return nodes.Text(text.astext())
+        return nodes.Text(text.astext().removeprefix("python:").removeprefix("numpy:"))
     if node["refdomain"] != "py":
         return None
     # The docstrings of testfunctions name what the package exports without its prefix too.
