@@ -1,4 +1,4 @@
-"""The default build, made once in a copy of the project whose path has a space, without TeX."""
+"""The default build: its results, and what it does again after a change."""
 
 import hashlib
 import json
@@ -6,45 +6,13 @@ import os
 import re
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, corrsens, read_csv
+from support import ROOT, read_csv
 
 pytestmark = pytest.mark.xdist_group("build")
-
-
-class Project:
-    def __init__(self, folder):
-        self.folder, self.results = folder, folder / "results"
-        for part in ("src", "workflow", "config", "paper"):
-            shutil.copytree(ROOT / part, folder / part)
-        for part in ("Snakefile", "environment.yml"):
-            shutil.copy(ROOT / part, folder)
-        (folder / "bin").mkdir()
-        for tool in filter(shutil.which, ("bash", "tee", "which")):
-            (folder / "bin" / tool).symlink_to(shutil.which(tool))
-        path = os.pathsep.join([str(folder / "bin"), str(Path(sys.executable).parent)])
-        self.env = os.environ | {"PYTHONPATH": str(folder / "src"), "PATH": path}
-        self.said = self.build()
-
-    def build(self, *words, fails=False):
-        return corrsens("replicate", *words, cwd=self.folder, env=self.env, fails=fails)
-
-    def would_run(self, *words):
-        return set(re.findall(r"^rule (\w+):", self.build("--dry-run", *words), re.MULTILINE)) - {
-            "all",
-            "settings",
-            "exhibit_settings",
-        }
-
-
-@pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    return Project(tmp_path_factory.mktemp("a project"))
 
 
 @pytest.fixture
@@ -115,6 +83,11 @@ def test_the_findings_and_the_validation_have_their_reference_values(project):
     assert macros["nSharesAgreeing"] == macros["nShares"] == "27"
     used = set(re.findall(r"\\(n[A-Z]\w+)", (ROOT / "paper/paper.tex").read_text()))
     assert used == set(macros)
+    switches = [
+        set(re.findall(r"\\if([a-z]+)", path.read_text())) - {"defined"}
+        for path in (ROOT / "paper/paper.tex", project.results / "macros.tex")
+    ]
+    assert switches[0] == switches[1]
 
 
 def test_the_papers_prose_has_no_number_of_its_own():

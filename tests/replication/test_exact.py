@@ -5,7 +5,7 @@ import pytest
 
 from corrsens._replication import exact
 from corrsens._replication.comparison import judge
-from corrsens._replication.settings import THESIS_MODEL
+from corrsens._replication.settings import THESIS_MODEL, Linear
 from corrsens._replication.verdicts import DIFFERS, IDENTICAL, WITHIN_ERROR
 
 FINE = exact.grid_slope(24, 1e-8)
@@ -20,6 +20,13 @@ def test_gains_and_grid_slopes():
     assert [FINE.error(s, 10_000) for s in ("mu_star", "sigma")] == pytest.approx(
         [0.0293, 0.0259], abs=5e-5
     )
+
+
+def test_terms_that_cancel_leave_no_gain_and_a_small_one_stays():
+    matrix = [[1, 0.5, 0.5], [0.5, 1, 0], [0.5, 0, 1]]
+    assert exact.gains(Linear([-0.15, 0.1, 0.2], matrix), "unit")["full"][0] == 0
+    small = exact.signed_gains(Linear([-0.15 - 1e-12, 0.1, 0.2], matrix), "unit")["full"][0]
+    assert small == pytest.approx(-1e-12, rel=1e-3, abs=0)
 
 
 def test_the_radial_slope_has_a_mean_but_no_second_moment():

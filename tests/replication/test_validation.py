@@ -23,7 +23,8 @@ def table(folder, name, builtin, parameters, spoil):
         spoil(estimate.numbers)
     save_result(folder / "result.json", result)
     settings = Validation([Case(name, name, builtin, parameters, rows=None)])
-    validate(settings, results=[folder / "result.json"], table=folder / "validation.csv")
+    files = {"table": folder / "validation.csv", "cases": folder / "cases.csv"}
+    validate(settings, results=[folder / "result.json"], **files)
     return pd.read_csv(folder / "validation.csv")
 
 

@@ -3,7 +3,8 @@
 #
 # Stenzel (2020) screens X1 + X2 + X3, with correlated standard normal inputs, to show that the
 # elementary effects of Ge and Menendez (2017) are no difference quotients. This notebook redoes
-# the steps in Python, and then reads what the pipeline found.
+# the steps in Python with the thesis's model and settings. It then reads what the pipeline found
+# with those of its config, which are the same unless you changed them.
 
 # %%
 import pandas as pd
@@ -33,8 +34,8 @@ pd.DataFrame(plan.points[:10], columns=model.inputs.names).round(3)
 # %% [markdown]
 # ## Two denominators for the same runs
 #
-# Divided by the step in the unit cube, the effects give column † of Table 1. Nothing in the model
-# suggests such numbers.
+# Divided by the step in the unit cube, the effects give column † of the thesis's Table 1. Nothing
+# in the model suggests such numbers.
 
 # %%
 measures(plan, "unit")
@@ -48,6 +49,7 @@ measures(plan, "input")
 
 # %% [markdown]
 # The unit step has no spread here because four levels allow just two mirror-image steps.
+# The pipeline's figure shows the grid of its own column †, which by default is this one.
 
 # %%
 Image("results/figures/trajectory_grid.png", width=560)
@@ -55,7 +57,7 @@ Image("results/figures/trajectory_grid.png", width=560)
 # %% [markdown]
 # ## The radial design
 #
-# Table 2 comes out when its blocks are cut from a one-dimensional Sobol' sequence.
+# The thesis's Table 2 comes out when its blocks are cut from a one-dimensional Sobol' sequence.
 
 # %%
 measures(cs.plan_screening(model.inputs, 10_000, design="radial_single_stream"), "unit")
@@ -74,7 +76,8 @@ comparison = pd.read_csv("results/comparison.csv")
 comparison.groupby(["table", "column", "verdict"]).size().to_frame("cells")
 
 # %% [markdown]
-# Column ‡ is random, in the thesis as here. Its cells are held against their exact values.
+# The printed column ‡ is one random draw, so it and the pipeline's are both held against the exact
+# values of the configured model. The verdicts on the print mean something only for the thesis's.
 
 # %%
 comparison.query("column == 'levels24'").round(3)

@@ -113,6 +113,7 @@ rule validate:
         results=[result_file(study) for study in BUILD.validation],
     output:
         table="results/validation.csv",
+        cases="results/work/validation-cases.csv",
         receipt="results/work/receipts/validate.json",
     log:
         "results/logs/validate.log",
@@ -122,5 +123,5 @@ rule validate:
         job=JOB,
     shell:
         "{params.job:q} corrsens._replication.validation"
-        " --results {input.results:q} --table {output.table:q}"
+        " --results {input.results:q} --table {output.table:q} --cases {output.cases:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

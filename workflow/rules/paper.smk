@@ -2,7 +2,7 @@
 
 
 rule paper_inputs:
-    """The paper's further tables, and a macro for each number in its prose."""
+    """The paper's further tables, a macro for each number in its prose, and a switch for each claim."""
     input:
         settings=exhibit_settings("paper_inputs"),
         comparison="results/comparison.csv",
@@ -10,6 +10,7 @@ rule paper_inputs:
         convergence="results/findings/convergence.csv",
         fit="results/findings/fit.csv",
         validation="results/validation.csv",
+        cases="results/work/validation-cases.csv",
     output:
         macros="results/macros.tex",
         sequences_tex="results/tables/sequences.tex",
@@ -25,8 +26,8 @@ rule paper_inputs:
         "{params.job:q} corrsens._replication.paper"
         " --comparison {input.comparison:q} --sequences {input.sequences:q}"
         " --convergence {input.convergence:q} --fit {input.fit:q}"
-        " --validation {input.validation:q} --macros {output.macros:q}"
-        " --sequences-tex {output.sequences_tex:q}"
+        " --validation {input.validation:q} --cases {input.cases:q}"
+        " --macros {output.macros:q} --sequences-tex {output.sequences_tex:q}"
         " --validation-tex {output.validation_tex:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 

@@ -29,7 +29,7 @@ class Build:
             "compare": replication,
             "check": self.model,
             "sequences": self.model,
-            "convergence": settings.Convergence(sequence.inputs, sequence.method),
+            "convergence": settings.Convergence(self.model, sequence.inputs, sequence.method),
             "fit": settings.Fit(self.model, findings.fit_levels, findings.fit_numeric_zeros),
             "validate": settings.Validation([_case(*item) for item in self.validation.items()]),
             "typeset": NoSettings(),

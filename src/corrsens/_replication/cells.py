@@ -11,8 +11,10 @@ from corrsens._results.result import Result, estimates_of
 ROWS = list(itertools.product(("ind", "full"), ("mu_star", "sigma"), range(3)))
 _EFFECTS = {"ind": Effect.UNCORRELATED, "full": Effect.CORRELATED}
 
+Rows = list[dict[str, str]]
 
-def read_rows(path: Path) -> list[dict[str, str]]:
+
+def read_rows(path: Path) -> Rows:
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
@@ -22,7 +24,7 @@ def key(effect: str, statistic: str, i: int) -> tuple[str, str]:
     return f"{statistic}_{effect}", f"x{i + 1}"
 
 
-def column(rows: list[dict[str, str]], table: int, name: str, field: str) -> list[str]:
+def column(rows: Rows, table: int, name: str, field: str) -> list[str]:
     """One field of one column's cells, in the order of `ROWS`."""
     cells = {
         (row["measure"], row["input"]): row[field]

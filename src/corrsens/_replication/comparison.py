@@ -10,7 +10,7 @@ from corrsens._jobs import job
 from corrsens._jobs.job import Output
 from corrsens._replication import cells, exact
 from corrsens._replication.columns import COLUMNS
-from corrsens._replication.settings import Replication
+from corrsens._replication.settings import THESIS, Replication
 from corrsens._replication.verdicts import (
     DIFFERS,
     HALF_A_DIGIT,
@@ -21,8 +21,6 @@ from corrsens._replication.verdicts import (
 )
 
 PUBLISHED = ("table", "column", "measure", "input", "published")
-# The number of blocks behind the printed cells, which sets their own Monte Carlo error.
-_PRINTED_BLOCKS = 10_000
 _ROUNDING = 1e-9
 
 
@@ -40,10 +38,7 @@ def compare(
     rows = cells.read_rows(published)
     judged: dict[tuple[str, ...], Judgement] = {}
     for ((table, name), (_, step)), path in zip(COLUMNS.items(), results, strict=True):
-        slope = exact.CONSTANT if step == "input" else None
-        if grid := settings.grids.get(name):
-            slope = exact.grid_slope(grid.levels, grid.numeric_zero)
-        gains = exact.gains(settings.model, step)
+        slope, gains = slope_of(settings, name), exact.gains(settings.model, step)
         printed = cells.column(rows, table, name, "published")
         values = cells.computed(load_result(path))
         for (effect, statistic, i), text, value in zip(cells.ROWS, printed, values, strict=True):
@@ -51,12 +46,19 @@ def compare(
                 text, value, float(gains[effect][i]), slope, statistic, settings.blocks
             )
     quoted = Judgement(math.nan, math.nan, math.nan, QUOTED)
-    lines = []
+    lines, decimals = [], settings.model.decimals
     for row in rows:
         given = [row[field] for field in PUBLISHED]
         *numbers, verdict = judged.get(tuple(given[:4]), quoted)
-        lines.append([*given, *(round(number, 10) for number in numbers), verdict])
+        lines.append([*given, *(round(number, decimals) for number in numbers), verdict])
     write_csv(comparison, [*PUBLISHED, *Judgement._fields], lines)
+
+
+def slope_of(settings: Replication, column: str) -> exact.Slope | None:
+    """What multiplies the gains in a column, unless that has no exact values."""
+    if grid := settings.grids.get(column):
+        return exact.grid_slope(grid.levels, grid.numeric_zero)
+    return exact.CONSTANT if column == "corrected" else None
 
 
 def judge(
@@ -69,7 +71,7 @@ def judge(
         is_same = f"{value:.2f}" == printed and is_right
         return Judgement(value, truth, HALF_A_DIGIT, IDENTICAL if is_same else DIFFERS)
     tolerance, print_tolerance = (
-        STANDARD_ERRORS * gain * slope.error(statistic, r) for r in (blocks, _PRINTED_BLOCKS)
+        STANDARD_ERRORS * gain * slope.error(statistic, r) for r in (blocks, THESIS.blocks)
     )
     # The print is a draw too. To agree with it, both must be draws around the same value.
     agrees = (

@@ -30,11 +30,19 @@ class Slope(NamedTuple):
 CONSTANT = Slope(1.0, 0.0, 0.0)
 
 
-def gains(model: Linear, step: str) -> dict[str, Floats]:
-    """The absolute gains of the independent and the full effect."""
+def signed_gains(model: Linear, step: str) -> dict[str, Floats]:
+    """The gains of the independent and the full effect."""
     c, matrix = np.array(model.coefficients), np.array(model.correlation)
     freedom = np.diag(np.linalg.inv(matrix)) ** -0.5 if step == "unit" else 1
-    return {"ind": np.abs(c * freedom), "full": np.abs(matrix @ c)}
+    full = matrix @ c
+    # Terms that cancel, as 0.1 + 0.2 - 0.3 do, leave a rounding error and no gain.
+    full[np.abs(full) <= len(c) * np.finfo(float).eps * (np.abs(matrix) @ np.abs(c))] = 0
+    return {"ind": c * freedom, "full": full}
+
+
+def gains(model: Linear, step: str) -> dict[str, Floats]:
+    """The absolute gains, which μ* and σ have."""
+    return {effect: np.abs(gain) for effect, gain in signed_gains(model, step).items()}
 
 
 def grid_slope(levels: int, numeric_zero: float) -> Slope:

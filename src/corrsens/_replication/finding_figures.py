@@ -5,13 +5,16 @@ from pathlib import Path
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from corrsens._jobs import job
 from corrsens._jobs.job import Outputs
 from corrsens._replication.cells import read_rows
+from corrsens._replication.notation import power_of_ten
 from corrsens._replication.settings import GridsFigure, Look
 from corrsens._reports import style
+
+_ERROR_TICKS = (0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
 
 
 def convergence_figure(settings: Look, *, table: Path, figures: Outputs) -> None:
@@ -45,7 +48,8 @@ def convergence_figure(settings: Look, *, table: Path, figures: Outputs) -> None
 def fit_figure(settings: GridsFigure, *, table: Path, figures: Outputs) -> None:
     """Draw the map of each grid's fit to the GM'17 column."""
     cells = np.array([list(map(float, row.values())) for row in read_rows(table)])
-    levels, digits = np.unique(cells[:, 0]), np.unique(-np.log10(cells[:, 1]))
+    levels, zeros = np.unique(cells[:, 0]), np.unique(cells[:, 1])[::-1]
+    digits = -np.log10(zeros)
     best = cells[cells[:, 2].argmin()]
     with style.styled(settings.look.font_size):
         figure = Figure(figsize=(6.2, 3.6))
@@ -60,14 +64,10 @@ def fit_figure(settings: GridsFigure, *, table: Path, figures: Outputs) -> None:
             rasterized=True,
         )
         bar = figure.colorbar(mesh, label="root-mean-square relative error")
-        bar.set_ticks(
-            [
-                t
-                for t in (0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
-                if errors.min() < t < errors.max()
-            ]
-        )
-        bar.ax.yaxis.set(major_formatter=PercentFormatter(1, 0), minor_locator=NullLocator())
+        ticks = [tick for tick in _ERROR_TICKS if errors.min() < tick < errors.max()]
+        bar.set_ticks(ticks if len(ticks) > 1 else [errors.min(), errors.max()])
+        as_percent = FuncFormatter(lambda share, _: f"{100 * share:.4g}%")
+        bar.ax.yaxis.set(major_formatter=as_percent, minor_locator=NullLocator())
         marks = [("*", "best fit", *best[:2])] + [
             (marker, f"column {sign}", grid.levels, grid.numeric_zero)
             for marker, sign, grid in (("o", "†", settings.levels4), ("s", "‡", settings.levels24))
@@ -76,7 +76,7 @@ def fit_figure(settings: GridsFigure, *, table: Path, figures: Outputs) -> None:
             size = 11 if marker == "*" else 6.5
             axes.plot(p, -np.log10(zero), marker, color="white", mec="black", ms=size, label=label)
         axes.set_xticks(levels[::2])
-        axes.set_yticks(digits[::2], [f"$10^{{{-d:.3g}}}$" for d in digits[::2]])
+        axes.set_yticks(digits[::2], [f"${power_of_ten(zero)}$" for zero in zeros[::2].tolist()])
         axes.set(xlabel="levels, $l$", ylabel="numeric zero, $0^{num}$")
         figure.legend(loc="outside upper center", ncols=3)
         style.save(figure, *figures, dpi=settings.look.dpi)

@@ -47,7 +47,7 @@ def convergence(
     x, y = (
         a.reshape(whole._blocks, -1, a.shape[1]) for a in (whole.points, load_arrays(outputs)["y"])
     )
-    lines = []
+    lines, decimals = [], settings.model.decimals
     for blocks in (2**n for n in range(4, (whole._blocks // _LEAST_SAMPLES).bit_length())):
         values: dict[str, list[list[float]]] = {"unit": [], "input": []}
         for start in range(0, min(whole._blocks - blocks + 1, _MOST_SAMPLES * blocks), blocks):
@@ -62,7 +62,7 @@ def convergence(
         for step, found in values.items():
             for statistic in ("mu_star", "sigma"):
                 sample = np.array(found)[:, cells.ROWS.index(("full", statistic, 0))]
-                quartiles = np.quantile(sample, [0.5, 0.25, 0.75]).round(10).tolist()
+                quartiles = np.quantile(sample, [0.5, 0.25, 0.75]).round(decimals).tolist()
                 lines.append([step, statistic, blocks, len(sample), *quartiles])
     write_csv(table, ["step", "measure", "blocks", "samples", "median", "low", "high"], lines)
 
@@ -74,7 +74,7 @@ def misfit(quoted: list[float], model: Linear, grid: Grid) -> float:
     return float(np.sqrt(np.mean((np.divide(values, quoted) - 1) ** 2)))
 
 
-def quoted_trajectories(rows: list[dict[str, str]]) -> list[float]:
+def quoted_trajectories(rows: cells.Rows) -> list[float]:
     return list(map(float, cells.column(rows, 1, "gm17", "published")))
 
 

@@ -13,22 +13,24 @@ from corrsens._jobs.job import Outputs
 from corrsens._replication.settings import GridsFigure
 from corrsens._reports import style
 
+# By the number of steps that a grid allows.
+_STEP_NAMES = {1: ["the only step"], 2: ["lower step", "upper step"]}
+
 
 def grid_figure(settings: GridsFigure, *, figures: Outputs) -> None:
     """Draw the coarse grid."""
     levels, look = settings.levels4.levels, settings.look
     z = grid_scores(np.linspace(0, 1, levels), settings.levels4.numeric_zero)
     u, half, reach = ndtr(z), levels // 2, np.abs(z).max()
+    names = _STEP_NAMES.get(half, ["lowest step", "highest step"])
     with style.styled(look.font_size):
         figure = Figure(figsize=(5.6, 3.7))
         axes = figure.subplots()
         curve = np.linspace(-1.1 * reach, 1.1 * reach, 801)
         axes.plot(ndtr(curve), curve, color="black", linewidth=1.3, label=r"$\Phi^{-1}(u)$")
         # The lowest step goes up and then across, and its mirror image across and then up.
-        for n, color, corner in (
-            (0, style.BLUE, (0, half)),
-            (half - 1, style.ORANGE, (-1, half - 1)),
-        ):
+        steps = [(0, style.BLUE, (0, half)), (half - 1, style.ORANGE, (-1, half - 1))]
+        for n, color, corner in steps[: len(names)]:
             ends = [n, n + half]
             axes.plot(u[ends], z[ends], color=color, linewidth=1.6)
             x, y = u[corner[0]], z[corner[1]]
@@ -52,8 +54,8 @@ def grid_figure(settings: GridsFigure, *, figures: Outputs) -> None:
         axes.plot(
             u, z, "o", color="black", markerfacecolor="white", markersize=6.5, label="grid points"
         )
-        axes.plot([], [], color=style.BLUE, label="lower step")
-        axes.plot([], [], color=style.ORANGE, label="upper step")
+        for name, (_, color, _) in zip(names, steps, strict=False):
+            axes.plot([], [], color=color, label=name)
         ticks = [
             r"$0^{num}$",
             *(str(Fraction(j, levels - 1)) for j in range(1, levels - 1)),

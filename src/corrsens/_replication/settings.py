@@ -1,5 +1,6 @@
 """The settings of the jobs that make the replication's exhibits."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,17 @@ class Linear:
 
     coefficients: list[float]
     correlation: list[list[float]]
+
+    @property
+    def rounding(self) -> float:
+        """Ours: the error that rounding may leave in a measure, at the scale of this model."""
+        return 1e-9 * max(map(abs, self.coefficients))
+
+    @property
+    def decimals(self) -> int:
+        """Of a measure in a CSV file: ten, and more where the coefficients are small."""
+        largest = max(map(abs, self.coefficients))
+        return 10 - math.floor(math.log10(largest)) if 0 < largest < 1 else 10
 
 
 # The model of the printed tables.
@@ -37,6 +49,10 @@ class Replication:
         return {"levels4": self.levels4, "levels24": self.levels24}
 
 
+# The settings of the printed tables.
+THESIS = Replication(THESIS_MODEL, 10_000, Grid(4, 1e-5), Grid(24, 1e-8))
+
+
 @dataclass(frozen=True)
 class Look:
     font_size: float
@@ -52,6 +68,7 @@ class GridsFigure:
 
 @dataclass(frozen=True)
 class Convergence:
+    model: Linear
     inputs: InputsSpec
     method: MethodSpec
 

@@ -1,7 +1,6 @@
 """Tables 1 and 2 in the thesis's layout."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
 
 from corrsens._files.atomic import write_csv, write_text
@@ -9,6 +8,7 @@ from corrsens._jobs import job
 from corrsens._jobs.job import Outputs
 from corrsens._replication import cells
 from corrsens._replication.columns import COLUMNS
+from corrsens._replication.notation import cell, in_full
 from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._reports.latex import table
 
@@ -18,11 +18,13 @@ _HEADS = {
     "replication": "Replication",
     "corrected": "S'20",
 }
+# The columns of another model replicate nothing.
+_OTHER_HEADS = _HEADS | {
+    "levels4": r"Unit step$^{\dagger}$",
+    "levels24": r"Unit step$^{\ddagger}$",
+    "replication": "Unit step",
+}
 _SYMBOLS = {"mu_star": r"$\mu^{*,\mathit{%s}}$", "sigma": r"$\sigma^{\mathit{%s}}$"}
-
-
-def decimals(value: float) -> str:
-    return format(Decimal(repr(value)), "f")
 
 
 def row_groups(columns: Sequence[Sequence[str]]) -> list[list[list[str]]]:
@@ -38,10 +40,12 @@ def tables(settings: Replication, *, comparison: Path, latex: Outputs, csv: Outp
     """Write Tables 1 and 2, each in both forms."""
     rows = cells.read_rows(comparison)
     quotation = r"GM'17 is quoted from Ge and Menendez (2017) through Stenzel (2020), not computed."
+    subject, heads = "Replication and validation", _HEADS
     if settings.model != THESIS_MODEL:
+        subject, heads = "The configured model", _OTHER_HEADS
         quotation += " It belongs to their model, and the other columns to another."
     footnotes = [
-        rf"$^{{\{mark}}}$ $0^{{\mathit{{num}}}} = {decimals(grid.numeric_zero)}$ "
+        rf"$^{{\{mark}}}$ $0^{{\mathit{{num}}}} = {in_full(grid.numeric_zero)}$ "
         rf"and $l = {grid.levels}$."
         for mark, grid in (("dagger", settings.levels4), ("ddagger", settings.levels24))
     ]
@@ -52,12 +56,12 @@ def tables(settings: Replication, *, comparison: Path, latex: Outputs, csv: Outp
         quoted = cells.column(rows, number, "gm17", "published")
         values = [list(map(float, cells.column(rows, number, name, "computed"))) for name in names]
         text = table(
-            caption=f"Replication and validation -- {design} design",
+            caption=f"{subject} -- {design} design",
             label=f"tab:replication-{design}",
             columns="l" + "r" * (1 + len(names)),
-            header=["Measure", "GM'17", *(_HEADS[name] for name in names)],
+            header=["Measure", "GM'17", *(heads[name] for name in names)],
             groups=row_groups(
-                [quoted, *([f"{value:.2f}" for value in column] for column in values)]
+                [quoted, *([cell(value, settings.model) for value in column] for column in values)]
             ),
             notes=[*(footnotes if number == 1 else []), quotation],
         )

@@ -27,14 +27,24 @@ _SHOWN = {
 }
 _ROUNDING = 1e-8
 HEADER = ("case", "effect", "measure", "input", "computed", "reference", "tolerance", "agrees")
+# What a case tests. The paper has a table for each.
+SCREENING, SHARES = "screening", "shares"
 
 
-def validate(settings: Validation, *, results: list[Path], table: Output) -> None:
-    """Write a row for each value. Only the value is read from a result, and never its interval."""
-    checks = []
+def validate(settings: Validation, *, results: list[Path], table: Output, cases: Output) -> None:
+    """Write a row for each value to `table`, and the subject and study of each case to `cases`.
+
+    Only the value is read from a result, and never its interval.
+    """
+    checks, origins = [], {}
     for case, path in zip(settings.cases, results, strict=True):
-        checks += _of_screening(case, load_result(path))
-    checks += share_checks.checks()
+        for check in _of_screening(case, load_result(path)):
+            checks.append(check)
+            origins[check.title] = (SCREENING, case.name)
+    for check in share_checks.checks():
+        checks.append(check)
+        origins[check.title] = (SHARES, "")
+    write_csv(cases, ["case", "subject", "study"], ([title, *of] for title, of in origins.items()))
     lines = []
     for title, e, truth, errors, rounding in checks:
         tolerance = STANDARD_ERRORS * errors + rounding + _ROUNDING

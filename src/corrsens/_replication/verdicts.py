@@ -31,7 +31,7 @@ def summary(comparison: Path, model: Linear) -> tuple[str, bool]:
         f"  {len(off):2} differ",
         *(
             f"       Table {row['table']}, {row['column']}, {row['measure']}, {row['input']}: "
-            f"printed {row['published']}, computed {float(row['computed']):.4f}"
+            f"printed {row['published']}, computed {float(row['computed']):.5g}"
             for row in off[:_MOST_SHOWN]
         ),
     ]
