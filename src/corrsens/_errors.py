@@ -80,7 +80,8 @@ def warn(note: str) -> None:
 def _level_of_caller() -> int:
     """The stack level of the first frame outside this package, as seen from our caller."""
     frame, level = inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__name__", "").startswith("corrsens."):
+    # In a Snakefile, the name is None.
+    while frame and (frame.f_globals.get("__name__") or "").startswith("corrsens."):
         frame, level = frame.f_back, level + 1
     return level
 

@@ -53,3 +53,8 @@ def test_a_dry_run_accepts_any_number_of_runs_for_a_process(tmp_path, capsys):
     request = commands.Request(write_study(tmp_path, "method: gp", rows=3000), None)
     commands.run(request, commands.study_flags([]), dry_run=True)
     assert "0 model runs are needed" in capsys.readouterr().out
+
+
+def test_a_column_that_is_not_used_gets_a_note_and_stops_nothing(tmp_path):
+    study = write_study(tmp_path, "inputs: [a, b]\noutputs: [y]\nmethod: regression")
+    assert "names 'c', which is not used" in corrsens("run", study)
