@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from corrsens._files.atomic import read_json
-from corrsens._pipeline.schedule import Timing, job_count, timing_of
+from corrsens._pipeline.planning import planned_points
+from corrsens._pipeline.schedule import Timing, job_count, search_settings, timing_of
 from corrsens._runs.selection import Selection
 from corrsens._stages import evaluate as stage
 from corrsens._stages.settings import EvaluateSettings
@@ -26,7 +27,7 @@ def f(x, start, run, clock):
 """
 
 
-def pilot(folder, monkeypatch, start, run):
+def pilot(folder, monkeypatch, start, run, method="propagation"):
     clock = folder / "clock"
     clock.touch()
     time = SimpleNamespace(monotonic=lambda: sum(map(float, clock.read_text().split())))
@@ -34,13 +35,14 @@ def pilot(folder, monkeypatch, start, run):
     (folder / "model.py").write_text(MODEL)
     model = {"python": "model.py:f", "vectorized": False, "workdir": "shared"}
     model["parameters"] = {"start": start, "run": run, "clock": str(clock)}
-    inputs = {"a": {"distribution": "uniform", "low": 0, "high": 1}}
-    (folder / "study.yaml").write_text(json.dumps({"inputs": inputs, "model": model}))
-    spec, home = load_study(folder / "study.yaml").model, folder / "results"
+    unit = {"distribution": "uniform", "low": 0, "high": 1}
+    keys = {"inputs": dict.fromkeys("ab", unit), "model": model, "method": method}
+    (folder / "study.yaml").write_text(json.dumps(keys))
+    study, home = load_study(folder / "study.yaml"), folder / "results"
     home.mkdir()
-    np.save(home / "points.npy", np.arange(1000.0)[:, None])
+    np.save(home / "points.npy", planned_points(study.plan, home, pin=False))
     stage.evaluate(
-        EvaluateSettings(spec, Selection(), drop_failed=False, block_size=1, costly=True),
+        EvaluateSettings(study.model, Selection(), False, 1, True, search=search_settings(study)),
         **{"points": home / "points.npy", "store": home / "store", "done": home / "done.json"},
         **{"start": 0, "stop": 1000, "seconds": 2, "company": "alone"},
     )
@@ -62,3 +64,13 @@ def test_jobs_are_long_beside_a_start_but_still_fill_the_cores():
     assert job_count(8000, 0.015, 2, seconds_to_start=2) == 4
     assert job_count(8000, 0.015, 16, seconds_to_start=2) == 16
     assert job_count(200, 0.015, 2, seconds_to_start=5) == 1
+
+
+@pytest.mark.parametrize(("start", "is_done"), [(0, False), (2, True)])
+def test_the_pilot_of_a_search_goes_on_while_a_new_start_would_not_pay(
+    tmp_path, monkeypatch, start, is_done
+):
+    # To verify the idle input takes some 200 runs, which is 20 s.
+    report = pilot(tmp_path, monkeypatch, start, 0.1, method="find_fixable")
+    assert (report["reached"] > 160) == is_done
+    assert report["seconds_to_start"] == pytest.approx(start, abs=1e-9)

@@ -13,6 +13,7 @@ from corrsens._files import layout
 from corrsens._files.atomic import read_json
 from corrsens._pipeline.planning import planned_points
 from corrsens._runs import leftovers
+from corrsens._runs.models.pace import STARTS_A_JOB
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.rounds import points_so_far
@@ -24,8 +25,6 @@ PILOT_SECONDS, _JOB_SECONDS = 2.0, 10.0
 # A few jobs for each core even out their ends. Clusters get at least this many of a slow model.
 _JOBS_A_CORE, _LEAST_JOB_LIMIT = 4, 20
 _MOST_PILOTS = 20
-# A job runs for at least this many times as long as its model takes to start.
-_STARTS_A_JOB = 20
 _BUILTIN_CHUNK = 500_000
 
 
@@ -159,7 +158,7 @@ def job_count(runs: int, seconds_a_run: float, slots: int, seconds_to_start: flo
     seconds = runs * seconds_a_run
     if seconds < max(PILOT_SECONDS, seconds_to_start):
         return 1
-    seconds_a_job = max(_JOB_SECONDS, _STARTS_A_JOB * seconds_to_start)
+    seconds_a_job = max(_JOB_SECONDS, STARTS_A_JOB * seconds_to_start)
     count = min(math.ceil(seconds / seconds_a_job), max(_LEAST_JOB_LIMIT, _JOBS_A_CORE * slots))
     return min(runs, slots * math.ceil(count / slots))
 

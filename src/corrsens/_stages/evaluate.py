@@ -18,7 +18,7 @@ from corrsens._runs import leftovers
 from corrsens._runs.habits import Habit
 from corrsens._runs.models.base import Model
 from corrsens._runs.models.command import Command
-from corrsens._runs.models.pace import Pace
+from corrsens._runs.models.pace import STARTS_A_JOB, Pace
 from corrsens._runs.models.python import PythonFunction
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Index, Runs, open_store
@@ -77,7 +77,10 @@ def evaluate(
 def _pilot_search(
     model: Model, settings: EvaluateSettings, pool: Floats, seconds: float
 ) -> dict[str, float]:
-    """Take a search through as many rounds as the time allows; a quick model through all."""
+    """Take a search through as many rounds as the time allows; a quick model through all.
+
+    A model that is slow to start gets more time, since each later round would start it anew.
+    """
     from corrsens._stages.rounds import points_so_far  # Only it needs SciPy.
 
     assert settings.search is not None
@@ -86,14 +89,16 @@ def _pilot_search(
 
     def try_round(points: Floats, first: int) -> None:
         nonlocal spent
-        if spent < seconds:
+        while (left := seconds + STARTS_A_JOB * summary["seconds_to_start"] - spent) > 0:
             began, rows = time.monotonic(), range(first, len(points))
-            made = _Attempts(model, settings, points, rows, seconds - spent).make()
-            summary["reached"] = made["reached"]
+            made = _Attempts(model, settings, points, rows, left).make()
+            summary["reached"] = first = int(made["reached"])
             summary["seconds_to_start"] += made["seconds_to_start"]
             if made["seconds_a_run"]:  # Rounds that were in the store take none of the time.
                 summary["seconds_a_run"] = made["seconds_a_run"]
                 spent += time.monotonic() - began - made["seconds_to_start"]
+            if first == len(points) or not made["seconds_to_start"]:
+                return
 
     points_so_far(settings.search, pool, model.runs, try_round)
     return summary

@@ -3,6 +3,8 @@
 # Calls of about this length make the cost of starting one negligible.
 _SECONDS_A_CALL = 2.0
 _MOST_GROWTH = 64
+# Ours: a job should run for this many times as long as its model takes to start.
+STARTS_A_JOB = 20
 
 
 class Pace:
