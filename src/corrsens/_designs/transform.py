@@ -3,7 +3,7 @@
 For correlated inputs each block gives two effects an input. In normal scores, the point after a
 step is the point before it plus a multiple of column i of R (the correlated effect: the other
 inputs follow) or of the i-th unit vector (the uncorrelated effect: they stay put). So only base
-points need the full transformation. docs/mathematics.md derives all three schemes.
+points need the full transformation. docs/estimators.md explains the schemes.
 """
 
 from dataclasses import dataclass

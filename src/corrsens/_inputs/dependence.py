@@ -33,8 +33,8 @@ class Dependence(ABC):
         """The points of `a`, with a `subset` of the inputs drawn anew from `b`.
 
         Either it is drawn given the other inputs, which stay put. Or it takes its values in the
-        points of `b`, and the others follow, keeping what is independent of it. Both ways, the new
-        points have the joint distribution too.
+        points of `b`, and the others follow: their prediction from the subset changes, and their
+        residuals stay. Both ways, the new points have the joint distribution too.
         """
 
     def redraw_each(self, a: Floats, b: Floats, subsets: Sequence[Ints]) -> list[Floats]:

@@ -58,7 +58,9 @@ def fixing_share(joint: Joint, total: Floats, linear: Fraction) -> Floats:
     That index varies an input only as far as the others leave it free: by 1 / P_ii of its
     variance. Fixing takes away all of it. In X1 - X2 + X3 with ρ12 = 0.999, both indices of X1 are
     tiny, and yet fixing it doubles the variance. So the `linear` part of the index, given with its
-    lower bound, grows by P_ii. The rest may be noise and not grow at all, or grow as a square does.
+    lower bound, grows by P_ii. The rest may be noise, and not grow at all. Or the change may go
+    with the square of the distance moved, and its mean square then grows by P_ii². The upper end
+    allows for that. docs/verdicts.md has an example.
     """
     inflation = joint.inflation
     # An input that changes nothing has no linear part. A NaN stays one.
@@ -102,7 +104,7 @@ def heavy_tails(y: Floats, changes: Sequence[Floats]) -> Bools:
     (outputs, runs, blocks) values, and `changes` each effect's (outputs, factors, blocks).
     """
     blocks, spread = y.shape[-1], _mean_squares(y)[:, None]
-    # The limits are ours, and docs/mathematics.md has their calibration. Squared changes have
+    # The limits are ours, and docs/warnings.md has their calibration. Squared changes have
     # longer tails than the variance even in tame models, so theirs is lower.
     least = min(blocks / 5, math.sqrt(blocks), _ENOUGH_EFFECTIVE)
     heavy_variance = effective_blocks(spread) < least

@@ -2,7 +2,7 @@
 
 A model gives related outputs at related points. Each check looks for that relation in the ranks
 of the outputs, and speaks only where there are runs enough to have found it. The limits are ours;
-docs/mathematics.md gives their calibration.
+docs/warnings.md gives their calibration.
 """
 
 import numpy as np

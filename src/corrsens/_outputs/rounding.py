@@ -2,7 +2,7 @@
 
 Size cannot tell: 1e-20 is a fine value in SI units. Digits can. A difference of nearly equal
 numbers, such as a balance that should be 0, keeps only the last few of their 53 bits, while a small
-product has all of them. All limits here are ours; docs/mathematics.md gives their calibration.
+product has all of them. All limits here are ours; docs/warnings.md gives their calibration.
 """
 
 import functools

@@ -1,6 +1,6 @@
 """Whether the rows of a table of runs can be independent draws.
 
-The limits are ours; docs/mathematics.md gives their calibration.
+The limits are ours; docs/warnings.md gives their calibration.
 """
 
 import math

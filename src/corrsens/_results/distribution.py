@@ -19,7 +19,7 @@ from corrsens._results.series import NOTABLE_SHARE
 QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 # Outputs are taken in batches of about so many values.
 _CELLS = 2**18
-# Ours; docs/mathematics.md has their calibration. A tail is heavy if the farthest draw has this
+# Ours; docs/intervals.md has their calibration. A tail is heavy if the farthest draw has this
 # share of the sum of squares, and lies where a normal sample reaches only with this probability.
 _HEAVY_SHARE, _HEAVY_CHANCE = 0.005, 0.005
 _LEAST_FOR_SKEWNESS = 1000

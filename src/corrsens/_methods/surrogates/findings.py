@@ -33,7 +33,7 @@ from corrsens._results.notes import Note
 
 # Ours, by judgement: below it, a tenth of the variance could belong to any index.
 _LEAST_TRUSTED_Q2 = 0.9
-# Ours: that of an exponential distribution. docs/mathematics.md has the coverage around it.
+# Ours: that of an exponential distribution. docs/surrogates.md has the coverage around it.
 _HEAVY_KURTOSIS = 9
 
 

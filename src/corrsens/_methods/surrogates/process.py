@@ -90,7 +90,7 @@ class Process(Fit):
     def error_share(self, unexplained: float) -> float:
         """Add some of the variance beyond the runs' range, where a process is too sure of itself.
 
-        The half, and the cap of one standard deviation of the error, are ours. docs/mathematics.md
+        The half, and the cap of one standard deviation of the error, are ours. docs/surrogates.md
         has their calibration.
         """
         return unexplained + min(self.share_beyond_runs(), math.sqrt(unexplained)) / 2
