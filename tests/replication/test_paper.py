@@ -153,7 +153,7 @@ def test_a_tiny_model_with_negative_and_zero_gains_is_held_against_its_exact_val
     assert "48 cells that have an exact value, 48 agree" in paper.text
     assert "no limit, unless the gain is zero" in paper.text
     macros = (paper.results / "macros.tex").read_text()
-    assert r"{\nFullGains}{0.00, 1.50\cdot10^{-12}, -3.00\cdot10^{-12}}" in macros
+    assert r"{\nFullGains}{0.00, $1.50\cdot10^{-12}$, $-3.00\cdot10^{-12}$}" in macros
     assert r"$1.50\cdot10^{-12}$ \\" in (paper.results / "tables/table2.tex").read_text()
 
 

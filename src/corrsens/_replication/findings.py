@@ -1,5 +1,6 @@
 """The numbers behind what the replication reveals."""
 
+import math
 import warnings
 from pathlib import Path
 
@@ -71,7 +72,7 @@ def misfit(quoted: list[float], model: Linear, grid: Grid) -> float:
     """The root-mean-square relative error of a grid's exact values against the GM'17 column."""
     gains, slope = exact.gains(model, "unit"), exact.grid_slope(grid.levels, grid.numeric_zero)
     values = [gains[effect][i] * slope.value(statistic) for effect, statistic, i in cells.ROWS]
-    return float(np.sqrt(np.mean((np.divide(values, quoted) - 1) ** 2)))
+    return math.hypot(*(np.divide(values, quoted) - 1)) / math.sqrt(len(quoted))
 
 
 def quoted_trajectories(rows: cells.Rows) -> list[float]:

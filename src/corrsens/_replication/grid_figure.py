@@ -63,11 +63,15 @@ def grid_figure(settings: GridsFigure, *, figures: Outputs) -> None:
         ]
         if levels <= 8:
             axes.set_xticks(u, ticks)
+        if np.diff(np.sort(z)).min() > reach / 6:  # Their labels have room.
             axes.set_yticks(z, [f"{value:.2f}".replace("-", "−") for value in z])
         axes.set(
             xlim=(-0.08, 1.08), xlabel="unit interval, $u$", ylabel="standard normal score, $z$"
         )
-        axes.legend(loc="upper left", ncols=2, columnspacing=1.2, handlelength=1.5)
+        if z[half] < reach / 2:  # The first step leaves the upper left corner free.
+            axes.legend(loc="upper left", ncols=2, columnspacing=1.2, handlelength=1.5)
+        else:
+            figure.legend(loc="outside upper center", ncols=4, columnspacing=1.2, handlelength=1.5)
         style.save(figure, *figures, dpi=look.dpi)
 
 

@@ -1,12 +1,9 @@
-"""Numbers as the paper prints them. All but `cell` and `percent` are for TeX's math mode."""
+"""Numbers as the paper prints them. A sign or a power needs TeX's math mode: see `in_text`."""
 
 from collections.abc import Iterable
 from decimal import Decimal
 
 from corrsens._replication.settings import Linear
-
-# The longest number that is written out, in characters.
-_LONGEST = 12
 
 
 def whole(number: int) -> str:
@@ -23,8 +20,15 @@ def percent(share: float) -> str:
 
 def in_full(value: float) -> str:
     """A setting with all its digits, so that a correlation of 0.9999999 is not shown as 1."""
-    text = format(Decimal(repr(value + 0.0)).normalize(), "f")
-    return text if len(text) <= _LONGEST else power_of_ten(value)
+    if value == 0 or 1e-8 <= abs(value) < 1e8:
+        return format(Decimal(repr(value)).normalize(), "zf")
+    return power_of_ten(value)
+
+
+def vector(values: Iterable[float]) -> str:
+    """Settings with all their digits. If they are long, a line may end between them."""
+    text = ", ".join(map(in_full, values))
+    return text if len(text) < 20 else text.replace(", ", r",\allowbreak ")
 
 
 def power_of_ten(value: float) -> str:
@@ -45,8 +49,12 @@ def cell(value: float, model: Linear) -> str:
         return r"$\infty$"
     if abs(value) <= model.rounding and round(value, 2) == 0:
         return "0.00"
-    text = rounded(value, 2)
-    return f"${text}$" if "^" in text else text
+    return in_text(rounded(value, 2))
+
+
+def in_text(number: str) -> str:
+    """A number for use outside math mode, which a minus sign or a power of ten needs."""
+    return f"${number}$" if "-" in number or "^" in number else number
 
 
 def _scientific(text: str) -> str:

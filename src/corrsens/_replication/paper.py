@@ -11,7 +11,16 @@ from corrsens._replication import exact, simulation, verdicts
 from corrsens._replication.cells import Rows, read_rows
 from corrsens._replication.claims import Results, against_blocks, against_exact, claims
 from corrsens._replication.findings import misfit, quoted_trajectories
-from corrsens._replication.notation import in_full, percent, power_of_ten, rounded, series, whole
+from corrsens._replication.notation import (
+    in_full,
+    in_text,
+    percent,
+    power_of_ten,
+    rounded,
+    series,
+    vector,
+    whole,
+)
 from corrsens._replication.paper_tables import sequences_table, validation_table
 from corrsens._replication.settings import THESIS, Replication
 from corrsens._replication.validation import SCREENING, SHARES
@@ -67,15 +76,15 @@ def _on_settings(settings: Replication) -> dict[str, Any]:
     gains = exact.signed_gains(settings.model, "unit")
     slope = exact.grid_slope(coarse.levels, coarse.numeric_zero)
     return {
-        "Coefficients": ", ".join(map(in_full, settings.model.coefficients)),
-        "Correlations": ", ".join(map(in_full, [matrix[0][1], matrix[0][2], matrix[1][2]])),
+        "Coefficients": vector(settings.model.coefficients),
+        "Correlations": vector([matrix[0][1], matrix[0][2], matrix[1][2]]),
         "Blocks": whole(settings.blocks),
         "CoarseLevels": coarse.levels,
         "CoarseZero": in_full(coarse.numeric_zero),
         "CoarseSlope": f"{slope.mean:.3f}",
         "CoarseSpread": f"{slope.sd:.3f}",
-        "FullGains": ", ".join(rounded(gain, 2) for gain in gains["full"]),
-        "IndependentGains": ", ".join(rounded(gain, 3) for gain in gains["ind"]),
+        "FullGains": ", ".join(in_text(rounded(gain, 2)) for gain in gains["full"]),
+        "IndependentGains": ", ".join(in_text(rounded(gain, 3)) for gain in gains["ind"]),
     }
 
 
@@ -115,8 +124,8 @@ def _on_convergence(rows: Rows) -> dict[str, Any]:
         "SecondMoments": series((exact.radial_moment(2, reach) for reach in _REACHES), ".1f"),
         "FewBlocks": whole(int(first["blocks"])),
         "ManyBlocks": whole(int(last["blocks"])),
-        "SigmaAtFew": rounded(float(first["median"]), 1),
-        "SigmaAtMany": rounded(float(last["median"]), 1),
+        "SigmaAtFew": in_text(rounded(float(first["median"]), 1)),
+        "SigmaAtMany": in_text(rounded(float(last["median"]), 1)),
         "MostSamples": first["samples"],
         "LeastSamples": last["samples"],
     }
