@@ -13,7 +13,7 @@ from corrsens._replication.notation import cell, rounded
 from corrsens._replication.settings import THESIS, Replication
 
 # Ours: what the paper's words mean. In brackets, what the default build has.
-_QUITE_OTHER = 0.1  # The sequence changes some μ* by more than this share (0.22).
+_QUITE_OTHER = 0.1  # The sequence changes some μ* by more than this share (0.18).
 _SETTLED = 0.01  # The last quartiles of μ* are within this share of the exact value (0.001).
 _FITS = 0.1  # The best grid's relative error is below this (0.066).
 
