@@ -11,6 +11,8 @@ from support import ignoring_notes, random_correlation, read_csv
 
 import corrsens as cs
 from corrsens._files.results import save_result
+from corrsens._methods.plan import make_plan
+from corrsens._methods.registry import make_method
 from corrsens._readers.settings import read_yaml
 from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
@@ -186,3 +188,13 @@ def test_the_chart_of_costs_puts_each_point_at_its_share():
     share = 0.01 * 10 ** (fixable.get_xdata()[0] - ticks["1%"])
     assert share == pytest.approx(result.fixing()["share"][1])
     assert [text.get_text() for text in axes.texts] == ["0"]
+
+
+def test_a_study_of_a_surrogate_draws_its_shapley_effects(tmp_path):
+    inputs = cs.Inputs.normal([0, 0, 0], [[1, 0, 0], [0, 1, 0.9], [0, 0.9, 1]])
+    method = make_method("pce", samples=64)
+    result = make_plan(inputs, method, 0).run(lambda x: x[:, 0] + x[:, 1])
+    rendered(result, tmp_path)
+    assert (tmp_path / "figures/y-shapley.png").exists()
+    bars = [bar.get_width() for bar in result.plot("shapley").axes[0].patches]
+    assert bars == pytest.approx([0.5, 0.5 - 0.81 / 4, 0.81 / 4], abs=0.02)

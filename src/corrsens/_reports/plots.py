@@ -29,10 +29,13 @@ def kinds(result: Result, output: str) -> list[str]:
     estimates, findings = estimates_of(result, output), findings_of(result)
     cost = decisions.cost_measure(findings)
     is_series = output in findings.layout.series
+    present = {estimate.measure for estimate in estimates}
     has = {
         "mapping": "profiles" in result.details.get(output, {}),
         "ranking": bool(estimates) and cost != measures.FIXING_ERROR,
-        "morris": any(e.measure == measures.SIGMA_NORMALIZED for e in estimates),
+        # Where they stand beside Sobol' indices, the ranking is by those.
+        "shapley": measures.SHAPLEY in present and measures.TOTAL_ORDER in present,
+        "morris": measures.SIGMA_NORMALIZED in present,
         "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
         "costs": cost is not None,
         "learning": bool(findings.learning.get(output)),
@@ -40,7 +43,7 @@ def kinds(result: Result, output: str) -> list[str]:
         "curve": findings.draws is not None and is_series,
         "shares": bool(estimates) and is_series,
     }
-    return [kind for kind, present in has.items() if present]
+    return [kind for kind, is_present in has.items() if is_present]
 
 
 def plot(result: Result, kind: str | None, output: str, measure: str | None) -> Figure:
@@ -53,7 +56,7 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
         choices.insert(len(choices) if measure is None else 0, "ranking")
     kind = choices[0] if kind is None else kind
     require_choice("for this result, kind", kind, choices)
-    if measure is not None and kind in ("costs", "learning", "distribution", "curve"):
+    if measure is not None and kind in ("shapley", "costs", "learning", "distribution", "curve"):
         raise CorrsensError(f"the plot {kind!r} takes no measure")
     if measure is not None:
         require_choice(
@@ -79,6 +82,8 @@ def draw(
         if kind == "costs":
             threshold = threshold or decisions.own_threshold(findings_of(result))
             draw_costs(figure, result, output, threshold)
+        elif kind == "shapley":
+            _ranking(figure, result, output, measures.SHAPLEY)
         elif kind == "distribution":
             draw_histogram(figure, result, output)
         else:

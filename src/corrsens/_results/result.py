@@ -197,7 +197,8 @@ class Result:
         Parameters
         ----------
         kind : str, optional
-            ``"ranking"`` (bars with intervals), ``"morris"`` (σ against μ*), ``"effects"`` (the
+            ``"ranking"`` (bars with intervals), ``"shapley"`` (those of a surrogate's Shapley
+            effects beside its indices), ``"morris"`` (σ against μ*), ``"effects"`` (the
             correlated against the uncorrelated effect), ``"mapping"`` (the ranges that
             `factor_mapping` found), ``"costs"`` (of fixing, against the threshold),
             ``"learning"`` (the `learning_curve`) or ``"distribution"`` (the output's histogram). A
