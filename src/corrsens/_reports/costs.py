@@ -95,11 +95,17 @@ def _log_axis(axes: Axes, rows: Sequence[Verdict], threshold: float) -> tuple[in
     left = max(math.floor(logs.min() - 1), math.floor(centre) - 4)
     right = math.ceil(max(logs.max(), centre + 0.5))
     ticks = range(left, right + 1, math.ceil((right - left) / 6))
-    axes.set_xticks(ticks, [f"{10.0 ** (tick + 2):g}%" for tick in ticks])
+    axes.set_xticks(ticks, [_power_in_percent(tick) for tick in ticks])
     axes.set_xlim(left, right)
     axes.grid(axis="x", color="0.92")
     axes.set_axisbelow(True)
     return left, right
+
+
+def _power_in_percent(exponent: int) -> str:
+    """Written out as long as that leaves room for the next label."""
+    power = exponent + 2
+    return f"{10.0**power:,g}%" if -4 <= power <= 4 else f"$10^{{{power}}}$%"
 
 
 def _draw_rows(

@@ -109,7 +109,7 @@ def _lay_out_abscissa(axes: Axes, series: Series) -> None:
     elif not (series.abscissae % 1).any():
         axes.locator_params(axis="x", integer=True)
     axes.set_xlim(series.abscissae[0], series.abscissae[-1])
-    axes.set_xlabel("abscissa")
+    axes.set_xlabel("position along the series")
 
 
 def _marker(series: Series) -> str:

@@ -42,8 +42,9 @@ def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, 
         notes.append(_on_zeros(still, settings))
     if settings["method"] in ("pce", "gp") and any(row.verdict == "fixable" for row in rows):
         notes.append(
-            f"A surrogate knows only what its runs have shown. An effect in fewer than about 3 of "
-            f"{settings['runs']:,} cases may be missing from it, whatever its size."
+            f"A surrogate knows only what its runs have shown. An effect that occurs at under "
+            f"{_unseen_share(settings['runs'])} of the inputs' values may be missing from it, "
+            f"whatever its size."
         )
     return [*notes, DIRECT_CHECK]
 
@@ -96,8 +97,12 @@ def _on_zeros(inputs: Sequence[str], settings: Mapping[str, Any]) -> str:
     if settings["method"] not in ("screening", "sobol"):
         return f"The estimated effect of {listing(inputs)} is zero; a rare one may be unseen."
     blocks = settings.get("blocks", settings.get("samples", 0)) - settings.get("dropped_blocks", 0)
-    # The rule of three: what has a chance of 3/n shows in n trials with a chance of 95%.
     return (
-        f"All changes were zero when {listing(inputs)} moved alone. An effect that shows in fewer "
-        f"than about 3 of {blocks:,} cases may have been missed."
+        f"All changes were zero when {listing(inputs)} moved alone. An effect that occurs at "
+        f"under {_unseen_share(blocks)} of the inputs' values may have been missed."
     )
+
+
+def _unseen_share(trials: int) -> str:
+    """The chance below which an event is absent from over 5% of samples; about 3 / trials."""
+    return f"{100 * (1 - 0.05 ** (1 / trials)):.2g}%"
