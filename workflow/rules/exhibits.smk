@@ -18,10 +18,6 @@ PUBLISHED = str(PROJECT / "config" / "published-tables.csv")
 ENVIRONMENT = str(PROJECT / "environment.yml")
 
 TEX_ENGINE = next((engine for engine in ("latexmk", "tectonic") if shutil.which(engine)), None)
-TEX_ADVICE = (
-    "No PDF without TeX: install latexmk (Debian: apt-get install latexmk "
-    "texlive-latex-recommended lmodern), then build the target `paper`."
-)
 
 if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
     # That environment has the dependencies and TeX, and takes corrsens itself from the checkout.
@@ -30,6 +26,13 @@ if any(method.name == "CONDA" for method in workflow.deployment_settings.deploym
     PYTHON = ["env", f"PYTHONPATH={PROJECT / 'src'}", "python", "-P"]
     JOB = [*PYTHON, "-m"]
     TEX_ENGINE = TEX_ENGINE or "tectonic"
+
+
+def tex_advice(target):
+    return (
+        "No PDF without TeX: install latexmk (Debian: apt-get install latexmk "
+        f"texlive-latex-recommended lmodern), then build the target `{target}`."
+    )
 
 
 def figure(name):
@@ -99,9 +102,14 @@ def print_summary():
         print(verdicts.summary(Path("results/comparison.csv"), BUILD.model)[0])
     if "all" not in jobs:
         return
-    print(f"The paper is {PDF}." if TEX_ENGINE else TEX_ADVICE)
-    receipt = Path("results/work/receipts/pdf.json")
-    if not TEX_ENGINE and not receipts.is_current(receipt, BUILD.sections["typeset"]):
-        Ledger(Path("results")).remove([Path(PDF)])
-        if Path(PDF).exists():
-            print(f"{PDF} is from an earlier build.")
+    print(f"The paper is {PDF}." if TEX_ENGINE else tex_advice("paper"))
+    if not TEX_ENGINE:
+        withdraw_stale_pdf(PDF, "results/work/receipts/pdf.json")
+
+
+def withdraw_stale_pdf(pdf, receipt):
+    """A build without TeX must not leave an earlier PDF looking new."""
+    if not receipts.is_current(Path(receipt), BUILD.sections["typeset"]):
+        Ledger(Path("results")).remove([Path(pdf)])
+        if Path(pdf).exists():
+            print(f"{pdf} is from an earlier build.")

@@ -70,7 +70,7 @@ else:
         conda:
             ENVIRONMENT
         params:
-            advice=f"{ERROR_MARK}{TEX_ADVICE}",
+            advice=f"{ERROR_MARK}{tex_advice('paper')}",
         shell:
             "echo {params.advice:q} | tee {log:q} >&2; exit 1"
 
