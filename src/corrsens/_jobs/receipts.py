@@ -16,7 +16,7 @@ from corrsens._files.checksum import checksum, digest
 
 LIBRARY = Path(__file__).parents[1]
 # The parts of the library that only some jobs use. All the rest counts as every job's code.
-_OPTIONAL = ("_cli", "_project", "_reports", "_replication", "_gallery")
+_OPTIONAL = ("_cli", "_project", "_reports", "_replication", "_gallery", "_application")
 
 
 @cache
