@@ -33,8 +33,8 @@ def parser() -> argparse.ArgumentParser:
     replicate = command(
         "replicate",
         "rebuild the tables, figures and paper of the replication",
-        "A TARGET is replication, check, paper, notebooks or gallery. --verbose shows Snakemake's "
-        "output, and other flags go to Snakemake.",
+        "A TARGET is replication, check, paper, notebooks, gallery, application or "
+        "application_check. --verbose shows Snakemake's output, and other flags go to Snakemake.",
     )
     replicate.usage = "corrsens replicate [TARGET] [--directory DIR] [SNAKEMAKE FLAGS]"
     replicate.add_argument(

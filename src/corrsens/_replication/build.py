@@ -15,6 +15,7 @@ from corrsens._studyfile.spec import Study
 class Build:
     def __init__(self, given: dict[str, Any], project: Path) -> None:
         config = check_config(given)
+        self.application = config.application
         self.validation = validation_studies(project / "config")
         self.studies = thesis_studies(config) | self.validation
         asked, findings = config.replication, config.findings
@@ -33,7 +34,9 @@ class Build:
             "fit": settings.Fit(self.model, findings.fit_levels, findings.fit_numeric_zeros),
             "validate": settings.Validation([_case(*item) for item in self.validation.items()]),
             "typeset": NoSettings(),
-            "provenance": settings.Provenance(config.model_dump(), seeds, _sources(project)),
+            "provenance": settings.Provenance(
+                config.model_dump(exclude={"application"}), seeds, _sources(project)
+            ),
         }
         exhibits = {
             "tables": replication,

@@ -68,10 +68,15 @@ class Plot(Section):
     dpi: Annotated[Whole, Field(ge=50, le=1200)]
 
 
+class Application(Section):
+    methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
 class Config(Section):
     replication: Replication
     findings: Findings
     plot: Plot
+    application: Application = Application()
 
 
 def check_config(config: dict[str, Any]) -> Config:
