@@ -2,7 +2,8 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -23,6 +24,8 @@ FUNCTIONS = (
     "RSSpeedReducerShaft", "Sulfur", "UndampedOscillator", "Welch20D", "WingWeight",
 )  # fmt: skip
 _TRUTH_DRAWS = 2**14
+# An input that costs more than this alone should be said to matter.
+_COSTLY = 5 * THRESHOLD
 
 
 def correlations(k: int) -> dict[str, Floats | None]:
@@ -42,6 +45,10 @@ class Truth:
         self._model, self._x = model, cs.sample(inputs, _TRUTH_DRAWS, rng=0)
         self._y = model(self._x)
 
+    @cached_property
+    def costs_alone(self) -> Floats:
+        return np.array([self.cost(each) for each in np.eye(self._x.shape[1], dtype=bool)])
+
     def cost(self, fixed: Bools) -> float:
         changes = self._model(np.where(fixed, 0.5, self._x)) - self._y
         return float(np.mean(changes**2) / self._y.var())
@@ -49,7 +56,7 @@ class Truth:
     def greedy(self) -> Bools:
         """Add the input that leaves the least cost, while that is below the threshold."""
         alone = np.eye(self._x.shape[1], dtype=bool)
-        fixed = np.array([self.cost(each) == 0 for each in alone])
+        fixed = self.costs_alone == 0
         while not fixed.all():
             trials = fixed | alone[~fixed]
             costs = [self.cost(trial) for trial in trials]
@@ -59,22 +66,30 @@ class Truth:
         return fixed
 
 
-def _fixable(result: cs.Result, inputs: cs.Inputs) -> Bools:
-    verdicts = result.fixing(THRESHOLD).set_index("input")["verdict"]
-    return np.asarray(verdicts[list(inputs.names)] == "fixable")
+class Answer(NamedTuple):
+    """What a method says of each input, and the runs that it has spent."""
+
+    fixable: Bools
+    matters: Bools
+    runs: int
 
 
-def _search(model: Model, inputs: cs.Inputs, seed: int) -> tuple[Bools, int]:
+def _answer(result: cs.Result, inputs: cs.Inputs, runs: int) -> Answer:
+    verdicts = result.fixing(THRESHOLD).set_index("input")["verdict"][list(inputs.names)]
+    return Answer(np.asarray(verdicts == "fixable"), np.asarray(verdicts == "matters"), runs)
+
+
+def _search(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
     result = cs.find_fixable(model, inputs, THRESHOLD, rng=seed)
-    return _fixable(result, inputs), result.settings["runs"]
+    return _answer(result, inputs, result.settings["runs"])
 
 
-def _screening(model: Model, inputs: cs.Inputs, seed: int) -> tuple[Bools, int]:
+def _screening(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
     plan = cs.plan_screening(inputs, rng=seed)
-    return _fixable(plan.run(model), inputs), len(plan)
+    return _answer(plan.run(model), inputs, len(plan))
 
 
-def _morris(model: Model, inputs: cs.Inputs, seed: int) -> tuple[Bools, int]:
+def _morris(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
     """Ten trajectories of SALib, which ignores the correlation.
 
     Morris's method has no rule for fixing. This one fixes μ* below a tenth of the largest.
@@ -87,10 +102,11 @@ def _morris(model: Model, inputs: cs.Inputs, seed: int) -> tuple[Bools, int]:
     problem = {"num_vars": k, "names": list(inputs.names), "bounds": [[0.01, 0.99]] * k}
     x = design.sample(problem, 10, seed=seed)
     mu_star = np.asarray(analysis.analyze(problem, x, model(x), num_resamples=2)["mu_star"])
-    return mu_star < 0.1 * mu_star.max(), len(x)
+    is_small = mu_star < 0.1 * mu_star.max()
+    return Answer(is_small, ~is_small, len(x))
 
 
-METHODS: dict[str, Callable[[Model, cs.Inputs, int], tuple[Bools, int]]] = {
+METHODS: dict[str, Callable[[Model, cs.Inputs, int], Answer]] = {
     "find_fixable": _search,
     "screening": _screening,
     "SALib Morris": _morris,
@@ -102,10 +118,19 @@ def _uniform(k: int, correlation: Floats | None) -> cs.Inputs:
 
 
 def _compare(model: Model, inputs: cs.Inputs, truth: Truth, best: int, seeds: range) -> Rows:
+    is_costly = truth.costs_alone > _COSTLY
     for (method, find), seed in itertools.product(METHODS.items(), seeds):
-        fixed, runs = find(model, inputs, seed)
-        keys = {"method": method, "seed": seed, "runs": runs}
-        yield keys | {"found": int(fixed.sum()), "greedy": best, "cost": truth.cost(fixed)}
+        fixable, matters, runs = find(model, inputs, seed)
+        yield {
+            "method": method,
+            "seed": seed,
+            "runs": runs,
+            "found": int(fixable.sum()),
+            "greedy": best,
+            "cost": truth.cost(fixable),
+            "costly": int(is_costly.sum()),
+            "costly_said_to_matter": int(matters[is_costly].sum()),
+        }
 
 
 def on_unit_cube(name: str) -> tuple[Model, int]:
