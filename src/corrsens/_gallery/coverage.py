@@ -13,7 +13,10 @@ from corrsens._gallery import references
 from corrsens._results.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris
 
-_REPETITIONS = 1000
+# At 95%, these give a coverage the standard errors 1.0 and 1.4 points. PAWN is the slowest measure.
+_REPETITIONS, _PAWN_REPETITIONS = 500, 250
+# No repetition has this seed.
+_SEED_OF_TRUTH = 1000
 
 
 class Case(NamedTuple):
@@ -29,7 +32,8 @@ def coverage() -> Iterator[dict[str, Any]]:
 
 def rows(case: Case) -> Iterator[dict[str, Any]]:
     """For each measure, the least and the most coverage among the inputs, and the excess width."""
-    results = [case.analyze(seed) for seed in range(_REPETITIONS)]
+    repetitions = _PAWN_REPETITIONS if "pawn" in case.truths else _REPETITIONS
+    results = [case.analyze(seed) for seed in range(repetitions)]
     for measure, truth in case.truths.items():
         numbers = [estimates_of(result, "y", measure)[0].numbers for result in results]
         value, low, high = np.stack(numbers, axis=1)
@@ -38,6 +42,7 @@ def rows(case: Case) -> Iterator[dict[str, Any]]:
         yield {
             "case": case.name,
             "measure": measure,
+            "repetitions": repetitions,
             "least": share.min(),
             "most": share.max(),
             "width": np.mean(high - low) / needed.mean(),
@@ -81,8 +86,7 @@ def given_data_cases() -> Iterator[Case]:
 
     distances = {
         "normal": references.normal_pawn(),
-        # With a seed that no repetition has.
-        "Ishigami": references.sampled_pawn(_ishigami_sample, seed=_REPETITIONS),
+        "Ishigami": references.sampled_pawn(_ishigami_sample, seed=_SEED_OF_TRUTH),
     }
     # A sample shows a trace of a distance even for the dummy, which has none.
     distances["Ishigami"][3] = 0

@@ -24,7 +24,9 @@ from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g
 Rows = Iterator[dict[str, Any]]
 INDICES = ("first_order", "total_order")
 _MORRIS = ("mu_star", "sigma")
-_MORRIS_REPETITIONS, _REPETITIONS = 1000, 40
+_MORRIS_REPETITIONS, _REPETITIONS = 200, 40
+# An optimised hypercube takes up to a second to make, and the plain sequence has no seed.
+_FEWER_REPETITIONS = {"lhs_optimized": 10, "sobol_plain": 1}
 _LARGEST_OPTIMIZED = 128
 
 
@@ -76,7 +78,7 @@ def estimators() -> Rows:
         if sampler == "lhs_optimized" and samples > _LARGEST_OPTIMIZED:
             continue
         gaps: list[list[Floats]] = [[] for _ in options]
-        for seed in range(1 if sampler == "sobol_plain" else _REPETITIONS):
+        for seed in range(_FEWER_REPETITIONS.get(sampler, _REPETITIONS)):
             plan = cs.plan_sobol(f.inputs, samples, sampler=sampler, rng=seed)
             y = f(plan.points)
             for found, (measure, option) in zip(gaps, options, strict=True):

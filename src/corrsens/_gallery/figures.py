@@ -20,7 +20,7 @@ def _morris(figure: Figure, table: pd.DataFrame) -> None:
     ):
         for color, (_, own) in zip(style.COLORS, runs.groupby("input"), strict=False):
             axes.plot(
-                own["mu_star"], own["sigma"], ".", color=color, markersize=4, alpha=0.25, mew=0
+                own["mu_star"], own["sigma"], ".", color=color, markersize=4, alpha=0.4, mew=0
             )
         axes.set_title(f"{design}, r = {blocks}")
     names = table["input"].unique()

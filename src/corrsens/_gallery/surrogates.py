@@ -59,6 +59,9 @@ def coverage() -> Iterator[dict[str, Any]]:
     }
     for method in (Pce(), Gp()):
         for name, (case, runs, noise, is_declared) in cases.items():
+            # Both methods fit this case all but exactly, so the slower would only repeat it.
+            if isinstance(method, Gp) and not is_declared:
+                continue
             found = []
             for seed in range(_REPETITIONS):
                 x, y = _runs(case.inputs, case.model, runs, noise, seed)
