@@ -1,16 +1,21 @@
 """The command that builds the replication."""
 
 import re
+import shutil
 import sys
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from tqdm import tqdm
 
 from corrsens._cli.engine import run_snakemake
-from corrsens._cli.flags import Action, read_flags
+from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import make_directory
 from corrsens._errors import CorrsensError
 from corrsens._files.project import project_folder
+from corrsens._runs.locks import Lock, locked
 
 _PROGRESS = re.compile(rb"^(\d+) of (\d+) steps", re.MULTILINE)
 
@@ -27,9 +32,43 @@ def replicate(directory: Path, words: list[str]) -> None:
         make_directory(directory)
     arguments = [f"--snakefile={project_folder() / 'Snakefile'}", *flags.words]
     logs = directory / "results" / "logs"
-    if verbose or flags.action is not Action.RUNS:
+    if flags.action is not Action.RUNS:
         run_snakemake(arguments, directory, logs, flags, verbose=True)
         return
+    with _resuming(directory):
+        if verbose:
+            run_snakemake(arguments, directory, logs, flags, verbose=True)
+        else:
+            _build_quietly(arguments, directory, logs, flags)
+
+
+@contextmanager
+def _resuming(directory: Path) -> Iterator[None]:
+    """Remove the lock that Snakemake leaves if a build is killed.
+
+    Each build holds a kernel lock on a mark, which it removes when it has ended by itself. So marks
+    that nobody holds are those of builds that were stopped.
+    """
+    folder = directory / ".snakemake" / "corrsens-builds"
+    folder.mkdir(parents=True, exist_ok=True)
+    marks = list(folder.iterdir())
+    if marks and all(map(_is_abandoned, marks)):
+        shutil.rmtree(folder.with_name("locks"), ignore_errors=True)
+        for mark in marks:
+            mark.unlink(missing_ok=True)
+    own = folder / uuid.uuid4().hex
+    with locked(own):
+        yield
+        own.unlink(missing_ok=True)
+
+
+def _is_abandoned(mark: Path) -> bool:
+    # The processes of a build that was just killed may need a moment to go.
+    with locked(mark, patience=1) as lock:
+        return lock is Lock.HELD
+
+
+def _build_quietly(arguments: list[str], directory: Path, logs: Path, flags: Flags) -> None:
     log = logs / "snakemake.log"
     tqdm.monitor_interval = 0  # No thread may run at the fork.
     is_seen = sys.stderr.isatty()

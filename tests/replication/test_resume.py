@@ -1,0 +1,23 @@
+"""A build that is killed leaves Snakemake's lock behind, and must resume all the same."""
+
+import subprocess
+
+from support import CORRSENS, corrsens, wait_until
+
+from corrsens._runs.locks import locked
+
+TARGET = "results/studies/primer/work/result-main.json"
+
+
+def test_a_killed_build_resumes_but_the_lock_of_a_living_one_stays(tmp_path):
+    hidden = tmp_path / ".snakemake"
+    with subprocess.Popen([*CORRSENS, "replicate"], cwd=tmp_path) as build:
+        wait_until(lambda: any(tmp_path.glob("results/logs/*/design.log")))
+        build.kill()
+    (mark,) = (hidden / "corrsens-builds").iterdir()
+    assert list((hidden / "locks").iterdir())
+    with locked(mark):  # As if that build went on.
+        assert "cannot be locked" in corrsens("replicate", TARGET, cwd=tmp_path, fails=True)
+    corrsens("replicate", TARGET, cwd=tmp_path)
+    assert (tmp_path / TARGET).exists()
+    assert not list((hidden / "corrsens-builds").iterdir())
