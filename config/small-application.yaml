@@ -9,6 +9,7 @@ application:
     search-1: {max_runs: 170}
     search-5: {max_runs: 170}
     search-10: {max_runs: 170}
+    search-many: {max_runs: 40}
     alone: {blocks: 8}
     alone-many: {blocks: 2}
     sets: {blocks: 64}

@@ -1,4 +1,4 @@
-# The thesis's screening by trajectories. Its own draws had no seed, so these are others.
+# The thesis's screening by trajectories. We do not have its draws, so these are others.
 estimates: estimates.csv
 covariance: covariance.csv
 model:

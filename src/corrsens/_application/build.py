@@ -10,8 +10,8 @@ from corrsens._jobs.receipts import section
 # In the order in which to start them: those that others wait for, and then the longest.
 STUDIES = (
     *("propagation", "propagation-many", "sets", "radial", "trajectory", "alone-many", "sectors"),
-    *("alone", "radial-many", "search-5", "search-10", "surrogate", "surrogate-many"),
-    *("radial-few", "search-1"),
+    *("alone", "search-many", "radial-many", "search-5", "search-10", "radial-few", "search-1"),
+    *("surrogate", "surrogate-many"),
 )
 SEARCHES = ("search-1", "search-5", "search-10")
 # Each surrogate, with the study to whose runs it is fitted.

@@ -27,7 +27,7 @@ _THESIS = {
     },
 }
 # The stored values are given to eight digits, so this is one unit in the last of them at most.
-_STORED_PRECISION = 1e-7
+STORED_PRECISION = 1e-7
 
 
 def compare(
@@ -68,7 +68,7 @@ def judged(cells: pd.DataFrame) -> pd.DataFrame:
     is_radial = cells["design"] == "radial"
     error = np.sqrt(2) * cells["standard_error"].mask(is_radial)
     gap = cells["computed"] - cells["stored"]
-    tolerance = (STANDARD_ERRORS * error).mask(is_radial, _STORED_PRECISION * cells["stored"])
+    tolerance = (STANDARD_ERRORS * error).mask(is_radial, STORED_PRECISION * cells["stored"])
     verdict = np.select(
         [cells["is_comparable"].eq(False), ~(gap.abs() <= tolerance), is_radial],
         [verdicts.NOT_COMPARABLE, verdicts.DIFFERS, verdicts.EQUAL],

@@ -13,7 +13,7 @@ def name(parameter: str) -> str:
 
 
 def names(parameters: Iterable[str]) -> str:
-    *most, last = [name(parameter) for parameter in parameters] or ["no parameter"]
+    *most, last = [name(parameter) for parameter in parameters] or ["none"]
     return f"{', '.join(most)} and {last}" if most else last
 
 

@@ -8,12 +8,13 @@ from scipy import stats
 
 from corrsens._application import verdicts
 from corrsens._application.build import SEARCHES, STUDIES, SURROGATES, Methods
+from corrsens._application.comparison import STORED_PRECISION
 from corrsens._application.findings import EFFECTS, GAIN, Findings
 from corrsens._application.notation import digits, name, names, percent, sector
 from corrsens._files.atomic import write_text
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._replication.notation import whole
+from corrsens._replication.notation import power_of_ten, whole
 from corrsens._replication.verdicts import STANDARD_ERRORS
 
 # A switch for a claim, or the text of a macro.
@@ -90,7 +91,7 @@ def _on_propagation(found: Findings) -> Facts:
         "Low": f"{gains.quantile(0.025):.3f}",
         "High": f"{gains.quantile(0.975):.3f}",
         "Skewness": digits(stats.skew(gains)),
-        "SkewedRight": bool(stats.skew(gains) > 0),
+        "SkewedRight": bool(stats.skew(gains) > 0 and gains.median() < gains.mean()),
         "WidestBand": digits(100 * (shares["q0.995"] - shares["q0.005"]).max(), 2),
     }
 
@@ -100,6 +101,7 @@ def _on_screening(found: Findings, cells: pd.DataFrame) -> Facts:
     count, options = cells["verdict"].value_counts(), found.result("trajectory").settings
     off = trajectory["errors_off"].abs()
     worst = trajectory.loc[off.fillna(np.inf).idxmax()]
+    normalized_gap = radial["computed_normalized"] / radial["stored_normalized"] - 1
     by_effect = radial.pivot(index="input", columns="effect", values="computed_normalized")
     return {
         "Cells": len(cells),
@@ -109,6 +111,8 @@ def _on_screening(found: Findings, cells: pd.DataFrame) -> Facts:
         "EqualPrint": int(radial["equals_print"].sum()),
         "WithinError": int(count.get(verdicts.WITHIN_ERROR, 0)),
         "Differing": int(count.get(verdicts.DIFFERS, 0)),
+        "Precision": power_of_ten(STORED_PRECISION),
+        "PlottedAlike": bool((normalized_gap.abs() < 2 * STORED_PRECISION).all()),
         "RadialBlocks": found.result("radial").settings["blocks"],
         "RadialRuns": found.result("radial").settings["runs"],
         "Trajectories": options["blocks"],
@@ -176,8 +180,7 @@ def _on_shares(found: Findings) -> Facts:
 
 def _on_noise(found: Findings, noise: pd.DataFrame) -> Facts:
     cheapest, top = noise["fixing_error_few"].idxmin(), noise["uncorrelated_few"].idxmax()
-    costs = found.measure("alone-many", "fixing_error")
-    cheap = costs.index[costs["high"] < found.search(SEARCHES[0]).threshold]
+    search = found.search("search-many")
     few, many = found.runs("propagation"), found.runs("propagation-many")
     pairs = many.merge(few, on=list(found.parameters.index), suffixes=("_many", "_few"))
     difference = pairs[f"{GAIN}_few"] - pairs[f"{GAIN}_many"]
@@ -190,8 +193,14 @@ def _on_noise(found: Findings, noise: pd.DataFrame) -> Facts:
         "ManyBlocks": found.result("alone-many").settings["blocks"],
         "CheapestOfMany": percent(noise["fixing_error_many"][cheapest]),
         "MostlyNoise": int((noise["noise_of_change"] > 0.5).sum()),
-        "AnyCheapOfMany": len(cheap) > 0,
-        "CheapOfMany": names(cheap),
+        "ThresholdOfMany": f"{100 * search.threshold:g}\\%",
+        "AnyOfMany": bool(search.values),
+        "AllOfHome": set(search.values) == {each for each in noise.index if "home" in each},
+        "SetOfMany": names(search.values),
+        "SetSizeOfMany": len(search.values),
+        "CostOfMany": percent(search.cost),
+        "BoundOfMany": percent(search.bound),
+        "SearchRunsOfMany": found.result("search-many").settings["runs"],
         "TopShapleyOfMany": percent(noise["shapley_many"][noise["shapley_few"].idxmax()]),
         "SameFirst": bool(first["inputs"] == first_of_many["inputs"]),
         "LearnFirstOfMany": names(first_of_many["inputs"]),

@@ -87,7 +87,7 @@ def _effects(found: Findings, cells: pd.DataFrame) -> str:
             r"bold. The rows are grouped by sector."
         ],
         label="tab:effects",
-        size=r"\scriptsize\setlength{\tabcolsep}{3.2pt}",
+        size=r"\scriptsize\setlength{\tabcolsep}{4.2pt}",
     )
 
 
@@ -95,7 +95,7 @@ def _misprints(cells: pd.DataFrame) -> str:
     wrong = cells.dropna(subset="misprint")
     groups = [
         [
-            [name(c.input), c.effect, c.design, c.printed, digits(c.stored, 4), c.misprint]
+            [name(c.input), c.effect, c.design, c.printed, digits(c.stored, 5), c.misprint]
             for c in part.itertuples()
         ]
         for _, part in wrong.groupby("misprint")
