@@ -8,6 +8,7 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
+import application
 import library
 import pipeline
 
@@ -17,8 +18,18 @@ PARTS = {
     "scaling": library.scaling,
     "schemes": partial(library.schemes, DOCS / "images/schemes.png"),
     "pipeline": pipeline.pipeline,
+    "application": application.application,
 }
-PACKAGES = ("numpy", "scipy", "snakemake", "SALib", "openturns", "jaxgsa", "hypermodern-screening")
+PACKAGES = (
+    "numpy",
+    "scipy",
+    "snakemake",
+    "numba",
+    "SALib",
+    "openturns",
+    "jaxgsa",
+    "hypermodern-screening",
+)
 
 
 def machine() -> str:

@@ -54,7 +54,7 @@ def corrsens(folder: Path, *words: str) -> tuple[float, float, float]:
     return time.perf_counter() - start, largest / 1e6, together / 1e6
 
 
-def _row(work: str, measured: str, goal: str, is_met: bool) -> list[str]:
+def row(work: str, measured: str, goal: str, is_met: bool) -> list[str]:
     return [work, measured, f"{goal}, {'met' if is_met else '**missed**'}"]
 
 
@@ -74,7 +74,7 @@ def _installation(folder: Path) -> list[str]:
     command = [str(ROOT / "run"), "--dry-run", "--directory", str(folder / "first")]
     seconds, cpu = _timed(command, folder, **places)
     measured = f"{duration(seconds)}; {duration(cpu)} of CPU"
-    return _row("The first `./run --dry-run`, which installs", measured, "45 s", seconds <= 45)
+    return row("The first `./run --dry-run`, which installs", measured, "45 s", seconds <= 45)
 
 
 def _overhead(folder: Path) -> list[str]:
@@ -89,7 +89,7 @@ def _overhead(folder: Path) -> list[str]:
     seconds = statistics.median(studies)
     ratio = seconds / statistics.median(imports)
     measured = f"{duration(seconds)}, or {ratio:.1f} times `{IMPORTS}` (medians of 5)"
-    return _row("The study of `corrsens init`, from nothing", measured, "3 times", ratio <= 3)
+    return row("The study of `corrsens init`, from nothing", measured, "3 times", ratio <= 3)
 
 
 def pipeline() -> Rows:
@@ -111,7 +111,7 @@ def pipeline() -> Rows:
         ]:
             seconds, largest, _ = corrsens(folder, *words)
             memory = f"; largest process {largest:.0f} MB" if seconds > 1 else ""
-            yield _row(
+            yield row(
                 work,
                 duration(seconds) + memory,
                 f"{goal} s",
@@ -124,7 +124,7 @@ def pipeline() -> Rows:
             (folder / "cheap.yaml").write_text(INPUTS + model + method % 100_000)
             seconds, _, together = corrsens(folder, "run", "cheap.yaml", "--directory", vectorized)
             measured = f"{duration(seconds)}; all processes {together:.0f} MB"
-            yield _row(
+            yield row(
                 f"A million cheap runs, {kind}",
                 measured,
                 "60 s and 2 GB",
@@ -134,7 +134,7 @@ def pipeline() -> Rows:
         (folder / "slow.yaml").write_text(INPUTS + model + method % 16)
         seconds = corrsens(folder, "run", "slow.yaml", "--cores", "2")[0]
         busy = np.diff(np.loadtxt(folder / "busy.txt")).sum() / (2 * seconds)
-        yield _row(
+        yield row(
             "16 chunks of 20 s on two cores",
             f"in the model for {busy:.0%} of the whole command",
             "90%",
