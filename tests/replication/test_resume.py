@@ -18,6 +18,8 @@ def test_a_killed_build_resumes_but_the_lock_of_a_living_one_stays(tmp_path):
     assert list((hidden / "locks").iterdir())
     with locked(mark):  # As if that build went on.
         assert "cannot be locked" in corrsens("replicate", TARGET, cwd=tmp_path, fails=True)
+    # That build ended by itself, so its mark must not have a later one remove another's lock.
+    assert list((hidden / "corrsens-builds").iterdir()) == [mark]
     corrsens("replicate", TARGET, cwd=tmp_path)
     assert (tmp_path / TARGET).exists()
     assert not list((hidden / "corrsens-builds").iterdir())

@@ -58,7 +58,11 @@ def _resuming(directory: Path) -> Iterator[None]:
             mark.unlink(missing_ok=True)
     own = folder / uuid.uuid4().hex
     with locked(own):
-        yield
+        try:
+            yield
+        except CorrsensError:  # Snakemake has failed by itself, and has removed its lock.
+            own.unlink(missing_ok=True)
+            raise
         own.unlink(missing_ok=True)
 
 
