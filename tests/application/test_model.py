@@ -2,6 +2,7 @@
 
 import runpy
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,8 +15,13 @@ pytestmark = pytest.mark.xdist_group("keane_wolpin")  # The model is compiled on
 
 
 @pytest.fixture(scope="module")
-def simulate():
-    return runpy.run_path(EXAMPLE / "model.py")["simulate"]
+def model():
+    return SimpleNamespace(**runpy.run_path(EXAMPLE / "model.py"))
+
+
+@pytest.fixture
+def simulate(model):
+    return model.simulate
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +33,8 @@ def shares(outputs, ending=""):
     return np.array([outputs[f"share_{choice}{ending}"] for choice in CHOICES])
 
 
-def literal_shares(p, subsidy, agents, seeds):
-    """The (choice, period) shares, from all four choices in every state and draw."""
+def literal_model(p, subsidy, agents, seeds):
+    """The (choice, period) shares and the values, from all four choices in every state and draw."""
     lower = np.array(
         [
             [p[17], 0, 0, 0],
@@ -71,7 +77,7 @@ def literal_shares(p, subsidy, agents, seeds):
         last = worths(t, 10 + taken[2], *taken[:2], last == 2, living[t] @ lower.T).argmax(axis=0)
         taken[last, np.arange(agents)] += 1
         found.append(np.bincount(last, minlength=4) / agents)
-    return np.transpose(found)
+    return np.transpose(found), np.array([value(t)[10:21] for t in range(40)])
 
 
 def test_the_estimates_give_the_reference_values(simulate):
@@ -110,16 +116,21 @@ def test_fifty_thousand_agents_give_the_reference_gain(simulate):
     "changes",
     [
         {},
-        # School pays late in life too, leaving it pays, and some agents reach its last year.
-        {0: 0.8, 13: 9000, 15: 500, 19: 6000, 21: 0.1, 22: -900, 23: 700, 24: 800, 26: -600},
+        # A return to school pays more than staying, also late in life, and all shocks are linked.
+        {0: 0.8, 13: 1000, 15: 9000, 19: 1000, 21: 0.1, 22: -900, 23: 700, 24: 800, 26: -600},
     ],
     ids=["a draw", "far away"],
 )
-def test_the_short_cuts_change_no_choice(simulate, thesis_draws, changes):
+def test_the_short_cuts_change_no_value_and_no_choice(model, thesis_draws, changes):
     p = thesis_draws(5000).to_numpy()[-1].copy()
     p[list(changes)] = list(changes.values())
-    outputs = simulate(p, agents=3000, solution_seed=5, simulation_seed=6)
-    literal = [literal_shares(p, subsidy, 3000, (5, 6)) for subsidy in (0, 500)]
+    outputs = model.simulate(p, agents=3000, solution_seed=5, simulation_seed=6)
+    literal, values = zip(
+        *(literal_model(p, subsidy, 3000, (5, 6)) for subsidy in (0, 500)), strict=True
+    )
+    solved = model.solve(model.rewards_of(p), model.shocks_of(p, model.normal_draws(1, 5, 6)[0]))
+    can_occur = np.array(values) != 0
+    np.testing.assert_allclose(solved[:, :40][can_occur], np.array(values)[can_occur], rtol=1e-12)
     np.testing.assert_array_equal([shares(outputs), shares(outputs, "_subsidy")], literal)
     gain = literal[1][2, :39].sum() - literal[0][2, :39].sum()
     assert outputs["schooling_gain"] == pytest.approx(gain, abs=1e-12)
