@@ -19,7 +19,7 @@ findings:
     [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13, 1e-14, 1e-15]
 
 application:
-  # Options to lay over the `method` of the study files in examples/keane_wolpin, by study.
+  # Other sizes for the `method` of the study files in examples/keane_wolpin, by study.
   methods: {}
 
 plot:

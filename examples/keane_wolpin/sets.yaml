@@ -1,4 +1,5 @@
-# What does it cost to fix the cheapest parameters of alone.yaml together?
+# What does it cost to fix the cheapest parameters of alone.yaml together, and what the set that
+# search-many.yaml finds?
 estimates: estimates.csv
 covariance: covariance.csv
 model:
@@ -13,7 +14,8 @@ method:
     one: [shocks_chol.chol_home_b]
     two: [shocks_chol.chol_home_b, shocks_chol.chol_home_edu]
     three: [shocks_chol.chol_home_b, shocks_chol.chol_home_edu, wage_a.exp_b_square]
-    four:
-      [shocks_chol.chol_home_b, shocks_chol.chol_home_edu, wage_a.exp_b_square, shocks_chol.chol_b]
+    home:
+      [nonpec_home.constant, shocks_chol.chol_home, shocks_chol.chol_home_a,
+       shocks_chol.chol_home_b, shocks_chol.chol_home_edu]
 seed: 2 # Other draws than those by which the sets were chosen.
-report: {title: "Keane-Wolpin: the cost of fixing the cheapest together", threshold: 0.05}
+report: {title: "Keane-Wolpin: the cost of fixing sets", threshold: 0.05}

@@ -128,10 +128,11 @@ def test_the_noise_of_a_change_has_its_share_of_the_mean_square():
     np.testing.assert_allclose(noise_of_changes(few, many), [1, 1 / 2, 1 / 10], rtol=4 * error)
 
 
-@pytest.mark.parametrize(("threshold", "verified"), [(0.01, None), (0.05, "a"), (0.1, "c")])
-def test_sets_are_accepted_in_turn_until_one_fails(threshold, verified):
+@pytest.mark.parametrize(("threshold", "verified"), [(0.01, None), (0.05, "a"), (0.1, "b")])
+def test_the_largest_set_before_the_first_failure_is_verified(threshold, verified):
     highs = pd.DataFrame({"high": {"a": 0.02, "b": 0.06, "c": 0.04, "d": np.nan}})
-    found = SimpleNamespace(measure=lambda study, measure: highs)
+    members = {"a": "x", "b": "xyz", "c": "xy", "d": "wxyz"}
+    found = SimpleNamespace(measure=lambda study, measure: highs, members=members.get)
     assert Findings.verified_set(found, threshold) == verified
 
 
@@ -141,6 +142,15 @@ def test_the_build_takes_every_file_of_the_example_and_no_unknown_study():
     assert set(EXAMPLE_FILES) == files - generated
     with pytest.raises(cs.CorrsensError, match=r"no study 'radail'.*'radial'"):
         sections({"radail": {"blocks": 2}})
+    with pytest.raises(cs.CorrsensError, match=r"methods\.alone cannot set 'at'"):
+        sections({"alone": {"at": {"delta": 0.9}}})
+
+
+@pytest.mark.parametrize("design", ["radial", "trajectory"])
+def test_the_example_has_the_options_with_which_cells_are_compared(design):
+    study = load_study(EXAMPLE / f"{design}.yaml")
+    options = study.method.options | study.analyses["main"].options
+    assert comparison._THESIS[design].items() <= options.items()
 
 
 def test_numbers_and_names_are_written_as_in_prose():

@@ -22,6 +22,8 @@ EXAMPLE_FILES = (
     *("model.py", "draws.py", "estimates.csv", "covariance.csv"),
     *(f"{name}.yaml" for name in STUDIES),
 )
+# The options of a method that the config may change.
+SIZES = ("blocks", "candidates", "max_runs", "samples")
 TABLES = ("effects", "misprints", "searches", "sets", "parameters", "sectors", "learning")
 FIGURES = ("gain", "shares", "radial", "trajectory", "costs", "shapley", "noise")
 
@@ -40,6 +42,12 @@ def sections(options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
             f"config: application.methods has no study {listing(unknown)}; "
             f"there are {listing(sorted(STUDIES), len(STUDIES))}"
         )
+    for name, own in options.items():
+        if others := [key for key in own if key not in SIZES]:
+            raise CorrsensError(
+                f"config: application.methods.{name} cannot set {listing(others)}, since the paper "
+                f"describes these methods; it can set {listing(SIZES)}"
+            )
     packages = ("_application", "_replication", "_reports")
     return {
         "prepare": section(Methods(options), *packages),

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from corrsens._application.studies import result_file
+from corrsens._errors import CorrsensError
 from corrsens._files.results import load_result
 from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
@@ -34,7 +35,12 @@ class Findings:
 
     def result(self, study: str) -> Result:
         if study not in self._results:
-            self._results[study] = load_result(result_file(self.folder / f"{study}.yaml"))
+            result = load_result(result_file(self.folder / f"{study}.yaml"))
+            if result.settings["confidence"] != 0.95:
+                raise CorrsensError(
+                    f"the paper speaks of 95% intervals, and {study}.yaml has others"
+                )
+            self._results[study] = result
         return self._results[study]
 
     def measure(self, study: str, measure: str, effect: str = "plain") -> pd.DataFrame:
@@ -67,16 +73,20 @@ class Findings:
         return verified
 
     def verified_set(self, threshold: float) -> str | None:
-        """The last of sets.yaml before the first whose upper bound is not below the threshold.
+        """The largest set of sets.yaml before the first whose upper bound reaches the threshold.
 
         Since the test stops there, trying several sets adds nothing to the chance of an error.
         """
-        verified = None
+        accepted = []
         for name, high in self.measure("sets", "fixing_error")["high"].items():
             if not high < threshold:
                 break
-            verified = str(name)
-        return verified
+            accepted.append(str(name))
+        return max(accepted, key=lambda name: len(self.members(name)), default=None)
+
+    def q_squared(self, surrogate: str) -> float:
+        """The share of the gain's variance that a surrogate explains."""
+        return float(self.result(surrogate).details[GAIN]["cross_validated_q2"])
 
     def members(self, name: str | None) -> list[str]:
         """Those of a set of sets.yaml."""

@@ -123,6 +123,8 @@ def _on_screening(found: Findings, cells: pd.DataFrame) -> Facts:
         "NotableByChance": digits(2 * stats.norm.sf(_NOTABLE_ERRORS) * len(off), 2),
         "ErrorsRms": digits(np.sqrt(np.mean(off**2)), 2),
         "WorstCell": f"the {worst['effect']} effect of {name(worst['input'])}",
+        "UsualTolerance": percent((trajectory["tolerance"] / trajectory["stored"]).median()),
+        "UsualGap": percent((trajectory["computed"] / trajectory["stored"] - 1).abs().median()),
         "WorstErrors": digits(abs(worst["errors_off"]), 2),
         "Misprints": int(cells["misprint"].count()),
         "RadialMisprints": int(radial["misprint"].count()),
@@ -163,7 +165,7 @@ def _on_shares(found: Findings) -> Facts:
     costs = found.measure("alone", "fixing_error")["value"]
     by_line = runs[learnt].corr(runs[GAIN]) ** 2
     return {
-        "QSquared": f"{surrogate.details[GAIN]['cross_validated_q2']:.2f}",
+        "QSquared": f"{found.q_squared('surrogate'):.3f}",
         "TopShapley": name(effects.index[0]),
         "TopShapleyShare": percent(effects["value"].iloc[0]),
         "NextShapleyShare": percent(effects["value"].iloc[1]),
@@ -183,13 +185,20 @@ def _on_noise(found: Findings, noise: pd.DataFrame) -> Facts:
     search = found.search("search-many")
     few, many = found.runs("propagation"), found.runs("propagation-many")
     pairs = many.merge(few, on=list(found.parameters.index), suffixes=("_many", "_few"))
-    difference = pairs[f"{GAIN}_few"] - pairs[f"{GAIN}_many"]
+    with_few, with_many = pairs[f"{GAIN}_few"], pairs[f"{GAIN}_many"]
+    leader = noise["shapley_few"].idxmax()
+    explained, explained_of_many = map(found.q_squared, SURROGATES)
     first, first_of_many = (found.result(study).learning_curve().iloc[0] for study in SURROGATES)
     facts: Facts = {
         "ManyAgents": found.agents("radial-many"),
         "ManyDraws": len(many),
-        "SdOfMany": f"{many[GAIN].std():.3f}",
-        "NoiseOfVariance": percent(difference.var() / pairs[f"{GAIN}_few"].var()),
+        "MeanOfFew": f"{with_few.mean():.3f}",
+        "MeanOfMany": f"{with_many.mean():.3f}",
+        "SdOfFew": f"{with_few.std():.3f}",
+        "SdOfMany": f"{with_many.std():.3f}",
+        "VarianceFromNoise": percent(1 - with_many.var() / with_few.var()),
+        "NoiseOfVariance": percent((with_few - with_many).var() / with_few.var()),
+        "QSquaredOfMany": f"{explained_of_many:.3f}",
         "ManyBlocks": found.result("alone-many").settings["blocks"],
         "CheapestOfMany": percent(noise["fixing_error_many"][cheapest]),
         "MostlyNoise": int((noise["noise_of_change"] > 0.5).sum()),
@@ -201,10 +210,16 @@ def _on_noise(found: Findings, noise: pd.DataFrame) -> Facts:
         "CostOfMany": percent(search.cost),
         "BoundOfMany": percent(search.bound),
         "SearchRunsOfMany": found.result("search-many").settings["runs"],
-        "TopShapleyOfMany": percent(noise["shapley_many"][noise["shapley_few"].idxmax()]),
+        "BlocksOfMany": search.blocks,
+        "MemberAboveOfMany": bool(
+            (noise["fixing_error_many"][list(search.values)] > search.threshold).any()
+        ),
+        "WholeShapleyOfFew": percent(explained * noise["shapley_few"][leader]),
+        "WholeShapleyOfMany": percent(explained_of_many * noise["shapley_many"][leader]),
         "SameFirst": bool(first["inputs"] == first_of_many["inputs"]),
         "LearnFirstOfMany": names(first_of_many["inputs"]),
-        "LearntAwayOfMany": percent(1 - first_of_many["remaining"]),
+        "WholeLearntOfFew": percent(explained * (1 - first["remaining"])),
+        "WholeLearntOfMany": percent(explained_of_many * (1 - first_of_many["remaining"])),
         "NoiseBlocks": found.result("radial-many").settings["blocks"],
         "LargestEffect": name(top),
         "EffectOfFew": f"{noise['uncorrelated_few'][top]:.1f}",

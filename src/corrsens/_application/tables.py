@@ -14,6 +14,7 @@ from corrsens._jobs import job
 from corrsens._jobs.job import Folder, NoSettings, Outputs
 from corrsens._replication.notation import whole
 from corrsens._reports.latex import table
+from corrsens._results.result import findings_of
 
 _MOST_LEARNT = 4
 
@@ -146,7 +147,7 @@ def _sets(found: Findings) -> str:
         before = members
     return table(
         caption=r"What fixing a set at its estimates does, in percent of the gain's variance",
-        columns="lrlrl",
+        columns=r">{\raggedright\arraybackslash}p{6.2cm}rlrl",
         header=[
             "Fixed",
             *(
@@ -154,8 +155,8 @@ def _sets(found: Findings) -> str:
                 for title in ("Fixing error", "Change of the variance")
             ),
         ],
-        groups=[rows],
-        notes=[r"Brackets hold 95\% intervals."],
+        groups=[[row] for row in rows],
+        notes=[r"Brackets hold 95\% intervals. A row with \emph{and} adds to the one above."],
         label="tab:sets",
         size=r"\small",
     )
@@ -184,11 +185,25 @@ def _parameters(found: Findings, noise: pd.DataFrame) -> str:
         notes=[
             r"Brackets hold 95\% intervals, which take the agents as given. \emph{Noise} is the "
             r"mean square of the noise in the changes that fixing causes with few agents, over "
-            r"that of the changes themselves. Above 100, the noise offsets the true change."
+            r"that of the changes themselves. Above 100, the noise offsets the true change.",
+            *_on_heavy_tails(found),
         ],
         label="tab:parameters",
         size=r"\scriptsize\setlength{\tabcolsep}{3pt}",
     )
+
+
+def _on_heavy_tails(found: Findings) -> list[str]:
+    """Pass on the studies' warnings about the intervals of their costs."""
+    sentences = []
+    for study in ("alone", "alone-many"):
+        notes = findings_of(found.result(study)).notes
+        if heavy := [each for note in notes if note.kind == "heavy_tail" for each in note.inputs]:
+            sentences.append(
+                f"With {whole(found.agents(study))} agents, a few draws carry the fixing error of "
+                f"{names(heavy)}, so it can lie above its interval."
+            )
+    return sentences
 
 
 def _sectors(found: Findings) -> str:
@@ -225,13 +240,13 @@ def _learning(found: Findings) -> str:
         rows[0][0] = whole(found.agents(fitted_to))
         groups.append(rows)
     return table(
-        caption="What to learn first, and the percentage of the variance expected to remain",
+        caption="What to learn first, and what is expected to remain",
         columns=r"r>{\raggedright\arraybackslash}p{10.5cm}rl",
         header=["Agents", "Parameters learnt", r"\multicolumn{2}{c}{Remains}"],
         groups=groups,
         notes=[
-            r"Brackets hold 95\% intervals. The sets come from a greedy search with swaps, so a "
-            r"better one of a size may exist."
+            r"In percent of the variance that each polynomial explains, with 95\% intervals. The "
+            r"sets come from a greedy search with swaps, so a better one of a size may exist."
         ],
         label="tab:learning",
         size=r"\footnotesize",
