@@ -1,5 +1,6 @@
 import html
 import itertools
+import re
 import shutil
 import subprocess
 
@@ -198,3 +199,17 @@ def test_a_study_of_a_surrogate_draws_its_shapley_effects(tmp_path):
     assert (tmp_path / "figures/y-shapley.png").exists()
     bars = [bar.get_width() for bar in result.plot("shapley").axes[0].patches]
     assert bars == pytest.approx([0.5, 0.5 - 0.81 / 4, 0.81 / 4], abs=0.02)
+
+
+def test_an_inferred_cost_without_an_upper_bound_is_not_shown_as_an_estimate(tmp_path):
+    # x2 seems idle in the runs, but fixing it parts it from x1, and costs much.
+    inputs = cs.Inputs.normal([0, 0, 0], [[1, 0.99, 0], [0.99, 1, 0], [0, 0, 1]])
+    plan = make_plan(inputs, make_method("pce", samples=64), 0)
+    result = plan.run(lambda x: x[:, 0] + x[:, 2] + 5 * np.maximum(0, x[:, 0] - x[:, 1] - 1))
+    page = rendered(result, tmp_path)
+    cards = dict(re.findall(r"<li><div>(x\d).*?<span[^>]*>(.*?)</span>", page))
+    assert cards["x2"] == "unknown"
+    assert cards["x1"].startswith("at least ")
+    assert re.fullmatch(r"\d+%", cards["x3"])
+    assert "<b>inferred</b>" in page
+    assert "has a Q² of 1" in (tmp_path / "answer.txt").read_text()

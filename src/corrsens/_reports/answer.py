@@ -90,6 +90,8 @@ def answer(
             sentences += _on_mapping(result.details[output])
         elif not has_verdicts:
             sentences.append(_ranking(result, output))
+        if "cross_validated_q2" in (details := result.details.get(output, {})):
+            sentences += _on_fit(output, details["cross_validated_q2"])
         sentences += [_on_exceeding(row) for row in own if row.statistic.startswith("p>")]
     if not has_verdicts:
         steps = [] if findings.estimates else [_AFTER_PROPAGATION]
@@ -107,6 +109,15 @@ def answer(
         [*remarks(result, rows, threshold), *sentences],
         next_steps(result, rows),
     )
+
+
+def _on_fit(output: str, q_squared: float) -> list[str]:
+    if math.isnan(q_squared):
+        return []
+    return [
+        f"For {output!r}, the surrogate has a Q² of {number(q_squared)} in runs that it has not "
+        f"seen. Its shares are of the variance that it explains."
+    ]
 
 
 def _on_distribution(rows: Sequence[Statistic]) -> str:

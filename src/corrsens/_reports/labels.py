@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._results import measures
+from corrsens._results.decisions import Verdict
 from corrsens._results.distribution import Statistic
 from corrsens._results.findings import Estimate
 from corrsens._results.learning import Step
@@ -131,6 +132,13 @@ def percent(share: float, *, round_up: bool = False) -> str:
         unit = 10.0 ** (math.floor(math.log10(share)) - 1)
         share = math.ceil(round(share / unit, 9)) * unit
     return f"{100 * share:,.0f}%" if share >= 0.995 else f"{100 * share:.2g}%"
+
+
+def cost(row: Verdict, *, is_inferred: bool) -> str:
+    """The cost of fixing an input. If it is inferred and unbounded, its estimate would mislead."""
+    if not is_inferred or row.high != math.inf:
+        return percent(row.share)
+    return f"at least {percent(row.low)}" if row.low >= 1e-4 else "unknown"
 
 
 def digits_for(values: Sequence[float]) -> int:

@@ -24,6 +24,7 @@ from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.latex import measures_table
 from corrsens._results import decisions, learning
 from corrsens._results.distribution import Statistic, tail_notes, widest_point
+from corrsens._results.measures import FIXING_SHARE
 from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 from corrsens._stages.settings import RenderSettings
 from corrsens._version import __version__
@@ -107,6 +108,7 @@ def render(
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         result=found,
         answer=said,
+        is_inferred=decisions.cost_measure(findings) == FIXING_SHARE,
         is_search=findings.verified is not None,
         deciding=decisions.deciding_outputs(findings) if said.verdicts else {},
         distribution=shown,
