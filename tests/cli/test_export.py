@@ -49,3 +49,11 @@ def test_a_file_is_replaced_only_on_request(folder):
     assert (folder / "mine.csv").read_text() == "mine"
     corrsens(*words, "--replace", cwd=folder)
     assert (folder / "mine.csv").read_text() in corrsens("export", "study.yaml", cwd=folder)
+
+
+def test_runs_that_are_no_sample_say_so_and_no_other_format_is_pretended(folder, tmp_path):
+    assert "independent" not in corrsens("export", "study.yaml", cwd=folder)
+    assert "as CSV" in corrsens("export", "study.yaml", "-o", "a.xlsx", cwd=folder, fails=True)
+    (tmp_path / "s.yaml").write_text("model: {builtin: linear}\nmethod: {name: fixing, blocks: 8}")
+    corrsens("run", "s.yaml", cwd=tmp_path)
+    assert "no independent sample" in corrsens("export", "s.yaml", cwd=tmp_path)

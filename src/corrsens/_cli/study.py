@@ -253,6 +253,8 @@ def export(request: Request, output: Path | None, *, replace: bool) -> None:
     if output is None:
         exporting.write_runs(study, request.home, sys.stdout)
         return
+    if output.suffix.lower() in (".xlsx", ".xls", ".ods", ".dta", ".rds", ".parquet"):
+        raise CorrsensError(f"the table is written as CSV, so name it {output.with_suffix('.csv')}")
     if output.is_file() and output.stat().st_size and not replace:
         raise CorrsensError(f"{output} exists; name another file, or give --replace")
     with replacing_unless_device(output) as file:

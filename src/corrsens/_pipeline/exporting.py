@@ -8,6 +8,8 @@ import numpy as np
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._files.atomic import inert, write_points
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
+from corrsens._methods.registry import make_method
+from corrsens._methods.sampling import FromData
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._runs.store import Index
 from corrsens._stages.collect import stored_outputs
@@ -18,7 +20,7 @@ from corrsens._studyfile.spec import Study
 def write_runs(study: Study, home: Path, file: IO[str]) -> int:
     """Write the number, the inputs and the outputs of each run, and count the runs.
 
-    A run without outputs keeps its row, since leaving it out would hide that the rest are no longer
+    A run without outputs keeps its row, since leaving it out would hide that the rest are not
     the whole sample. This changes nothing in `home`.
     """
     if study.model is None or study.plan is None:
@@ -33,6 +35,11 @@ def write_runs(study: Study, home: Path, file: IO[str]) -> int:
         warn(
             f"{len(missing):,} of {len(y):,} runs have failed or are still to come, and lack "
             f"outputs: run {listing(missing.tolist())}."
+        )
+    if not isinstance(make_method(study.method.name, **study.method.options), FromData):
+        warn(
+            f"The runs of {study.method.name} are no independent sample of the inputs. As the "
+            f"`data` of another study they would give wrong measures."
         )
     header = [inert(name) for name in (*inputs.names, *names)]
     table = np.hstack([points, y])
