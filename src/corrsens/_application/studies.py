@@ -14,6 +14,7 @@ from corrsens._errors import CorrsensError
 from corrsens._files import layout
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output, Outputs
+from corrsens._jobs.receipts import recorded_files
 
 _CORRSENS = [sys.executable, "-P", "-m", "corrsens"]
 
@@ -48,7 +49,8 @@ def prepare(settings: Methods, *, sources: list[Path], copies: Outputs, draws: O
 def run(settings: NoSettings, *, study: Path, files: list[Path], cores: int) -> list[Path]:
     """Run or resume one study, which reads these `files`."""
     _call([*_CORRSENS, "run", str(study), "--cores", str(cores)])
-    return [result_file(study), home_of(study) / layout.MEASURES, home_of(study) / layout.REPORT]
+    # Its result, and all that was rendered from that.
+    return list(recorded_files(home_of(study) / layout.WORK / "receipts" / "render.json"))
 
 
 def export(settings: NoSettings, *, study: Path, done: Path, runs: Output) -> None:
