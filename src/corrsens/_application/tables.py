@@ -156,7 +156,7 @@ def _sets(found: Findings) -> str:
             ),
         ],
         groups=[[row] for row in rows],
-        notes=[r"Brackets hold 95\% intervals. A row with \emph{and} adds to the one above."],
+        notes=[r"Brackets hold 95\% intervals. A leading \emph{and} adds to the row above."],
         label="tab:sets",
         size=r"\small",
     )
