@@ -22,6 +22,9 @@ from corrsens._runs.store import Failure, Runs
 
 # While outputs pour in, they are stored together at least this often.
 _SECONDS_A_BATCH = 0.05
+# Ours: before they are stored, the folder is looked through, which is slow if it has many files. So
+# many times as long must pass before the next look. A run that takes longer is stored at once.
+_PAUSES_A_LOOK = 10
 _SECONDS_TO_EXIT = 5
 
 
@@ -29,6 +32,7 @@ class PythonFunction(UserModel):
     def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
         super().__init__(spec, runs, scratch, only_job=only_job)
         self._worker: tuple[BaseProcess, Connection] | None = None
+        self._next_look = 0.0
         if not spec.vectorized and self.workdir.is_private:
             self.runs_per_call = 1  # Each run is a call of the function, and gets a folder.
         elif not spec.vectorized:
@@ -49,9 +53,13 @@ class PythonFunction(UserModel):
         while True:
             values, done = self._receive(worker, pipe, limit)
             if values:
+                began = time.monotonic()
                 self.require_valid()
+                self._next_look = began + (1 + _PAUSES_A_LOOK) * (time.monotonic() - began)
                 first, stored = stored, stored + self._store(points[stored:], values)
                 answered[first:stored] = True
+            if isinstance(done, CorrsensError):  # Only now, since the runs before it are sound.
+                raise done
             if done:
                 return Failure(done.reason, self.tail()) if done.reason else None
             self.files.folder.require_in_place()
@@ -84,6 +92,8 @@ class PythonFunction(UserModel):
         theirs.close()
         self._worker = worker, ours
         _, done = self._receive(worker, ours, None)
+        if isinstance(done, CorrsensError):
+            raise done
         if done and done.reason:
             self.require_valid(has_outputs=False)
             hint = " (in a private folder, which has only the watched files; see depends_on)"
@@ -95,21 +105,21 @@ class PythonFunction(UserModel):
 
     def _receive(
         self, worker: BaseProcess, pipe: Connection, limit: float | None
-    ) -> tuple[list[Values], Done | None]:
+    ) -> tuple[list[Values], Done | CorrsensError | None]:
         """Wait for the worker, and take all that it has sent."""
         began, values = time.monotonic(), list[Values]()
         while not pipe.poll(0.05) and worker.is_alive():
             if limit is not None and time.monotonic() - began > limit:
                 self.stop()
                 return [], Done(f"timed out after {limit:g} s")
-        began = time.monotonic()
+        deadline = max(time.monotonic() + _SECONDS_A_BATCH, self._next_look)
         try:
             # On a busy machine, the batch's time can be over before its first reply is taken.
-            while pipe.poll() and (not values or time.monotonic() - began < _SECONDS_A_BATCH):
+            while not values or time.monotonic() < deadline:
+                if not pipe.poll(max(0, self._next_look - time.monotonic()) if values else 0):
+                    break
                 reply = pipe.recv()
-                if isinstance(reply, CorrsensError):
-                    raise reply
-                if isinstance(reply, Done):
+                if isinstance(reply, Done | CorrsensError):
                     return values, reply
                 values.append(reply)
         except (EOFError, OSError):
