@@ -130,7 +130,7 @@ def pipeline() -> Rows:
                 "60 s and 2 GB",
                 seconds <= 60 and together <= 2000,
             )
-        model = "model: {python: 'model.py:slow'}\nchunk_size: 10\n"
+        model = "model: {python: 'model.py:slow', workdir: shared}\nchunk_size: 10\n"
         (folder / "slow.yaml").write_text(INPUTS + model + method % 16)
         seconds = corrsens(folder, "run", "slow.yaml", "--cores", "2")[0]
         busy = np.diff(np.loadtxt(folder / "busy.txt")).sum() / (2 * seconds)
