@@ -95,6 +95,12 @@ def exhibit_settings(name, section=None):
     return settings
 
 
+def experiment_priority(wildcards):
+    """The gallery's slow experiments start first, so that all cores finish together."""
+    slowest_last = ["estimators", "fixing_guarantee", "coverage", "surrogate_coverage"]
+    return 1 + slowest_last.index(wildcards.name) if wildcards.name in slowest_last else 0
+
+
 def print_summary():
     """End a build with the comparison's summary, if the build has concerned it."""
     jobs = {job.rule.name for job in workflow.dag.jobs}

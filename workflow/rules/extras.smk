@@ -1,12 +1,5 @@
 # What the default build leaves out: the gallery and the notebooks.
 
-# The slow experiments start first, from the end of this list, so that all cores finish together.
-SLOW_EXPERIMENTS = ["estimators", "fixing_guarantee", "coverage", "surrogate_coverage"]
-
-
-def experiment_priority(wildcards):
-    return 1 + SLOW_EXPERIMENTS.index(wildcards.name) if wildcards.name in SLOW_EXPERIMENTS else 0
-
 
 rule gallery:
     input:
