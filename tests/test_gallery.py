@@ -18,8 +18,8 @@ def test_the_page_names_a_file_of_each_experiment_and_of_no_other():
 
 
 def test_the_jobs_that_start_first_are_experiments():
-    rules = (ROOT / "workflow" / "rules" / "extras.smk").read_text()
-    (slow,) = re.findall(r"SLOW_EXPERIMENTS = \[(.+?)\]", rules, flags=re.DOTALL)
+    rules = (ROOT / "workflow" / "rules" / "exhibits.smk").read_text()
+    (slow,) = re.findall(r"slowest_last = \[(.+?)\]", rules, flags=re.DOTALL)
     assert set(re.findall(r"\w+", slow)) <= set(EXPERIMENTS)
 
 

@@ -212,6 +212,7 @@ def test_the_keys_of_the_config():
         "replication": "coefficients correlation blocks seed levels4 levels24",
         "findings": "convergence_blocks fit_levels fit_numeric_zeros",
         "plot": "font_size dpi",
+        "application": "methods",
     }
 
 
