@@ -2,117 +2,17 @@
 
 import errno
 import itertools
-import json
-import math
 import os
-import shlex
-import sys
-from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
+from evaluating import FUNCTION, POINTS, Study, Y
 
 import corrsens as cs
 from corrsens._runs.models import python
-from corrsens._runs.selection import Selection
-from corrsens._stages.collect import collect
-from corrsens._stages.evaluate import evaluate
-from corrsens._stages.settings import CollectSettings, EvaluateSettings
-from corrsens._studyfile.load import load_study
-
-POINTS = np.column_stack([np.arange(8.0), np.full(8, 0.25)])
-Y = POINTS.sum(axis=1)
-PROGRAM = """\
-import csv, os, sys, time
-out = open(sys.argv[2], "w", buffering=1)
-HEADER
-for run, a, b in list(csv.reader(open(sys.argv[1])))[1:]:
-    print(run, file=open("calls", "a"))
-    y = float(a) + float(b)
-    if run == "4":
-        print("the solver diverged", file=sys.stderr, flush=True)
-        FAULT
-    print(ROW, file=out)
-END
-"""
-FUNCTION = """\
-import os, sys, time
-import numpy as np
-
-def one(x):
-    print(int(x[0]), file=open("calls", "a"))
-    if x[0] == 4:
-        print("the solver diverged", file=sys.stderr, flush=True)
-        FAULT
-    return x[0] + x[1]
-
-def many(x):
-    return [one(row) for row in x]
-"""
-
-
-class Study:
-    def __init__(self, folder):
-        self.folder = folder
-
-    def command(self, fault="pass", *, bare=False, end="", row=None, header="run,y", **keys):
-        row = row or ("y" if bare else "run, y, sep=','")
-        parts = {
-            "HEADER": "" if bare else f"print({header!r}, file=out)",
-            "FAULT": fault,
-            "ROW": row,
-            "END": end,
-        }
-        text = PROGRAM
-        for mark, code in parts.items():
-            text = text.replace(mark, code)
-        (self.folder / "sim.py").write_text(text)
-        line = keys.pop("line", "PYTHON sim.py {input} {output}").replace(
-            "PYTHON", shlex.quote(sys.executable) + " -S"
-        )
-        return self.run(command=line, **keys)
-
-    def function(self, name, fault="pass", source=FUNCTION, **keys):
-        (self.folder / "sim.py").write_text(source.replace("FAULT", fault))
-        return self.run(python=f"sim.py:{name}", vectorized=name != "one", **keys)
-
-    def run(self, *, selection=None, drop=True, points=POINTS, pilot=False, **model):
-        unit = {"distribution": "uniform", "low": 0, "high": 1}
-        keys = {"inputs": {"a": unit, "b": unit}, "model": model, "chunk_size": 100}
-        (self.folder / "study.yaml").write_text(json.dumps(keys))
-        spec, home = load_study(self.folder / "study.yaml").model, self.folder / "results"
-        home.mkdir(exist_ok=True)
-        (home / ".corrsens.lock").touch()
-        np.save(home / "points.npy", points)
-        selected = Selection(**selection or {})
-        evaluate(
-            EvaluateSettings(spec, selected, drop_failed=False, block_size=1, costly=True),
-            points=home / "points.npy",
-            store=home / "store",
-            start=0,
-            stop=len(points),
-            seconds=600 if pilot else math.inf,
-            company="alone",
-            done=home / "done.json",
-        )
-        collect(
-            CollectSettings(spec.fingerprint, None, ["a", "b"], selected, drop, spec.workdir),
-            points=home / "points.npy",
-            journals=home / "store/models" / spec.fingerprint,
-            done=[home / "done.json"],
-            home=home,
-            latency_wait=0,
-            outputs=home / "outputs.npz",
-        )
-        return dict(np.load(home / "outputs.npz"))
-
-    @property
-    def repeated(self):
-        calls = Counter((self.folder / "calls").read_text().split())
-        return {int(run) for run, count in calls.items() if count > 1}
 
 
 @pytest.fixture
@@ -336,16 +236,6 @@ def test_what_a_reader_skips_in_a_models_output_is_among_the_notes(study):
     assert note.startswith("The model's output")
 
 
-def test_a_large_file_that_the_model_rewrites_in_private_stays_whole(study, monkeypatch):
-    monkeypatch.setattr("corrsens._runs.model_files._LARGEST_COPY", 0)
-    (study.folder / "state").write_text("0")
-    row = "run, y + float(open('state').read()), sep=','"
-    keys = {"workdir": "private", "depends_on": "state", "runs_per_call": 1}
-    found = study.command(row=row, end="open('state', 'w').write('50')", **keys)
-    np.testing.assert_array_equal(found["y"][:, 0], Y)
-    assert (study.folder / "state").read_text() == "0"
-
-
 def test_a_command_that_leaves_its_solver_running_gets_a_note(study):
     (note,) = study.command(end="os.system('sleep 2 &')")["notes"]
     assert "still running" in note
@@ -360,11 +250,12 @@ def test_a_command_that_leaves_its_solver_running_gets_a_note(study):
         ("PYTHON HERE/sim.py", "open(os.path.dirname(__file__) + '/deck', 'w')", "private"),
     ],
 )
-def test_writing_beyond_the_working_folder_is_seen(line, fault, workdir, tmp_path, monkeypatch):
+def test_writing_beyond_the_working_folder_is_seen(line, fault, workdir, tmp_path):
     (tmp_path / "study").mkdir()
-    monkeypatch.setitem(globals(), "PROGRAM", PROGRAM.replace('"calls"', "os.devnull"))
+    study = Study(tmp_path / "study")
+    study.program = study.program.replace('"calls"', "os.devnull")
     line = line.replace("HERE", str(tmp_path / "study")) + " {input} {output}"
-    Study(tmp_path / "study").command(fault, line=line, workdir=workdir)
+    study.command(fault, line=line, workdir=workdir)
     (evidence,) = tmp_path.rglob("writes-in-folder")
     assert "deck" in evidence.read_text()
 
