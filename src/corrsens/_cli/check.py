@@ -15,7 +15,6 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._cli.project import say_note
 from corrsens._errors import CorrsensError, listing
-from corrsens._files.checksum import checksum
 from corrsens._inputs.inputs import nominal_point
 from corrsens._runs.models.base import Model, UserModel
 from corrsens._runs.snapshot import Snapshot, our_open_files
@@ -94,24 +93,9 @@ def _trial(model: Model, runs: Runs, spec: ModelSpec, point: Floats, home: Path)
     if not np.isfinite(y).all():
         failure = runs.failures(index)[0]
         raise CorrsensError(f"at the nominal point, the model {failure.reason}\n{failure.stderr}")
-    written = _written_in_private(model) if isinstance(model, UserModel) else []
+    written = model.private.written() if isinstance(model, UserModel) and model.private else []
     changes = Snapshot(places, home, ignored).changes_since(before)
     return Trial(seconds, names, y[0], written + [os.path.relpath(p, spec.folder) for p in changes])
-
-
-def _written_in_private(model: UserModel) -> list[str]:
-    if not model.workdir.is_private:
-        return []
-    files = {
-        p.relative_to(model.place).as_posix(): p for p in model.place.rglob("*") if p.is_file()
-    }
-    return sorted(
-        name
-        for name, path in files.items()
-        if name not in model.spec.templates
-        and "__pycache__" not in name
-        and model.spec.files.get(name) != checksum(path)
-    )
 
 
 @contextlib.contextmanager

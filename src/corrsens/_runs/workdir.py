@@ -9,7 +9,6 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
 from corrsens._runs.habits import Habit
@@ -49,12 +48,6 @@ class Workdir:
         self.environment = (
             {"TMPDIR": tempfile.mkdtemp(prefix="corrsens-")} if self.is_private else {}
         )
-
-    def prepare(self, call: Path) -> Path:
-        """The working folder for a call whose own files go into `call`."""
-        if self.is_private:
-            return self._files.copy_to(call.absolute() / "workdir", call.parent / "large")
-        return self._files.folder.start
 
     def close(self) -> None:
         for folder in self.environment.values():

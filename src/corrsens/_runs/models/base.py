@@ -13,13 +13,15 @@ from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._files import layout
 from corrsens._runs.model_files import ModelFiles
+from corrsens._runs.private_folder import PrivateFolder
 from corrsens._runs.processes import Descendants
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Failure, Runs
-from corrsens._runs.templates import filled
 from corrsens._runs.workdir import DisturbedError, Workdir
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
+# Ours: no further failed call is kept once there are so many, or they hold so much.
+_MOST_KEPT, _MOST_KEPT_BYTES = 100, 100 * 2**20
 
 
 class Outcome(NamedTuple):
@@ -80,7 +82,10 @@ class UserModel(Model):
         # The folder of the latest call, its first run, and where it went if it was kept.
         self.call_folder, self._first_run = scratch / "none", 0
         self._kept: Path | None = None
-        self.place = self.files.folder.start  # Its working folder.
+        self.private = self.private_folder("workdir") if self.workdir.is_private else None
+
+    def private_folder(self, name: str) -> PrivateFolder:
+        return PrivateFolder(self.scratch / name, self.files, self.spec.templates)
 
     def call(self, numbers: Ints, points: Floats) -> Outcome:
         answered = np.zeros(len(points), dtype=bool)
@@ -108,15 +113,11 @@ class UserModel(Model):
         """Make one call, store what it gives, and mark those runs in `answered`."""
 
     def prepare(self, number: int, point: Floats) -> Path:
-        """Make the working folder of a call, with the templates filled in for its only run."""
-        self.place = self.workdir.prepare(self.call_folder)
-        for name in self.spec.templates:
-            values, deck = {"run": number} | self.spec.values(point), self.place / name
-            content, mode = filled(Path(name), deck.read_bytes(), values), deck.stat().st_mode
-            deck.unlink()  # It may be a link, or be write-protected.
-            deck.write_bytes(content)
-            deck.chmod(mode)
-        return self.place
+        """Give the working folder of a call, with the templates filled in for its only run."""
+        if self.private is None:
+            return self.files.folder.start
+        self.private.reset({"run": number} | self.spec.values(point))
+        return self.private.place
 
     def stop(self) -> None:
         """End all that the model has started."""
@@ -149,16 +150,25 @@ class UserModel(Model):
         super().fail(point, failure._replace(reason=failure.reason + self.folder_note()))
 
     def folder_note(self) -> str:
-        return (
-            f" (its folder is kept: {self.keep_call_folder()})" if self.workdir.is_private else ""
-        )
+        if self.private is None:
+            return ""
+        if self._kept is None and _is_full(self._failed_calls):
+            return f" (its folder is not kept, since {self._failed_calls} is full; delete that)"
+        return f" (its folder is kept: {self.keep_call_folder()})"
+
+    @property
+    def _failed_calls(self) -> Path:
+        return self.runs.store.absolute().parent / layout.FAILED_CALLS
 
     def keep_call_folder(self) -> Path:
         if self._kept is None:
             name = self.call_folder.name.replace("call", f"run-{self._first_run}")
-            self._kept = self.runs.store.absolute().parent / layout.FAILED_CALLS / name
-            self._kept.parent.mkdir(exist_ok=True)
+            self._kept = self._failed_calls / name
+            self._failed_calls.mkdir(exist_ok=True)
+            self.call_folder.mkdir(exist_ok=True)
             shutil.move(self.call_folder, self._kept)
+            if self.private:
+                self.private.save(self._kept)
         return self._kept
 
     def remove_call_folder(self) -> None:
@@ -178,3 +188,9 @@ class UserModel(Model):
         self.workdir.close()
         self.files.folder.close()
         super().close()
+
+
+def _is_full(failed_calls: Path) -> bool:
+    if len(list(failed_calls.glob("*"))) >= _MOST_KEPT:
+        return True
+    return sum(path.lstat().st_size for path in failed_calls.rglob("*")) >= _MOST_KEPT_BYTES

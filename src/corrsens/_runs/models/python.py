@@ -3,7 +3,6 @@
 import itertools
 import multiprocessing
 import os
-import shutil
 import tempfile
 import time
 from multiprocessing.connection import Connection
@@ -33,6 +32,12 @@ class PythonFunction(UserModel):
         super().__init__(spec, runs, scratch, only_job=only_job)
         self._worker: tuple[BaseProcess, Connection] | None = None
         self._next_look = 0.0
+        # The folder from which the module is imported. A solver may be started beside the module,
+        # and must find the filled-in templates there. Without templates the module gets a copy
+        # that is not reset, for what it keeps beside itself.
+        self._module = self.private
+        if self.private and not spec.templates:
+            self._module = self.private_folder("module")
         if not spec.vectorized and self.workdir.is_private:
             self.runs_per_call = 1  # Each run is a call of the function, and gets a folder.
         elif not spec.vectorized:
@@ -44,6 +49,8 @@ class PythonFunction(UserModel):
         return self._worker is None
 
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
+        if self._module and self._module.has_changed_copies():
+            self.stop()  # It may hold such a file open.
         worker, pipe = self._worker or self._start()
         limit = self.spec.timeout
         if limit and self.spec.vectorized:
@@ -74,9 +81,11 @@ class PythonFunction(UserModel):
         return count
 
     def _start(self) -> tuple[BaseProcess, Connection]:
-        # In private, the module's own folder is a copy too, for what it keeps beside itself.
-        shutil.rmtree(self.scratch / "module", ignore_errors=True)
-        folder = self.workdir.prepare(self.scratch / "module")
+        folder = self.files.folder.start
+        if self._module:
+            self._module.forget(copies=False)
+            self._module.reset()
+            folder = self._module.place
         context = multiprocessing.get_context("fork")
         ours, theirs = context.Pipe()
         self.stderr = self.stderr.absolute()
@@ -101,6 +110,8 @@ class PythonFunction(UserModel):
                 f"loading {self.spec.target} {done.reason}"
                 f"{hint if self.workdir.is_private else ''}:\n{self.tail()}"
             )
+        if self._module:
+            self._module.adopt_new_files()
         return worker, ours
 
     def _receive(
