@@ -1,0 +1,67 @@
+"""The programs and studies of each release give what they gave. See data/releases/README.md."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from support import ROOT, corrsens
+
+RELEASES = ROOT / "tests/data/releases"
+PROGRAMS = sorted(path.parent.name for path in RELEASES.glob("*/program.py"))
+STUDIES = sorted(str(path.parent.relative_to(RELEASES)) for path in RELEASES.glob("*/*/study.yaml"))
+# Room for the rounding of another machine.
+ROUNDING = {"rel": 1e-6, "abs": 1e-9, "nan_ok": True}
+NUMBERS = ["value", "share", "remaining", "low", "high"]
+
+
+def differences(then, now, place=""):
+    """Where `now` departs from `then`. A dictionary may have gained keys."""
+    is_number = isinstance(then, float)
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            if key in now:
+                yield from differences(value, now[key], f"{place}/{key}")
+            else:
+                yield f"{place}/{key} is gone"
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for n, pair in enumerate(zip(then, now, strict=True)):
+            yield from differences(*pair, f"{place}/{n}")
+    elif then is not None and now != (pytest.approx(then, **ROUNDING) if is_number else then):
+        yield f"{place} was {then!r}, and is {now!r}"
+
+
+def rows(path):
+    """The numbers of a table of results, by all other cells of their row."""
+    frame = pd.read_csv(path)
+    numbers = frame[[column for column in frame if column in NUMBERS]]
+    labels = frame.drop(columns=numbers.columns).astype(str).agg(" ".join, axis=1)
+    return dict(zip(labels, numbers.to_dict("records"), strict=True))
+
+
+def journals(home):
+    return {path.name: path.read_bytes() for path in home.glob("store/models/*/*.runs")}
+
+
+@pytest.mark.parametrize("release", PROGRAMS)
+def test_a_program_prints_what_it_printed(release, tmp_path):
+    folder = RELEASES / release
+    printed = subprocess.check_output([sys.executable, folder / "program.py"], cwd=tmp_path)
+    then = json.loads((folder / "program.json").read_text())
+    assert list(differences(then, json.loads(printed))) == []
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_study_gives_the_same_results_without_a_model_run(study, tmp_path):
+    folder, mark = shutil.copytree(RELEASES / study, tmp_path / "study"), tmp_path / "mark"
+    then, now = RELEASES / study / "study-results", folder / "study-results"
+    corrsens("run", "study.yaml", cwd=folder, env=os.environ | {"MODEL_WAS_RUN": str(mark)})
+    assert not mark.exists()
+    assert journals(now) == journals(then)
+    names = (folder / "files.txt").read_text().splitlines()
+    assert [name for name in names if not (now / name).is_file()] == []
+    for table in then.glob("*.csv"):
+        assert list(differences(rows(table), rows(now / table.name), table.name)) == []
