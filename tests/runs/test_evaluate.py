@@ -285,3 +285,29 @@ def test_the_runs_before_an_output_that_is_refused_are_kept(study, monkeypatch):
         with pytest.raises(cs.CorrsensError, match=r"sim\.py:one"):
             study.function("one", "return {'y': []}")
     assert study.repeated == {4}
+
+
+@pytest.mark.parametrize("workdir", [None, "shared", "private"])
+@pytest.mark.parametrize("kind", ["command", "one"])
+def test_a_file_that_is_edited_and_restored_during_a_call_spoils_no_run(study, kind, workdir):
+    original, once = study.folder / "k.txt", study.folder.parent / "once"
+    original.write_text("0")
+    edit = (
+        f"k, once = {str(original)!r}, {str(once)!r}; t = os.stat(k).st_mtime_ns\n"
+        "        if not os.path.exists(once):\n"
+        "            open(once, 'w'); open(k, 'w').write('5'); wrong = float(open(k).read())\n"
+        "            open(k, 'w').write('0'); os.utime(k, ns=(t, t))\n"
+    )
+    keys = {"depends_on": "k.txt", "workdir": workdir}
+    if kind == "command":
+        found = study.command(edit + "            y += wrong", **keys)
+    else:
+        found = study.function(kind, edit + "            return x.sum() + wrong", **keys)
+    assert once.exists()
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+
+
+def test_a_command_that_touches_its_own_script_pays_for_that_once(study):
+    line = "chmod +x sim.py && PYTHON sim.py {input} {output}"
+    np.testing.assert_array_equal(study.command(line=line, runs_per_call=1)["y"][:, 0], Y)
+    assert study.repeated == {0}

@@ -42,6 +42,13 @@ class Habits:
     def notes(self) -> list[str]:
         return [path.read_text(encoding="utf-8") for path in sorted(self._folder.glob("note-*"))]
 
+    def touches(self, name: str) -> bool:
+        """Whether the model itself writes this file of its own, and leaves it as it was."""
+        return (self._folder / f"touches-{digest(name)}").exists()
+
+    def add_touched(self, name: str) -> None:
+        write_text(self._folder / f"touches-{digest(name)}", name)
+
     def know_line_ends(self) -> bool:
         return Habit.ENDS_ITS_LINES in self or Habit.LEAVES_LAST_LINE_OPEN in self
 

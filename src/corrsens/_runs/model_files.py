@@ -63,9 +63,12 @@ class ModelFiles:
         self.environments = [p.name for p in self.folder.start.iterdir() if is_environment(p)]
         self._seen: dict[str, object] = {}
 
-    def require_unchanged(self) -> None:
-        """The outputs of an edited model must not be stored under the old fingerprint."""
-        folder = self.folder.now()
+    def require_unchanged(self) -> list[str]:
+        """The outputs of an edited model must not be stored under the old fingerprint.
+
+        Gives the files that have their old content, but were written since the last look.
+        """
+        folder, touched = self.folder.now(), []
         for name, expected in self._checksums.items():
             path = folder / name
             stamp = stamp_of(path)
@@ -75,4 +78,7 @@ class ModelFiles:
                     f"run the study again to use the new model. If the model itself rewrites it, "
                     f"set `workdir: private`, which gives each call a copy"
                 )
+            if self._seen.get(name, stamp) != stamp:
+                touched.append(name)
             self._seen[name] = stamp
+        return touched

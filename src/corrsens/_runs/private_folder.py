@@ -28,7 +28,8 @@ class PrivateFolder:
         depth = max((Path(name).parts.count("..") for name in self._names), default=0)
         parts = files.folder.start.parts
         self.place = self.root.joinpath(*parts[max(1, len(parts) - depth) :])
-        self._copies: dict[Path, object] = {}  # Each with its stamp from just after the copying.
+        # Each copy with its original, and the stamps of the two when it was made.
+        self._copies: dict[Path, tuple[Path, object]] = {}
         self._adopted: set[Path] = set()
 
     def reset(self, values: Mapping[str, Value] | None = None) -> None:
@@ -45,9 +46,10 @@ class PrivateFolder:
                 shutil.copymode(source / name, copy)
             elif not copy.exists():
                 copy.parent.mkdir(parents=True, exist_ok=True)
+                before = stamp_of(source / name)
                 shutil.copy2(source / name, copy)
                 if name not in self._templates:
-                    self._copies[copy] = stamp_of(copy)
+                    self._copies[copy] = source / name, (before, stamp_of(copy))
         for name in self._files.environments:  # for a command such as .venv/bin/python
             if not os.path.lexists(self.place / name):
                 (self.place / name).symlink_to(source / name)
@@ -56,11 +58,8 @@ class PrivateFolder:
         """From now on, leave alone what has been added here, as by the import of a module."""
         self._adopted = set(self.root.rglob("*")) - set(map(self._path, self._names))
 
-    def forget(self, *, copies: bool) -> None:
-        """Have the next reset remove what was adopted, and perhaps make all `copies` anew."""
+    def forget_adopted(self) -> None:
         self._adopted = set()
-        if copies:
-            self._copies = {}
 
     def has_changed_copies(self) -> bool:
         return len(self._unchanged()) < len(self._copies)
@@ -91,7 +90,11 @@ class PrivateFolder:
         return Path(os.path.normpath(self.place / name))
 
     def _unchanged(self) -> set[Path]:
-        return {path for path, stamp in self._copies.items() if stamp_of(path) == stamp}
+        return {
+            copy
+            for copy, (original, stamps) in self._copies.items()
+            if (stamp_of(original), stamp_of(copy)) == stamps
+        }
 
     def _remove_all_but(self, kept: set[Path]) -> None:
         folders = {self.place, *self.place.parents, *(up for path in kept for up in path.parents)}

@@ -20,7 +20,7 @@ from corrsens._runs.store import Runs
 
 
 class DisturbedError(Exception):
-    """The folder changed while other calls may have run in it, so this call must be repeated."""
+    """Something else may have changed the files of this call, so it must be repeated."""
 
 
 class Workdir:

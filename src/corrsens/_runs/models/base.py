@@ -22,6 +22,9 @@ from corrsens._runs.workdir import DisturbedError, Workdir
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
 # Ours: no further failed call is kept once there are so many, or they hold so much.
 _MOST_KEPT, _MOST_KEPT_BYTES = 100, 100 * 2**20
+# Ours: if files are written and restored during so many calls in a row, the model itself does it,
+# as with `chmod +x solver && ./solver`.
+_TOUCHES_OF_A_HABIT = 3
 
 
 class Outcome(NamedTuple):
@@ -82,6 +85,7 @@ class UserModel(Model):
         # The folder of the latest call, its first run, and where it went if it was kept.
         self.call_folder, self._first_run = scratch / "none", 0
         self._kept: Path | None = None
+        self._touches = 0
         self.private = self.private_folder("workdir") if self.workdir.is_private else None
 
     def private_folder(self, name: str) -> PrivateFolder:
@@ -132,8 +136,18 @@ class UserModel(Model):
 
     def require_valid(self, *, has_outputs: bool = True) -> None:
         """Call this before anything is stored: the model must be the same, and undisturbed."""
-        self.files.require_unchanged()
+        self._require_untouched()
         self.workdir.require_undisturbed(has_outputs=has_outputs)
+
+    def _require_untouched(self) -> None:
+        """A file that was edited and restored during a call may have been read in between."""
+        touched, habits = self.files.require_unchanged(), self.runs.habits
+        touched = [name for name in touched if not habits.touches(name)]
+        self._touches = self._touches + 1 if touched else 0
+        if 0 < self._touches < _TOUCHES_OF_A_HABIT:
+            raise DisturbedError
+        for name in touched:
+            habits.add_touched(name)
 
     def _require_fair_failure(self) -> None:
         """A failure counts against the model only if its surroundings did not cause it."""

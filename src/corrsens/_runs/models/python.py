@@ -83,7 +83,7 @@ class PythonFunction(UserModel):
     def _start(self) -> tuple[BaseProcess, Connection]:
         folder = self.files.folder.start
         if self._module:
-            self._module.forget(copies=False)
+            self._module.forget_adopted()
             self._module.reset()
             folder = self._module.place
         context = multiprocessing.get_context("fork")
