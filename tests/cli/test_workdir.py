@@ -93,6 +93,18 @@ def test_in_private_folders_it_runs_side_by_side(folder, kind):
     assert not (folder / "deck.in").exists()
 
 
+@pytest.mark.parametrize("kind", MODELS)
+def test_jobs_side_by_side_do_not_share_their_temporary_folder(folder, kind, monkeypatch):
+    (folder.parent / "tmp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder.parent / "tmp"))
+    write(folder, kind)
+    source = (folder / "sim.py").read_text()
+    (folder / "sim.py").write_text(source.replace('"deck.in"', 'os.environ["TMPDIR"] + "/deck.in"'))
+    assert "Note" not in corrsens(*RUN)
+    assert_right(folder)
+    assert overlapped()
+
+
 def test_a_model_that_writes_nothing_runs_side_by_side_also_beside_our_own_log(folder):
     write(folder, "command", writes="False")
     with (folder / "nohup.out").open("w") as log:

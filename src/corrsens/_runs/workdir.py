@@ -45,9 +45,9 @@ class Workdir:
         # Whether no other call is known to be able to touch the files of the present one.
         self.is_alone = True
         # The calls of one job follow each other, so they can share their temporary folder.
-        self.environment = (
-            {"TMPDIR": tempfile.mkdtemp(prefix="corrsens-")} if self.is_private else {}
-        )
+        self.environment = {}
+        if self.is_private or not (only_job or spec.workdir == "shared"):
+            self.environment["TMPDIR"] = tempfile.mkdtemp(prefix="corrsens-")
 
     def close(self) -> None:
         for folder in self.environment.values():
