@@ -76,6 +76,35 @@ def test_all_else_keeps_its_bytes():
     assert done == b"* 5 \xb5F {r1*2} $x\r\n\tR {1.5} 0.25 0.2\r\n"
 
 
+@pytest.mark.parametrize(
+    ("encoding", "field"), [("latin-1", b"gr\xe8s    "), ("utf-8", b"gr\xc3\xa8s   ")]
+)
+def test_a_label_takes_the_decks_encoding_and_shifts_no_column(encoding, field):
+    deck = "{{ soil:A8 }}{{ débit:E10.3 }}".encode(encoding)
+    assert filled(Path("deck"), deck, {"soil": "grès", "débit": 110.7}) == field + b" 1.107E+02"
+
+
+@pytest.mark.parametrize(
+    ("deck", "message"),
+    [
+        (b"\xb5 {{ a }}", "cannot spell the label 'глина'"),
+        (b"{{ a:A8 }}", "not fit into 8 columns"),
+    ],
+)
+def test_a_label_that_the_deck_cannot_hold_is_refused_before_any_run(deck, message, tmp_path):
+    with pytest.raises(CorrsensError, match=message):
+        model_of(tmp_path, deck, {"a": {"distribution": "categorical", "values": ["x", "глина"]}})
+
+
+@pytest.mark.parametrize(
+    ("deck", "count"),
+    [(b"{{ a:8 }}", 1), (b"{{ a:A8 }}", 0), (b"\xb5 {{ a:8 }}", 0), (b"{{a}}", 0)],
+)
+def test_a_width_that_counts_letters_and_not_bytes_gets_a_note(deck, count, tmp_path):
+    model_of(tmp_path, deck, {"a": {"distribution": "categorical", "values": ["x", "grès"]}})
+    assert len(load_study(tmp_path / "study.yaml").notes) == count
+
+
 def test_a_label_is_neither_a_pattern_nor_a_placeholder():
     assert fill("{{ a }} {{ b }}", a=r"\1 {{ b }}", b=2) == r"\1 {{ b }} 2"
 

@@ -1,16 +1,18 @@
 """Input decks: the user's own files, with ``{{ name }}`` where a run's value goes.
 
-A deck is handled as bytes, so its encoding and line ends stay as they are. No value ever passes
-through a shell.
+A deck is handled as bytes, so its encoding and line ends stay as they are. A label is written in
+the deck's own encoding: UTF-8 if the deck is valid as that, and else Windows-1252. No value ever
+passes through a shell.
 """
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from corrsens._errors import CorrsensError, suggestion
+from corrsens._errors import CorrsensError, suggestion, warn
 from corrsens._files.atomic import as_whole
 from corrsens._readers.text import parse_number
 
@@ -31,16 +33,35 @@ Value = float | int | str
 def filled(template: Path, content: bytes, values: Mapping[str, Value]) -> bytes:
     """The `content` of a template with the values of one run, which include ``run``."""
 
+    encoding = _encoding(content)
+
     def replace(found: re.Match[bytes]) -> bytes:
         name, form = _name_and_format(found, values)
         try:
             if name not in values:
                 raise CorrsensError(f"there is no input {name!r}; {suggestion(name, list(values))}")
-            return _written(values[name], form).encode()
+            return _written(values[name], form, encoding).encode(encoding)
+        except UnicodeEncodeError:
+            raise CorrsensError(
+                f"{_place(template, found)}: the file is not UTF-8, and Windows-1252 cannot spell "
+                f"the label {values[name]!r}; save the file as UTF-8, or change the label"
+            ) from None
         except ValueError as error:
             raise CorrsensError(f"{_place(template, found)}: {error}") from None
 
     return PLACEHOLDER.sub(replace, content)
+
+
+def _encoding(content: bytes) -> str:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def _text(content: bytes) -> str:
+    return unicodedata.normalize("NFC", content.decode(_encoding(content), errors="replace"))
 
 
 def used_names(
@@ -54,7 +75,7 @@ def used_names(
         filled(template, content, values)
     for number, line in enumerate(PLACEHOLDER.sub(b"", content).splitlines(), start=1):
         broken = re.search(rb"\{\{\s*([^\s{}:]+)", line)
-        if broken and broken[1].decode(errors="replace") in example:
+        if broken and _text(broken[1]) in example:
             raise CorrsensError(f"{template}, line {number}: a placeholder lacks its closing }}}}")
     used = set()
     for found in PLACEHOLDER.finditer(content):
@@ -62,11 +83,25 @@ def used_names(
         used.add(name)
         if form and name not in labels:
             _require_enough_digits([values[name] for values in examples], form, template, found)
+        elif form and _encoding(content) == "utf-8":
+            _warn_of_wide_letters(labels[name], form, template, found)
     for name in sorted(used & labels.keys()):
         for label in labels[name]:
             filled(template, content, {**example, name: label})
             _require_no_shell_code(template, content, name, label)
     return used
+
+
+def _warn_of_wide_letters(
+    labels: Sequence[str], form: str, template: Path, found: re.Match[bytes]
+) -> None:
+    wide = [label for label in labels if not label.isascii()]
+    if wide and not _FORTRAN.fullmatch(form) and (width := _width(form)):
+        warn(
+            f"{_place(template, found)}: this width counts letters, and {wide[0]!r} has more bytes "
+            f"than letters in UTF-8. For a program that counts bytes, as Fortran and C do, the "
+            f"next columns shift; write A{width} as the format then"
+        )
 
 
 def _require_enough_digits(
@@ -104,19 +139,24 @@ def _require_no_shell_code(template: Path, content: bytes, name: str, label: str
 
 def _place(template: Path, found: re.Match[bytes]) -> str:
     line = found.string.count(b"\n", 0, found.start()) + 1
-    return f"{template}, line {line}: {found[0].decode(errors='replace')}"
+    return f"{template}, line {line}: {_text(found[0])}"
 
 
 def _name_and_format(found: re.Match[bytes], names: Mapping[str, Value]) -> tuple[str, str]:
     """A name may hold a colon itself, as Stata's work:tenure does."""
-    text = found[1].decode(errors="replace")
+    text = _text(found[1])
     if text in names or ":" not in text:
         return text, ""
     name, _, form = text.rpartition(":")
     return name.strip(), form.strip()
 
 
-def _written(value: Value, form: str) -> str:
+def _width(form: str) -> int:
+    """That of one of Python's formats; 0 if it states none."""
+    return int(_WIDTH.match(form)[1] or 0)  # type: ignore[index]
+
+
+def _written(value: Value, form: str, encoding: str = "utf-8") -> str:
     """A value in Python's or Fortran's format. A width is a limit, since columns may count."""
     if not form:
         return value if isinstance(value, str) else repr(value)
@@ -127,10 +167,12 @@ def _written(value: Value, form: str) -> str:
     if fortran:
         width = int(fortran[2])
         text = _fortran(value, fortran[1].upper(), width, int(fortran[3] or 0))
+        length = len(text.encode(encoding))  # Fortran's columns are bytes.
+        text += " " * (width - length)
     else:
-        width = int(_WIDTH.match(form)[1] or 0)  # type: ignore[index]
-        text = format(value, form)
-    if width and len(text) > width:
+        width, text = _width(form), format(value, form)
+        length = len(text)
+    if width and length > width:
         raise CorrsensError(f"{text.strip()} does not fit into {width} columns; widen the field")
     return text
 
@@ -139,7 +181,7 @@ def _fortran(value: Value, letter: str, width: int, digits: int) -> str:
     if isinstance(value, str) != (letter == "A") or (letter == "I" and not isinstance(value, int)):
         raise CorrsensError(f"the format {letter} does not suit the value {value!r}")
     if letter == "A":
-        return f"{value:<{width}}"
+        return str(value)
     if letter == "I":
         return f"{value:{width}d}"
     if letter == "F":
