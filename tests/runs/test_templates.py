@@ -1,6 +1,7 @@
 """Input decks: how values are written, and what is refused before any run."""
 
 import json
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -164,6 +165,29 @@ def test_a_label_never_becomes_shell_code(tmp_path):
     assert model_of(tmp_path, "{{ a }}", inputs).labels == {"a": ["clay", "sand; touch x"]}
     with pytest.raises(CorrsensError, match="shell script"):
         model_of(tmp_path, "echo {{ a }}", inputs, name="go.sh")
+
+
+@pytest.mark.parametrize(
+    ("command", "is_run"),
+    [
+        ("sh run.job", True),
+        ("/bin/bash -eu ./run.job", True),
+        ("cd . && ./run.job", True),
+        (". ./run.job", True),
+        ("sh < run.job", True),
+        ("cat run.job | bash", True),
+        ("sh outer.sh", True),
+        ("sh solver.sh run.job", False),
+        ("./solver.sh ./run.job", False),
+        ("awk -f solver.sh run.job", False),
+    ],
+)
+def test_a_template_is_a_script_if_a_shell_runs_it_whatever_its_name(command, is_run, tmp_path):
+    (tmp_path / "outer.sh").write_text("set -e\nsource run.job\n")
+    (tmp_path / "solver.sh").write_text("wc -c run.job\n")
+    inputs = {"a": {"distribution": "categorical", "values": ["clay", "sand; touch x"]}}
+    with pytest.raises(CorrsensError, match="shell script") if is_run else nullcontext():
+        model_of(tmp_path, "echo {{ a }}", inputs, "run.job", command=f"{command} > {{output}}")
 
 
 def test_the_fingerprint_follows_templates_and_labels(tmp_path):

@@ -19,7 +19,6 @@ from corrsens._readers.text import parse_number
 PLACEHOLDER = re.compile(rb"\{\{(?!\{)[ \t]*([^{}\r\n]*?)[ \t]*\}\}")
 _FORTRAN = re.compile(r"(ES|[FEDIA])(\d+)(?:\.(\d+))?", re.IGNORECASE)
 _WIDTH = re.compile(r"(?:.?[<>=^])?[-+ ]?z?#?0?(\d*)")
-_SHELL_SCRIPT = re.compile(rb"#!.*\b(ba|z|da|k)?sh\b")
 
 # Ours: rounding by a tenth of an input's sd is 1% of its variance, the default threshold of fixing.
 _MOST_ROUNDING = 0.1
@@ -88,7 +87,6 @@ def used_names(
     for name in sorted(used & labels.keys()):
         for label in labels[name]:
             filled(template, content, {**example, name: label})
-            _require_no_shell_code(template, content, name, label)
     return used
 
 
@@ -125,15 +123,6 @@ def _require_enough_digits(
         raise CorrsensError(
             f"{_place(template, found)}: this format rounds away much of the input's variation; "
             f"give it more digits, or an exponent"
-        )
-
-
-def _require_no_shell_code(template: Path, content: bytes, name: str, label: str) -> None:
-    is_script = template.suffix in (".sh", ".bash") or _SHELL_SCRIPT.match(content)
-    if is_script and not re.fullmatch(r"[\w.+-]+", label):
-        raise CorrsensError(
-            f"{template} is a shell script, which would read the label {label!r} of {name!r} as "
-            f"code; put {name!r} into a file that the script reads"
         )
 
 

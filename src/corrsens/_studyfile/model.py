@@ -8,7 +8,7 @@ from corrsens._files.checksum import checksum, digest
 from corrsens._inputs.inputs import Inputs, joint_of, labels_of_inputs, whole_columns
 from corrsens._methods.sampling import sample
 from corrsens._readers.text import parse_number
-from corrsens._runs import templates, watch
+from corrsens._runs import shell_scripts, templates, watch
 from corrsens._runs.models.builtin import REVISION, benchmark
 from corrsens._runs.places import shared_places
 from corrsens._runs.spec import ModelSpec
@@ -76,7 +76,7 @@ def describe_model(
         whole=whole_columns(declared),
     )
     if decks:
-        _check_templates(spec, declared)
+        _check_templates(spec, declared, code | decks)
     elif kind != "command":
         _warn_of_numeric_labels(labels)
     return spec
@@ -119,11 +119,17 @@ def _template_files(model: ModelSection, folder: Path) -> set[Path]:
     return {folder / name for name in model.templates}
 
 
-def _check_templates(spec: ModelSpec, declared: Inputs) -> None:
+def _check_templates(spec: ModelSpec, declared: Inputs, scripts: set[Path]) -> None:
     points, used = sample(declared, _EXAMPLES, sampler="random", rng=0), set()
     examples = [{"run": 0} | spec.values(point) for point in points]
     for name in spec.templates:
-        used |= templates.used_names(Path(spec.folder, name), examples, spec.labels)
+        template = Path(spec.folder, name)
+        own = templates.used_names(template, examples, spec.labels)
+        categories = sorted(own & spec.labels.keys())
+        if categories and shell_scripts.is_run_by_shell(template, spec.target, scripts):
+            for category in categories:
+                shell_scripts.require_plain_labels(template, category, spec.labels[category])
+        used |= own
     gets_all = spec.kind == "python" or "{input}" in spec.target
     if not gets_all and (unused := [n for n in joint_of(declared).names if n not in used]):
         raise CorrsensError(
