@@ -236,9 +236,49 @@ def test_what_a_reader_skips_in_a_models_output_is_among_the_notes(study):
     assert note.startswith("The model's output")
 
 
-def test_a_command_that_leaves_its_solver_running_gets_a_note(study):
-    (note,) = study.command(end="os.system('sleep 2 &')")["notes"]
-    assert "still running" in note
+def in_background(study, solver, **keys):
+    """A script that writes placeholders, starts the solver and ends."""
+    (study.folder / "go.sh").write_text(
+        f"""awk -F, 'NR > 1 {{ print 0 }}' "$1" > "$2"\n"""
+        f"""({solver}; awk -F, 'NR > 1 {{ print $2 + $3 }}' "$1" > "$2") &\n"""
+    )
+    return study.run(command="sh go.sh {input} {output}", **keys)
+
+
+def test_a_solver_in_the_background_is_waited_for(study):
+    found = in_background(study, "sleep 0.3")
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    assert not len(found["notes"])
+
+
+def test_a_busy_solver_is_waited_for_longer_than_an_idle_process(study, monkeypatch):
+    monkeypatch.setattr("corrsens._runs.background._IDLE_SECONDS", 1)
+    found = in_background(study, "timeout 2 sh -c 'while :; do :; done'")
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+
+
+@pytest.mark.parametrize(
+    ("solver", "keys", "reason"),
+    [("sleep 0.3; exit 3", {}, "status 3"), ("sleep 60", {"timeout": 0.5}, "timed out")],
+)
+def test_a_solver_that_fails_in_the_background_fails_its_run(study, solver, keys, reason):
+    with pytest.raises(cs.CorrsensError, match=f"(?s)2 of 2 runs failed.*{reason}"):
+        in_background(study, solver, points=POINTS[:2], **keys)
+
+
+def test_an_idle_process_that_could_still_write_the_output_stops_the_study(study, monkeypatch):
+    monkeypatch.setattr("corrsens._runs.background._IDLE_SECONDS", 0.3)
+    with pytest.raises(cs.CorrsensError, match=r"background.*`wait`"):
+        in_background(study, "sleep 60")
+    assert not list(study.folder.rglob("*.runs"))
+
+
+def test_a_server_that_a_command_leaves_is_waited_for_once_and_gets_a_note(study, monkeypatch):
+    monkeypatch.setattr("corrsens._runs.background._IDLE_SECONDS", 0.3)
+    found = study.command(end="os.system('sleep 5 &')", runs_per_call=2)
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    (note,) = found["notes"]
+    assert "'sleep' was still running" in note
 
 
 @pytest.mark.parametrize(
@@ -302,9 +342,11 @@ def test_a_file_that_is_edited_and_restored_during_a_call_spoils_no_run(study, k
     if kind == "command":
         found = study.command(edit + "            y += wrong", **keys)
     else:
+        # In its first run, or else the storing of an earlier one might see the edit.
+        keys["points"] = POINTS[4:]
         found = study.function(kind, edit + "            return x.sum() + wrong", **keys)
     assert once.exists()
-    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    np.testing.assert_array_equal(found["y"][-4:, 0], Y[4:])
 
 
 def test_a_command_that_touches_its_own_script_pays_for_that_once(study):

@@ -1,16 +1,20 @@
 """An external program as the model."""
 
+import math
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+import time
+from functools import cached_property
 from pathlib import Path
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError, warn
+from corrsens._errors import CorrsensError
 from corrsens._files.atomic import replacing, write_points
+from corrsens._runs.background import Background
 from corrsens._runs.habits import Habit
 from corrsens._runs.models import call
 from corrsens._runs.models.base import UserModel
@@ -21,10 +25,6 @@ from corrsens._runs.workdir import DisturbedError
 # A placeholder, or a character that changes how the shell reads what follows.
 _TOKEN = re.compile(r"""\{(input|output)\}|\\.|["']""")
 _SHELL_CANNOT_START = (126, 127)
-_LEFT_RUNNING = (
-    "The model's command ended while processes that it had started were still running. If those "
-    "write its outputs, the stored ones are unfinished: let the command wait for them."
-)
 
 
 def filled(command: str, folder: Path) -> str:
@@ -47,6 +47,10 @@ def filled(command: str, folder: Path) -> str:
 
 class Command(UserModel):
     """Each call has a folder, which outlives a killed job so that its rows can be recovered."""
+
+    @cached_property
+    def _background(self) -> Background:
+        return Background(self.processes)
 
     def suspects(self, rows: Ints, *, after_progress: bool) -> list[Ints]:
         # A program that writes as it goes stopped at its last row or the next. One that writes at
@@ -114,16 +118,16 @@ class Command(UserModel):
                 stdout=stdout,
                 stderr=stderr,
             )
+        status, deadline = None, time.monotonic() + (limit or math.inf)
         try:
-            return process.wait(limit)
+            status = process.wait(limit) or self._background.wait(self.call_folder, deadline)
+            return status
         except subprocess.TimeoutExpired:
             return None
         finally:
-            if process.poll() != 0:
+            if status != 0:
                 self.stop()  # What it left in the background could write into the next call.
                 process.wait()
-            elif self.processes.living():
-                warn(_LEFT_RUNNING)
             self.processes.reap()
             for path in (self.stdout, self.stderr):  # into the job's log
                 with path.open("rb") as file:
