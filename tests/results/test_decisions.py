@@ -177,3 +177,16 @@ def test_a_decision_that_the_measures_cannot_support_is_refused():
         cs.plan_screening(f.inputs, 8, rng=0).run(f).prioritization()
     with pytest.raises(cs.CorrsensError, match="does not show whether an input can be fixed"):
         cs.chatterjee(np.arange(30), np.arange(30)).fixing()
+
+
+def test_a_correlated_input_that_reaches_the_target_only_by_its_estimate_comes_with_a_warning():
+    """Knowing x1 leaves 1 - 3.3² / 12.8 = 0.149 of the variance."""
+    f = cs.testfunctions.linear([3, 1, 1], correlation=[[1, 0.3, 0], [0.3, 1, 0], [0, 0, 1]])
+    result = cs.plan_sobol(f.inputs, 256, rng=0).run(f)
+    best = result.prioritization().iloc[0]
+    assert 1 - best["share"] < 0.2 < 1 - best["low"] < 0.5
+    with pytest.warns(cs.CorrsensWarning, match="an estimate and no bound.*at most"):
+        assert result.variance_cutting(0.2) == (("x1",), 1 - best["share"])
+    assert result.variance_cutting(0.5) == (("x1",), 1 - best["low"])
+    with pytest.raises(cs.CorrsensError, match="no single input"):
+        result.variance_cutting(0.1)

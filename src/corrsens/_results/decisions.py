@@ -57,6 +57,12 @@ class Cut(NamedTuple):
     remaining: float
 
 
+class UnsureCutError(CorrsensError):
+    """No set is sure to reach the target, though that of `estimate` is expected to."""
+
+    estimate: Cut
+
+
 def cost_measure(findings: Findings) -> Measure | None:
     """What the verdicts rest on: the cost of fixing as measured, or else as inferred."""
     present = {measure for _, measure in findings.estimates}
@@ -256,10 +262,17 @@ def _candidates(first: Floats, total: Floats, size: int, *, every: bool) -> Floa
 def _cut_correlated(first: Estimate, explained: Floats, target: float) -> Cut:
     """Shares of correlated inputs do not add up, so only sets of one input can be judged."""
     best = int(explained.argmax())
-    if (remaining := 1 - float(explained[best])) > target:
-        raise CorrsensError(
-            f"no single input is sure to reach the target (the best, {first.inputs[best]!r}, "
-            f"leaves about {1 - first.value[best]:.3g} and at most {remaining:.3g}), and the "
-            f"indices of correlated inputs say nothing of larger sets; {FOR_LEARNING}"
-        )
-    return Cut((first.inputs[best],), remaining)
+    if (remaining := 1 - float(explained[best])) <= target:
+        return Cut((first.inputs[best],), remaining)
+    best = int(first.value.argmax())
+    estimate = Cut((first.inputs[best],), 1 - float(first.value[best]))
+    text = (
+        f"no single input is sure to reach the target (the best, {first.inputs[best]!r}, leaves "
+        f"about {estimate.remaining:.3g} and at most {1 - explained[best]:.3g}), and the indices "
+        f"of correlated inputs say nothing of larger sets; {FOR_LEARNING}"
+    )
+    if estimate.remaining > target:
+        raise CorrsensError(text)
+    error = UnsureCutError(text)
+    error.estimate = estimate
+    raise error

@@ -428,7 +428,8 @@ class Result:
         Warns
         -----
         CorrsensWarning
-            If the result has no intervals, so that ``remaining`` is an estimate and no bound.
+            If ``remaining`` is an estimate and no bound. That is so without intervals, and where
+            the best correlated input reaches the target by its estimate alone.
 
         References
         ----------
@@ -448,7 +449,11 @@ class Result:
         True
         """
         intervals, output = bool(self._settings["bootstrap"]), self._output(output)
-        cut = decisions.variance_cutting(self._findings, output, target, intervals=intervals)
+        try:
+            cut = decisions.variance_cutting(self._findings, output, target, intervals=intervals)
+        except decisions.UnsureCutError as doubt:
+            warn(f"The share that remains is an estimate and no bound: {doubt}.")
+            return doubt.estimate
         if not intervals:
             warn(
                 "Without intervals, the share that remains is an estimate and no bound, and the "
