@@ -182,7 +182,7 @@ def test_outputs_selects_or_renames_a_series_or_a_point():
     y = curve(plan.points) | {"z": plan.points[:, 0]}
     columns = {f"T[{t}]": y["T"][:, t] for t in range(5)} | {"z": y["z"]}
     for given in (y, columns):
-        for names in (["T"], ["z", "T"], ["T[3]"], ["heat", "depth"]):
+        for names in (["T"], ["z", "T"], ["T[3]"], ["heat", "depth"], ["T", "depth"]):
             assert plan.analyze(given, outputs=names).outputs == tuple(names)
     with pytest.raises(cs.CorrsensError, match=r"output 'T' .* not \(5, 80\)"):
         plan.analyze({"T": y["T"].T})

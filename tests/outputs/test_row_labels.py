@@ -62,6 +62,14 @@ def test_names_that_the_outputs_have_select_and_new_ones_rename(kind):
         PLAN.analyze(kind(RUNS), outputs=["time", "b"])
 
 
+@pytest.mark.parametrize("kind", [pd.DataFrame, dict])
+def test_some_outputs_can_be_renamed_while_the_others_keep_their_places(kind):
+    result = PLAN.analyze(kind(RUNS), outputs=["cost", "hours"])
+    assert slopes(result) == {"cost": [1, 0, 0], "hours": [0, 2, 0]}
+    with pytest.raises(cs.CorrsensError, match=r"mixes names.*'hours'"):
+        PLAN.analyze(kind(RUNS.assign(mass=RUNS["cost"])), outputs=["cost", "hours"])
+
+
 @pytest.mark.parametrize(
     "analyze", [cs.chatterjee, lambda x, y: cs.fit_pce(LINEAR.inputs, x, y, max_degree=1).sobol()]
 )

@@ -207,7 +207,7 @@ class Plan:
             The level of the intervals, between 0 and 1.
         outputs : sequence of str, optional
             Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ...
-            Names that `y` has select and order its columns, and wholly new ones rename them.
+            Names that `y` has select and order its columns, and new ones rename them by position.
         drop_failed : bool, default False
             Go on without the blocks in which an output is NaN or infinite, and count them.
             In `plan_fixing`, a run that fails only with a set fixed counts against that set.

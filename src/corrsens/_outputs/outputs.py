@@ -91,16 +91,16 @@ def as_outputs(
 ) -> tuple[Floats, tuple[str, ...]]:
     """(runs, outputs) values and their names: those given, those that `y` has, or y, y1, y2, ...
 
-    Given names that `y` has select and order its columns. Wholly new ones rename them. An entry
-    T of a dictionary that has the shape (runs, n) gives the columns T[0], T[1], ...
+    Given names that `y` has select and order its columns. New ones rename them, by position. An
+    entry T of a dictionary that has the shape (runs, n) gives the columns T[0], T[1], ...
     """
     own = _own_names(y)
     wanted = None if names is None else as_names(names, "outputs")
     if _has_whole_series(y):
         return _with_series(y, runs, wanted)
-    if wanted and own:
+    if wanted and own and not _renames(wanted, own):
         wanted = _with_points(wanted, own)
-        if set(wanted) & set(own):
+        if set(wanted) & set(own) and not _renames(wanted, own):
             y = _selected(y, own, wanted)
     row_labels(y, "the outputs")
     if isinstance(y, Mapping) and y:
@@ -169,13 +169,21 @@ def columns_of(entries: tuple[tuple[str, int | None], ...]) -> tuple[str, ...]:
     return as_names(names, "outputs")
 
 
+def _renames(wanted: Sequence[str], own: Sequence[str]) -> bool:
+    """Whether there is a name for each of `own`, some are new, and the others keep their places."""
+    known = set(own)
+    if len(wanted) != len(own) or known.issuperset(wanted):
+        return False
+    return all(new == old or new not in known for new, old in zip(wanted, own, strict=True))
+
+
 def _with_points(wanted: Sequence[str], own: Sequence[str]) -> tuple[str, ...]:
     """Spell out the names that select or rename a whole series."""
     series_of = layout_of(tuple(own)).series_of
     points: dict[str, list[str]] = {}
     for name in own:
         points.setdefault(series_of.get(name, name), []).append(name)
-    if set(wanted) & {*own, *points} or len(wanted) != len(points):
+    if series_of.keys() & wanted or not _renames(wanted, list(points)):
         return as_names(
             [column for name in wanted for column in points.get(name, [name])], "outputs"
         )
@@ -200,7 +208,7 @@ def _selected(y: Any, own: Sequence[str], wanted: Sequence[str]) -> Any:
     if new := [name for name in wanted if name not in place_of]:
         raise CorrsensError(
             f"outputs mixes names that the outputs have with the new {listing(new)}; either "
-            f"select from {listing(own)}, or give every output a new name"
+            f"select from {listing(own)}, or name every output in that order"
         )
     as_names([name for name in own if name in chosen], "the outputs")
     places = [place_of[name] for name in wanted]

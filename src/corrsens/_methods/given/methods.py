@@ -129,7 +129,7 @@ def chatterjee(
         Names for the columns of `x`; by default its labels, or ``x1``, ``x2``, ...
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     bootstrap : int, default 200
         How many subsamples give the intervals; 0 for none.
     confidence : float, default 0.95
@@ -206,7 +206,7 @@ def cramer_von_mises(
         Names for the columns of `x`; by default its labels, or ``x1``, ``x2``, ...
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     bootstrap : int, default 200
         How many subsamples give the intervals; 0 for none.
     confidence : float, default 0.95
@@ -284,7 +284,7 @@ def delta(
         Names for the columns of `x`; by default its labels, or ``x1``, ``x2``, ...
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     bootstrap : int, default 200
         How many subsamples give the intervals; 0 for none.
     confidence : float, default 0.95
@@ -367,7 +367,7 @@ def pawn(
         Names for the columns of `x`; by default its labels, or ``x1``, ``x2``, ...
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     bootstrap : int, default 200
         How many subsamples give the intervals; 0 for none.
     confidence : float, default 0.95
@@ -451,7 +451,7 @@ def factor_mapping(
         Names for the columns of `x`; by default its labels, or ``x1``, ``x2``, ...
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     bootstrap : int, default 200
         How many subsamples give the intervals; 0 for none.
     confidence : float, default 0.95

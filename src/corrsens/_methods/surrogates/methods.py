@@ -47,7 +47,7 @@ def fit_pce(
         The highest total degree to try. The degree with the least leave-one-out error is taken.
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     drop_failed : bool, default False
         Go on without the runs that have a missing or infinite value, and count them.
 
@@ -114,7 +114,7 @@ def fit_gp(
         columns.
     outputs : sequence of str, optional
         Names for the outputs; by default those that `y` has, or ``y``, or ``y1``, ``y2``, ... Names
-        that `y` has select and order its columns, and wholly new ones rename them.
+        that `y` has select and order its columns, and new ones rename them by position.
     drop_failed : bool, default False
         Go on without the runs that have a missing or infinite value, and count them.
 
