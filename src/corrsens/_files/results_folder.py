@@ -2,53 +2,26 @@
 
 import contextlib
 import csv
-import itertools
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from corrsens._errors import CorrsensError
-from corrsens._files import layout
+from corrsens._files import exhibits, layout
 from corrsens._files.atomic import csv_text, read_json
 from corrsens._files.ledger import Ledger
 from corrsens._results.series import Layout, layout_of
 
-PLOT_KINDS = (
-    "mapping", "ranking", "morris", "effects", "costs", "learning", "distribution", "curve",
-    "shares",
-)  # fmt: skip
 _MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
-
-
-def file_stems(found: Layout) -> dict[str, str]:
-    """A file name for each output that is safe in any shell, in LaTeX, and in any letter case.
-
-    A number is that of the output's first column, so it does not depend on what makes a series.
-    """
-    if all(re.fullmatch(r"[a-z]\w{0,50}", name, re.ASCII) for name in found.outputs):
-        return {name: name for name in found.outputs}
-    first_columns = np.unique(found.owner, return_index=True)[1]
-    return {name: f"output{n + 1}" for name, n in zip(found.outputs, first_columns, strict=True)}
-
-
-def exhibits(home: Path, found: Layout) -> list[Path]:
-    """The tables and figures that a result with these outputs may have."""
-    paths = [home / "distribution.csv", home / "learning.csv"]
-    for stem in file_stems(found).values():
-        paths.append(home / "tables" / f"{stem}.tex")
-        for kind, ending in itertools.product(PLOT_KINDS, ("pdf", "png")):
-            paths.append(home / "figures" / f"{stem}-{kind}.{ending}")
-    return paths
 
 
 def require_replaceable(home: Path, outputs: Sequence[str], others: Sequence[str] = ()) -> None:
     """Refuse a folder in which a study with these outputs would replace a file of the user's."""
     ledger = Ledger(home)
     found = layout_of(tuple(map(str, outputs)))
-    paths = [home / layout.MEASURES, home / layout.REPORT, *exhibits(home, found)]
-    paths += [home / name for name in others]
+    names = [layout.MEASURES, layout.REPORT, "distribution.csv", "learning.csv", *others]
+    paths = [home / name for name in names]
+    paths += [each.path for each in exhibits.of_outputs(home, found)]
+    paths += [each.path for each in exhibits.of_first_release(home, found)]
     if not _has_had_jobs(home):
         working = [*home.glob(f"{layout.WORK}/*"), *home.glob(f"{layout.LOGS}/*")]
         paths += [p for p in working if layout.WORKING_FILES.fullmatch(f"{p.parent.name}/{p.name}")]
@@ -95,10 +68,8 @@ def _without_ledger(ledger: Ledger) -> list[Path]:
     else:
         outputs = []
     # Without a ledger, each column had files of its own, also a point of a series.
-    for path in exhibits(home, Layout(outputs or _outputs_in_result(home), {})):
-        is_later = path.stem.endswith(("distribution", "learning", "-costs", "-curve", "-shares"))
-        if is_later and path.suffix != ".tex":
-            continue  # That release wrote no such file.
+    columns = Layout(outputs or _outputs_in_result(home), {})
+    for path, _, _ in exhibits.of_first_release(home, columns):
         marks[path] = {
             ".tex": (rb"\begin{table}", b"corrsenswidth", rb"\end{table}"),
             ".pdf": (b"%PDF", b"", b"%%EOF"),

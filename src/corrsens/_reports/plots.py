@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrsens._errors import CorrsensError, listing, require_choice
+from corrsens._files.exhibits import PlotKind
 from corrsens._reports.costs import draw_costs
 from corrsens._reports.curves import draw_fan, draw_shares
 from corrsens._reports.fonts import legible
@@ -24,33 +25,33 @@ from corrsens._results.result import Result, estimates_of, findings_of
 _MOST_BARS, _MOST_PANELS = 40, 12
 
 
-def kinds(result: Result, output: str) -> list[str]:
+def kinds(result: Result, output: str) -> list[PlotKind]:
     """The plots that this result has."""
     estimates, findings = estimates_of(result, output), findings_of(result)
     cost = decisions.cost_measure(findings)
     is_series = output in findings.layout.series
     present = {estimate.measure for estimate in estimates}
     has = {
-        "mapping": "profiles" in result.details.get(output, {}),
-        "ranking": bool(estimates) and cost != measures.FIXING_ERROR,
+        PlotKind.MAPPING: "profiles" in result.details.get(output, {}),
+        PlotKind.RANKING: bool(estimates) and cost != measures.FIXING_ERROR,
         # Where they stand beside Sobol' indices, the ranking is by those.
-        "shapley": measures.SHAPLEY in present and measures.TOTAL_ORDER in present,
-        "morris": measures.SIGMA_NORMALIZED in present,
-        "effects": any(e.effect is Effect.UNCORRELATED for e in estimates),
-        "costs": cost is not None,
-        "learning": bool(findings.learning.get(output)),
-        "distribution": findings.draws is not None and not is_series,
-        "curve": findings.draws is not None and is_series,
-        "shares": bool(estimates) and is_series,
+        PlotKind.SHAPLEY: measures.SHAPLEY in present and measures.TOTAL_ORDER in present,
+        PlotKind.MORRIS: measures.SIGMA_NORMALIZED in present,
+        PlotKind.EFFECTS: any(e.effect is Effect.UNCORRELATED for e in estimates),
+        PlotKind.COSTS: cost is not None,
+        PlotKind.LEARNING: bool(findings.learning.get(output)),
+        PlotKind.DISTRIBUTION: findings.draws is not None and not is_series,
+        PlotKind.CURVE: findings.draws is not None and is_series,
+        PlotKind.SHARES: bool(estimates) and is_series,
     }
-    return [kind for kind, is_present in has.items() if is_present]
+    return [kind for kind in PlotKind if has[kind]]
 
 
 def plot(result: Result, kind: str | None, output: str, measure: str | None) -> Figure:
     """A figure that pyplot manages, so that ``plt.show()`` and notebooks display it."""
     import matplotlib.pyplot as plt
 
-    choices = kinds(result, output)
+    choices = [kind.value for kind in kinds(result, output)]
     # Any measure can be ranked on request, though a report of costs has no need of it.
     if "ranking" not in choices and estimates_of(result, output):
         choices.insert(len(choices) if measure is None else 0, "ranking")

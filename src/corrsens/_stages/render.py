@@ -12,10 +12,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from corrsens._errors import collecting_notes
+from corrsens._files import exhibits
 from corrsens._files.atomic import csv_text, write_csv, write_text
 from corrsens._files.ledger import Ledger
 from corrsens._files.results import load_result
-from corrsens._files.results_folder import file_stems, withdraw_results
+from corrsens._files.results_folder import withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output, Outputs
 from corrsens._reports import labels, plots, style
@@ -59,14 +60,11 @@ def render(
     with np.load(outputs, allow_pickle=False) as arrays:  # Not the values, which can be huge.
         runs = {key: arrays[key] for key in ("notes", "failed", "failures") if key in arrays}
     findings = findings_of(found)
-    stems = file_stems(findings.layout)
     threshold = findings.verified.threshold if findings.verified else asked.threshold
-    files = {
-        home / f"tables/{stem}.tex": measures_table(found, output).encode()
-        for output, stem in stems.items()
-    }
+    due = _exhibits(found, home)
+    files = {path: measures_table(found, output).encode() for path, output, kind in due if not kind}
     pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(found)}
-    wanted = [(output, kind) for output in pictures for kind in plots.kinds(found, output)]
+    wanted = list(dict.fromkeys((output, kind) for _, output, kind in due if kind))
     notes = [*runs["notes"].tolist(), *found.notes]
     # Drawing takes most of a quick study's time. A process more than cores evens out their ends.
     context = multiprocessing.get_context("fork")
@@ -76,10 +74,11 @@ def render(
         distribution: list[Statistic] = []
         if findings.draws is not None:  # Meanwhile, since for a long series it takes as long.
             distribution = statistics_of(found, found.outputs, asked.quantiles, asked.above)
-        for (output, kind), (pdf, png, on_figure) in zip(wanted, drawn, strict=True):
-            files[home / f"figures/{stems[output]}-{kind}.pdf"] = pdf
-            files[home / f"figures/{stems[output]}-{kind}.png"] = png
-            pictures[output][kind] = base64.b64encode(png).decode()
+        figures = dict(zip(wanted, drawn, strict=True))
+    files |= {path: figures[output, kind][0][path.suffix] for path, output, kind in due if kind}
+    for (output, kind), (content, on_figure) in figures.items():
+        if output in pictures:
+            pictures[output][kind.value] = base64.b64encode(content[".png"]).decode()
             notes += on_figure
     if findings.draws is not None:
         files[home / "distribution.csv"] = csv_text(Statistic._fields, distribution).encode()
@@ -130,6 +129,16 @@ def render(
     return list(files)
 
 
+def _exhibits(result: Result, home: Path) -> list[exhibits.Exhibit]:
+    """The tables and figures to write."""
+    layout, shown = findings_of(result).layout, shown_outputs(result)
+    found = [e for e in exhibits.of_outputs(home, layout) if not e.kind or e.output in shown]
+    # A result without any plot of the first release is from a method that it lacked.
+    if set(exhibits.FIRST_KINDS) & set(plots.kinds(result, shown[0])):
+        found = list(dict.fromkeys(found + exhibits.of_first_release(home, layout)))
+    return [e for e in found if not e.kind or e.kind in plots.kinds(result, e.output)]
+
+
 def _learning_table(result: Result) -> str:
     """A row for each member of each set, since a name can hold any separator."""
     rows = [
@@ -145,12 +154,12 @@ def _inherit(result: Result) -> None:
     _INHERITED.append(result)
 
 
-def _draw(threshold: float, figure_of: tuple[str, str]) -> tuple[bytes, bytes, list[str]]:
-    """The figure of an output and a kind, as PDF and PNG, and the notes on it."""
+def _draw(threshold: float, figure_of: tuple[str, str]) -> tuple[dict[str, bytes], list[str]]:
+    """The figure of an output and a kind, by the ending of its files, and the notes on it."""
     output, kind = figure_of
     with collecting_notes() as notes, style.styled():
         figure = plots.draw(Figure(), _INHERITED[-1], kind, output, threshold=threshold)
-        return style.as_bytes(figure, "pdf"), style.as_bytes(figure, "png"), notes
+        return {f".{ending}": style.as_bytes(figure, ending) for ending in ("pdf", "png")}, notes
 
 
 if __name__ == "__main__":
