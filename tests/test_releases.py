@@ -16,6 +16,8 @@ STUDIES = sorted(str(path.parent.relative_to(RELEASES)) for path in RELEASES.glo
 # Room for the rounding of another machine.
 ROUNDING = {"rel": 1e-6, "abs": 1e-9, "nan_ok": True}
 NUMBERS = ["value", "share", "remaining", "low", "high"]
+# The steps of docs/upgrading.md that these studies need: the outputs that have new names.
+RENAMED = {"c93da61/command-reduce": {"max": "T_max"}}
 
 
 def differences(then, now, place=""):
@@ -34,9 +36,9 @@ def differences(then, now, place=""):
         yield f"{place} was {then!r}, and is {now!r}"
 
 
-def rows(path):
+def rows(path, renamed):
     """The numbers of a table of results, by all other cells of their row."""
-    frame = pd.read_csv(path)
+    frame = pd.read_csv(path).replace({"output": renamed})
     numbers = frame[[column for column in frame if column in NUMBERS]]
     labels = frame.drop(columns=numbers.columns).astype(str).agg(" ".join, axis=1)
     return dict(zip(labels, numbers.to_dict("records"), strict=True))
@@ -64,4 +66,5 @@ def test_a_study_gives_the_same_results_without_a_model_run(study, tmp_path):
     names = (folder / "files.txt").read_text().splitlines()
     assert [name for name in names if not (now / name).is_file()] == []
     for table in then.glob("*.csv"):
-        assert list(differences(rows(table), rows(now / table.name), table.name)) == []
+        old, new = rows(table, RENAMED.get(study, {})), rows(now / table.name, {})
+        assert list(differences(old, new, table.name)) == []

@@ -1,0 +1,3 @@
+data: runs.csv
+outputs: [cost]
+method: {name: factor_mapping, above: 1}
