@@ -57,7 +57,7 @@ def stored(folder):
     """The planned points, and the names and values of their stored outputs."""
     study = load_study(folder / "study.yaml")
     runs = Runs(folder / "study-results/store", study.model.fingerprint, study.selection)
-    points = np.vstack([records["x"] for _, records in runs._records()])
+    points = np.vstack([part["x"] for journal in runs.journals() for part in journal.records()])
     index = Index(points)
     return points[index.first], *stored_outputs(runs, index)
 

@@ -18,7 +18,8 @@ from corrsens._files.checksum import digest
 from corrsens._files.ledger import Ledger
 from corrsens._files.results_folder import withdraw_results
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
-from corrsens._runs.store import FORMAT, open_store, require_format
+from corrsens._runs.journals import FORMAT, require_format
+from corrsens._runs.store import open_store
 from corrsens._stages.design import draw_design
 from corrsens._stages.settings import DesignSettings, TransformSettings
 from corrsens._stages.transform import make_points

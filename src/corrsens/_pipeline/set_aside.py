@@ -1,6 +1,5 @@
 """Taking stored runs out of use, without deleting them."""
 
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,8 +22,8 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
     count = runs.counter()()
     if not runs.folder.exists():
         raise CorrsensError(f"{home} has no runs of this model")
-    aside = runs.store / "set-aside" / f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
-    kept = Runs(aside / "kept", study.model.fingerprint, study.selection)
+    target = runs.new_place_aside()
+    kept = Runs(target.with_name("kept"), study.model.fingerprint, study.selection)
     if numbers is not None:
         points = known_points(study, home)
         if unknown := [number for number in numbers if number >= len(points)]:
@@ -36,8 +35,8 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
         count = int(runs.finished(index).sum())
         kept.copy_from(runs, without=index)
     withdraw_results(home)
-    aside.mkdir(parents=True, exist_ok=True)
-    target = runs.folder.rename(aside / study.model.fingerprint)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    runs.folder.rename(target)
     if kept.folder.exists():
         for name in ("habits", *(path.name for path in target.glob("*.failures"))):
             if (target / name).exists():

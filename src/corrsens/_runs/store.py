@@ -9,8 +9,7 @@ import json
 import os
 import time
 import uuid
-import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -20,21 +19,23 @@ from numpy.typing import NDArray
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
-from corrsens._files.atomic import read_json, write_json
+from corrsens._files.atomic import read_json, write_json, write_text
 from corrsens._runs.habits import Habits
+from corrsens._runs.journals import FORMAT as FORMAT
+from corrsens._runs.journals import (
+    Company,
+    Journal,
+    are_intact,
+    packed,
+    read_header,
+    read_journal,
+    voucher,
+)
+from corrsens._runs.journals import require_format as require_format
 from corrsens._runs.selection import Selection
 
-FORMAT = 1
 _SECONDS_BETWEEN_SYNCS = 1.0
 _MOST_OPEN = 16
-_BYTES_A_READ = 2**23
-
-
-def require_format(version: Any, path: Path) -> None:
-    if version != FORMAT:
-        raise CorrsensError(
-            f"{path} has format {version}, but this corrsens reads format {FORMAT}; upgrade it"
-        )
 
 
 def open_store(folder: Path, *, create: bool) -> None:
@@ -84,17 +85,7 @@ class Batch(NamedTuple):
     slots: Ints
     names: tuple[str, ...]
     y: Floats
-    workdir: str  # How their calls were kept apart: private, watched, or not at all if shared.
-
-
-def _record_type(k: int, outputs: int) -> np.dtype[np.void]:
-    return np.dtype([("x", "<f8", (k,)), ("y", "<f8", (outputs,)), ("crc", "<u4")])
-
-
-def _are_intact(records: NDArray[np.void]) -> Bools:
-    content, size = records.tobytes(), records.dtype.itemsize
-    crcs = [zlib.crc32(content[n : n + size - 4]) for n in range(0, len(content), size)]
-    return np.asarray(records["crc"] == crcs)
+    journal: Journal
 
 
 class Runs:
@@ -106,20 +97,19 @@ class Runs:
     def __init__(
         self, store: Path, fingerprint: str, selection: Selection, workdir: str | None = None
     ) -> None:
-        self.store, self.selection, self._workdir = store, selection, workdir or "watched"
+        self.store, self.selection = store, selection
+        self.company = Company(workdir or "watched")  # That of the runs which are added next.
         self.folder = store / "models" / fingerprint
         self.habits = Habits(self.folder, workdir)
         # The size of each file that this object has written, by its name.
         self.written: dict[str, int] = {}
-        self._files: dict[tuple[str, ...] | None, IO[bytes]] = {}  # None is that of the failures.
+        self._files: dict[object, IO[bytes]] = {}  # None is that of the failures.
         self._synced = -np.inf
 
     def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
         """Append finished runs. Once this returns, killing the process cannot lose them."""
-        header = {"inputs": points.shape[1], "outputs": list(names), "workdir": self._workdir}
-        payloads = [row.tobytes() for row in np.concatenate([points, y], axis=1, dtype="<f8")]
-        records = b"".join(row + zlib.crc32(row).to_bytes(4, "little") for row in payloads)
-        self._append(tuple(names), header, records)
+        header = {"inputs": points.shape[1], "outputs": list(names), **self.company._asdict()}
+        self._append((tuple(names), self.company), header, packed(points, y))
 
     def add_outputs(
         self, points: Floats, names: Sequence[str], y: Floats, stderr: str = ""
@@ -143,7 +133,7 @@ class Runs:
         line = json.dumps({"point": point.tolist(), **failure._asdict()})
         self._append(None, {}, f"{line}\n".encode())
 
-    def _append(self, key: tuple[str, ...] | None, header: dict[str, Any], content: bytes) -> None:
+    def _append(self, key: object, header: dict[str, Any], content: bytes) -> None:
         with self._writing():
             if key not in self._files:
                 if len(self._files) >= _MOST_OPEN:  # Each run of a curve may have other names.
@@ -183,25 +173,9 @@ class Runs:
                 os.fsync(file.fileno())
                 file.close()
 
-    def _opened(self, suffix: str) -> Iterator[tuple[dict[str, Any], IO[bytes]]]:
-        for path in sorted(self.folder.glob(f"*{suffix}")):
-            with path.open("rb") as file:
-                try:
-                    header = json.loads(file.readline())
-                except ValueError:
-                    continue  # Its writer has only just begun, or died at once.
-                require_format(header.get("format"), path)
-                yield header, file
-
-    def _records(self) -> Iterator[tuple[dict[str, Any], NDArray[np.void]]]:
-        """The whole records of all journals, a part at a time, each with its journal's header."""
-        for header, file in self._opened(".runs"):
-            kind = _record_type(header["inputs"], len(header["outputs"]))
-            size = kind.itemsize * max(1, _BYTES_A_READ // kind.itemsize)
-            while len(content := file.read(size)) >= kind.itemsize:
-                yield header, np.frombuffer(content, kind, len(content) // kind.itemsize)
-                if len(content) % kind.itemsize:
-                    break  # The writer is in the middle of a record.
+    def journals(self) -> Iterator[Journal]:
+        """The oldest first."""
+        return filter(None, map(read_journal, sorted(self.folder.glob("*.runs"))))
 
     def batches(self, index: Index) -> Iterator[Batch]:
         """The stored outputs of these points, each once.
@@ -209,29 +183,42 @@ class Runs:
         Torn and damaged records do not count, nor do those that lack a selected output.
         """
         seen = np.zeros(len(index), dtype=bool)
-        for header, records in self._records():
-            rows, slots = index.find(records["x"])
-            new = _are_intact(records[rows]) & ~seen[slots]
-            if new.any():
-                new &= self.selection.usable(header["outputs"], records["y"][rows])
-            seen[slots[new]] = True
-            if new.any():
-                names, y = tuple(header["outputs"]), records["y"][rows[new]]
-                yield Batch(slots[new], names, y, header.get("workdir", "shared"))
+        for journal in self.journals():
+            for records in journal.records():
+                rows, slots = index.find(records["x"])
+                new = are_intact(records[rows]) & ~seen[slots]
+                if new.any():
+                    new &= self.selection.usable(journal.outputs, records["y"][rows])
+                seen[slots[new]] = True
+                if new.any():
+                    yield Batch(slots[new], journal.outputs, records["y"][rows[new]], journal)
 
     def copy_from(self, other: "Runs", *, without: Index) -> None:
         """Take over the intact runs of another store, except those at some points."""
-        for header, records in other._records():
-            kept = _are_intact(records)
-            kept[without.find(records["x"])[0]] = False
-            if kept.any():
-                self._workdir = header.get("workdir", "shared")
-                self.add(records["x"][kept], header["outputs"], records["y"][kept])
-                self.close()
+        for journal in other.journals():
+            self.company = journal.company
+            for records in journal.records():
+                kept = are_intact(records)
+                kept[without.find(records["x"])[0]] = False
+                if kept.any():
+                    self.add(records["x"][kept], journal.outputs, records["y"][kept])
+            if journal.is_vouched_for:
+                self.vouch_for(Path(file.name) for file in self._files.values())
+            self.close()
+
+    def vouch_for(self, journals: Iterable[Path]) -> None:
+        """Record that these have passed the check by repetition."""
+        for path in journals:
+            write_text(voucher(path), "")
+
+    def new_place_aside(self) -> Path:
+        """Where journals go that are taken out of use. It does not exist yet."""
+        moment = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
+        return self.store / "set-aside" / moment / self.folder.name
 
     def output_names(self) -> list[str]:
         """Those of the first journal, if there is one."""
-        return next((header["outputs"] for header, _ in self._opened(".runs")), [])
+        return next((list(journal.outputs) for journal in self.journals()), [])
 
     def finished(self, index: Index) -> Bools:
         """For each distinct point, whether its outputs are stored."""
@@ -243,8 +230,9 @@ class Runs:
     def failures(self, index: Index) -> dict[int, Failure]:
         """The latest failure of each distinct point that ever had one, by its slot."""
         found: dict[int, Failure] = {}
-        for _, file in self._opened(".failures"):
-            entries = [json.loads(line) for line in file if line.endswith(b"}\n")]
+        for path in filter(read_header, sorted(self.folder.glob("*.failures"))):
+            lines = path.read_bytes().splitlines(keepends=True)[1:]
+            entries = [json.loads(line) for line in lines if line.endswith(b"}\n")]
             points = np.array([entry["point"] for entry in entries]).reshape(-1, index.k)
             for row, slot in zip(*index.find(points), strict=True):
                 found[int(slot)] = Failure(entries[row]["reason"], entries[row]["stderr"])
@@ -252,17 +240,19 @@ class Runs:
 
     def counter(self) -> Callable[[], int]:
         """A cheap count of all stored runs, from the sizes of the journals."""
-        layouts: dict[Path, tuple[int, int]] = {}
+        starts_and_sizes: dict[Path, tuple[int, int]] = {}
 
         def count() -> int:
             try:
-                for path in set(self.folder.glob("*.runs")) - set(layouts):
-                    with path.open("rb") as file:
-                        if (line := file.readline()).endswith(b"}\n"):
-                            header = json.loads(line)
-                            size = _record_type(header["inputs"], len(header["outputs"])).itemsize
-                            layouts[path] = len(line), size
-                return sum((path.stat().st_size - n) // size for path, (n, size) in layouts.items())
+                paths = set(self.folder.glob("*.runs"))
+                for path in paths - starts_and_sizes.keys():
+                    if journal := read_journal(path):
+                        starts_and_sizes[path] = journal.start, journal.record_type.itemsize
+                return sum(
+                    (path.stat().st_size - start) // size
+                    for path, (start, size) in starts_and_sizes.items()
+                    if path in paths
+                )
             except FileNotFoundError:  # The folder has been moved, which the jobs will report.
                 return 0
 

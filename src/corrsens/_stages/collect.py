@@ -1,7 +1,7 @@
 """The end of stage 3: the outputs of all runs, from the store or from a user's file."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from corrsens._jobs.job import Folder, Output
 from corrsens._readers.runs import read_data, read_outputs
 from corrsens._readers.table import read_table
 from corrsens._results.series import split_point
+from corrsens._runs.habits import Habits
+from corrsens._runs.journals import Journal
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Failure, Index, Runs
 from corrsens._stages.settings import CollectSettings
@@ -124,7 +126,7 @@ def _at_points(
     return {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
 
 
-def _joined(
+def joined(
     parts: Iterable[tuple[Ints, Sequence[str], Floats]], runs: Ints, selection: Selection
 ) -> tuple[list[str], Floats]:
     """One table from parts that each give some rows. `runs` numbers the rows, for a message."""
@@ -159,23 +161,29 @@ def _require_same_outputs(names: list[str], others: list[str], run: int, other_r
 
 def stored_outputs(runs: Runs, index: Index) -> tuple[list[str], Floats]:
     """The names and values of the outputs at each distinct point; NaN where there are none."""
-    return _joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
+    return joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
 
 
 def _from_store(
     runs: Runs, points: Floats, workdir: str | None, notes: list[str]
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
-    index, habits = Index(points), runs.habits
-    batches = list(runs.batches(index))
-    names, y = _joined((batch[:3] for batch in batches), index.first, runs.selection)
-    notes += habits.notes()
-    unguarded = sum(len(batch.slots) for batch in batches if batch.workdir == "shared")
-    if unguarded and workdir != "shared" and (workdir or habits.need_the_folder_alone()):
+    index, doubted = Index(points), 0
+
+    def parts() -> Iterator[tuple[Ints, Sequence[str], Floats]]:
+        nonlocal doubted
+        for batch in runs.batches(index):  # One at a time, since a reduced series can be huge.
+            if _is_doubted(batch.journal, workdir, runs.habits):
+                doubted += len(batch.slots)
+            yield batch[:3]
+
+    names, y = joined(parts(), index.first, runs.selection)
+    notes += runs.habits.notes()
+    if doubted:
         notes.append(
-            f"{unguarded:,} of the runs were made in the study's folder, with nothing to keep "
-            f"their calls apart. If the model uses fixed file names there and ran on several "
-            f"cores, they may be wrong; `corrsens set-aside STUDY` has them run again, "
-            f"and `workdir: shared` says that they are sound."
+            f"{doubted:,} of the runs were made in the study's folder, where calls can get in "
+            f"each other's way. If the model uses fixed file names and ran on several cores, they "
+            f"may be wrong; `corrsens set-aside STUDY` has them run again, and `workdir: shared` "
+            f"says that they are sound."
         )
     y = y[index.slot]
     failed = _failed(y)
@@ -183,6 +191,16 @@ def _from_store(
     if lost := [run for run in failed if index.slot[run] not in known]:
         raise CorrsensError(f"the store has no record of run {listing(lost)}; run the study again")
     return names, y, {int(run): known[index.slot[run]] for run in failed}
+
+
+def _is_doubted(journal: Journal, workdir: str | None, habits: Habits) -> bool:
+    """Whether runs were kept apart less than the model is now thought to need."""
+    if workdir == "shared" or not journal.company.side_by_side:
+        return False
+    if journal.company.workdir == "shared":
+        return workdir == "private" or habits.need_the_folder_alone()
+    is_unchecked = journal.company.workdir == "watched" and not journal.is_vouched_for
+    return is_unchecked and workdir == "private"
 
 
 def _from_file(
@@ -197,7 +215,7 @@ def _from_file(
         path, runs, inputs, points, used=lambda n: selection.columns(n).values(), labels=labels
     )
     parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
-    names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
+    names, y = joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
     reasons = {True: f"has no finite value in {path.name}", False: f"is missing from {path.name}"}
     return names, y, {int(run): Failure(reasons[bool(answers.answered[run])]) for run in _failed(y)}
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from corrsens._methods.registry import METHODS
 from corrsens._readers.settings import Number, Section, Whole, either
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES
-from corrsens._runs.store import FORMAT
+from corrsens._runs.journals import FORMAT
 
 Word = pydantic.BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 OneOrMore = pydantic.BeforeValidator(lambda value: [value] if isinstance(value, str) else value)

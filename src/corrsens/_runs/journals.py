@@ -1,0 +1,110 @@
+"""One file of finished runs: its header, and its records. docs/stored-data.md has the format."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corrsens._arrays import Bools, Floats
+from corrsens._errors import CorrsensError
+
+FORMAT = 1
+_BYTES_A_READ = 2**23
+
+
+def require_format(version: Any, path: Path) -> None:
+    if version != FORMAT:
+        raise CorrsensError(
+            f"{path} has format {version}, but this corrsens reads format {FORMAT}; upgrade it"
+        )
+
+
+class Company(NamedTuple):
+    """What could have disturbed a run. Where a header does not say, anything could."""
+
+    # How its call was kept apart from others: private, watched, or not at all if shared.
+    workdir: str = "shared"
+    side_by_side: bool = True
+    in_shared_call: bool = True
+    recheck: bool = False  # Whether the study asked for the check by repetition.
+
+    @property
+    def is_any(self) -> bool:
+        return self.side_by_side or self.in_shared_call
+
+
+class Journal(NamedTuple):
+    path: Path
+    inputs: int
+    outputs: tuple[str, ...]
+    company: Company
+    start: int  # The place of its first record, in bytes.
+    is_vouched_for: bool  # Whether it has passed the check by repetition.
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def to_recheck(self) -> bool:
+        return self.company.recheck and self.company.is_any and not self.is_vouched_for
+
+    @property
+    def record_type(self) -> np.dtype[np.void]:
+        fields = [("x", "<f8", (self.inputs,)), ("y", "<f8", (len(self.outputs),)), ("crc", "<u4")]
+        return np.dtype(fields)
+
+    def records(self) -> Iterator[NDArray[np.void]]:
+        """Its whole records, a part at a time."""
+        kind = self.record_type
+        size = kind.itemsize * max(1, _BYTES_A_READ // kind.itemsize)
+        with self.path.open("rb") as file:
+            file.seek(self.start)
+            while len(content := file.read(size)) >= kind.itemsize:
+                yield np.frombuffer(content, kind, len(content) // kind.itemsize)
+                if len(content) % kind.itemsize:
+                    break  # The writer is in the middle of a record.
+
+
+def voucher(path: Path) -> Path:
+    """The file that says that a journal has passed the check by repetition."""
+    return path.parent / "rechecked" / path.name
+
+
+def read_header(path: Path) -> tuple[dict[str, Any], int] | None:
+    """With its length. None if the file's writer has only just begun, or died at once."""
+    with path.open("rb") as file:
+        line = file.readline()
+    try:
+        header = json.loads(line) if line.endswith(b"\n") else None
+    except ValueError:
+        header = None
+    if header is None:
+        return None
+    require_format(header.get("format"), path)
+    return header, len(line)
+
+
+def read_journal(path: Path) -> Journal | None:
+    if (found := read_header(path)) is None:
+        return None
+    header, start = found
+    company = Company(**{key: header[key] for key in Company._fields if key in header})
+    outputs = tuple(header["outputs"])
+    return Journal(path, header["inputs"], outputs, company, start, voucher(path).exists())
+
+
+def packed(points: Floats, y: Floats) -> bytes:
+    """The records of some runs."""
+    payloads = [row.tobytes() for row in np.concatenate([points, y], axis=1, dtype="<f8")]
+    return b"".join(row + zlib.crc32(row).to_bytes(4, "little") for row in payloads)
+
+
+def are_intact(records: NDArray[np.void]) -> Bools:
+    content, size = records.tobytes(), records.dtype.itemsize
+    crcs = [zlib.crc32(content[n : n + size - 4]) for n in range(0, len(content), size)]
+    return np.asarray(records["crc"] == crcs)
