@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError
 from corrsens._readers.text import clean_name, is_missing, parse_number, say
 
+# In order of preference. A space stands for any run of spaces and tabs.
+SEPARATORS = ("\t", ";", "|", ",", " ")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -41,6 +44,14 @@ def is_number(cell: str) -> bool:
     return not math.isnan(number_in(cell))
 
 
+class Heading(NamedTuple):
+    """A comment that has a word for each column, and so may be the header."""
+
+    line: int
+    names: list[str]
+    has_separator: bool  # That of the rows.
+
+
 @dataclass
 class Table:
     """The rows of a file, still as text, each with the number of its line."""
@@ -51,6 +62,8 @@ class Table:
     rows: list[str]
     lines: list[int]
     is_header_short: bool = False  # Its line has no cell above the names of the rows.
+    comments: dict[int, str] = field(default_factory=dict)  # By line, and without their #.
+    headings: list[Heading] = field(default_factory=list)
     _said: set[str] = field(default_factory=set, init=False)
 
     def fault(self, cause: str, row: int | None = None) -> CorrsensError:

@@ -60,7 +60,7 @@ def find_header(head: list[Line], widths: list[int], expected: set[str]) -> tupl
     start = next((n for n, cells in enumerate(head) if is_data(cells)), len(head))
     words = _lines_of_words(head, start, width)
     for n in range(words[-1] if words else 0):
-        if known[n] == 1 and _is_prose(head[n]):  # "Run of Monday"
+        if known[n] == 1 and is_prose(head[n]):  # "Run of Monday"
             known[n] = 0
     if any(known):
         header = known.index(max(known))
@@ -84,7 +84,8 @@ def _has_numbers(cells: Line) -> bool:
     return any(map(is_number, cells)) or all(map(is_missing, cells))
 
 
-def _is_prose(cells: Line) -> bool:
+def is_prose(cells: Line) -> bool:
+    """Whether the words of a line make a sentence, and are no names."""
     return any(map(_PROSE.fullmatch, cells))
 
 
@@ -113,7 +114,7 @@ def _lines_of_words(head: list[Line], start: int, width: int) -> list[int]:
 
 def _belongs_below(cells: Line, above: Line, expected: set[str]) -> bool:
     """Whether a line is no header, but the units or the first row of the header `above` it."""
-    if len(above) < len(cells) or _is_prose(above) or folded(cells[0]) in expected:
+    if len(above) < len(cells) or is_prose(above) or folded(cells[0]) in expected:
         return False
     if len(set(cells)) < len(cells) or any(map(is_unit, cells)):
         return True

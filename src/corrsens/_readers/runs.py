@@ -11,6 +11,7 @@ from corrsens._errors import listing
 from corrsens._outputs.outputs import output_names
 from corrsens._readers import ids
 from corrsens._readers.cells import Table, number_in
+from corrsens._readers.comments import require_header, say_unused_heading, take_heading_with
 from corrsens._readers.table import read_table
 from corrsens._readers.text import as_digits, respelled
 from corrsens._readers.totals import ends_in_sums
@@ -50,16 +51,20 @@ def read_outputs(
     cut_short: bool = False,
     used: Callable[[Sequence[str]], Collection[int]] = lambda names: range(len(names)),
     labels: Mapping[str, Sequence[str]] = {},
+    outputs: Sequence[str] | None = None,
 ) -> Answers:
     """Join a file of outputs to ascending `runs`, on a column of run numbers or else by position.
 
     Columns named like `inputs` are checked against `points`, and are no outputs. A file that was
     `cut_short` may end in an unfinished line, which does not count. Text is an error in the outputs
     that `used` picks, and elsewhere NaN. `labels` are those of the categorical inputs, for which
-    `points` holds a label's position.
+    `points` holds a label's position. A comment that names the study's `outputs` is the header.
     """
     names = [*inputs, *(label for own in labels.values() for label in own)]
     table = read_table(path, ["run"], whole_lines=cut_short, names=names)
+    take_heading_with(table, outputs or ())
+    if table.width > 1:
+        say_unused_heading(table)
     column = _columns(table, respelled(table.header or [], ["run", *inputs]))
     run = column.pop("run", None)
     if column and set(column) <= set(inputs) and table.header:
@@ -137,9 +142,9 @@ def read_data(
     wanted = [*(inputs or []), *(outputs or [])]
     as_names(wanted, "inputs and outputs")
     table = read_table(path, [*wanted, "run"])
-    if table.header is None:
-        raise table.fault("a table of runs needs a header line with the names of its columns")
-    column = _columns(table, respelled(table.header, [*wanted, "run"]))
+    take_heading_with(table, wanted)
+    header = require_header(table, "a table of runs")
+    column = _columns(table, respelled(header, [*wanted, "run"]))
     if missing := [name for name in wanted if name not in column]:
         raise table.fault(f"there is no column {listing(missing)} among {listing(column, 30)}")
     others = [name for name in column if name not in wanted and name != "run"]

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from corrsens._errors import CorrsensError
-from corrsens._readers.cells import Table, is_number, split
+from corrsens._readers.cells import SEPARATORS, Table, is_number, split
+from corrsens._readers.comments import comment_text, headings, hidden_rows, known_heading
 from corrsens._readers.encoding import decode
 from corrsens._readers.header import find_header, is_data, known_names
 from corrsens._readers.sheet import sheet_as_text
@@ -21,10 +22,9 @@ from corrsens._readers.text import (
 )
 from corrsens._readers.totals import drop_totals
 
-# In order of preference. A space stands for any run of spaces and tabs.
-_SEPARATORS = ("\t", ";", "|", ",", " ")
 _LINES_TO_SNIFF = 40  # Ours: at each end, more than titles, units or totals take up.
 _WORDS = re.compile(r'[^\s,;|"]+')
+_TWO_NAMES = re.compile(r"\s*[^\W\d]\w*,[^\W\d]\w*\s*")
 _ONE_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
 
 
@@ -83,21 +83,22 @@ def table_in(
     rows, lines, comments = [], [], {}
     for number, line in enumerate(file.lines, start=1):
         if "#" in line and is_comment(line):
-            comments[number] = line.lstrip(' \t\xa0"').lstrip("# ")
+            comments[number] = comment_text(line)
         elif line.strip(' \t\xa0,;|"'):
             rows.append(line)
             lines.append(number)
     if not rows:
         raise CorrsensError(f"{path} is empty")
     digits = _truths_as_digits(rows) if has_truths else rows
-    table = Table(path, "\t" if is_sheet else _separator(digits), None, digits, lines)
+    separator = "\t" if is_sheet else _separator(digits)
+    table = Table(path, separator, None, digits, lines, comments=comments)
     if table.separator == "," and not is_wide and digits == rows:
         _consider_decimal_commas(table)
-    _take_header(table, {folded(name) for name in expected}, comments)
+    _take_header(table, {folded(name) for name in expected})
     if not table.rows:
         raise table.fault("there are no rows of numbers")
     drop_totals(table, names)
-    if hidden := [n for n, comment in comments.items() if _is_like_rows(comment, table)]:
+    if hidden := hidden_rows(table):
         say(path, hidden, "what follows # looks like data, but is skipped as a comment")
     return table
 
@@ -135,7 +136,7 @@ def _separator(rows: list[str]) -> str:
 
     if all(len(split(row, ";")) > 1 for row in rows[-3:]):
         return ";"
-    return max(_SEPARATORS, key=merit)
+    return max(SEPARATORS, key=merit)
 
 
 def _consider_decimal_commas(table: Table) -> None:
@@ -145,26 +146,33 @@ def _consider_decimal_commas(table: Table) -> None:
     body = _ends(table.rows)[start:]
     if not body or not all(fits[start:]) or (start and "," in table.rows[start - 1]):
         return
+    if not start and _TWO_NAMES.fullmatch(table.comments.get(table.lines[0] - 1, "")):
+        return
     if not start and not any(re.search(r",0\d|^\s*-0,|^[^,]*$", row) for row in body):
         readings = "two numbers, or one with a decimal comma"
         raise table.fault(f"{body[0].strip()!r} is ambiguous: {readings}; add a header line", 0)
     table.separator = ";"
 
 
-def _take_header(table: Table, expected: set[str], comments: dict[int, str]) -> None:
+def _take_header(table: Table, expected: set[str]) -> None:
     """Remove the header from the rows, and the titles and units around it."""
     head = [split(row, table.separator) for row in table.rows[:_LINES_TO_SNIFF]]
     widths = sorted(len(split(row, table.separator)) for row in table.rows[-9:])
     found, start = find_header(head, widths, expected)
+    first_row = table.lines[start] if start < len(head) else 0
+    above = {line: text for line, text in table.comments.items() if line < first_row}
+    if above:
+        rows = [split(row, table.separator) for row in _ends(table.rows[start:])]
+        table.headings = headings(above, table.separator, rows)
+    header = known_heading(table, above, widths[0] - 1, expected)
+    is_sure = known_names(header, expected) > 1
+    if found is not None and is_sure and not known_names(head[found], expected):
+        found = None  # a title, or units
     beside = [n for n in range(start) if n != found]
     for n in beside:
         if len(head[n]) == widths[-1] > 1 and all(map(is_number, head[n])):
             raise table.fault("this row of numbers stands above the header", n)
     if found is None:
-        above = [comment for line, comment in comments.items() if line < table.lines[start]]
-        header = split(above[-1], table.separator) if above else []  # as numpy.savetxt writes it
-        if not known_names(header, expected) or len(header) < widths[0] - 1:
-            header = []
         table.skip(beside, "a title")
     else:
         header, line = head[found], table.rows[found]
@@ -178,11 +186,3 @@ def _take_header(table: Table, expected: set[str], comments: dict[int, str]) -> 
             header = ["", *header]  # as R's write.table writes it
             table.is_header_short = True
         table.header = [clean_name(cell) for cell in header]
-
-
-def _is_like_rows(comment: str, table: Table) -> bool:
-    """Whether a comment is mostly numbers, or has a label and numbers for the other columns."""
-    cells = split(comment, table.separator)
-    numbers = sum(map(is_number, cells))
-    fits = len(cells) == len(split(table.rows[-1], table.separator))
-    return 2 * numbers > len(cells) or (fits and 0 < len(cells) <= 2 * numbers)
