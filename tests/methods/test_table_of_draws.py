@@ -143,13 +143,9 @@ def test_a_long_table_of_draws_is_refused():
         cs.Inputs.from_draws(columns, columns=["theta"])
 
 
-@pytest.mark.parametrize(
-    ("name", "column", "message"),
-    [("rep", np.arange(60), "counts the rows"), ("weight", np.cos(np.arange(60)), "resample")],
-)
-def test_a_column_that_seems_no_input_is_named(name, column, message):
-    with pytest.warns(cs.CorrsensWarning, match=message):
-        cs.Inputs.from_draws({"theta": np.sin(np.arange(60)), name: column})
+def test_a_column_that_seems_no_input_is_named():
+    with pytest.warns(cs.CorrsensWarning, match="counts the rows"):
+        cs.Inputs.from_draws({"theta": np.sin(np.arange(60)), "rep": np.arange(60)})
 
 
 @pytest.mark.parametrize(("rho", "kinds"), [(0.9, []), (0.999, ["blurred_copula"])])

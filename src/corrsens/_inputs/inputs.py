@@ -18,7 +18,8 @@ from corrsens._errors import (
 from corrsens._inputs.correlation import of_copula
 from corrsens._inputs.definite import checked
 from corrsens._inputs.distributions import declared_marginal, from_salib_bounds, is_no_group
-from corrsens._inputs.draw_columns import DrawTable, chosen_heads, columns_of, draw_table
+from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
+from corrsens._inputs.draw_heads import chosen_heads
 from corrsens._inputs.draws import fitted_correlation, fitted_marginals
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Constant, Marginal, Normal
@@ -236,7 +237,8 @@ class Inputs:
         columns : sequence of str, optional
             The columns that are inputs, in the model's order; ``"theta"`` stands for ``theta[1]``,
             ``theta[2]``, ... By default, all but the sampler's own, such as ``chain``, ``draw``,
-            ``.iteration`` and ``lp__``.
+            ``.iteration`` and ``lp__``. A column that is listed is a parameter, even if it is
+            called ``weight``.
         groups : mapping from str to sequence of str, optional
             Names of groups, each with the inputs that move, and are measured, as one.
 
@@ -248,12 +250,13 @@ class Inputs:
         Raises
         ------
         CorrsensError
-            If a value is missing or infinite, or there are fewer than 20 draws.
+            If a value is missing or infinite, or there are fewer than 20 draws. If the rows have
+            unequal weights, or are the path of an optimiser.
 
         Warns
         -----
         CorrsensWarning
-            If a column is skipped, or is constant and so is held at its value.
+            If a column or the warm-up is skipped, or a column is constant and so is held.
 
         Examples
         --------

@@ -99,10 +99,12 @@ class Table:
             return len(self.header)
         return self._plain.shape[1] if self._plain is not None else max(map(len, self.cells()))
 
-    def numbers(self, columns: Sequence[int], *, lenient: Collection[int] = ()) -> Floats:
+    def numbers(
+        self, columns: Sequence[int], *, lenient: Collection[int] = (), advice: str = ""
+    ) -> Floats:
         """(rows, columns) floats. Empty cells, NA, NaN and infinities are NaN.
 
-        Other text is an error, except in the `lenient` columns.
+        Other text is an error, except in the `lenient` columns. Its message ends in the `advice`.
         """
         if (plain := self._plain) is not None and plain.shape[1] == self.width:
             return np.where(np.isfinite(plain[:, columns]), plain[:, columns], np.nan)
@@ -123,7 +125,7 @@ class Table:
                         marks.setdefault("," if "," in cell else ".", (row, cell))
                         is_decimal = is_decimal or not MAYBE_THOUSANDS.fullmatch(cell)
                 elif not (column in lenient or is_missing(cell)):
-                    raise self._not_a_number(cell, row, column)
+                    raise self._not_a_number(cell, row, column, advice)
         self._check_marks(marks, is_decimal=is_decimal)
         if short:
             self.say(
@@ -146,12 +148,12 @@ class Table:
         is_whole = (np.isfinite(values) & (values == np.rint(values))).all(axis=0)
         return {column: values[:, n] for n, column in enumerate(columns) if is_whole[n]}
 
-    def _not_a_number(self, cell: str, row: int, column: int) -> CorrsensError:
+    def _not_a_number(self, cell: str, row: int, column: int, advice: str) -> CorrsensError:
         name = repr(self.header[column]) if self.header else column + 1
         cause = f"{cell!r} in column {name} is not a number"
-        if self.header and not any(map(is_number, self.texts(column))):
-            cause += "; to leave it out, list the study's `outputs` and `inputs`"
-        return self.fault(cause, row)
+        if not advice and self.header and not any(map(is_number, self.texts(column))):
+            advice = "; to leave it out, list the study's `outputs` and `inputs`"
+        return self.fault(cause + advice, row)
 
     @cached_property
     def _plain(self) -> Floats | None:
