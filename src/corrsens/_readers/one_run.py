@@ -1,54 +1,90 @@
-"""What a simulator writes for a single run, where that is no row: a curve, or named values."""
+"""What a simulator writes for a single run, where that is no row: a curve, named values or JSON."""
 
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from corrsens._arrays import Floats, as_names
-from corrsens._errors import CorrsensError
-from corrsens._outputs.outputs import output_names
-from corrsens._readers.encoding import decode
-from corrsens._readers.table import read_table
-from corrsens._readers.text import folded, is_missing, parse_number, read_bytes
+from corrsens._arrays import as_names
+from corrsens._errors import CorrsensError, listing
+from corrsens._readers.cells import is_number
+from corrsens._readers.comments import take_heading_with
+from corrsens._readers.curve import Outputs, read_curve
+from corrsens._readers.json_run import is_json, read_json_run
+from corrsens._readers.table import Text, read_text, table_in
+from corrsens._readers.text import as_digits, folded, is_comment, is_missing, parse_number, say
 
-_NAMED_VALUE = re.compile(r"\s*([^\s=,;][^=;]*?)\s*=\s*(\S+)\s*")
+FORMS = (
+    "A run may write one row of numbers, with or without a header; lines such as 'peak = 1.5' or "
+    "'1.5 peak'; a JSON object; or a curve, in rows whose first column is a number or a date"
+)
+_UNIT = r"(?!e[-+]?\d)[^\s\d=,;+±*.-][^\s=]*"
+_NAME_FIRST = re.compile(
+    rf"(?P<name>[^\s=,;][^=;]*?)\s*=\s*(?P<value>[^\s=]+)(\s+(?P<unit>{_UNIT}))?"
+)
+_VALUE_FIRST = re.compile(r"(?P<value>\S+)\s+(?P<name>[^\W\d][^\s=,;]*)")  # as for Dakota
+_PAIR = re.compile(r"(?P<name>[^\s=,;]+)\s*=\s*(?P<value>[^\s=,;]+)[\s,;]*")
 
 
-def read_one_run(path: Path) -> tuple[tuple[str, ...], Floats] | None:
+def read_one_run(
+    path: Path, wanted: Sequence[str] = (), stored: Callable[[], Sequence[str]] = tuple
+) -> Outputs | None:
     """The names and values of a run's outputs; None if the file is an ordinary table of runs.
 
-    Lines of ``name = value`` give one output each. Several rows are a curve: the first column is
-    its abscissa x, and each other column T gives the outputs ``T[x]``.
+    `wanted` are the study's outputs, if it lists them. `stored` is as for `read_curve`.
     """
-    lines = [line for line in decode(read_bytes(path), path).splitlines() if line.strip()]
-    pairs = [found for line in lines if (found := _NAMED_VALUE.fullmatch(line))]
-    if pairs and len(pairs) == len(lines):
-        numbers = [np.nan if is_missing(found[2]) else parse_number(found[2]) for found in pairs]
-        if None in numbers:
-            raise CorrsensError(f"{path}: {lines[numbers.index(None)].strip()!r} gives no number")
-        return as_names([found[1] for found in pairs], str(path)), np.array(numbers, dtype=float)
+    file = read_text(path)
+    if is_json(file):
+        return read_json_run(file, wanted)
+    lines = [line.strip() for line in file.lines if line.strip() and not is_comment(line)]
+    if pairs := _names_first(lines) or _values_first(lines, wanted):
+        return _named_values(file, pairs)
     if len(lines) < 2:
         return None
-    table = read_table(path, ["run"])
+    table = table_in(file, ["run"], ["run"], is_wide=False, has_truths=True)
     if len(table.rows) < 2 or "run" in map(folded, table.header or ()):
         return None
-    if table.width < 2:
-        raise table.fault(
-            f"a single run gave a column of {len(table.rows):,} values; write them in one row, or "
-            f"as a curve with its abscissa in the first column"
-        )
-    values = table.numbers(range(table.width))
-    steps = np.diff(values[:, 0])
-    out_of_order = ~(steps * np.sign(steps[0]) > 0)
-    if out_of_order.any():
-        raise table.fault(
-            "the rows of a single run are a curve, whose first column must rise or fall strictly",
-            int(out_of_order.argmax()) + 1,
-        )
-    # ngspice repeats the abscissa before each curve.
-    curves = [n for n in range(1, table.width) if n % 2 or (values[:, n] != values[:, 0]).any()]
-    stems = [table.header[n] for n in curves] if table.header else output_names(len(curves))
-    stems = as_names(stems, f"{path}, header")
-    names = tuple(f"{stem}[{x!r}]" for stem in stems for x in values[:, 0].tolist())
-    return names, values[:, curves].T.ravel()
+    take_heading_with(table, wanted)
+    return read_curve(table, stored)
+
+
+def _names_first(lines: list[str]) -> list[re.Match[str]]:
+    """The pairs, if each line is one with perhaps a unit, or has several."""
+    pairs: list[re.Match[str]] = []
+    for line in (re.sub(r"\s+#\s.*", "", line) for line in lines):
+        if found := _NAME_FIRST.fullmatch(line):
+            pairs.append(found)
+        elif "=" in line and not _PAIR.sub("", line):
+            pairs += _PAIR.finditer(line)
+        else:
+            return []
+    return pairs
+
+
+def _values_first(lines: list[str], wanted: Sequence[str]) -> list[re.Match[str]]:
+    """The pairs, if each line is a value and a name. A row may end in a word too, as "1.5 NaN"."""
+    pairs = []
+    for line in lines:
+        found = _VALUE_FIRST.fullmatch(line)
+        if not found or not _is_value(found["value"]) or _is_value(as_digits(found["name"])):
+            return []
+        pairs.append(found)
+    names = {folded(pair["name"]) for pair in pairs}
+    return [] if wanted and names.isdisjoint(map(folded, wanted)) else pairs
+
+
+def _is_value(word: str) -> bool:
+    return is_number(word) or is_missing(word)
+
+
+def _named_values(file: Text, pairs: list[re.Match[str]]) -> Outputs:
+    numbers = [np.nan if is_missing(p["value"]) else parse_number(p["value"]) for p in pairs]
+    if None in numbers:
+        raise CorrsensError(f"{file.path}: {pairs[numbers.index(None)][0]!r} gives no number")
+    if units := [unit for pair in pairs if (unit := pair.groupdict().get("unit"))]:
+        text = f"the units {listing(dict.fromkeys(units))} are skipped, so all runs must use these"
+        say(file.path, [], text)
+    return as_names([pair["name"] for pair in pairs], str(file.path)), np.array(
+        numbers, dtype=float
+    )

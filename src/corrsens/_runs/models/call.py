@@ -10,7 +10,7 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
-from corrsens._readers.one_run import read_one_run
+from corrsens._readers.one_run import FORMS, read_one_run
 from corrsens._readers.runs import Answers, read_outputs
 from corrsens._runs.habits import Habit
 from corrsens._runs.spec import ModelSpec
@@ -54,10 +54,10 @@ def believed_rows(
     if not path.is_file():
         return None
     is_cut = ends_in_mid_line(path) and (status != 0 or _may_be_cut(path, runs, len(numbers)))
-    answers = _read(path, numbers, points, spec, is_cut=is_cut, ended_well=status == 0)
+    answers = _read(path, numbers, points, spec, runs, is_cut=is_cut, ended_well=status == 0)
     if answers and status == 0 and not answers.answered.all() and ends_in_mid_line(path):
         is_cut = True
-        answers = _read(path, numbers, points, spec, is_cut=True, ended_well=True)
+        answers = _read(path, numbers, points, spec, runs, is_cut=True, ended_well=True)
     if answers is None:
         return None
     believed = answers.answered.copy()
@@ -83,12 +83,23 @@ def believed_rows(
 
 
 def ends_in_mid_line(path: Path) -> bool:
-    with path.open("rb") as file:
-        is_sheet = file.read(2) == b"PK"
-        file.seek(max(0, path.stat().st_size - 64))
-        end = file.read()
+    start, end = _ends(path)
     # The zeros are those of UTF-16, and Ctrl-Z is how DOS tools end a file.
-    return not is_sheet and not end.rstrip(b"\0\x1a \t").endswith((b"\n", b"\r"))
+    has_line_end = end.rstrip(b"\0\x1a \t").endswith((b"\n", b"\r"))
+    return not (has_line_end or start.startswith(b"PK") or _is_in_brackets(path))
+
+
+def _is_in_brackets(path: Path) -> bool:
+    """Whether a file looks like a whole document of JSON, which needs no line end to show that."""
+    start, end = _ends(path)
+    return start.lstrip()[:1] + end.rstrip()[-1:] in (b"{}", b"[]")
+
+
+def _ends(path: Path) -> tuple[bytes, bytes]:
+    with path.open("rb") as file:
+        start = file.read(64)
+        file.seek(max(0, path.stat().st_size - 64))
+        return start, file.read()
 
 
 def _may_be_cut(path: Path, runs: Runs, rows: int) -> bool:
@@ -103,10 +114,20 @@ def _may_be_cut(path: Path, runs: Runs, rows: int) -> bool:
 
 
 def _read(
-    path: Path, numbers: Ints, points: Floats, spec: ModelSpec, *, is_cut: bool, ended_well: bool
+    path: Path,
+    numbers: Ints,
+    points: Floats,
+    spec: ModelSpec,
+    runs: Runs,
+    *,
+    is_cut: bool,
+    ended_well: bool,
 ) -> Answers | None:
+    wanted, is_single = runs.selection.outputs or (), spec.runs_per_call == 1
+    if ended_well and not is_single and _is_in_brackets(path):
+        raise UnreadableError(f"{path} looks like JSON, which is read only with `runs_per_call: 1`")
     try:
-        if spec.runs_per_call == 1 and (own := read_one_run(path)):
+        if is_single and (own := read_one_run(path, wanted, runs.output_names)):
             names, y = own
             return None if is_cut else Answers(names, y[None], np.ones(1, dtype=bool), 0, None)
         return read_outputs(
@@ -117,13 +138,15 @@ def _read(
             cut_short=is_cut,
             used=lambda _: (),
             labels=spec.labels,
+            outputs=wanted,
         )
     except CorrsensError as error:
         # Too few lines mean that runs failed.
         lines = len(path.read_bytes().strip().splitlines())
-        if is_cut or not ended_well or lines < max(2, len(numbers)):
+        is_short = lines < max(2, len(numbers)) and not _is_in_brackets(path)
+        if is_cut or not ended_well or is_short:
             return None
-        raise UnreadableError(str(error)) from None
+        raise UnreadableError(f"{error}. {FORMS}" if is_single else str(error)) from None
 
 
 def left_over(folder: Path, spec: ModelSpec, runs: Runs) -> tuple[Floats, Rows] | None:
