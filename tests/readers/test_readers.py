@@ -72,6 +72,7 @@ DIALECTS = {
     "stray spaces": lambda s: s.replace(",", " , ").replace("\n", " \n"),
     "trailing separators": lambda s: s.replace("\n", ",\n"),
     "quoted": lambda s: "".join('"' + line.replace(",", '","') + '"\n' for line in s.split()),
+    "text cells": lambda s: "".join('="' + line.replace(",", '",="') + '"\n' for line in s.split()),
     "fortran": lambda s: s.replace("-2500", "-2.5D+03").replace("0.125", "1.25d-1"),
     "no last line end": lambda s: s.rstrip(),
 }

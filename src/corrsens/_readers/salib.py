@@ -14,6 +14,7 @@ from corrsens._readers.text import (
     is_spreadsheet_error,
     read_bytes,
     say,
+    without_text_marks,
 )
 from corrsens._readers.totals import drop_totals
 
@@ -45,7 +46,7 @@ class _Header(NamedTuple):
 
 def read_parameters(path: Path) -> tuple[Table, list[dict[str, str]]]:
     """The parameters of a file, as a table and with the cells of each row under their `COLUMNS`."""
-    text = decode(read_bytes(path), path)
+    text = without_text_marks(decode(read_bytes(path), path))
     lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')}
     comments = {n: line.lstrip(' \t"#,;') for n, line in lines.items() if is_comment(line)}
     lines = {n: _without_comment(line) for n, line in lines.items() if n not in comments}

@@ -19,6 +19,7 @@ from corrsens._readers.text import (
     is_missing,
     read_bytes,
     say,
+    without_text_marks,
 )
 from corrsens._readers.totals import drop_totals
 
@@ -81,7 +82,7 @@ def table_in(
     """The table in a file, as for `read_table`. With `has_truths`, True is 1 and False is 0."""
     path, is_sheet = file.path, file.is_sheet
     rows, lines, comments = [], [], {}
-    for number, line in enumerate(file.lines, start=1):
+    for number, line in enumerate(map(without_text_marks, file.lines), start=1):
         if "#" in line and is_comment(line):
             comments[number] = comment_text(line)
         elif line.strip(' \t\xa0,;|"'):

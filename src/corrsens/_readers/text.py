@@ -24,6 +24,8 @@ _ERROR = re.compile(
 _NUMBER = re.compile(
     r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+)|(?<=\d{4})([-+]\d{3}))?", re.IGNORECASE | re.ASCII
 )
+# ="007" keeps a spreadsheet from converting a cell. A CSV library that saves it again quotes it.
+_TEXT_MARK = re.compile(r'(?<![^\s,;|])(?:="([^"]*)"|"=""([^"]*)""")(?![^\s,;|])')
 _TRUTH = re.compile(r'(?<![^\s,;|"])(?:(true|True|TRUE)|false|False|FALSE)(?![^\s,;|"])')
 
 
@@ -55,6 +57,11 @@ def parse_number(text: str) -> float | None:
 def as_digits(text: str) -> str:
     """The text with 1 for each word True, and 0 for each False."""
     return _TRUTH.sub(lambda found: "1" if found[1] else "0", text)
+
+
+def without_text_marks(line: str) -> str:
+    """A line with "x" for each cell ="x"."""
+    return _TEXT_MARK.sub(r'"\1\2"', line) if '="' in line else line
 
 
 def is_missing(text: str) -> bool:

@@ -5,8 +5,9 @@ import re
 from corrsens._readers.cells import Table, is_number, split
 from corrsens._readers.exports.common import Row, fault, say_rounded, say_skipped, table_of
 from corrsens._readers.table import Text
+from corrsens._readers.text import folded, without_text_marks
 
-_QUOTED = re.compile(r'\s*="[^"]*"([,;\t])="')
+_QUOTED = re.compile(r'\s*"?="+[^"]*"+([,;\t])"?="')
 # The head of the first column, as a spreadsheet saves it, or as the option `plain` writes it.
 _NUMBERED = re.compile(r'\s*(?:"")?([,;\t])\s*"?(\(1\)|b/(t|z|p|se))"?\s*([,;\t].*)?')
 _BRACKETED = re.compile(r"[(\[].*[)\]]\**")
@@ -21,17 +22,17 @@ _TRANSFORMED = re.compile(r"(Exponentiated|Standardized beta) coefficients")
 
 def estimates(file: Text) -> Table | None:
     """The coefficients of one model, without their stars, their statistics and the footer."""
-    # A CSV library that saves the file again puts its own quotes around each cell.
-    lines = [re.sub(r'"=""([^"]*)"""', r'="\1"', line) for line in file.lines]
-    marks = (_QUOTED.match(line) or _NUMBERED.fullmatch(line) for line in lines)
+    marks = (_QUOTED.match(line) or _NUMBERED.fullmatch(line) for line in file.lines)
     if not (mark := next(filter(None, marks), None)):
         return None
     rows = []
-    for n, line in enumerate(lines):
+    for n, line in enumerate(file.lines):
         if transformed := _TRANSFORMED.search(line):
             raise fault(file, n, f"{transformed[0]} are not those of e(V); export e(b) itself")
-        if cells := split(re.sub(rf'((?:^|{mark[1]}) *)="', r'\1"', line), mark[1]):
+        if cells := split(without_text_marks(line), mark[1]):
             rows.append(Row(n, cells[0], [_STARS.sub("", cell) for cell in cells[1:]]))
+    if _has_plain_header(rows):
+        return None
     for row in rows:
         if sum(map(is_number, row.cells)) > 1 or (not row.label and "(2)" in row.cells):
             raise fault(file, row.line, "there are several models or statistics; export only one")
@@ -39,6 +40,13 @@ def estimates(file: Text) -> Table | None:
     say_skipped(file, used)
     say_rounded(file, coefficients)
     return table_of(file, ["mean"], coefficients)
+
+
+def _has_plain_header(rows: list[Row]) -> bool:
+    """Other tables have such cells too. Only they have a head above the column of names."""
+    top = next((row for row in rows if row.cells), Row(0, "", []))
+    has_words = all(cell[:1].isalpha() for cell in top.cells)
+    return has_words and (bool(top.label) or "name" in map(folded, top.cells))
 
 
 def _coefficients(file: Text, rows: list[Row]) -> tuple[list[Row], set[int]]:
