@@ -112,9 +112,9 @@ def _say_if_in_doubt(table: Table, x: Floats, name: str) -> None:
         return
     steps = np.diff(table.numbers([1], lenient=[1])[:, 0])
     if table.header is None:
-        is_doubtful = (steps > 0).all()
+        is_doubtful = bool((steps > 0).all())
     else:
-        is_steady = (steps > 0).all() or (steps < 0).all()
+        is_steady = bool((steps > 0).all() or (steps < 0).all())
         is_doubtful = is_steady and (_is_headed_as_index(table) or is_abscissa(table.header[1]))
     if is_doubtful:
         second = repr(table.header[1]) if table.header else "the second"

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError
+from corrsens._errors import CorrsensError, listing
 from corrsens._readers.one_run import FORMS, read_one_run
 from corrsens._readers.runs import Answers, read_outputs
+from corrsens._readers.text import respelled
 from corrsens._runs.habits import Habit
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Runs
@@ -60,6 +61,7 @@ def believed_rows(
         answers = _read(path, numbers, points, spec, runs, is_cut=True, ended_well=True)
     if answers is None:
         return None
+    _require_stored_alike(answers.names, runs)
     believed = answers.answered.copy()
     if status == 0:
         if not believed[-1] and not is_cut:
@@ -147,6 +149,19 @@ def _read(
         if is_cut or not ended_well or is_short:
             return None
         raise UnreadableError(f"{error}. {FORMS}" if is_single else str(error)) from None
+
+
+def _require_stored_alike(names: tuple[str, ...], runs: Runs) -> None:
+    """Runs that were stored without the header in a comment get `outputs` by position."""
+    if not (wanted := runs.selection.outputs):
+        return
+    stems = respelled(list(dict.fromkeys(name.partition("[")[0] for name in names)), wanted)
+    is_reordered = sorted(stems) == sorted(wanted) and stems != list(wanted) and "y1" not in stems
+    if is_reordered and "".join(runs.output_names()[:1]).partition("[")[0] == "y1":
+        raise UnreadableError(
+            f"its columns are {listing(stems)}, but the stored runs have no names, and would be "
+            f"mixed up; list `outputs` in the order of the columns"
+        )
 
 
 def left_over(folder: Path, spec: ModelSpec, runs: Runs) -> tuple[Floats, Rows] | None:
