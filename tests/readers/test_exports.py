@@ -155,6 +155,17 @@ z                -0.030      -0.012
 poly(x, 2)1 -0.012
 z            0.250
 """
+R_COX = """\
+         coef exp(coef) se(coef)     z Pr(>|z|)
+age    1.5000    4.4817   0.2000 7.500 6.38e-14 ***
+hours -0.7000    0.4966   0.3000 -2.33   0.0196 *
+_cons  3.2000   24.5325   0.5000 6.400 1.55e-10 ***
+"""
+STATA_TABLE = """\
+           y | Coefficient  Std. err.      t    P>|t|     [95% conf. interval]
+-------------+----------------------------------------------------------------
+         age |        1.5         .2     7.50   0.000     1.108007    1.891993
+"""
 EXT = """\
 TABLE NO.     1: First Order: Problem=1
  ITERATION    THETA1       THETA2       OMEGA(1,1)   OBJ
@@ -196,6 +207,7 @@ ESTIMATES = {
     "summary2": (SUMMARY.replace("coef    std err", "Coef.  Std.Err."), FORMULA),
     "as_csv": (SUMMARY_CSV, FORMULA),
     "R": (R_TABLE, FORMULA),
+    "R's Cox model": (R_COX, PLAIN),
     "ext": (EXT, THETAS),
     "two levels": (pd.DataFrame({"value": MEANS}, INDEX).to_csv(), LEVELS),
 }
@@ -306,6 +318,13 @@ def test_pest_writes_a_diagonal_alone_and_values_that_may_be_transformed(saved, 
         assert read_estimates(saved(PAR)) == dict(zip("abc", MEANS, strict=True))
 
 
+def test_what_pest_leaves_out_of_its_covariance_is_held_unless_a_label_is_unknown(matrix):
+    with said("lacks 'stage', as it does any fixed or tied parameter"):
+        assert matrix(PEST, ["stage", "a", "b", "c"]) == np.pad(COVARIANCE, (1, 0)).tolist()
+    with pytest.raises(cs.CorrsensError, match="lacks 'bb'; it has the unknown 'B'"):
+        matrix(PEST, ["a", "bb", "c"])
+
+
 def test_an_estimate_that_is_rounded_away_is_said(saved):
     with said("'Level 2' is rounded"):
         read_estimates(saved(SUMMARY.replace("3.2000", "0.0003")))
@@ -326,6 +345,7 @@ def test_a_covariance_is_no_correlation_nor_the_reverse(matrix):
     ("content", "cause"),
     [
         (LISTED_V, r"expected one row of estimates.*e\(V\)\[3,3\] in line 3"),
+        (STATA_TABLE, r"line 1: Stata's table of a regression .* `matrix list e\(b\)`"),
         (LISTED_B * 2, "expected one row of estimates"),
         (LISTED_B.replace("[1,3]", "[1,4]"), "is 1 by 4, but 1 rows and 3 columns follow"),
         (LISTED_B.replace("1.5 ", ""), "expected a number for each"),

@@ -31,7 +31,7 @@ def test_a_misspelt_label_is_said(saved):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (WHOLE, "it lacks 'd'$"),
+        (WHOLE, "it lacks 'd'; to hold an input"),
         ("1,0\n0,1\n", "expected 4 rows .* found 2 rows of 2 numbers$"),
         ("1,0,0\n0,1,0\n", "found 2 rows of 3 numbers$"),
         (",a,b,c\na,1,0,0\nb,0,1,0\n", "row labels 'a', 'b', under the header 'a', 'b', 'c'"),

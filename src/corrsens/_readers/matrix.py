@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -65,6 +65,28 @@ def check_kind(table: Table, kind: str | None, values: Floats, *, unit_diagonal:
         table.say("every variance is 1; is this a correlation matrix, and not the covariance?")
 
 
+def with_held(
+    table: Table,
+    labels: list[str],
+    values: Floats,
+    names: Sequence[str],
+    fixed: Collection[str],
+    *,
+    omits_fixed: bool,
+) -> tuple[list[str], Floats]:
+    """A covariance with rows of zeros for those of the inputs that it rightly lacks."""
+    lacking = [name for name in names if name not in labels]
+    held = [name for name in lacking if name in fixed]
+    # Beside an unknown label, a name that is lacking may be misspelt.
+    if omits_fixed and set(labels) <= set(names) and held != lacking:
+        table.say(
+            f"the matrix lacks {listing(name for name in lacking if name not in held)}, as it does "
+            f"any fixed or tied parameter; each is held, so let the model compute a tied one"
+        )
+        held = lacking
+    return labels + held, np.pad(values, (0, len(held)))
+
+
 def for_inputs(
     table: Table, labels: list[str], values: Floats, names: Sequence[str], *, unit_diagonal: bool
 ) -> Floats:
@@ -73,9 +95,9 @@ def for_inputs(
     others = [label for label in labels if label not in names]
     if len(lacking) == len(names) or (lacking and not unit_diagonal):
         unknown = f"; it has the unknown {listing(others)}" if others else ""
-        raise table.fault(
-            f"the matrix is not labelled like the inputs: it lacks {listing(lacking)}{unknown}"
-        )
+        advice = "" if others else "; to hold an input at a value, list it under `fixed`"
+        cause = f"the matrix is not labelled like the inputs: it lacks {listing(lacking)}"
+        raise table.fault(cause + unknown + advice)
     if others:
         table.say(f"the rows and columns of {listing(others)} are not used: no input has that name")
     spellings = {folded(name): name for name in lacking}
@@ -130,7 +152,7 @@ def _misfit(table: Table, names: Sequence[str]) -> CorrsensError:
         found += f", under the header {listing(filter(None, table.header))}"
     return table.fault(
         f"expected {len(names)} rows and columns for {listing(names)}, or a square matrix whose "
-        f"rows and columns have the same labels, but found {found}"
+        f"rows and columns have the same labels, or pairs such as 'a,b,0.5', but found {found}"
     )
 
 

@@ -1,7 +1,7 @@
 """Files that describe inputs: estimates, matrices and SALib's parameter files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,18 @@ import numpy as np
 from corrsens._arrays import Floats, as_names
 from corrsens._errors import listing
 from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
-from corrsens._readers import exports, matrix, salib
+from corrsens._readers import exports, matrix, pairs, salib
 from corrsens._readers.cells import Table, number_in
+from corrsens._readers.exports.common import Matrix
 from corrsens._readers.exports.pandas import joined
 from corrsens._readers.header import is_default_labels, is_unit
 from corrsens._readers.table import read_text, table_in
 from corrsens._readers.text import folded, is_spreadsheet_error
 
+_EXPORTS = (
+    "Also read are Stata's `matrix list e(b)` and esttab, the summaries of statsmodels and R, "
+    "NONMEM's .ext and PEST's .par"
+)
 _NAME_HEADS = ("name", "parameter", "input", "term")
 _VALUE_HEADS = ("mean", "estimate", "value")
 _COEFFICIENT_HEADS = ("coef", "coef.", "coefficient")  # They count where there is none of those.
@@ -49,7 +54,8 @@ def read_estimates(path: Path) -> dict[str, float]:
         found = f"{table.width} without a header, in rows such as {table.rows[0].strip()[:60]!r}"
         if table.header:
             found = f"the columns {listing(table.header)}"
-        raise table.fault(f"expected one column 'name' and one column 'mean', but found {found}")
+        cause = f"expected one column 'name' and one column 'mean', but found {found}"
+        raise table.fault(f"{cause}. {_EXPORTS}")
     # A line of one cell may be a title, or a name without its mean. R heads a vector with "x".
     is_lone = table.is_header_short and heads[-1] != "x" and not _is_header("", heads[-1])
     if heads[:1] == [""] and len(heads) == 2 and (is_lone or " " in heads[1]):
@@ -88,17 +94,26 @@ def _is_header(name: str, value: str) -> bool:
     return bool(is_name_head or value in _VALUE_HEADS or _OTHER_HEADS.fullmatch(value))
 
 
-def read_matrix(path: Path, names: Sequence[str], *, unit_diagonal: bool) -> Floats:
+def read_matrix(
+    path: Path, names: Sequence[str], *, unit_diagonal: bool, fixed: Collection[str] = ()
+) -> Floats:
     """A correlation (`unit_diagonal`) or covariance matrix, in the order of `names`.
 
-    It is labelled or not, whole or one triangle. A labelled one is cut to the names, and inputs
-    that a labelled correlation lacks are independent.
+    It is labelled or not, whole or one triangle, or a list of pairs. A labelled one is cut to the
+    names. Inputs that a correlation lacks are independent, and a covariance may lack the `fixed`.
     """
     file = read_text(path, names)
-    export = exports.matrix(file, names, unit_diagonal=unit_diagonal)
-    table, kind = export or (table_in(file, names, names, is_wide=len(names) > 1), None)
+    table, kind, omits_fixed = (
+        exports.matrix(file, names, unit_diagonal=unit_diagonal)
+        or pairs.matrix(file, names, unit_diagonal=unit_diagonal)
+        or Matrix(table_in(file, names, names, is_wide=len(names) > 1))
+    )
     labels, values = matrix.labelled_matrix(table, names, unit_diagonal=unit_diagonal)
     matrix.check_kind(table, kind, values, unit_diagonal=unit_diagonal)
+    if not unit_diagonal:
+        labels, values = matrix.with_held(
+            table, labels, values, names, fixed, omits_fixed=omits_fixed
+        )
     return matrix.for_inputs(table, labels, values, names, unit_diagonal=unit_diagonal)
 
 

@@ -26,6 +26,7 @@ class Matrix(NamedTuple):
 
     table: Table
     kind: Kind | None = None
+    omits_fixed: bool = False  # Its program leaves out the parameters that it did not estimate.
 
 
 def table_of(file: Text, header: Sequence[str], rows: Sequence[Row]) -> Table:

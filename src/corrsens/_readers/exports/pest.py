@@ -80,7 +80,7 @@ def matrix(file: Text) -> Matrix | None:
             own = entries[i * width : (i + 1) * width]
             rows.append(Row(own[0][0], label, [cell for _, cell in own]))
     say_skipped(file, range(top, len(file.lines)))
-    return Matrix(table_of(file, header, rows))
+    return Matrix(table_of(file, header, rows), omits_fixed=True)
 
 
 def _filled(file: Text) -> dict[int, str]:

@@ -14,13 +14,13 @@ from corrsens._readers.exports.common import (
 )
 from corrsens._readers.table import Text
 
-_HEADER = re.compile(r"( +Estimate) +Std\. Error\b.*")
+_HEADER = re.compile(r"( +(?:Estimate|Value|coef)) +(Std\. ?Error\b|(exp|se)\(coef\)).*")
 _FURNITURE = r"> .*|Coefficients:.*|Signif\. codes:.*"
 _ROW = re.compile(r"(\S.*?)((?: +(?:[-+]?\d[-+.\de]*|NA|NaN))+)\s*")
 
 
 def estimates(file: Text) -> Table | None:
-    """The column "Estimate". Names may hold spaces and numbers, so its right edge finds it."""
+    """The first column. Names may hold spaces and numbers, so its right edge finds it."""
     headers = {n: found for n, line in enumerate(file.lines) if (found := _HEADER.fullmatch(line))}
     if not headers:
         return None
@@ -34,7 +34,8 @@ def estimates(file: Text) -> Table | None:
             break
         name, _, cell = line[:edge].rpartition(" ")
         if not (cell and is_value(cell) and line[edge : edge + 1] == " "):
-            raise fault(file, n, f"no number of {line.strip()[:60]!r} lines up with 'Estimate'")
+            head = header[1].strip()
+            raise fault(file, n, f"no number of {line.strip()[:60]!r} lines up with {head!r}")
         rows.append(Row(n, name.strip(), [cell]))
     say_skipped(file, range(top, top + 1 + len(rows)), _FURNITURE)
     return table_of(file, ["mean"], rows)

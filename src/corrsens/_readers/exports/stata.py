@@ -26,6 +26,7 @@ from corrsens._readers.table import Text
 _TITLE = re.compile(r"\s*(symmetric\s+)?([\w()]+)\[(\d+),(\d+)\](:.*)?\s*")
 _RULE = re.compile(r"\s*-+\+-+\s*")
 _CAPTION = re.compile(r"\s*(Covariance|Correlation) matrix of coefficients.*")
+_COEFFICIENTS = re.compile(r"[^|]*\|[^|]*\s[Ss]td\. [Ee]rr\. [^|]*P>\|")
 # Echoed commands, captions, and the head and foot of a log.
 _FURNITURE = (
     rf"[.>]( .*)?|\(obs=[\d,]+\)|{_CAPTION.pattern}|end of do-file|"
@@ -61,6 +62,10 @@ class _Printed:
 def estimates(file: Text) -> Table | None:
     """A listed matrix of one row, such as e(b), or of one column."""
     if not (listed := _listed(file)):
+        for n, text in enumerate(file.lines):
+            if _COEFFICIENTS.match(text):
+                advice = "give the output of `matrix list e(b)`, which has the names of e(V)"
+                raise fault(file, n, f"Stata's table of a regression is not read; {advice}")
         return None
     vectors = [m for m in listed if 1 in (len(m.rows), len(m.columns)) and not m.kind]
     vector = _only(file, vectors, listed, "one row of estimates, such as e(b)")
