@@ -111,6 +111,30 @@ def test_an_estimate_without_variance_is_held_and_noted_unless_it_is_fixed(tmp_p
     assert not study(tmp_path, text + "fixed: {base: 0}").notes
 
 
+def test_a_covariance_may_lack_a_fixed_input(tmp_path):
+    (tmp_path / "b.csv").write_text("name,mean\na,1\nstage,1.5\nc,3\n")
+    (tmp_path / "V.csv").write_text(",a,c\na,4,3\nc,3,9\n")
+    loaded = study(tmp_path, "estimates: b.csv\ncovariance: V.csv\nfixed: {Stage: 2}")
+    assert not loaded.notes
+    assert nominal_point(make_inputs(loaded.inputs)).tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("copy", "fixed", "is_said"),
+    [(0.04, "{}", True), (0.05, "{}", False), (0.04, "{'OMEGA(2,2)': 0.04}", False)],
+)
+def test_the_copy_in_nonmems_same_block_is_not_held_in_silence(copy, fixed, is_said, tmp_path):
+    heads = "OMEGA(1,1) OMEGA(2,1) OMEGA(2,2)"
+    (tmp_path / "m.ext").write_text(
+        f"TABLE NO. 1\n ITERATION {heads} OBJ\n -1000000000 0.04 0 {copy} 12.5\n"
+    )
+    (tmp_path / "m.cov").write_text(
+        f"TABLE NO. 1\n NAME {heads}\n OMEGA(1,1) 1e-4 0 0\n OMEGA(2,1) 0 0 0\n OMEGA(2,2) 0 0 0\n"
+    )
+    notes = study(tmp_path, f"estimates: m.ext\ncovariance: m.cov\nfixed: {fixed}").notes
+    assert any("OMEGA(2,2) for OMEGA(1,1). Let the model" in note for note in notes) == is_said
+
+
 def test_stans_files_are_joined_without_warm_up_and_diagnostics(tmp_path):
     for chain, rows in enumerate(np.split(DRAWS, 2)):
         body = "".join(f"-7.1,0.9,{a!r},{b!r}\n" for a, b in rows.tolist())

@@ -17,10 +17,16 @@ from corrsens._errors import (
 )
 from corrsens._inputs.correlation import of_copula
 from corrsens._inputs.definite import checked
-from corrsens._inputs.distributions import declared_marginal, from_salib_bounds, is_no_group
+from corrsens._inputs.distributions import (
+    declared_marginal,
+    from_salib_bounds,
+    is_no_group,
+    warn_of_unknown_keys,
+)
 from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
 from corrsens._inputs.draws import fitted_correlation, fitted_marginals
+from corrsens._inputs.estimates import of_mapping, warn_of_copies
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Constant, Marginal, Normal
 from corrsens._inputs.matrices import aligned, positions
@@ -145,7 +151,7 @@ class Inputs:
     @classmethod
     def normal(
         cls,
-        mean: ArrayLike,
+        mean: ArrayLike | Mapping[str, Any],
         covariance: ArrayLike,
         *,
         names: Sequence[str] | None = None,
@@ -158,8 +164,9 @@ class Inputs:
 
         Parameters
         ----------
-        mean : array_like of shape (k,)
-            The means.
+        mean : array_like of shape (k,) or mapping
+            The means. With lmfit's ``fit.params``, `covariance` is ``fit.covar``, and the
+            parameters that did not vary are held.
         covariance : array_like of shape (k, k)
             Their positive definite covariance matrix. A row of zeros holds its input at its mean.
             Labels beyond those of the means are left out.
@@ -196,6 +203,8 @@ class Inputs:
         >>> inputs.correlation.round(2).tolist()
         [[1.0, 0.5], [0.5, 1.0]]
         """
+        if isinstance(mean, Mapping):
+            names, mean, covariance = of_mapping(mean, covariance, names)
         means = as_floats(mean, "mean")
         if means.ndim == 2 and means.shape[1] == 1:
             means = means[:, 0]
@@ -217,6 +226,7 @@ class Inputs:
             raise CorrsensError(f"there are {len(means)} means for {len(names)} names")
         matrix = aligned(covariance, names, "covariance")
         marginals, scaled = normal_parts(means, matrix, names, nearest=nearest_correlation)
+        warn_of_copies(marginals)
         return cls(marginals, scaled, groups=groups)
 
     @classmethod
@@ -309,7 +319,7 @@ class Inputs:
         Warns
         -----
         CorrsensWarning
-            If one group holds all inputs. It is ignored, as in SALib.
+            If one group holds all inputs. It is ignored, as in SALib. If a key is unknown.
 
         Examples
         --------
@@ -320,6 +330,7 @@ class Inputs:
         """
         if not isinstance(problem, Mapping) or not hasattr(problem.get("bounds"), "__len__"):
             raise CorrsensError("a SALib problem is a dictionary with a list of 'bounds'")
+        warn_of_unknown_keys(problem)
         k = len(problem["bounds"])
         defaults = {"names": numbered("x", k), "dists": ["unif"] * k, "groups": [None] * k}
         given = {key: problem[key] for key in defaults if problem.get(key) is not None}

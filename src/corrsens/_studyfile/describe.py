@@ -8,6 +8,7 @@ import numpy as np
 
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.distributions import declared_marginal, from_salib_bounds
+from corrsens._inputs.estimates import warn_of_copies
 from corrsens._inputs.inputs import Inputs, joint_of, marginals_of, normal_parts
 from corrsens._inputs.marginals import Marginal, Normal, Uniform
 from corrsens._methods.plan import MOST_INPUTS
@@ -35,9 +36,7 @@ def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec
             raise source.fault(
                 (), "give both 'estimates' and 'covariance', in place of 'inputs' and 'correlation'"
             )
-        marginals, matrix = _estimated(
-            folder / file.estimates, folder / file.covariance, nearest=file.nearest_correlation
-        )
+        marginals, matrix = _estimated(folder / file.estimates, folder / file.covariance, file)
     elif isinstance(file.inputs, str):
         marginals, listed = _salib(folder / file.inputs)
         if groups and any(len(members) > 1 for members in listed.values()):
@@ -120,16 +119,18 @@ def _without_open_bounds(keys: dict[str, Any]) -> dict[str, Any]:
 
 
 def _estimated(
-    estimates: Path, covariance: Path, *, nearest: bool
+    estimates: Path, covariance: Path, file: StudyFile
 ) -> tuple[dict[str, Any], list[list[float]]]:
     means = read_estimates(estimates)
-    matrix = read_matrix(covariance, list(means), unit_diagonal=False)
+    fixed = respelled(list(file.fixed), list(means))
+    matrix = read_matrix(covariance, list(means), unit_diagonal=False, fixed=fixed)
     try:
         marginals, scaled = normal_parts(
-            np.array(list(means.values())), matrix, list(means), nearest=nearest
+            np.array(list(means.values())), matrix, list(means), nearest=file.nearest_correlation
         )
     except CorrsensError as error:
         raise CorrsensError(f"{covariance}: {error}") from None
+    warn_of_copies(marginals, fixed)
     return _described(marginals), scaled.tolist()
 
 
