@@ -171,6 +171,12 @@ def test_dates_that_are_written_as_numbers_count_in_days(form, tmp_path):
         assert reduced(read(text, tmp_path), "integral") == {"flow_integral": 6}
 
 
+def test_an_abscissa_that_is_not_the_first_column_is_said(tmp_path):
+    with pytest.warns(CorrsensWarning, match="'y' is taken as the abscissa; if that is 't'"):
+        read("y,t\n1,0\n2,1\n4,2\n", tmp_path)
+    assert read("size,time\n10,0.1\n100,0.7\n1000,9\n", tmp_path)["time[10.0]"] == 0.1
+
+
 def test_dates_may_follow_the_numbers_of_rows(tmp_path):
     with pytest.warns(CorrsensWarning, match="'when' is taken as the abscissa"):
         found = read(pd.DataFrame({"when": NEW_YEAR, "flow": 2}).to_csv(), tmp_path)

@@ -55,7 +55,9 @@ def read_curve(table: Table, stored: Callable[[], Sequence[str]]) -> Outputs:
         return _against(table, *_written_dates(table, column))
     x = table.numbers([column])[:, 0]
     if not column:
-        _say_if_in_doubt(table, x, name)
+        _say_if_dates(table, x, name)
+        _say_if_row_numbers(table, x, name)
+        _say_if_an_output(table, x, name)
     return _against(table, x, column + 1)
 
 
@@ -104,10 +106,27 @@ def _is_headed_as_index(table: Table) -> bool:
     return 0 in ids.row_names(table) or bool(_INDEX.fullmatch(folded(first)))
 
 
-def _say_if_in_doubt(table: Table, x: Floats, name: str) -> None:
-    """Warn of a first column that is taken as it is, but may be something else."""
-    if _DATE.fullmatch(name) and x.min() > 1e5 and np.ptp(np.diff(x)) > 0:
+def _say_if_dates(table: Table, x: Floats, name: str) -> None:
+    """A count of days has at most five digits. Even steps would do no harm."""
+    if _DATE.fullmatch(name) and x.min() > 1e5 and not _is_even(x):
         table.say(f"{name!r} is read as plain numbers; write dates as 2020-12-30")
+
+
+def _say_if_an_output(table: Table, x: Floats, name: str) -> None:
+    """An output that rises can pass for the abscissa. A time that is an output has uneven steps."""
+    if is_abscissa(name) or _is_even(x):
+        return
+    for column, head in enumerate(table.header or ()):
+        if is_abscissa(head) and _is_even(table.numbers([column], lenient=[column])[:, 0]):
+            table.say(f"{name!r} is taken as the abscissa; if that is {head!r}, write it first")
+
+
+def _is_even(x: Floats) -> bool:
+    steps = np.diff(x)
+    return bool(steps[0] and np.allclose(steps, steps[0], atol=0))
+
+
+def _say_if_row_numbers(table: Table, x: Floats, name: str) -> None:
     if table.width < 3 or not _counts(x) or is_abscissa(name):
         return
     steps = np.diff(table.numbers([1], lenient=[1])[:, 0])
