@@ -140,7 +140,7 @@ KEYS = {
     "local": "at relative_step name",
     "model": (
         "builtin python command parameters vectorized depends_on templates timeout retries "
-        "runs_per_call workdir"
+        "runs_per_call workdir recheck may_be_constant"
     ),
     "analysis": "bootstrap confidence drop_failed",
     "report": "title threshold variance_target quantiles above",

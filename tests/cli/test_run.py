@@ -37,6 +37,7 @@ correlation: [[1, 0.5], [0.5, 1]]
 model:
   command: exec {shlex.quote(sys.executable)} -S sim.py {{input}} {{output}}
   depends_on: factor.txt
+  recheck: false
 method: {{name: screening, blocks: 4}}
 seed: 1
 chunk_size: 10
@@ -192,13 +193,14 @@ def test_a_cluster_executor_gets_the_models_jobs_with_their_resources(folder):
         "seed: 1",
         "resources: {threads: 4, memory_mb: 1234, minutes: 56, partition: p, account: 7}",
     )
+    edit(folder / "study.yaml", "recheck: false", "recheck: true")
     submit = shlex.join(["sh", str(folder / "submit")])
     submit += " {threads} {resources.mem_mb} {resources.runtime}"
     submit += " {resources.slurm_partition} {resources.slurm_account}"
     flags = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "--jobs", "2"]
     corrsens(*RUN, "--", *flags, "--seconds-between-status-checks", "1")
-    assert (folder / "submitted").read_text().splitlines() == ["4 1234 56 p 7"] * 2
-    assert calls(folder) == 20
+    assert (folder / "submitted").read_text().splitlines() == ["4 1234 56 p 7"] * 3
+    assert len((folder / "calls").read_text().splitlines()) == 20 + 4  # and those of the check
     assert (folder / "my results/report.html").exists()
 
 

@@ -37,10 +37,11 @@ def folder(tmp_path, monkeypatch):
     return tmp_path / "study"
 
 
-def write(folder, pause=0, report=None, **options):
+def write(folder, pause=0, report=None, recheck=False, **options):
+    model = {"python": "model.py:f", "vectorized": False, "parameters": {"pause": pause}}
     study = {
         "inputs": {name: {"distribution": "norm"} for name in "abcd"},
-        "model": {"python": "model.py:f", "vectorized": False, "parameters": {"pause": pause}},
+        "model": model | {"recheck": recheck},
         "method": {"name": "find_fixable", **options},
         "report": report or {},
         "seed": 3,
@@ -74,6 +75,14 @@ def test_a_slow_model_takes_its_rounds_in_parallel_jobs_and_a_second_run_does_no
     assert fixed == {"fixed": {"c": 0, "d": 0}}
     assert "0 model runs are needed" in corrsens(*RUN)
     assert "Nothing to be done" in (folder / "study-results/logs/snakemake.log").read_text()
+
+
+def test_a_few_points_of_all_rounds_are_repeated_at_the_end_and_only_once(folder):
+    write(folder, pause=0.03, recheck=True)
+    for _ in range(2):
+        corrsens(*RUN)
+        points = (folder.parent / "calls").read_text().splitlines()
+        assert len(set(points)) == len(set(points[:-4])) == len(points) - 4
 
 
 def test_raising_max_runs_goes_on_and_the_reports_threshold_is_the_searchs(folder):

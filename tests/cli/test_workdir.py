@@ -51,7 +51,7 @@ def write(folder, kind, writes="True", chunk_size=18, **keys):
     unit = {"distribution": "uniform", "low": 0, "high": 1}
     study = {
         "inputs": {"a": unit, "b": unit},
-        "model": MODELS[kind] | {"depends_on": "factor.txt"} | keys,
+        "model": MODELS[kind] | {"depends_on": "factor.txt", "recheck": False} | keys,
         "method": {"name": "screening", "blocks": 18},
         "chunk_size": chunk_size,
     }
@@ -141,6 +141,14 @@ def test_runs_from_a_shared_folder_are_doubted_and_can_be_set_aside(folder):
     assert "Set aside 54 runs" in corrsens("set-aside", "study.yaml")
     assert "54 model runs are needed" in corrsens(*RUN, "-n")
     assert len(list(folder.glob("study-results/store/set-aside/*/*/*.runs"))) >= 2
+
+
+@pytest.mark.parametrize("recheck", [False, True])
+def test_unchecked_runs_are_doubted_once_the_user_asks_for_private_folders(folder, recheck):
+    write(folder, "command", writes="False", recheck=recheck)
+    assert "set-aside" not in corrsens(*RUN)
+    write(folder, "command", writes="False", recheck=recheck, workdir="private")
+    assert ("set-aside" in corrsens(*RUN)) != recheck
 
 
 def test_a_row_that_is_saved_on_ctrl_c_is_not_stored(folder):

@@ -160,8 +160,17 @@ def chunk_reports(wildcards):
     if not own.is_current("evaluate"):
         for job in own.pilots:
             rows = {"start": job.start, "stop": job.stop, "company": job.company}
-            checkpoints.pilot.get(**wildcards, **rows)
+            checkpoints.pilot.get(**{**wildcards, **rows})
     return reports("chunks", own.chunks(), wildcards)
+
+
+def recheck_report(wildcards):
+    own = pipeline(wildcards)
+    if not own.rechecks:
+        return []
+    if not own.is_current("evaluate"):
+        force(own.home / "work" / "rechecks/alone.json")
+    return within("rechecks/alone.json", wildcards)
 
 
 def model_threads(wildcards):

@@ -120,6 +120,33 @@ rule evaluate:
         EVALUATE
 
 
+rule recheck:
+    """Run a few finished points again, alone, to see that no other run has disturbed them."""
+    input:
+        settings=settings_of("evaluate"),
+        points=points_that_ran,
+        pilots=pilot_reports,
+        chunks=chunk_reports,
+    output:
+        report="<work>/rechecks/{company}.json",
+    log:
+        "<study_logs>/recheck-{company}.log",
+    conda:
+        ENVIRONMENT
+    threads: model_threads
+    resources:
+        **model_resources(),
+        latency_wait=latency_wait,
+    params:
+        python=PYTHON,
+        store=store,
+    shell:
+        "{params.python:q} -m corrsens._stages.recheck --points {input.points:q}"
+        " --done {input.pilots:q} {input.chunks:q} --store {params.store:q}"
+        " --latency-wait {resources.latency_wait} --report {output.report:q}"
+        " --settings {input.settings:q} --section evaluate &>{log:q}"
+
+
 rule collect:
     """Gather the outputs of all runs, and report those that failed."""
     input:
@@ -127,6 +154,7 @@ rule collect:
         points=points_that_ran,
         pilots=pilot_reports,
         chunks=chunk_reports,
+        recheck=recheck_report,
     output:
         outputs="<work>/outputs.npz",
         receipt="<work>/receipts/collect.json",
@@ -143,7 +171,7 @@ rule collect:
         journals=journals,
     shell:
         "{params.job:q} corrsens._stages.collect --points {input.points:q}"
-        " --done {input.pilots:q} {input.chunks:q} --journals {params.journals:q}"
+        " --done {input.pilots:q} {input.chunks:q} {input.recheck:q} --journals {params.journals:q}"
         " --home {params.home:q} --latency-wait {resources.latency_wait}"
         " --outputs {output.outputs:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"

@@ -28,7 +28,6 @@ from corrsens._pipeline import exporting, planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._readers.runs import read_data
-from corrsens._runs.habits import Habit
 from corrsens._runs.model_files import FollowedFolder
 from corrsens._studyfile.inputs import make_inputs
 from corrsens._studyfile.load import load_study
@@ -73,10 +72,11 @@ def study_flags(words: list[str], *, cores: str | None = None, slurm: bool = Fal
 
 
 def _amend(given: Namespace, *, slurm: bool) -> None:
-    # A pilot is the model's first job, so what is set for the rule evaluate holds for it too.
+    # What is set for the rule evaluate holds for the model's other jobs too.
     for by_rule in (given.set_resources, given.set_threads):
         if "evaluate" in by_rule:
             by_rule.setdefault("pilot", by_rule["evaluate"])
+            by_rule.setdefault("recheck", by_rule["evaluate"])
     # A --default-resources replaces all of the profile's, and a job would have no time limit.
     if slurm and "runtime" not in given.default_resources:
         profile = yaml.safe_load((slurm_profile() / "config.yaml").read_text())
@@ -153,6 +153,12 @@ def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
     else:
         whole = f"The plan has {needs.runs} runs{repeats}, of which {kept}."
         say(f"{needed}. {whole}")
+    if needs.repeats:
+        count = "a few" if study.is_search else f"up to {needs.repeats}"
+        say(
+            f"As a check, {count} finished points are then run again alone; `recheck: false` "
+            f"under `model` turns that off."
+        )
     return len(needs.rows)
 
 
@@ -164,18 +170,17 @@ def _progress(study: Study, home: Path, *, verbose: bool) -> Iterator[Callable[[
         yield lambda: None
         return
     runs = schedule.stored_runs(study, home)
-    count, habits, is_told = runs.counter(), runs.habits, False
+    count, recheck, told = runs.counter(), study.model.recheck, set[str]()
     before, pause = count(), 0.5 if sys.stderr.isatty() else 30
     tqdm.monitor_interval = 0  # No thread may run at the fork.
     total = None if study.is_search else to_run
     with tqdm(total=total, unit="run", smoothing=0, mininterval=pause, disable=verbose) as bar:
 
         def tick() -> None:
-            nonlocal is_told
             bar.update(max(0, min(total or math.inf, count() - before) - bar.n))
-            if not is_told and Habit.WRITES_IN_FOLDER in habits:
-                bar.write(f"Note: {habits.evidence(Habit.WRITES_IN_FOLDER)}")
-                is_told = True
+            for reason in sorted(set(runs.habits.reasons_for_slowness(recheck=recheck)) - told):
+                bar.write(f"Note: {reason}")
+                told.add(reason)
 
         yield tick
 

@@ -21,8 +21,8 @@ PLAN = "plan.json"
 # The files of the jobs. A user may keep others in the same two folders.
 WORKING_FILES = re.compile(
     r"work/(settings\.json|design\.npz|points\.npy|outputs\.npz|result-[a-z]+\.json|answer\.txt"
-    r"|receipts|pilots|chunks)|(work|logs)/round-\d+"
-    r"|logs/(settings|design|transform|collect|render|measure-[a-z]+|(pilot|evaluate)-[\w-]+)\.log"
+    r"|receipts|pilots|chunks|rechecks)|(work|logs)/round-\d+"
+    r"|logs/(settings|design|transform|collect|render|(measure|pilot|evaluate|recheck)-[\w-]+)\.log"
 )
 
 

@@ -14,7 +14,8 @@ from corrsens._jobs import receipts
 from corrsens._jobs.receipts import section
 from corrsens._methods.plan import MOST_RUNS
 from corrsens._pipeline import schedule
-from corrsens._pipeline.schedule import Job, Schedule
+from corrsens._pipeline.schedule import Job, Needs, Schedule
+from corrsens._runs.constant_outputs import require_not_stopped
 from corrsens._runs.locks import Lock, locked
 from corrsens._runs.store import open_store
 from corrsens._stages.collect import output_names_so_far
@@ -119,6 +120,8 @@ class Pipeline:
                 "to run it elsewhere"
             )
         open_store(self.home / layout.STORE, create=False)
+        if study.model and study.plan and study.model.must_vary:
+            require_not_stopped(schedule.stored_runs(study, self.home))
         with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
             outputs = output_names_so_far(study, self.home)
         results_folder.require_replaceable(self.home, outputs, further_results(study))
@@ -144,10 +147,22 @@ class Pipeline:
         return all(map(self.is_current, self.sections))
 
     @cached_property
+    def _needs(self) -> Needs:
+        return schedule.needs(self.study, self.home)
+
+    @cached_property
     def _schedule(self) -> Schedule:
-        return Schedule(
-            self.study, self.home, schedule.needs(self.study, self.home).rows, self.slots
-        )
+        return Schedule(self.study, self.home, self._needs.rows, self.slots)
+
+    @cached_property
+    def rechecks(self) -> bool:
+        """Whether a job repeats some of the runs."""
+        if not (self.study.model and self.study.plan and self.study.model.recheck):
+            return False
+        if self.is_current("evaluate"):
+            files = receipts.recorded_files(self.receipt("collect"))
+            return any(file.parent.name == "rechecks" for file in files)
+        return self._needs.repeats > 0
 
     @cached_property
     def pilots(self) -> list[Job]:

@@ -13,7 +13,9 @@ from corrsens._files import layout
 from corrsens._files.atomic import read_json
 from corrsens._pipeline.planning import planned_points
 from corrsens._runs import leftovers
+from corrsens._runs.habits import Habit
 from corrsens._runs.models.pace import STARTS_A_JOB
+from corrsens._runs.recheck import repeats_for
 from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.rounds import points_so_far
@@ -34,6 +36,7 @@ class Needs(NamedTuple):
     stored: int
     rows: Ints  # Those that are still to be run.
     recoverable: int  # Of those, the ones that a killed job has finished.
+    repeats: int  # The most that the check by repetition takes, if they all agree.
 
 
 class Timing(NamedTuple):
@@ -98,7 +101,10 @@ def needs(study: Study, home: Path) -> Needs:
     index, runs = Index(known_points(study, home)), stored_runs(study, home)
     rows = missing_rows(runs, index, drop_failed=study.drop_failed)
     recoverable = int(leftovers.recoverable(study.model, runs, index)[index.slot[rows]].sum())
-    return Needs(len(index.slot), len(index), int(runs.finished(index).sum()), rows, recoverable)
+    stored, repeats = int(runs.finished(index).sum()), 0
+    if study.model.recheck:
+        repeats = repeats_for(len(rows) + sum(map(len, runs.awaiting_recheck(index).values())))
+    return Needs(len(index.slot), len(index), stored, rows, recoverable, repeats)
 
 
 def builtin_jobs(runs: int, chunk_size: int | None) -> list[Job]:
@@ -141,6 +147,8 @@ class Schedule:
 
 def slots_now(model: ModelSpec, runs: Runs, slots: int) -> int:
     """One, unless the model's calls are known to leave each other alone."""
+    if model.recheck and Habit.DISTURBS_OTHER_CALLS in runs.habits:
+        return 1
     return 1 if model.shared_places and runs.habits.need_the_folder_alone() else slots
 
 

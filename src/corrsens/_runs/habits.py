@@ -15,6 +15,12 @@ class Habit(StrEnum):
     WRITES_IN_FOLDER = "writes-in-folder"
     ENDS_ITS_LINES = "ends-its-lines"
     LEAVES_LAST_LINE_OPEN = "leaves-last-line-open"
+    NEVER_CHANGES = "never-changes"
+    # What the check by repetition has found.
+    IS_NOISY = "is-noisy"
+    FAILS_ALONE = "fails-alone"
+    DISTURBS_OTHER_CALLS = "disturbs-other-calls"
+    REMEMBERS_RUNS = "remembers-runs"
 
 
 class Habits:
@@ -36,11 +42,19 @@ class Habits:
     def add_note(self, note: str) -> None:
         """Keep what the reader said of a call's output, if it is among the first few things."""
         text = re.sub(r"^.*?call-\w+/output\.csv", "The model's output", note)
-        if len(self.notes()) < _MOST_NOTES:
+        if len(list(self._folder.glob("note-*"))) < _MOST_NOTES:
             write_text(self._folder / f"note-{digest(re.sub('[0-9]', '', text))}", text)
 
     def notes(self) -> list[str]:
-        return [path.read_text(encoding="utf-8") for path in sorted(self._folder.glob("note-*"))]
+        """What a reader of the results must know."""
+        paths = [self._folder / habit for habit in (Habit.IS_NOISY, Habit.FAILS_ALONE)]
+        paths += sorted(self._folder.glob("note-*"))
+        return [path.read_text(encoding="utf-8") for path in paths if path.exists()]
+
+    def reasons_for_slowness(self, *, recheck: bool) -> list[str]:
+        """Why the runs are kept further apart than the study asks."""
+        found = (Habit.DISTURBS_OTHER_CALLS, Habit.REMEMBERS_RUNS) if recheck else ()
+        return [self.evidence(each) for each in (Habit.WRITES_IN_FOLDER, *found) if each in self]
 
     def touches(self, name: str) -> bool:
         """Whether the model itself writes this file of its own, and leaves it as it was."""

@@ -46,10 +46,6 @@ class Journal(NamedTuple):
     is_vouched_for: bool  # Whether it has passed the check by repetition.
 
     @property
-    def name(self) -> str:
-        return self.path.name
-
-    @property
     def to_recheck(self) -> bool:
         return self.company.recheck and self.company.is_any and not self.is_vouched_for
 

@@ -26,6 +26,8 @@ class ModelSpec:
     templates: list[str] = field(default_factory=list)  # Those of its files that a run fills in.
     labels: dict[str, list[str]] = field(default_factory=dict)  # Those of each categorical input.
     whole: list[int] = field(default_factory=list)  # The columns that hold whole numbers.
+    recheck: bool = False  # Whether runs that had company are checked by repetition.
+    must_vary: bool = False  # Whether the same outputs at all points stop the study.
 
     def values(self, point: Floats) -> dict[str, float | int | str]:
         """A point as files get it: a category by its label, and a whole number without a point."""

@@ -216,6 +216,15 @@ class Runs:
         moment = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
         return self.store / "set-aside" / moment / self.folder.name
 
+    def awaiting_recheck(self, index: Index) -> dict[Path, Ints]:
+        """The slots of the points whose runs await the check by repetition, by their journal."""
+        found: dict[Path, list[Ints]] = {}
+        if any(journal.to_recheck for journal in self.journals()):
+            for batch in self.batches(index):
+                if batch.journal.to_recheck:
+                    found.setdefault(batch.journal.path, []).append(batch.slots)
+        return {path: np.concatenate(parts) for path, parts in found.items()}
+
     def output_names(self) -> list[str]:
         """Those of the first journal, if there is one."""
         return next((list(journal.outputs) for journal in self.journals()), [])
@@ -257,3 +266,25 @@ class Runs:
                 return 0
 
         return count
+
+
+class UnstoredRuns(Runs):
+    """Takes a model's outputs like a store, but only holds them until they are asked for."""
+
+    def __init__(self, runs: Runs) -> None:
+        super().__init__(runs.store, runs.folder.name, runs.selection, runs.company.workdir)
+        self._held: dict[bytes, tuple[Sequence[str], Floats]] = {}
+
+    def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
+        self._held |= {point.tobytes(): (names, row) for point, row in zip(points, y, strict=True)}
+
+    def add_failure(self, point: Floats, failure: Failure) -> None:
+        """It shows as a lack of outputs."""
+
+    def take(self, point: Floats) -> dict[str, float]:
+        """The selected outputs at a point, if it gave any. All that was held is then dropped."""
+        found, self._held = self._held.get(point.tobytes()), {}
+        if found is None:
+            return {}
+        names, y = self.selection.apply(found[0], found[1][None])
+        return dict(zip(names, y[0].tolist(), strict=True))

@@ -49,6 +49,11 @@ class Workdir:
         if self.is_private or not (only_job or spec.workdir == "shared"):
             self.environment["TMPDIR"] = tempfile.mkdtemp(prefix="corrsens-")
 
+    @property
+    def is_side_by_side(self) -> bool:
+        """Whether other calls may be running now, in whatever folder."""
+        return not (self._only_job or (self._places and self.is_alone))
+
     def close(self) -> None:
         for folder in self.environment.values():
             shutil.rmtree(folder, ignore_errors=True)

@@ -126,7 +126,7 @@ def _at_points(
     return {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
 
 
-def joined(
+def _joined(
     parts: Iterable[tuple[Ints, Sequence[str], Floats]], runs: Ints, selection: Selection
 ) -> tuple[list[str], Floats]:
     """One table from parts that each give some rows. `runs` numbers the rows, for a message."""
@@ -161,7 +161,7 @@ def _require_same_outputs(names: list[str], others: list[str], run: int, other_r
 
 def stored_outputs(runs: Runs, index: Index) -> tuple[list[str], Floats]:
     """The names and values of the outputs at each distinct point; NaN where there are none."""
-    return joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
+    return _joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
 
 
 def _from_store(
@@ -176,7 +176,7 @@ def _from_store(
                 doubted += len(batch.slots)
             yield batch[:3]
 
-    names, y = joined(parts(), index.first, runs.selection)
+    names, y = _joined(parts(), index.first, runs.selection)
     notes += runs.habits.notes()
     if doubted:
         notes.append(
@@ -215,7 +215,7 @@ def _from_file(
         path, runs, inputs, points, used=lambda n: selection.columns(n).values(), labels=labels
     )
     parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
-    names, y = joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
+    names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
     reasons = {True: f"has no finite value in {path.name}", False: f"is missing from {path.name}"}
     return names, y, {int(run): Failure(reasons[bool(answers.answered[run])]) for run in _failed(y)}
 

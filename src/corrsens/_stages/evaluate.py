@@ -14,7 +14,7 @@ from corrsens._files.atomic import write_json
 from corrsens._files.results_folder import require_replaceable, withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._runs import leftovers
+from corrsens._runs import constant_outputs, leftovers
 from corrsens._runs.habits import Habit
 from corrsens._runs.models.base import Model
 from corrsens._runs.models.command import Command
@@ -57,6 +57,7 @@ def evaluate(
         require_replaceable(store.parent, names)
     withdraw_results(store.parent)
     with collecting_notes() as notes:
+        runs.company = runs.company._replace(recheck=spec.recheck)
         leftovers.recover(spec, runs, rows)
         with (
             leftovers.scratch_folder(runs, rows) as scratch,
@@ -69,8 +70,8 @@ def evaluate(
     habits = runs.habits
     for note in notes:
         habits.add_note(note)
-    if Habit.WRITES_IN_FOLDER in habits:
-        print(habits.evidence(Habit.WRITES_IN_FOLDER))
+    for reason in habits.reasons_for_slowness(recheck=spec.recheck):
+        print(reason)
     write_json(done, {"journals": runs.written, **summary})
 
 
@@ -130,6 +131,8 @@ class _Attempts:
                 self._skipped[self._index.find(earlier)[1]] = True
         if settings.drop_failed:
             self._skipped[list(model.runs.failures(self._index))] = True
+        self._must_vary = settings.model.must_vary
+        self._patience = constant_outputs.patience(settings.block_size, len(points))
         self._deadline = time.monotonic() + seconds
         self._reached, self._failed, self._seconds_a_run = len(self._points), 0, 0.0
         self._cold_call = 0.0  # The time of a pilot's first call, where that includes a start.
@@ -163,6 +166,7 @@ class _Attempts:
             was_cold = model.is_cold
             went_well = self._run(rows)
             seconds = time.monotonic() - began
+            self._require_variation()
             self._seconds_a_run = seconds / len(rows)
             measures_pace = is_pilot and not self._settings.chunk_size
             if was_cold and measures_pace and not self._cold_call and seconds < _LONGEST_START:
@@ -177,6 +181,14 @@ class _Attempts:
                 self._reached, self._deadline = int(waiting[0]), math.inf
                 break
         return True
+
+    def _require_variation(self) -> None:
+        runs = self._model.runs
+        if self._must_vary and runs.counter()() >= self._patience:
+            if not constant_outputs.outputs_vary(runs):
+                runs.habits.add(Habit.NEVER_CHANGES)
+            constant_outputs.require_not_stopped(runs)
+            self._must_vary = False  # It has.
 
     def _run(self, first_call: Ints) -> bool:
         """Call the model until each run has an answer, or is known to be the cause of a failure."""

@@ -74,6 +74,8 @@ def describe_model(
         templates=_relative(decks, folder),
         labels=labels,
         whole=whole_columns(declared),
+        recheck=model.recheck and kind != "builtin",
+        must_vary=bool(decks) and not model.may_be_constant,
     )
     if decks:
         _check_templates(spec, declared, code | decks)

@@ -43,6 +43,8 @@ class ModelSection(Section):
     retries: Annotated[Whole, Field(ge=0)] = 0
     runs_per_call: Count | None = None
     workdir: Annotated[Literal["private", "shared"], Word] | None = None
+    recheck: bool = True
+    may_be_constant: bool = False
 
 
 class AnalysisSection(Section):

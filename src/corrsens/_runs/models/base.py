@@ -12,6 +12,7 @@ import numpy as np
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._files import layout
+from corrsens._runs.habits import Habit
 from corrsens._runs.model_files import ModelFiles
 from corrsens._runs.private_folder import PrivateFolder
 from corrsens._runs.processes import Descendants
@@ -53,6 +54,10 @@ class Model(ABC):
     def call(self, numbers: Ints, points: Floats) -> Outcome:
         """Run the points with these run numbers."""
 
+    def forget(self) -> None:
+        """Make sure that the next call starts a new process."""
+        return
+
     def suspects(self, rows: Ints, *, after_progress: bool) -> list[Ints]:
         """Divide the rows that a failed call left, so as to find the culprit."""
         return np.array_split(rows, 2)
@@ -79,6 +84,10 @@ class UserModel(Model):
     def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
         super().__init__(runs)
         self.spec, self.scratch, self.runs_per_call = spec, scratch, spec.runs_per_call
+        # Whether the check by repetition has shown that each run needs a process of its own.
+        self.is_isolated = spec.recheck and Habit.REMEMBERS_RUNS in runs.habits
+        if self.is_isolated:
+            self.runs_per_call = 1
         self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
         self.files, self.processes = ModelFiles(spec), Descendants()
         self.workdir = Workdir(self.files, spec, runs, only_job=only_job)
@@ -97,6 +106,11 @@ class UserModel(Model):
             rest = np.flatnonzero(~answered)
             with self.workdir.turn():
                 self._begin(int(numbers[rest[0]]))
+                self.runs.company = self.runs.company._replace(
+                    side_by_side=self.workdir.is_side_by_side,
+                    in_shared_call=len(rest) > 1 or not self.starts_anew,
+                    recheck=self.spec.recheck,
+                )
                 progress = np.zeros(len(rest), dtype=bool)
                 try:
                     failure = self.run(numbers[rest], points[rest], progress)
@@ -111,6 +125,11 @@ class UserModel(Model):
                     raise
             answered[rest] = progress
             return Outcome(answered, failure, first_is_culprit=self.takes_all)
+
+    @property
+    def starts_anew(self) -> bool:
+        """Whether the next call gets a process that has made no run yet."""
+        return True
 
     @abstractmethod
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
@@ -131,6 +150,8 @@ class UserModel(Model):
         self.files.folder.require_in_place()
         self.files.require_unchanged()
         self.remove_call_folder()
+        if self.is_isolated:
+            self.forget()
         self.call_folder = self.scratch / f"call-{uuid.uuid4().hex[:12]}"
         self._first_run, self._kept = first_run, None
 

@@ -38,7 +38,7 @@ class PythonFunction(UserModel):
         self._module = self.private
         if self.private and not spec.templates:
             self._module = self.private_folder("module")
-        if not spec.vectorized and self.workdir.is_private:
+        if not spec.vectorized and (self.workdir.is_private or self.is_isolated):
             self.runs_per_call = 1  # Each run is a call of the function, and gets a folder.
         elif not spec.vectorized:
             self.takes_all, self.runs_per_call = True, None
@@ -46,6 +46,10 @@ class PythonFunction(UserModel):
     @property
     def is_cold(self) -> bool:  # type: ignore[override]
         """A new worker imports the module, and may load data or compile in its first call."""
+        return self._worker is None
+
+    @property
+    def starts_anew(self) -> bool:
         return self._worker is None
 
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
@@ -148,11 +152,15 @@ class PythonFunction(UserModel):
             self._worker[1].close()
             self._worker = None
 
-    def close(self) -> None:
+    def forget(self) -> None:
         if self._worker:
             worker, pipe = self._worker
             pipe.close()
             worker.join(_SECONDS_TO_EXIT)
             if worker.is_alive():
                 self.stop()
+            self._worker = None
+
+    def close(self) -> None:
+        self.forget()
         super().close()

@@ -1,0 +1,187 @@
+"""The check of stage 3: repeat a few of the runs that had company, and act on what that shows."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._errors import CorrsensError, collecting_notes
+from corrsens._files.arrays import load_points
+from corrsens._files.atomic import write_json
+from corrsens._files.results_folder import withdraw_results
+from corrsens._jobs import job
+from corrsens._jobs.job import Folder, Output
+from corrsens._runs.habits import Habit
+from corrsens._runs.journals import read_journal
+from corrsens._runs.recheck import (
+    Call,
+    Cause,
+    Difference,
+    Recheck,
+    Sample,
+    chosen_rows,
+    repeats_for,
+)
+from corrsens._runs.spec import ModelSpec
+from corrsens._runs.store import Index, Runs, UnstoredRuns
+from corrsens._stages.collect import stored_outputs, wait_for_journals
+from corrsens._stages.evaluate import make_model
+from corrsens._stages.settings import EvaluateSettings
+
+# Ours: of more runs, an even selection is enough to choose from, and to know the outputs' spread.
+_MOST_IN_SAMPLE = 4096
+_NOISE = (
+    "Noise adds to the measured effect of every input, so a slight input may seem to matter. "
+    "Average more of the noise away within each run if you can."
+)
+_NOT_REPEATABLE = (
+    "The model failed at each finished point that was run again alone. So it is unchecked whether "
+    "its runs have disturbed each other; `corrsens check` shows why a single run fails."
+)
+
+
+def recheck(
+    settings: EvaluateSettings,
+    *,
+    points: Path,
+    done: list[Path],
+    store: Folder,
+    latency_wait: float,
+    report: Output,
+) -> None:
+    """Vouch for the runs that await their check, or set them aside and fail.
+
+    `done` are the reports of the model's jobs. No repetition is stored.
+    """
+    spec = settings.model
+    runs = Runs(store, spec.fingerprint, settings.selection, spec.workdir)
+    wait_for_journals(runs.folder, done, latency_wait)
+    all_points = load_points(points)
+    index = Index(all_points)
+    if waiting := runs.awaiting_recheck(index):
+        rows = {path: index.first[slots] for path, slots in waiting.items()}
+        sample = _sample(runs, rows, all_points)
+        count = repeats_for(sum(map(len, rows.values())))
+        with _repeating(spec, runs, sample.names) as call:
+            check = Recheck(sample, call, _discrete_inputs(spec))
+            difference = check.find_difference(chosen_rows(sample, count))
+        if difference and difference.cause in (Cause.MEMORY, Cause.OTHER_CALLS):
+            raise _set_aside(runs, difference, sample)
+        if difference:
+            runs.habits.add(Habit.IS_NOISY, _on_noise(difference, sample))
+        elif not check.repeated:
+            runs.habits.add(Habit.FAILS_ALONE, _NOT_REPEATABLE)
+        runs.vouch_for(waiting)
+    write_json(report, {"journals": {}})
+
+
+def _sample(runs: Runs, rows: dict[Path, Ints], points: Floats) -> Sample:
+    """The stored runs at the `rows` of the points that each journal holds."""
+    numbers = np.concatenate(list(rows.values()))
+    journal = np.repeat(np.arange(len(rows)), list(map(len, rows.values())))
+    kept = slice(None, None, max(1, len(numbers) // _MOST_IN_SAMPLE))
+    chosen = np.array(points[numbers[kept]])
+    index = Index(chosen)
+    names, y = stored_outputs(runs, index)
+    companies = [each.company for each in map(read_journal, rows) if each]
+    return Sample(numbers[kept], chosen, names, y[index.slot], journal[kept], companies)
+
+
+def _discrete_inputs(spec: ModelSpec) -> Bools:
+    return np.array([name in spec.labels or n in spec.whole for n, name in enumerate(spec.inputs)])
+
+
+@contextmanager
+def _repeating(spec: ModelSpec, runs: Runs, names: list[str]) -> Iterator[Call]:
+    """A way to call the model that stores nothing."""
+    unstored, scratch = UnstoredRuns(runs), runs.folder / "repeats"
+    shutil.rmtree(scratch, ignore_errors=True)  # That of a job that was killed.
+    scratch.mkdir()
+    model = make_model(spec, unstored, scratch, only_job=True)
+
+    def call(numbers: Ints, points: Floats, is_fresh: bool) -> Floats | None:
+        if is_fresh:
+            model.forget()
+        model.call(numbers, points)
+        outputs = unstored.take(points[-1])
+        y = np.array([outputs.get(name, np.nan) for name in names])
+        return y if np.isfinite(y).all() else None
+
+    try:
+        with collecting_notes(), closing(model):  # The first runs have given the same notes.
+            yield call
+    except CorrsensError as error:
+        raise CorrsensError(
+            f"{error}\nThat was when a finished point was run again alone, as a check. All runs "
+            f"are stored; `recheck: false` under `model` goes on without the check."
+        ) from None
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _evidence(difference: Difference, sample: Sample) -> str:
+    return (
+        f"run {sample.numbers[difference.row]} had {difference.name} = {difference.stored:.7g}, "
+        f"but gave {difference.repeated:.7g} when it was run again alone"
+    )
+
+
+def _on_noise(difference: Difference, sample: Sample) -> str:
+    sd = sample.y[:, sample.names.index(difference.name)].std()
+    reason = "Its repetitions differ from each other too"
+    if difference.cause is Cause.ONE_STREAM:
+        reason = (
+            "A run's outputs depend on its place in a call, as when all runs of a call draw from "
+            "one seeded stream of random numbers"
+        )
+    return (
+        f"The model is noisy: {_evidence(difference, sample)}, where the sd over the runs is "
+        f"{sd:.3g}. {reason}. {_NOISE}"
+    )
+
+
+def _set_aside(runs: Runs, difference: Difference, sample: Sample) -> CorrsensError:
+    """Take all runs that may have the same fault out of use, and avoid it from now on."""
+    company = sample.company(difference.row)
+    if difference.cause is Cause.OTHER_CALLS and company.side_by_side:
+        runs.habits.add(
+            Habit.DISTURBS_OTHER_CALLS,
+            "Calls of the model run one at a time, since they have disturbed each other.",
+        )
+        cause = (
+            "Calls that ran side by side probably use a file in common, such as /tmp/deck.in. The "
+            "same command now makes the runs again, one call at a time. To use all cores, let the "
+            "model write only into its working folder or $TMPDIR, and set `workdir: private`"
+        )
+    else:
+        runs.habits.add(
+            Habit.REMEMBERS_RUNS,
+            "Each run of the model gets a process of its own, since runs have changed later ones.",
+        )
+        cause = (
+            "A run depends on the others in its call, as when the model keeps a value from one "
+            "run to the next, or computes across the rows of its points. The same command now "
+            "makes the runs again, each in a process of its own; mending the model is quicker"
+        )
+    withdraw_results(runs.store.parent)
+    before, folder = runs.counter()(), runs.new_place_aside()
+    folder.mkdir(parents=True)
+    for journal in runs.journals():
+        # An earlier check of such runs may have passed by luck.
+        is_alike = journal.company.is_any and journal.company.workdir == company.workdir
+        if is_alike or journal.to_recheck:
+            journal.path.rename(folder / journal.path.name)
+    count = before - runs.counter()()
+    return CorrsensError(
+        f"the model's runs were disturbed, so there is no answer: {_evidence(difference, sample)}. "
+        f"Further repetitions show that noise is not the cause. {cause}.\n"
+        f"The {count:,} runs that had company are set aside in {folder.absolute()}. If you know "
+        f"them to be sound, move those files back to {runs.folder.absolute()}, and set "
+        f"`recheck: false` under `model`."
+    )
+
+
+if __name__ == "__main__":
+    job.run(recheck)
