@@ -1,8 +1,10 @@
 """Which rows of a call are believed, however it ended, and who may clear its folder away."""
 
+import dataclasses
 import errno
 import fcntl
 import json
+import os
 import threading
 import time
 
@@ -83,6 +85,16 @@ def test_recovery_follows_the_same_rule_in_a_folder_of_the_first_release(spec, r
     leftovers.recover(spec, runs, range(4))
     assert [batch.y.ravel().tolist() for batch in runs.batches(Index(POINTS))] == [[5, 6]]
     assert not list((runs.folder / "chunks").iterdir())
+
+
+def test_a_killed_call_is_not_recovered_if_a_file_was_edited_and_restored(spec, runs, tmp_path):
+    (tmp_path / "k.txt").write_text("1")
+    spec = dataclasses.replace(spec, files={"k.txt": ""})
+    leave_call(runs.folder / "chunks/0")
+    assert leftovers.recoverable(spec, runs, Index(POINTS)).sum() == 2
+    time.sleep(0.02)  # File times are coarse.
+    os.utime(tmp_path / "k.txt", (0, 0))
+    assert leftovers.recoverable(spec, runs, Index(POINTS)).sum() == 0
 
 
 @pytest.mark.parametrize("has_locks", [True, False])

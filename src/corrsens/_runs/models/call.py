@@ -169,7 +169,7 @@ def left_over(folder: Path, spec: ModelSpec, runs: Runs) -> tuple[Floats, Rows] 
     if not (folder / INPUT).exists():
         return None
     mark = (folder / STATUS).read_text() if (folder / STATUS).exists() else ""
-    if not mark and (_edited_during(folder, spec) or _may_be_disturbed(folder, runs)):
+    if not mark and (_edited_since(folder, spec, runs) or _may_be_disturbed(folder, runs)):
         return None
     numbers, points = _asked(folder / INPUT, spec)
     try:
@@ -191,11 +191,14 @@ def _asked(path: Path, spec: ModelSpec) -> tuple[Ints, Floats]:
     return asked[:, 0].astype(int), asked[:, 1:]
 
 
-def _edited_during(folder: Path, spec: ModelSpec) -> bool:
-    """Whether a file of the model was written during the call, which nobody was left to see."""
-    start, output = (folder / INPUT).stat().st_mtime, folder / OUTPUT
-    end = output.stat().st_mtime if output.exists() else start
-    return any(start < Path(spec.folder, name).stat().st_mtime < end for name in spec.files)
+def _edited_since(folder: Path, spec: ModelSpec, runs: Runs) -> bool:
+    """Whether a file of the model was written after the call began, which nobody was left to see.
+
+    This goes by the time of the last change, which restoring a file cannot set back.
+    """
+    start = (folder / INPUT).stat().st_ctime_ns
+    edited = (name for name in spec.files if Path(spec.folder, name).stat().st_ctime_ns > start)
+    return not all(map(runs.habits.touches, edited))
 
 
 def _may_be_disturbed(folder: Path, runs: Runs) -> bool:
