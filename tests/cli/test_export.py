@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from support import corrsens
+from support import corrsens, read_csv
 
 STUDY = """\
 inputs:
@@ -57,3 +57,18 @@ def test_runs_that_are_no_sample_say_so_and_no_other_format_is_pretended(folder,
     (tmp_path / "s.yaml").write_text("model: {builtin: linear}\nmethod: {name: fixing, blocks: 8}")
     corrsens("run", "s.yaml", cwd=tmp_path)
     assert "no independent sample" in corrsens("export", "s.yaml", cwd=tmp_path)
+
+
+def test_a_label_is_never_written_as_a_formula_but_reaches_the_model_as_it_is(tmp_path):
+    (tmp_path / "study.yaml").write_text(
+        "inputs: {c: {distribution: categorical, values: ['=2+2', '-1', '@x']}}\n"
+        "model: {command: \"awk -F, 'NR > 1 {print length($2)}' {input} > {output}\"}\n"
+        "method: {name: propagation, samples: 8}\n"
+    )
+    corrsens("run", "study.yaml", cwd=tmp_path)
+    corrsens("export", "study.yaml", "-o", "runs.csv", cwd=tmp_path)
+    found = {(row["c"], row["y"]) for row in read_csv(tmp_path / "runs.csv")}
+    assert found == {("'=2+2", "4.0"), ("-1", "2.0"), ("'@x", "2.0")}
+    for _ in range(2):  # It knows its own sample again.
+        corrsens("sample", "study.yaml", "-n", "8", "-o", "x.csv", cwd=tmp_path)
+    assert {row["c"] for row in read_csv(tmp_path / "x.csv")} == {"'=2+2", "-1", "'@x"}

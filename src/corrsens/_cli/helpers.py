@@ -37,7 +37,7 @@ def sample(
     replace: bool,
 ) -> None:
     from corrsens._errors import require_count
-    from corrsens._files.atomic import inert, replacing_unless_device, write_points
+    from corrsens._files.atomic import inert, inert_labels, replacing_unless_device, write_points
     from corrsens._inputs.inputs import Inputs, labels_of_inputs, whole_columns
     from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
@@ -53,7 +53,7 @@ def sample(
     else:
         raise CorrsensError("give either a study file, or --dimensions for the unit cube")
     names = list(map(inert, inputs.names))
-    formats = labels_of_inputs(inputs), whole_columns(inputs)
+    formats = inert_labels(labels_of_inputs(inputs)), whole_columns(inputs)
     holds_something = output is not None and output.is_file() and output.stat().st_size > 0
     is_at_risk = holds_something and not replace
     if output and is_at_risk and read_back_points(output, names, *formats) is None:

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import os
+import re
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SIGNED = re.compile(r"[-+](\d+\.?\d*([eE][-+]?\d+)?|\.\d+)?")
 
 
 @contextmanager
@@ -65,6 +67,14 @@ def inert(cell: Any) -> Any:
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
     return "" if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def inert_labels(labels: Mapping[int, Sequence[str]]) -> dict[int, list[str]]:
+    """The labels of categories for a table that people open. One such as -1 is no formula."""
+    return {
+        column: [label if _SIGNED.fullmatch(label) else inert(label) for label in own]
+        for column, own in labels.items()
+    }
 
 
 def as_whole(value: float) -> float | int:

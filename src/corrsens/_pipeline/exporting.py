@@ -6,7 +6,7 @@ from typing import IO
 import numpy as np
 
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._files.atomic import inert, write_points
+from corrsens._files.atomic import inert, inert_labels, write_points
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
@@ -43,7 +43,6 @@ def write_runs(study: Study, home: Path, file: IO[str]) -> int:
         )
     header = [inert(name) for name in (*inputs.names, *names)]
     table = np.hstack([points, y])
-    write_points(
-        file, header, range(len(y)), table, labels_of_inputs(inputs), whole_columns(inputs)
-    )
+    labels = inert_labels(labels_of_inputs(inputs))
+    write_points(file, header, range(len(y)), table, labels, whole_columns(inputs))
     return len(y)
