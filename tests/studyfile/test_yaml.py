@@ -68,7 +68,6 @@ def test_a_value_is_what_pyyaml_makes_of_it(text, parameter):
         ("!!set {a, b}", "the tag !!set is not known"),
         ("!!int 1.5", "'1.5' is no !!int"),
         ("{<<: 3}", "<< takes a mapping"),
-        ("&a {<<: *a}", "<< merges too much, or refers to itself"),
         ("{{ r1 }}", "a key must be a name"),
         ("{k:1}", "'k:1' has no value"),
     ],
@@ -102,3 +101,19 @@ def test_groups_of_a_salib_file_are_not_overridden_in_silence(tmp_path):
     (tmp_path / "study.yaml").write_text("inputs: p.txt\ngroups: {g: [b, c]}\n")
     with pytest.warns(cs.CorrsensWarning, match="p.txt: its groups are not used"):
         assert load_inputs(tmp_path / "study.yaml")["groups"] == {"g": ["b", "c"]}
+
+
+@pytest.mark.parametrize("text", ["&a {<<: *a}", "&a [*a]"])
+def test_a_value_that_holds_itself_is_refused(text, tmp_path):
+    (tmp_path / "s.yaml").write_text(f"k: {text}")
+    with pytest.raises(CorrsensError, match="refers to itself"):
+        read_yaml(tmp_path / "s.yaml")
+
+
+def test_aliases_that_multiply_are_counted_and_never_spelled_out(tmp_path):
+    lines = [f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]" for n in range(40)]
+    (tmp_path / "s.yaml").write_text("\n".join(["a0: &a0 1", *lines[:5]]))
+    assert read_yaml(tmp_path / "s.yaml")[0]["a2"] == [[1] * 3] * 3
+    (tmp_path / "s.yaml").write_text("\n".join(["a0: &a0 1", *lines]))
+    with pytest.raises(CorrsensError, match="aliases stand for over 200,000 values"):
+        read_yaml(tmp_path / "s.yaml")

@@ -16,7 +16,8 @@ from corrsens._readers.text import clean_name, folded, read_bytes, say
 
 # The limits are ours. They stop a wrong file, or aliases that multiply, from filling the memory.
 _MOST_BYTES = 16 * 2**20
-_MOST_VALUES = 5_000_000
+_MOST_FROM_ALIASES = 200_000
+_MOST_LEVELS = 50
 _MOST_SURPRISES = 10
 _TAG_PREFIX = "tag:yaml.org,2002:"
 _TAGS = {
@@ -150,6 +151,9 @@ def read_yaml(path: Path) -> tuple[Any, Source]:
         raise CorrsensError(f"{path}: this is not valid YAML: {error}") from None
     if root is None:
         raise CorrsensError(f"{path} is empty")
+    sizes: dict[int, int] = {}
+    if _expanded_size(root, sizes, path) - len(sizes) > _MOST_FROM_ALIASES:
+        raise CorrsensError(f"{path}: its aliases stand for over {_MOST_FROM_ALIASES:,} values")
     reader = _Reader(path)
     content = reader.convert(root, ())
     if surprises := sorted(reader.surprises.values()):
@@ -159,6 +163,18 @@ def read_yaml(path: Path) -> tuple[Any, Source]:
             texts.append(f"So are {len(surprises) - _MOST_SURPRISES:,} more values")
         say(path, lines, ". ".join(texts))
     return content, Source(str(path), reader.lines)
+
+
+def _expanded_size(node: yaml.Node, sizes: dict[int, int], path: Path, level: int = 0) -> int:
+    """How many values a node holds once its aliases are spelled out. Each is visited once."""
+    if level > _MOST_LEVELS:
+        raise CorrsensError(f"{path} is nested over {_MOST_LEVELS} deep, or refers to itself")
+    if id(node) not in sizes:
+        children = node.value if isinstance(node, yaml.SequenceNode) else []
+        if isinstance(node, yaml.MappingNode):
+            children = [part for pair in node.value for part in pair]
+        sizes[id(node)] = 1 + sum(_expanded_size(c, sizes, path, level + 1) for c in children)
+    return sizes[id(node)]
 
 
 class _Loader(yaml.BaseLoader):
@@ -171,7 +187,7 @@ class _Reader:
     """Turns YAML's nodes into values, and notes the line of each key."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.count = path, 0
+        self.path = path
         self.lines: dict[Place, int] = {}
         self.surprises: dict[Place, tuple[int, str]] = {}
 
@@ -179,9 +195,8 @@ class _Reader:
         return CorrsensError(f"{self.path}, line {node.start_mark.line + 1}: {cause}")
 
     def convert(self, node: yaml.Node, place: Place) -> Any:
-        self.count += 1
-        if self.count > _MOST_VALUES or len(place) > 50:
-            raise CorrsensError(f"{self.path} holds too many values, or refers to itself")
+        if len(place) > _MOST_LEVELS:  # by a chain of aliases
+            raise CorrsensError(f"{self.path} is nested over {_MOST_LEVELS} deep")
         self.surprises.pop(place, None)  # A mapping's own value replaces a merged one.
         if node.tag and node.tag not in [_TAG_PREFIX + tag for tag in _TAGS[type(node)]]:
             tag = node.tag.replace(_TAG_PREFIX, "!!")
@@ -220,9 +235,8 @@ class _Reader:
             if _is_merge(key_node):
                 # Of several mappings, the first one wins.
                 for part in value.value[::-1] if isinstance(value, yaml.SequenceNode) else [value]:
-                    self.count += 1
-                    if depth > 50 or self.count > _MOST_VALUES:
-                        raise self.fault(key_node, "<< merges too much, or refers to itself")
+                    if depth > _MOST_LEVELS:
+                        raise self.fault(key_node, "<< merges too much")
                     if not isinstance(part, yaml.MappingNode):
                         raise self.fault(key_node, "<< takes a mapping, or a list of mappings")
                     merged |= self._mapping(part, place, depth + 1)
