@@ -163,3 +163,13 @@ def test_the_ngspice_example_agrees_with_circuit_theory(tmp_path):
     }
     fixable = {name for name, verdict in verdicts.items() if verdict == "fixable"}
     assert fixable == {"open_loop_gain", "r_out", "r_load"}
+
+
+def test_a_series_that_is_too_long_is_refused_after_one_run_and_then_before_any(tmp_path):
+    method = {"name": "propagation", "samples": 2**15}
+    write(tmp_path, {"python": "long.py:f"}, {"a": UNIT}, method=method)
+    (tmp_path / "long.py").write_text("def f(x): return {'T': x * range(20_000)}")
+    for flags in (["--cores=1"], ["--dry-run"]):
+        said = corrsens("run", "study.yaml", *flags, cwd=tmp_path, fails=True)
+        assert "32,768 runs of 20,000 outputs" in said
+    assert len(stored(tmp_path)[0]) == 1

@@ -15,6 +15,7 @@ from corrsens._jobs.receipts import section
 from corrsens._methods.plan import MOST_RUNS
 from corrsens._pipeline import schedule
 from corrsens._pipeline.schedule import Job, Needs, Schedule
+from corrsens._runs import output_limit
 from corrsens._runs.constant_outputs import require_not_stopped
 from corrsens._runs.locks import Lock, locked
 from corrsens._runs.store import open_store
@@ -67,6 +68,7 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
                 plan.costly,
                 study.chunk_size,
                 search,
+                output_limit.most_values(),
             )
         )
     found["collect"] = section(
@@ -124,6 +126,8 @@ class Pipeline:
             require_not_stopped(schedule.stored_runs(study, self.home))
         with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
             outputs = output_names_so_far(study, self.home)
+        if study.model and study.plan and not study.is_search:
+            output_limit.require_within(output_limit.most_values(), study.plan.runs, len(outputs))
         results_folder.require_replaceable(self.home, outputs, further_results(study))
         for name in (layout.MEASURES, layout.FAILURES):
             ours = self.home / name

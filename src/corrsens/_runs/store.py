@@ -226,8 +226,10 @@ class Runs:
         return {path: np.concatenate(parts) for path, parts in found.items()}
 
     def output_names(self) -> list[str]:
-        """Those of the first journal, if there is one."""
-        return next((list(journal.outputs) for journal in self.journals()), [])
+        """The outputs that the study analyses, by the first journal, if there is one."""
+        for journal in self.journals():
+            return self.selection.apply(journal.outputs, np.zeros((1, len(journal.outputs))))[0]
+        return []
 
     def finished(self, index: Index) -> Bools:
         """For each distinct point, whether its outputs are stored."""

@@ -73,9 +73,8 @@ def output_names_so_far(study: Study, home: Path) -> list[str]:
         names = read_data(path, study.input_names, selection.outputs, gaps=study.drop_failed)[2]
     else:
         assert study.model is not None
-        names = Runs(home / layout.STORE, study.model.fingerprint, selection).output_names()
-        if not names:
-            return list(selection.outputs or ())
+        runs = Runs(home / layout.STORE, study.model.fingerprint, selection)
+        return runs.output_names() or list(selection.outputs or ())
     return selection.apply(names, np.zeros((1, len(names))))[0]
 
 

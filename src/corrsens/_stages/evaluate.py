@@ -14,7 +14,7 @@ from corrsens._files.atomic import write_json
 from corrsens._files.results_folder import require_replaceable, withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._runs import constant_outputs, leftovers
+from corrsens._runs import constant_outputs, leftovers, output_limit
 from corrsens._runs.habits import Habit
 from corrsens._runs.models.base import Model
 from corrsens._runs.models.command import Command
@@ -53,7 +53,6 @@ def evaluate(
     open_store(store, create=True)
     runs = Runs(store, spec.fingerprint, settings.selection, spec.workdir)
     if names := runs.output_names():  # They may not have been known when the study began.
-        names = settings.selection.apply(names, np.zeros((1, len(names))))[0]
         require_replaceable(store.parent, names)
     withdraw_results(store.parent)
     with collecting_notes() as notes:
@@ -131,7 +130,8 @@ class _Attempts:
                 self._skipped[self._index.find(earlier)[1]] = True
         if settings.drop_failed:
             self._skipped[list(model.runs.failures(self._index))] = True
-        self._must_vary = settings.model.must_vary
+        self._must_vary, self._most_values = settings.model.must_vary, settings.most_values
+        self._all_runs = len(points)
         self._patience = constant_outputs.patience(settings.block_size, len(points))
         self._deadline = time.monotonic() + seconds
         self._reached, self._failed, self._seconds_a_run = len(self._points), 0, 0.0
@@ -166,6 +166,7 @@ class _Attempts:
             was_cold = model.is_cold
             went_well = self._run(rows)
             seconds = time.monotonic() - began
+            self._require_room()
             self._require_variation()
             self._seconds_a_run = seconds / len(rows)
             measures_pace = is_pilot and not self._settings.chunk_size
@@ -181,6 +182,12 @@ class _Attempts:
                 self._reached, self._deadline = int(waiting[0]), math.inf
                 break
         return True
+
+    def _require_room(self) -> None:
+        """The number of outputs is known only once a run has worked."""
+        if self._most_values and (names := self._model.runs.output_names()):
+            output_limit.require_within(self._most_values, self._all_runs, len(names))
+            self._most_values = None
 
     def _require_variation(self) -> None:
         runs = self._model.runs

@@ -47,6 +47,7 @@ class EvaluateSettings:
     costly: bool
     chunk_size: int | None = None
     search: MeasureSettings | None = None  # Where the measures decide which runs are made.
+    most_values: int | None = None  # Runs times outputs, where the study is analysed.
 
 
 @dataclass(frozen=True)
