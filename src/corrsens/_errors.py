@@ -1,6 +1,7 @@
 """The one exception and the one warning that users see, and the wording that messages share."""
 
 import difflib
+import errno
 import inspect
 import math
 import numbers
@@ -109,6 +110,12 @@ def explained(error: CorrsensError | OSError | MemoryError) -> str:
     if isinstance(error, MemoryError):
         detail = f" ({error})" if str(error) else ""
         return f"there is not enough memory{detail}; ask for fewer runs, or allow more memory"
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        what = error.filename or "the results, or to the temporary folder"
+        return (
+            f"cannot write {what}: the disk is full, or your quota is used up. Stored runs are "
+            f"kept; make room, and give the same command again"
+        )
     if isinstance(error, OSError):
         return f"{error.filename or 'a file'}: {error.strerror or error}"
     return str(error)

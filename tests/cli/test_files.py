@@ -1,5 +1,6 @@
 """No file of the user's is lost, and no answer is shown that is not the study's."""
 
+import errno
 import os
 import resource
 import shutil
@@ -13,6 +14,7 @@ import pytest
 from support import CORRSENS, ROOT, corrsens
 
 from corrsens._cli.flags import Action, read_flags
+from corrsens._cli.main import main
 from corrsens._cli.study import study_flags
 
 HERE = ("run", "study.yaml", "--directory", ".")
@@ -213,3 +215,19 @@ def test_too_little_memory_is_a_message(folder):
         text=True,
     )
     assert done.stderr.startswith("error: there is not enough memory")
+
+
+def test_a_study_runs_although_the_home_folder_cannot_be_written(tmp_path):
+    (tmp_path / "s.yaml").write_text("model: {builtin: linear}\nmethod: propagation")
+    env = {name: value for name, value in os.environ.items() if name != "XDG_CACHE_HOME"}
+    corrsens("run", "s.yaml", cwd=tmp_path, env=env | {"HOME": os.devnull})
+    assert (tmp_path / "s-results/report.html").exists()
+
+
+def test_a_full_disk_is_named_with_the_file_and_the_remedy(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(SystemExit, match=r"cannot write \S*x.csv: the disk is full.*make room"):
+        main(["sample", "-d", "2", "-n", "4", "-o", str(tmp_path / "x.csv")])

@@ -20,7 +20,7 @@ import psutil
 
 from corrsens._cli import warm
 from corrsens._cli.flags import Action, Flags
-from corrsens._errors import ERROR_MARK, CorrsensError
+from corrsens._errors import ERROR_MARK, CorrsensError, explained
 
 # The time that Snakemake gets to cancel its cluster jobs.
 _SECONDS_TO_WIND_UP = 15
@@ -129,6 +129,7 @@ def _serve(
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     if log:
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), 2)
+    _find_room_for_caches(scratch)
     if flags.action is Action.RUNS:
         warm.start(scratch)
     threading.Thread(target=watch, daemon=True).start()
@@ -147,6 +148,18 @@ def _serve(
         atexit._run_exitfuncs()  # A fork does not, and Snakemake's temporary folders would stay.
         sys.stdout.flush()
         os._exit(0 if succeeded else 1)  # One of its threads would sleep for another second.
+
+
+def _find_room_for_caches(scratch: Path) -> None:
+    """Snakemake must write to the user's cache, though it keeps nothing there that we need."""
+    usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    cache = Path(usual, "snakemake")
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache) as trial:
+            Path(trial, "room").write_bytes(b" ")
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = str(scratch / "cache")
 
 
 def _kill_session(leader: int) -> None:
@@ -178,6 +191,10 @@ def _diagnosis(logs: Path, log: Path, started: float) -> str:
         return ours[1].strip()
     if logs.exists() and shutil.disk_usage(logs).free == 0:
         return f"the disk of {logs.parent} is full. Stored runs are kept; make room, and run again"
+    # What the system refuses, a second attempt will not mend.
+    if refused := re.findall(r"^\w*Error: \[Errno (\d+)\] (.*?)(?:: '(.*)')?$", said, re.M):
+        number, reason, name = refused[-1]
+        return f"{explained(OSError(int(number), reason, name or None))}; see {log}"
     crashed = next((path for path, text in texts.items() if "Traceback" in text), log)
     lines = [line[:300] for line in texts.get(crashed, said).strip().splitlines()[-_LINES_OF_LOG:]]
     advice = "the pipeline stopped. Stored runs are kept, and the same command resumes."

@@ -27,6 +27,10 @@ def replacing(path: Path, mode: str = "w") -> Iterator[IO[Any]]:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+    except OSError as error:
+        if error.filename in (None, str(draft)):  # A failed write names no file.
+            error.filename = str(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
