@@ -106,7 +106,7 @@ def test_groups_of_a_salib_file_are_not_overridden_in_silence(tmp_path):
 @pytest.mark.parametrize("text", ["&a {<<: *a}", "&a [*a]"])
 def test_a_value_that_holds_itself_is_refused(text, tmp_path):
     (tmp_path / "s.yaml").write_text(f"k: {text}")
-    with pytest.raises(CorrsensError, match="refers to itself"):
+    with pytest.raises(cs.CorrsensError, match="refers to itself"):
         read_yaml(tmp_path / "s.yaml")
 
 
@@ -115,5 +115,5 @@ def test_aliases_that_multiply_are_counted_and_never_spelled_out(tmp_path):
     (tmp_path / "s.yaml").write_text("\n".join(["a0: &a0 1", *lines[:5]]))
     assert read_yaml(tmp_path / "s.yaml")[0]["a2"] == [[1] * 3] * 3
     (tmp_path / "s.yaml").write_text("\n".join(["a0: &a0 1", *lines]))
-    with pytest.raises(CorrsensError, match="aliases stand for over 200,000 values"):
+    with pytest.raises(cs.CorrsensError, match="aliases stand for over 200,000 values"):
         read_yaml(tmp_path / "s.yaml")
