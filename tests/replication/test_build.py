@@ -197,6 +197,7 @@ def test_another_model_and_seed_give_that_models_tables(project, tmp_path):
         "replication", "--directory", tmp_path, "--configfile", tmp_path / "overlay.yaml"
     )
     assert "not the thesis's" in said
+    assert f"cell by cell in {tmp_path}/results/comparison.csv" in said
     table = pd.read_csv(tmp_path / "results/tables/table2.csv")
     np.testing.assert_allclose(
         table["corrected"], [2, 1, 0, 0, 0, 0, 1.75, 0.5, 1, 0, 0, 0], atol=1e-9

@@ -35,8 +35,8 @@ def studies_folder(wildcards):
 def announce_application():
     if any(job.rule.name == "application_study" for job in workflow.dag.needrun_jobs()):
         print(
-            "The application's studies take some minutes; results/logs/application/ has their "
-            "progress. If they are stopped, the same command resumes.",
+            "The application's studies take some minutes; their progress is in "
+            f"{as_seen('results/logs/application')}/. If they are stopped, the same command resumes.",
             flush=True,
         )
 
@@ -44,10 +44,11 @@ def announce_application():
 def print_application_summary():
     jobs = {job.rule.name for job in workflow.dag.jobs}
     if "application_compare" in jobs:
-        print(application_verdicts.summary(Path("results/application/comparison.csv"))[0])
+        comparison = Path("results/application/comparison.csv")
+        print(application_verdicts.summary(comparison, as_seen(comparison))[0])
     if "application" not in jobs:
         return
-    print("Its tables, figures and reports are in results/application/.")
-    print(f"Its paper is {APPLICATION_PDF}." if TEX_ENGINE else tex_advice("application"))
+    print(f"Its tables, figures and reports are in {as_seen('results/application')}/.")
+    print(f"Its paper is {as_seen(APPLICATION_PDF)}." if TEX_ENGINE else tex_advice("application"))
     if not TEX_ENGINE:
         withdraw_stale_pdf(APPLICATION_PDF, "results/work/receipts/application_pdf.json")

@@ -101,14 +101,21 @@ def experiment_priority(wildcards):
     return 1 + slowest_last.index(wildcards.name) if wildcards.name in slowest_last else 0
 
 
+def as_seen(path):
+    """A path of the build, from the folder in which the user has started it."""
+    full, start = Path(path).absolute(), Path(workflow.workdir_init)
+    return full.relative_to(start) if full.is_relative_to(start) else full
+
+
 def print_summary():
     """End a build with the comparison's summary, if the build has concerned it."""
     jobs = {job.rule.name for job in workflow.dag.jobs}
     if "compare" in jobs:
-        print(verdicts.summary(Path("results/comparison.csv"), BUILD.model)[0])
+        comparison = Path("results/comparison.csv")
+        print(verdicts.summary(comparison, BUILD.model, as_seen(comparison))[0])
     if "all" not in jobs:
         return
-    print(f"The paper is {PDF}." if TEX_ENGINE else tex_advice("paper"))
+    print(f"The paper is {as_seen(PDF)}." if TEX_ENGINE else tex_advice("paper"))
     if not TEX_ENGINE:
         withdraw_stale_pdf(PDF, "results/work/receipts/pdf.json")
 
@@ -118,4 +125,4 @@ def withdraw_stale_pdf(pdf, receipt):
     if not receipts.is_current(Path(receipt), BUILD.sections["typeset"]):
         Ledger(Path("results")).remove([Path(pdf)])
         if Path(pdf).exists():
-            print(f"{pdf} is from an earlier build.")
+            print(f"{as_seen(pdf)} is from an earlier build.")

@@ -21,14 +21,14 @@ UNEXPLAINED = "unexplained"
 _MOST_SHOWN = 6
 
 
-def summary(comparison: Path) -> tuple[str, bool]:
-    """A few lines on the comparison, and whether every cell agrees."""
+def summary(comparison: Path, shown: Path) -> tuple[str, bool]:
+    """A few lines on the comparison, which call its file `shown`, and whether every cell agrees."""
     rows = read_rows(comparison)
     count = Counter(row["verdict"] for row in rows)
     equal_print = sum(row["verdict"] == EQUAL and row["equals_print"] == "True" for row in rows)
     off = [row for row in rows if row["verdict"] not in (EQUAL, WITHIN_ERROR, NOT_COMPARABLE)]
     lines = [
-        f"The application's μ* against Stenzel (2020), cell by cell in {comparison}:",
+        f"The application's μ* against Stenzel (2020), cell by cell in {shown}:",
         f"  {count[EQUAL]:3} radial cells equal the stored values, and {equal_print} the print",
         f"  {count[WITHIN_ERROR]:3} trajectory cells agree within sampling error",
         f"  {len(off):3} differ",
@@ -47,7 +47,7 @@ def summary(comparison: Path) -> tuple[str, bool]:
 
 def check(settings: NoSettings, *, comparison: Path) -> None:
     """Fail unless every cell agrees with its stored value."""
-    text, agrees = summary(comparison)
+    text, agrees = summary(comparison, comparison.absolute())
     if not agrees:
         raise CorrsensError(f"not all cells agree with the thesis.\n{text}")
     print(text)

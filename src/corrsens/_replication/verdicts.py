@@ -17,13 +17,13 @@ HALF_A_DIGIT = 0.005
 _MOST_SHOWN = 6
 
 
-def summary(comparison: Path, model: Linear) -> tuple[str, bool]:
-    """A few lines on the comparison, and whether every cell agrees."""
+def summary(comparison: Path, model: Linear, shown: Path) -> tuple[str, bool]:
+    """A few lines on the comparison, which call its file `shown`, and whether every cell agrees."""
     rows = read_rows(comparison)
     count = Counter(row["verdict"] for row in rows)
     off = [row for row in rows if row["verdict"] not in (QUOTED, IDENTICAL, WITHIN_ERROR)]
     lines = [
-        f"Tables 1 and 2 against Stenzel (2020), cell by cell in {comparison}:",
+        f"Tables 1 and 2 against Stenzel (2020), cell by cell in {shown}:",
         f"  {count[IDENTICAL]:2} cells equal the print to the digit",
         f"  {count[WITHIN_ERROR]:2} agree within Monte Carlo error "
         f"({STANDARD_ERRORS} standard errors of the exact value)",
@@ -42,7 +42,7 @@ def summary(comparison: Path, model: Linear) -> tuple[str, bool]:
 
 def check(settings: Linear, *, comparison: Path) -> None:
     """Fail if a cell is off."""
-    text, agrees = summary(comparison, settings)
+    text, agrees = summary(comparison, settings, comparison.absolute())
     if not agrees:
         raise CorrsensError(f"not all cells agree with the print.\n{text}")
     print(text)
