@@ -12,6 +12,10 @@ import pandas as pd
 import pytest
 from support import ROOT, read_csv
 
+from corrsens import CorrsensError
+from corrsens._replication.settings import THESIS_MODEL
+from corrsens._replication.verdicts import check
+
 pytestmark = pytest.mark.xdist_group("build")
 
 
@@ -184,6 +188,15 @@ def test_check_passes_and_fails_once_a_cell_is_off(project, edited):
     assert " 0 differ" in project.build("check")
     edited("config/published-tables.csv", lambda text: text.replace("x2,7.77", "x2,7.78"))
     assert "printed 7.78, computed 7.768" in project.build("check", fails=True)
+
+
+def test_check_fails_once_a_value_of_the_validation_is_off(project, tmp_path):
+    validation = tmp_path / "off.csv"
+    validation.write_text(
+        (project.results / "validation.csv").read_text().replace("True", "False", 1)
+    )
+    with pytest.raises(CorrsensError, match=r"1 of the values in .*off.csv miss their reference"):
+        check(THESIS_MODEL, comparison=project.results / "comparison.csv", validation=validation)
 
 
 def test_another_model_and_seed_give_that_models_tables(project, tmp_path):

@@ -85,9 +85,10 @@ rule grid_figure:
 
 
 rule check:
-    """Fail if a cell is off."""
+    """Fail if a cell of the tables or a value of the validation is off."""
     input:
         settings=exhibit_settings("check"),
+        validation="results/validation.csv",
         comparison="results/comparison.csv",
     log:
         "results/logs/check.log",
@@ -97,4 +98,5 @@ rule check:
         job=JOB,
     shell:
         "{params.job:q} corrsens._replication.verdicts --comparison {input.comparison:q}"
+        " --validation {input.validation:q}"
         " --settings {input.settings:q} &>{log:q}"

@@ -40,12 +40,22 @@ def summary(comparison: Path, model: Linear, shown: Path) -> tuple[str, bool]:
     return "\n".join(lines), not off
 
 
-def check(settings: Linear, *, comparison: Path) -> None:
-    """Fail if a cell is off."""
+def check(settings: Linear, *, comparison: Path, validation: Path) -> None:
+    """Fail if a cell of the tables or a value of the validation is off."""
     text, agrees = summary(comparison, settings, comparison.absolute())
     if not agrees:
         raise CorrsensError(f"not all cells agree with the print.\n{text}")
     print(text)
+    rows = read_rows(validation)
+    if off := [row for row in rows if row["agrees"] != "True"]:
+        lines = (
+            f"  {row['case']}, {row['effect']} {row['measure']}, {row['input']}: "
+            f"computed {row['computed']}, reference {row['reference']}"
+            for row in off[:_MOST_SHOWN]
+        )
+        cause = f"{len(off)} of the values in {validation.absolute()} miss their reference:"
+        raise CorrsensError("\n".join([cause, *lines]))
+    print(f"All {len(rows)} values of the validation agree with their references.")
 
 
 if __name__ == "__main__":
