@@ -223,20 +223,3 @@ def test_a_fixable_input_that_governs_a_quiet_point_is_named():
     (note,) = (note for note in verdicts.attrs["notes"] if "as a whole" in note)
     assert "Fixing 'x2' costs" in note
     assert "much at 'T[1]'," in note
-
-
-@pytest.mark.parametrize(
-    ("abscissae", "is_near"),
-    [
-        ([0, *np.geomspace(1, 1e6, 61)], True),
-        ([60, *np.geomspace(1, 1e6, 61)], True),
-        (np.unique(np.geomspace(1, 1e4, 41).round()), True),
-        (np.geomspace(1, 1e6, 61), False),
-        (np.arange(500), False),
-        (np.linspace(0, 30, 50) ** 2, False),
-    ],
-)
-def test_a_grid_that_just_misses_being_geometric_gets_a_warning(abscissae, is_near, recwarn):
-    plan = cs.plan_sobol(cs.Inputs.normal([0, 0], np.eye(2)), 256, rng=0)
-    result = plan.run(lambda x: {f"g[{t}]": x[:, 0] + x[:, 1] for t in abscissae})
-    assert any("nearly geometric" in note for note in result.notes) == is_near

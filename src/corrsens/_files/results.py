@@ -3,6 +3,7 @@
 import base64
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,14 +18,22 @@ from corrsens._results.verified import VerifiedSet
 
 
 def save_result(path: Path, result: Result) -> None:
-    findings = findings_of(result)
+    write_json(path, {"settings": dict(result.settings), **_content(findings_of(result))})
+
+
+def load_result(path: Path) -> Result:
+    content = read_json(path)
+    return Result(_findings(content), content["settings"])
+
+
+def _content(findings: Findings) -> dict[str, Any]:
     names = np.array(list(findings.position), dtype=object)
     estimates = [
         [names[measured].tolist(), effect, measure.name, inputs, _packed(numbers[:, measured])]
         for (effect, measure), (inputs, numbers, measured) in findings.estimates.items()
     ]
     notes = [asdict(note) for note in findings.notes]
-    content = {
+    content: dict[str, Any] = {
         "outputs": findings.layout.columns,
         "notes": notes,
         "details": findings.details,
@@ -33,13 +42,20 @@ def save_result(path: Path, result: Result) -> None:
         "draws": _packed(findings.draws),
         "draws_fixed": _packed(findings.draws_fixed),
         "first_fixed": findings.first_fixed,
+        "measures": estimates,
     }
-    write_json(path, {"settings": dict(result.settings), **content, "measures": estimates})
+    if axes := findings.layout.stated_axes:
+        content["axis"] = axes
+    if findings.on_other_axis:
+        content["on_other_axis"] = _content(findings.on_other_axis)
+    return content
 
 
-def load_result(path: Path) -> Result:
-    content = read_json(path)
+def _findings(content: dict[str, Any]) -> Findings:
     findings = Findings(content["outputs"])
+    findings.layout = findings.layout.with_axis(content.get("axis"))
+    if "on_other_axis" in content:
+        findings.on_other_axis = _findings(content["on_other_axis"])
     findings.notes = [Note(**fields) for fields in content["notes"]]
     findings.details = content["details"]
     findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
@@ -53,7 +69,7 @@ def load_result(path: Path) -> Result:
     for outputs, effect, measure, inputs, numbers in content["measures"]:
         table = _unpacked(numbers, 3, len(outputs))
         findings.add(outputs, effect, MEASURES[measure], inputs, table)
-    return Result(findings, content["settings"])
+    return findings
 
 
 def _packed(values: Floats | None) -> str | None:

@@ -25,13 +25,16 @@ from corrsens._outputs.outputs import (
 from corrsens._outputs.pooling import fold_notes
 from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
+from corrsens._results.decisions import supports_decisions
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
 from corrsens._results.result import Result, make_result
+from corrsens._results.series import Axis, checked_axis
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000
 MOST_BYTES = 8 * 2**30
+_COMMON_OPTIONS = ("bootstrap", "confidence", "outputs", "drop_failed", "rng", "axis")
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -108,11 +111,24 @@ def make_plan(inputs: Inputs, method: Method, rng: Seed) -> "Plan":
     return Plan(inputs, method, design, points_of(inputs, method, design))
 
 
+def _measure(
+    method: Method, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
+) -> Findings:
+    """The findings, with those on the other axis where a decision could hang on a guess."""
+    layout, findings = y.layout, method.measure(joint, design, x, y, bootstrap)
+    findings.layout = layout
+    if layout.guessed and supports_decisions(findings) and not findings.on_other_axis:
+        other = method.measure(joint, design, x, y.on_other_axis(), bootstrap)
+        findings.on_other_axis = other.copy_of_estimates()
+    return findings
+
+
 def _allow_for_draws(findings: Findings, method: Method, joint: Joint, blocks: int) -> None:
     if not method.takes_rows:
         findings.notes += finite_draws.misfit_notes(joint)
     if method.averages_blocks:
-        finite_draws.widen_intervals(findings, joint, blocks)
+        for each in filter(None, [findings, findings.on_other_axis]):
+            finite_draws.widen_intervals(each, joint, blocks)
         findings.notes += finite_draws.size_notes(joint, "The intervals allow for that.")
     else:
         findings.notes += finite_draws.size_notes(joint, finite_draws.NOT_ALLOWED_FOR)
@@ -191,6 +207,7 @@ class Plan:
         outputs: Sequence[str] | None = None,
         drop_failed: bool = False,
         rng: Seed = 0,
+        axis: Axis = None,
         **options: Any,
     ) -> Result:
         """Compute the measures from the model's outputs at `points`.
@@ -213,6 +230,9 @@ class Plan:
             In `plan_fixing`, a run that fails only with a set fixed counts against that set.
         rng : int or numpy.random.Generator, default 0
             The seed of the resamples.
+        axis : {"linear", "log"} or mapping from str to str, optional
+            The axis on which the points of a series count by their widths: of all series, or of
+            some by name. Without it, the axis of an unevenly spaced series is a guess.
         **options
             The method's own: ``step`` and ``ddof`` for `plan_screening`, and ``first_estimator``
             and ``total_estimator`` for `plan_sobol`. The Notes of those functions list the choices.
@@ -252,17 +272,13 @@ class Plan:
         kept = usable if dropped else slice(None)
         joint, x = joint_of(self._inputs), without_fixed(self._inputs, self._points)
         values = values.reshape(self._blocks, -1, len(names))[kept]
-        columns = Outputs(names, np.moveaxis(values, -1, 0))
-        findings = method.measure(
-            joint,
-            {key: array[kept] for key, array in self._design.items()},
-            x.reshape(self._blocks, -1, joint.k)[kept],
-            columns,
-            resampling,
-        )
+        columns = Outputs(names, np.moveaxis(values, -1, 0), checked_axis(axis))
+        design = {key: array[kept] for key, array in self._design.items()}
+        blocks = x.reshape(self._blocks, -1, joint.k)
+        findings = _measure(method, joint, design, blocks[kept], columns, resampling)
         finite = columns
         if essential != slice(None):
-            finite = Outputs(names, columns.values[:, :, essential])
+            finite = dataclasses.replace(columns, values=columns.values[:, :, essential])
         inspected = finite.to_inspect()
         findings.notes[:0] = [
             *(sorted_note(name) for name, column in inspected.items() if is_sorted(column)),
@@ -293,7 +309,7 @@ class Plan:
             or a dictionary of columns.
         **options
             Passed to `analyze`: ``bootstrap``, ``confidence``, ``outputs``, ``drop_failed``,
-            ``rng`` and the method's own. They are checked before the model is called.
+            ``rng``, ``axis`` and the method's own. They are checked before the model is called.
 
         Returns
         -------
@@ -322,9 +338,8 @@ class Plan:
         common = {"bootstrap": DEFAULT_RESAMPLES, "confidence": 0.95, "rng": 0}
         # A mistake in the options must not cost the model's runs.
         Bootstrap(*(options.get(key, default) for key, default in common.items()))
-        self._with(
-            {k: v for k, v in options.items() if k not in {*common, "outputs", "drop_failed"}}
-        )
+        self._with({key: value for key, value in options.items() if key not in _COMMON_OPTIONS})
+        checked_axis(options.get("axis"))
         if (names := options.get("outputs")) is not None:
             as_names(names, "outputs")
         if not callable(model):
@@ -342,7 +357,7 @@ class Plan:
         if unknown := set(options) - set(known):
             raise CorrsensError(
                 f"the analysis of a {self._method.name} plan has no option {listing(unknown)}; "
-                f"it has {listing([*known, 'bootstrap', 'confidence', 'outputs', 'drop_failed'])}"
+                f"it has {listing([*known, *_COMMON_OPTIONS])}"
             )
         method = dataclasses.replace(self._method, **options)
         method.shape(joint_of(self._inputs))

@@ -24,6 +24,7 @@ from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
 from corrsens._results.result import Result, make_result
+from corrsens._results.series import Axis
 
 
 def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:
@@ -118,7 +119,7 @@ class FromData(Method):
     def measure(
         self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
     ) -> Findings:
-        data = Data(joint.names, x[:, 0], Outputs(y.names, y.values[:, :, 0]), joint)
+        data = Data(joint.names, x[:, 0], dataclasses.replace(y, values=y.values[:, :, 0]), joint)
         findings = self.on_data(self.checked(data), bootstrap)
         findings.draws = data.y.values.copy()
         return findings
@@ -139,11 +140,13 @@ class FromData(Method):
         outputs: Sequence[str] | None = None,
         inputs: Inputs | None = None,
         drop_failed: bool = False,
+        axis: Axis = None,
     ) -> Data:
         """Checked runs. Without `inputs`, any distributions that are needed are the rows' own."""
         if inputs is not None:
             self.check(joint_of(inputs))
-        data = self.checked(as_data(x, y, names, outputs, inputs, drop_failed=drop_failed))
+        data = as_data(x, y, names, outputs, inputs, drop_failed=drop_failed, axis=axis)
+        data = self.checked(data)
         if inputs is None and self.needs_distributions:
             data = data.with_own_distribution()
             assert data.joint is not None
@@ -161,7 +164,7 @@ class FromData(Method):
             *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
         fold_notes(findings, data.y)
-        findings.is_by_column = data.is_by_column
+        findings.layout, findings.is_by_column = data.y.layout, data.is_by_column
         if self.needs_distributions and data.joint:
             findings.notes += finite_draws.misfit_notes(data.joint)
             consequence = finite_draws.NOT_ALLOWED_FOR

@@ -19,6 +19,7 @@ from corrsens._outputs.own_distribution import fitted_joint
 from corrsens._outputs.row_labels import is_reordered, row_labels
 from corrsens._outputs.rows import repeated_rows, serially_correlated
 from corrsens._results.notes import Note
+from corrsens._results.series import Axis, checked_axis, layout_of
 
 
 @dataclass(frozen=True)
@@ -110,11 +111,13 @@ def as_data(
     inputs: Inputs | None,
     *,
     drop_failed: bool,
+    axis: Axis = None,
 ) -> Data:
     joint = None if inputs is None else joint_of(inputs)
     points, names = as_columns(x, names if inputs is None else inputs.names)
     values, columns = as_outputs(y, len(points), outputs)
     by_column, outputs = is_by_column(y, outputs, columns), columns
+    layout_of(outputs).with_axis(checked_axis(axis))  # A mistake must not cost a long fit.
     notes = _check_row_labels(x, y)
     if inputs is not None and joint is not None:
         for name, column in zip(names, points.T, strict=True):
@@ -133,7 +136,7 @@ def as_data(
                 f"without these rows"
             )
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
-    return Data(names, points, Outputs(outputs, values.T), joint, dropped, notes, by_column)
+    return Data(names, points, Outputs(outputs, values.T, axis), joint, dropped, notes, by_column)
 
 
 def _check_row_labels(x: Any, y: Any) -> tuple[Note, ...]:

@@ -1,7 +1,7 @@
 """Checking a model's outputs before they are analysed."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,7 +11,7 @@ from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numb
 from corrsens._errors import CorrsensError, listing
 from corrsens._outputs.rounding import output_range
 from corrsens._outputs.row_labels import is_reordered, row_labels
-from corrsens._results.series import Layout, layout_of
+from corrsens._results.series import Axis, Layout, layout_of
 
 # Outputs are analysed in batches whose arrays have about this many cells (2 MB).
 _CELLS = 2**18
@@ -25,6 +25,10 @@ class Outputs:
 
     names: tuple[str, ...]
     values: Floats  # (outputs, blocks, runs) of a plan, or (outputs, rows) of a table
+    axis: Axis = None
+
+    def on_other_axis(self) -> "Outputs":
+        return replace(self, axis=self.layout.other_axes)
 
     def items(self) -> Iterator[tuple[str, Floats]]:
         return zip(self.names, self.values, strict=True)
@@ -37,7 +41,7 @@ class Outputs:
 
     @cached_property
     def layout(self) -> Layout:
-        return layout_of(self.names)
+        return layout_of(self.names).with_axis(self.axis)
 
     @cached_property
     def _spread(self) -> Floats:

@@ -11,6 +11,7 @@ from corrsens._reports.labels import leading_measure, number, percent, statistic
 from corrsens._reports.on_fixing import deciding_output, headline, next_steps, remarks
 from corrsens._reports.on_shapley import after_effects, on_effects
 from corrsens._results import decisions
+from corrsens._results.caveats import on_cut
 from corrsens._results.distribution import Statistic, widest_point
 from corrsens._results.measures import FIRST_ORDER, SHAPLEY, Effect
 from corrsens._results.result import Result, estimates_of, findings_of
@@ -107,7 +108,7 @@ def answer(
         verdicts,
         findings.verified.values if findings.verified else {},
         [*remarks(result, rows, threshold), *sentences],
-        next_steps(result, rows),
+        next_steps(result, rows, threshold),
     )
 
 
@@ -177,6 +178,8 @@ def _on_target(result: Result, output: str, target: float | None) -> list[str]:
     smaller = [s for s in findings.learning.get(output, []) if len(s.inputs) < len(cut.inputs)]
     if not all(step.is_exhaustive for step in smaller):
         sentence += " Not all smaller sets were tried."
+    if decisions.cut_depends_on_axis(findings, output, target, cut, intervals=intervals):
+        sentence += f" {on_cut(output)}"
     return [sentence]
 
 

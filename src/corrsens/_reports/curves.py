@@ -104,7 +104,9 @@ def _limit_height(axes: Axes, values: Floats, counts: Bools) -> None:
 
 
 def _lay_out_abscissa(axes: Axes, series: Series) -> None:
-    if series.is_geometric:
+    if series.axis == "log" and series.abscissae[0] == 0:
+        axes.set_xscale("symlog", linthresh=series.abscissae[1], linscale=0.3)
+    elif series.axis == "log":
         axes.set_xscale("log")
     elif not (series.abscissae % 1).any():
         axes.locator_params(axis="x", integer=True)

@@ -39,14 +39,17 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
     )
     if pairs:
         new |= {f"{a}:{b}": f"{new.get(a, a)}:{new.get(b, b)}" for a in singles for b in singles}
-    return _renamed(result, output, shown, new), shown, families
+    renamed = _renamed(findings_of(result), output, shown, new)
+    return Result(renamed, dict(result.settings)), shown, families
 
 
-def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Result:
-    """The part of a result that is about one output, under other names."""
-    old = findings_of(result)
+def _renamed(old: Findings, output: str, shown: str, new: dict[str, str]) -> Findings:
+    """The findings on one output, under other names."""
     columns = old.layout.columns_of([output])
     findings = Findings([shown + column.removeprefix(output) for column in columns])
+    findings.layout = findings.layout.with_axis(old.layout.stated_axes.get(output))
+    if old.on_other_axis:
+        findings.on_other_axis = _renamed(old.on_other_axis, output, shown, new)
     rows = [old.position[output + name.removeprefix(shown)] for name in findings.position]
     place = rows[: len(columns)]
     for (effect, measure), (inputs, numbers, measured) in old.estimates.items():
@@ -68,12 +71,12 @@ def _renamed(result: Result, output: str, shown: str, new: dict[str, str]) -> Re
             groups=[new.get(name, name) for name in old.verified.groups],
             harmless_alone=[new.get(name, name) for name in old.verified.harmless_alone],
         )
-    details = findings.details[shown] = dict(result.details.get(output, {}))
+    details = findings.details[shown] = dict(old.details.get(output, {}))
     if "profiles" in details:
         details["condition"] = shown + details["condition"].removeprefix(output)
         for part in ("profiles", "ranges"):
             details[part] = {new.get(name, name): value for name, value in details[part].items()}
-    return Result(findings, dict(result.settings))
+    return findings
 
 
 def _families_for(text: str) -> tuple[list[str], set[str]]:

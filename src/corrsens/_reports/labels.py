@@ -62,9 +62,10 @@ def on_series(result: Result, output: str) -> str:
     if not estimates_of(result, output) or result.settings["method"] == "factor_mapping":
         return text
     text += " Its measures weigh each point by its variance"
-    if series.is_geometric:
-        return f"{text}, and each decade of the axis alike."
-    return f"{text} and its spacing." if np.ptp(series.weights) else f"{text}."
+    if series.axis == "linear" and not np.ptp(series.weights):
+        return f"{text}."
+    text += f", and by its width on a {'logarithmic' if series.axis == 'log' else 'linear'} axis."
+    return f"{text} That axis is a guess; the option axis states it." if series.is_guessed else text
 
 
 def sections(result: Result, output: str) -> list[list[Estimate]]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from corrsens._errors import counted, listing
 from corrsens._reports.labels import percent
 from corrsens._results import decisions
-from corrsens._results.caveats import DIRECT_CHECK, caveats, on_top
+from corrsens._results.caveats import DIRECT_CHECK, axis_notes, caveats, on_top
 from corrsens._results.decisions import Verdict
 from corrsens._results.measures import FIXING_ERROR, FIXING_SHARE
 from corrsens._results.result import Result, findings_of
@@ -94,13 +94,18 @@ def remarks(result: Result, rows: Sequence[Verdict], threshold: float) -> list[s
             )
         if not result.settings["bootstrap"]:
             sentences.append("Without intervals (bootstrap is 0), no input can be decided.")
+    if threshold != decisions.own_threshold(findings):  # Otherwise it is among the result's notes.
+        sentences += map(str, axis_notes(findings, findings.outputs, threshold))
     found = caveats(findings, rows, result.settings)
     return sentences + [sentence for sentence in found if sentence != DIRECT_CHECK]
 
 
-def next_steps(result: Result, rows: Sequence[Verdict]) -> list[str]:
+def next_steps(result: Result, rows: Sequence[Verdict], threshold: float) -> list[str]:
     findings, steps = findings_of(result), []
-    verified, undecided = findings.verified, _named(rows, "undecided")
+    # No number of runs settles an axis.
+    doubted = decisions.depending_on_axis(findings, findings.outputs, threshold)
+    undecided = [name for name in _named(rows, "undecided") if name not in doubted]
+    verified = findings.verified
     if decisions.cost_measure(findings) == FIXING_SHARE:
         return [DIRECT_CHECK]
     if not verified:

@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 
 from corrsens._errors import counted, listing
-from corrsens._results.decisions import Verdict, cost_measure
+from corrsens._results.decisions import Verdict, cost_measure, depending_on_axis
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_SHARE
+from corrsens._results.notes import Note
 from corrsens._results.verified import VerifiedSet
 
 DIRECT_CHECK = (
     "These verdicts are inferred from indices, for each input alone; no run has fixed one. To "
     "measure the cost, use find_fixable, or fixing (plan_fixing) for inputs of your choice."
+)
+STATE_THE_AXIS = (
+    "Set the option axis (in a study, analysis.axis) to 'linear' if equal spans of the abscissa "
+    "count alike, or to 'log' if equal ratios do."
 )
 # Ours, by judgement: an input governs a point where fixing it surely costs this share.
 _GOVERNS = 0.25
@@ -47,6 +52,24 @@ def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, 
             f"whatever its size."
         )
     return [*notes, DIRECT_CHECK]
+
+
+def axis_notes(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Note]:
+    """A note, if some verdicts are withheld since they depend on a guessed axis."""
+    if not cost_measure(findings):
+        return []
+    inputs = list(depending_on_axis(findings, outputs, threshold))
+    text = (
+        f"Whether {{inputs}} can be fixed for less than {100 * threshold:g}% of the variance "
+        "depends on the axis of {name}, whose points are unevenly spaced. So the verdict is "
+        f"'undecided', and its interval spans both axes. {STATE_THE_AXIS}"
+    )
+    series = [name for name in findings.layout.guessed if name in outputs]
+    return [Note("axis", text, series, inputs)] if inputs else []
+
+
+def on_cut(output: str) -> str:
+    return f"On the other axis of {output!r}, that set may not reach the target. {STATE_THE_AXIS}"
 
 
 def on_verified_set(verified: VerifiedSet) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._arrays import Floats
+from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError, require_between
 from corrsens._results.findings import Estimate, Findings
 from corrsens._results.learning import Step
@@ -80,6 +80,10 @@ def require_cost_measure(findings: Findings) -> Measure:
     )
 
 
+def supports_decisions(findings: Findings) -> bool:
+    return bool(cost_measure(findings) or findings.learning)
+
+
 def own_threshold(findings: Findings) -> float:
     """That of the search, or else the default."""
     return findings.verified.threshold if findings.verified else DEFAULT_THRESHOLD
@@ -121,7 +125,33 @@ def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list
 
 
 def fixing_alone(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
-    """The verdicts, each with the cost of that input alone."""
+    """The verdicts, each with the cost of that input alone. None depends on a guessed axis."""
+    doubted = depending_on_axis(findings, outputs, threshold)
+    return [doubted.get(row.input, row) for row in _verdicts(findings, outputs, threshold)]
+
+
+def depending_on_axis(
+    findings: Findings, outputs: Sequence[str], threshold: float
+) -> dict[str, Verdict]:
+    """The inputs whose verdict a stated axis could change: undecided, over both intervals."""
+    other = findings.on_other_axis
+    if other is None:
+        return {}
+    (_, inputs, own), (_, _, others) = costs(findings, outputs), costs(other, outputs)
+    # Each series may have either axis, so one and the same output must matter on both.
+    low = np.fmax.reduce(np.minimum(own[1], others[1])).tolist()
+    high = np.maximum(own[2], others[2]).max(axis=0).tolist()
+    place = {name: n for n, name in enumerate(inputs)}
+    second = {row.input: row.verdict for row in _verdicts(other, outputs, threshold)}
+    doubted = {}
+    for row in _verdicts(findings, outputs, threshold):
+        n = place[row.input]
+        if row.verdict != second[row.input] or (row.verdict == "matters" and low[n] <= threshold):
+            doubted[row.input] = row._replace(verdict="undecided", low=low[n], high=high[n])
+    return doubted
+
+
+def _verdicts(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
     require_between("threshold", threshold, 0, 1)
     _, inputs, numbers = costs(findings, outputs)
     # One large effect is enough to matter, but all must be known and small for a fixing.
@@ -177,11 +207,19 @@ def prioritization(findings: Findings, output: str) -> list[Priority]:
     first = _first_order(findings, output, "factor prioritisation")
     order = np.argsort(-first.value, kind="stable")
     value, low, high = first.numbers[:, order].tolist()
-    rival = np.append(np.maximum.accumulate(high[::-1])[::-1][1:], -np.inf)
+    clear = _leads(first, order)
+    if findings.on_other_axis:
+        clear &= _leads(findings.on_other_axis.select(output, FIRST_ORDER)[0], order)
     return [
-        Priority(first.inputs[i], value[n], low[n], high[n], bool(low[n] > rival[n]))
+        Priority(first.inputs[i], value[n], low[n], high[n], bool(clear[n]))
         for n, i in enumerate(order)
     ]
+
+
+def _leads(indices: Estimate, order: Ints) -> Bools:
+    """Whether each interval, in this order, lies above all later ones."""
+    _, low, high = indices.numbers[:, order]
+    return np.asarray(low > np.append(np.maximum.accumulate(high[::-1])[::-1][1:], -np.inf))
 
 
 def learning_curve(findings: Findings, output: str) -> list[Step]:
@@ -200,6 +238,19 @@ def variance_cutting(findings: Findings, output: str, target: float, *, interval
     if findings.learning.get(output) or findings.select(output, SHAPLEY):
         return _cut_by_curve(learning_curve(findings, output), target, intervals=intervals)
     return _cut_by_indices(findings, output, target, intervals=intervals)
+
+
+def cut_depends_on_axis(
+    findings: Findings, output: str, target: float, cut: Cut, *, intervals: bool
+) -> bool:
+    """Whether the other axis takes an input that this set lacks, or has no set."""
+    if findings.on_other_axis is None or output not in findings.layout.guessed:
+        return False
+    try:
+        other = variance_cutting(findings.on_other_axis, output, target, intervals=intervals)
+    except CorrsensError:
+        return True
+    return not set(other.inputs) <= set(cut.inputs)
 
 
 def _cut_by_curve(steps: Sequence[Step], target: float, *, intervals: bool) -> Cut:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +57,14 @@ class Findings:
         self.draws_fixed: Floats | None = None
         # The first of `draws` that `draws_fixed` repeats.
         self.first_fixed = 0
+        # What decisions rest on, with the other axis for each series whose axis is a guess.
+        self.on_other_axis: Findings | None = None
+
+    def copy_of_estimates(self) -> "Findings":
+        """Those of the measures and the learning curves, without notes or draws."""
+        copy = Findings(self.layout.columns)
+        copy.estimates, copy.learning = deepcopy(self.estimates), deepcopy(self.learning)
+        return copy
 
     def paired_draws(self, columns: Ints | int) -> tuple[Floats, Floats | None]:
         """The draws of some columns, and those with a verified set fixed, if there is one.

@@ -8,12 +8,11 @@ from corrsens._arrays import as_floats
 from corrsens._errors import CorrsensError, listing, require_choice, warn
 from corrsens._results import decisions, learning
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.caveats import caveats, on_verified_set
+from corrsens._results.caveats import axis_notes, caveats, on_cut, on_verified_set
 from corrsens._results.distribution import Statistic, statistics, tail_notes
 from corrsens._results.findings import Estimate, Findings
 from corrsens._results.measures import MEASURES, Measure
 from corrsens._results.notes import merged
-from corrsens._results.series import spacing_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +77,7 @@ class Result:
         -------
         mapping
             Read-only: the ``method`` and its options, ``runs``, ``dropped_blocks``, ``bootstrap``,
-            ...
+            the ``axis`` of each series, ...
 
         Examples
         --------
@@ -253,7 +252,8 @@ class Result:
             that input alone, as a share of the variance, with its interval from ``low`` to
             ``high``. `find_fixable` and `plan_fixing` measure it; other methods infer it. The
             ``verdict`` is ``"fixable"`` if the whole interval is below `threshold`, ``"matters"``
-            if it is above, and else ``"undecided"``. After a search, ``"fixable"`` marks the
+            if it is above, and else ``"undecided"``. It is that too where it depends on the
+            ``axis`` of a series, and none was stated. After a search, ``"fixable"`` marks the
             members of the verified set, and ``"harmless alone"`` a cheap input outside it. The
             members come last, each with the cost and interval of the whole set.
             ``only_correlated`` marks an input that does little itself, but moves with inputs that
@@ -291,7 +291,8 @@ class Result:
         outputs = self._findings.outputs if output is None else [self._output(output)]
         rows = decisions.fixing(self._findings, outputs, threshold)
         frame = VerdictFrame(rows, columns=list(decisions.Verdict._fields))
-        frame.attrs["notes"] = caveats(self._findings, rows, self._settings)
+        on_axis = map(str, axis_notes(self._findings, outputs, threshold))
+        frame.attrs["notes"] = [*on_axis, *caveats(self._findings, rows, self._settings)]
         if (verified := self._findings.verified) and verified.values:
             frame.attrs["notes"].insert(0, on_verified_set(verified))
         return frame
@@ -429,7 +430,8 @@ class Result:
         -----
         CorrsensWarning
             If ``remaining`` is an estimate and no bound. That is so without intervals, and where
-            the best correlated input reaches the target by its estimate alone.
+            the best correlated input reaches the target by its estimate alone. Also if the set
+            depends on the axis of a series, and that was not stated.
 
         References
         ----------
@@ -454,6 +456,8 @@ class Result:
         except decisions.UnsureCutError as doubt:
             warn(f"The share that remains is an estimate and no bound: {doubt}.")
             return doubt.estimate
+        if decisions.cut_depends_on_axis(self._findings, output, target, cut, intervals=intervals):
+            warn(on_cut(output))
         if not intervals:
             warn(
                 "Without intervals, the share that remains is an estimate and no bound, and the "
@@ -524,11 +528,13 @@ def make_result(
     findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
 ) -> Result:
     """Issue the warnings among the notes, and close the findings into a result."""
-    findings.notes += spacing_notes(findings.layout)
+    findings.notes += axis_notes(findings, findings.outputs, decisions.own_threshold(findings))
     for note in merged(findings.notes):
         if note.warning:
             warn(str(note))
     intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
+    if series := findings.layout.series:
+        settings = settings | {"axis": {name: each.axis for name, each in series.items()}}
     return Result(findings, {"method": method, **settings, **intervals})
 
 

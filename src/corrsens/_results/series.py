@@ -3,13 +3,18 @@
 import functools
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._results.notes import Note
+from corrsens._errors import CorrsensError, listing, require_choice
+
+# The option `axis`: that of all series, or of some by name.
+Axis: TypeAlias = str | Mapping[str, str] | None
+AXES = ("linear", "log")
 
 _POINT = re.compile(r"(.+)\[ *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *\]")
 # Both ours, as ratios of the longest step to the shortest. The first allows for printed abscissae,
@@ -27,29 +32,43 @@ def split_point(name: str) -> tuple[str, float] | None:
     return match[1], float(match[2])
 
 
+def checked_axis(axis: object) -> Axis:
+    """The option, as far as it can be checked before the outputs are known."""
+    if axis is None:
+        return None
+    if not isinstance(axis, Mapping):
+        require_choice("axis", axis, AXES)
+        return str(axis)
+    for name, own in axis.items():
+        require_choice(f"the axis of {name!r}", own, AXES)
+    return dict(axis)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """The places of its points among the columns, by ascending abscissa."""
 
     columns: Ints
     abscissae: Floats
+    stated_axis: str | None = None
 
     @property
-    def is_geometric(self) -> bool:
-        """Whether the steps are about even on a logarithmic axis, and not on a plain one."""
-        if self.abscissae[0] <= 0:
-            return False
-        of_logs = _unevenness(np.log(self.abscissae))
-        return of_logs < _GEOMETRIC and _unevenness(self.abscissae) > _GEOMETRIC * of_logs
+    def is_guessed(self) -> bool:
+        """Whether either axis could be meant. Even steps and negative abscissae mean the linear."""
+        t = self.abscissae
+        return self.stated_axis is None and bool(t[0] >= 0) and _unevenness(t) >= _EVEN
 
     @property
-    def is_nearly_geometric(self) -> bool:
-        """Whether most steps suggest a logarithmic axis, though its weights are not used."""
-        t = self.abscissae[self.abscissae > 0]
-        if self.is_geometric or len(t) < 5 or t[-1] < 100 * t[0]:
-            return False
-        of_logs, plain = (np.log(np.diff(axis)).std() for axis in (np.log(t), t))
-        return bool(2 * of_logs < plain)
+    def axis(self) -> str:
+        """As stated, or else "log" where the steps are about even on that axis alone."""
+        if self.stated_axis or self.abscissae[0] <= 0:
+            return self.stated_axis or "linear"
+        of_logs, plain = _unevenness(np.log(self.abscissae)), _unevenness(self.abscissae)
+        return "log" if of_logs < _GEOMETRIC and plain > _GEOMETRIC * of_logs else "linear"
+
+    @property
+    def other_axis(self) -> str:
+        return "linear" if self.axis == "log" else "log"
 
     @property
     def weights(self) -> Floats:
@@ -58,9 +77,17 @@ class Series:
         A point reaches halfway to each neighbour, and an end as far outwards as inwards. So even
         steps give equal weights.
         """
-        axis = np.log(self.abscissae) if self.is_geometric else self.abscissae
-        widths = np.ones(len(axis)) if _unevenness(axis) < _EVEN else np.gradient(axis)
+        places = _logarithms(self.abscissae) if self.axis == "log" else self.abscissae
+        widths = np.ones(len(places)) if _unevenness(places) < _EVEN else np.gradient(places)
         return np.asarray(widths / widths.sum())
+
+
+def _logarithms(t: Floats) -> Floats:
+    """Ours: a start at 0 lies as far before the second point as that lies before the third."""
+    logs = np.log(t[t > 0])
+    if t[0] > 0:
+        return logs
+    return np.insert(logs, 0, logs[0] - (logs[1] - logs[0] if len(logs) > 1 else 1))
 
 
 def _unevenness(axis: Floats) -> float:
@@ -85,6 +112,38 @@ class Layout:
         # The number of each column's output, and the series of each point by name.
         self.owner: Ints = np.array([place[owner] for owner in owners], dtype=np.intp)
         self.series_of = {c: owner for c, owner in zip(columns, owners, strict=True) if c != owner}
+
+    def with_axis(self, axis: Axis) -> "Layout":
+        """The same columns, where the user has stated the axis of some series."""
+        if not axis:
+            return self
+        stated = dict.fromkeys(self.series, axis) if isinstance(axis, str) else axis
+        if not self.series:
+            raise CorrsensError(
+                f"axis is for a series, and the outputs {listing(self.outputs)} have none; name "
+                f"its points with their abscissae, as in T[0.5], T[2]"
+            )
+        series = dict(self.series)
+        for name, own in stated.items():
+            require_choice("a series in axis", name, self.series)
+            if own == "log":
+                _require_logarithms(name, series[name].abscissae)
+            series[name] = replace(series[name], stated_axis=own)
+        return Layout(self.columns, series)
+
+    @property
+    def stated_axes(self) -> dict[str, str]:
+        return {name: each.axis for name, each in self.series.items() if each.stated_axis}
+
+    @property
+    def guessed(self) -> list[str]:
+        """The series whose axis is a guess."""
+        return [name for name, each in self.series.items() if each.is_guessed]
+
+    @property
+    def other_axes(self) -> dict[str, str]:
+        """The option `axis` that reverses each guess."""
+        return self.stated_axes | {name: self.series[name].other_axis for name in self.guessed}
 
     def total(self, terms: Floats) -> Floats:
         """Sum (..., columns, n) terms into (..., outputs, n)."""
@@ -116,6 +175,17 @@ class Layout:
         return [name for output in outputs for name in self.points(output) or [output]]
 
 
+def _require_logarithms(name: str, t: Floats) -> None:
+    if t[0] < 0:
+        raise CorrsensError(f"the series {name!r} starts at {t[0]:g}, so its axis cannot be 'log'")
+    # The columns of an array at geometric steps count alike as they are, which 'log' would undo.
+    if np.array_equal(t, np.arange(len(t))):
+        raise CorrsensError(
+            f"the points of {name!r} are only numbered 0, 1, 2, ..., so its axis cannot be 'log'; "
+            f"name them with their abscissae, as in {name}[0.5], {name}[2]"
+        )
+
+
 @functools.lru_cache(maxsize=8)
 def layout_of(columns: tuple[str, ...]) -> Layout:
     """A series has at least two points, no abscissa twice, and a name that no column has."""
@@ -129,14 +199,3 @@ def layout_of(columns: tuple[str, ...]) -> Layout:
         if len(set(abscissae)) == len(pairs) > 1 and name not in taken:
             series[name] = Series(np.array(places, dtype=np.intp), np.array(abscissae))
     return Layout(columns, series)
-
-
-def spacing_notes(layout: Layout) -> list[Note]:
-    """Warn of series whose weights would be quite different on a slightly different grid."""
-    names = [name for name, series in layout.series.items() if series.is_nearly_geometric]
-    text = (
-        "The abscissae of {output} are nearly geometric, but not quite. So each point counts by "
-        "its plain spacing, and the last decade decides. To let all points count alike, number "
-        "them 0, 1, 2, ..."
-    )
-    return [Note("nearly_geometric", text, names)] if names else []

@@ -40,6 +40,7 @@ def measure(
                 confidence=analysis.confidence,
                 rng=analysis.seed,
                 drop_failed=settings.drop_failed,
+                axis=analysis.axis,
                 **analysis.options,
             )
         else:
@@ -55,6 +56,7 @@ def measure(
                 outputs=runs["names"].tolist(),
                 inputs=make_inputs(settings.inputs) if settings.inputs else None,
                 drop_failed=settings.drop_failed,
+                axis=analysis.axis,
             )
     save_result(result, found)
 

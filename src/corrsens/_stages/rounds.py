@@ -44,7 +44,15 @@ def run_search(settings: MeasureSettings, pool: Floats, answer: Answer) -> Resul
     bootstrap = Bootstrap(analysis.bootstrap, analysis.confidence, analysis.seed)
     with collecting_notes():  # The result holds them.
         inputs = make_inputs(settings.inputs)
-        return search(inputs, method, pool, evaluate, bootstrap, drop_failed=settings.drop_failed)
+        return search(
+            inputs,
+            method,
+            pool,
+            evaluate,
+            bootstrap,
+            drop_failed=settings.drop_failed,
+            axis=analysis.axis,
+        )
 
 
 def points_so_far(

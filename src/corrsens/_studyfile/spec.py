@@ -70,6 +70,7 @@ class Analysis:
     bootstrap: int
     confidence: float = 0.95
     seed: int = 0
+    axis: str | dict[str, str] | None = None
 
 
 @dataclass(frozen=True)

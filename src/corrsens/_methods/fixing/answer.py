@@ -1,6 +1,7 @@
 """From the runs of a search to its findings: the set, each factor's cost alone, and the notes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -25,7 +26,7 @@ _FAR_BELOW = 0.01
 
 def costs_alone(runs: Runs, factors: int, confidence: float) -> Floats:
     """The (3, outputs, factors) fixing errors. They are NaN for a factor never fixed alone."""
-    numbers = np.full((3, len(runs.outputs), factors), np.nan)
+    numbers = np.full((3, len(runs.layout.outputs), factors), np.nan)
     if runs.blocks < 2:
         return numbers
     scale, tail = runs.scale(range(runs.blocks)), (1 - confidence) / 2
@@ -66,11 +67,12 @@ def findings_of_search(
     ending: Note | None,
 ) -> Findings:
     """`values` are the fixing values of all inputs, and `ending` says why a search ended early."""
-    factors, findings = joint_of(inputs).factors, Findings(runs.layout.columns)
-    threshold = method.threshold
-    varies = np.zeros(len(runs.outputs), dtype=bool)
+    factors, axes, threshold = joint_of(inputs).factors, runs.axes, method.threshold
+    findings, columns = Findings(axes.own.columns), slice(len(axes.own.columns))
+    findings.layout = axes.own
+    varies = np.zeros(len(runs.layout.outputs), dtype=bool)
     if runs.blocks:  # A tiny budget may have gone on draws that failed.
-        findings.draws = runs.values(NOTHING, range(runs.blocks))
+        findings.draws = runs.values(NOTHING, range(runs.blocks))[columns]
         varies = runs.scale(range(runs.blocks)).varies
     # Where nothing was ever seen to move, there is no variance to take a share of.
     check = verifier.verified if varies.any() else None
@@ -78,42 +80,37 @@ def findings_of_search(
 
     numbers = costs_alone(runs, len(factors), confidence)
     _open_upper_ends(numbers, runs, verifier, threshold)
-    is_harmless = numbers[2].max(axis=0) < threshold
-    harmless = [n for n in np.flatnonzero(is_harmless & varies.any()).tolist() if n not in members]
-    unmeasured = [factors[n] for n in np.flatnonzero(np.isnan(numbers[0, 0])) if n not in members]
+    is_outside = ~np.isin(np.arange(len(factors)), list(members))
+    is_cheap = (numbers[2] < threshold) & is_outside & varies.any()
+    harmless = np.flatnonzero(is_cheap.all(axis=0)).tolist()
+    unmeasured = list(compress(factors, np.isnan(numbers[0, 0]) & is_outside))
     if check and len(members) == 1:
         numbers[:, :, min(members)] = check.numbers
     numbers[:, ~varies[:, None] & (numbers[0] == 0)] = np.nan
     if runs.layout.series:
         of_points = _costs_of_points(runs, len(factors), check, confidence)
         of_points[2, np.isinf(numbers[2, runs.layout.owner]) & ~np.isnan(of_points[0])] = np.inf
-        findings.add(runs.layout.columns, "plain", FIXING_ERROR, factors, of_points)
-    findings.add(runs.outputs, "plain", FIXING_ERROR, factors, numbers)
+        findings.add(axes.own.columns, "plain", FIXING_ERROR, factors, of_points[:, columns])
 
-    fixed = compress(zip(inputs.names, values.tolist(), strict=True), runs.columns(members))
-    deciding = int(np.where(varies, check.numbers[0], -1).argmax()) if check else 0
-    of_set = zip(runs.outputs, check.numbers.T.tolist() if check else [], strict=False)
-    findings.verified = VerifiedSet(
-        values=shown_values(inputs, dict(fixed)),
-        threshold=float(threshold),
-        cost=check.cost if check else 0.0,
-        bound=check.bound if check else 0.0,
-        output=runs.outputs[deciding],
-        blocks=len(check.blocks) if check else 0,
-        rarest=notes.rarest_seen(len(check.blocks)) if check else 1.0,
-        harmless_alone=[factors[n] for n in harmless],
-        is_complete=ending is None,
-        groups=[factors[n] for n in sorted(members) if factors[n] in joint_of(inputs).groups],
-        on_top_of=len(inputs._fixed) - len(inputs._held),
-        by_output=dict(compress(of_set, varies)),
-    )
+    verified = _verified_set(inputs, values, runs, check, threshold, is_complete=ending is None)
+    views = [(findings, axes.first)]
+    if axes.own.guessed:
+        findings.on_other_axis = findings.copy_of_estimates()
+        views.append((findings.on_other_axis, axes.second))
+    for view, rows in views:
+        view.add(runs.outputs, "plain", FIXING_ERROR, factors, numbers[:, rows])
+        cheap = list(compress(factors, is_cheap[rows].all(axis=0)))
+        view.verified = replace(verified, harmless_alone=cheap)
+        if check:
+            costs = check.numbers[:, rows]
+            view.verified = _with_costs(view.verified, runs.outputs, costs, varies[rows])
     if ending:
         findings.notes.append(ending)
     findings.notes += _notes_on_failures(runs)
     if runs.blocks > 1:
         findings.notes += [notes.constant_note(name) for name in compress(runs.outputs, ~varies)]
     if check:
-        findings.draws_fixed = runs.values(members, check.blocks)
+        findings.draws_fixed = runs.values(members, check.blocks)[columns]
         findings.first_fixed = check.blocks.start
         findings.notes += _notes_on_set(runs, check, factors, threshold)
     if verifier.blocks_wanted and not ending:
@@ -132,6 +129,46 @@ def findings_of_search(
         )
         findings.notes.append(Note("in_batches", text, inputs=unmeasured, warning=False))
     return findings
+
+
+def _verified_set(
+    inputs: Inputs,
+    values: Floats,
+    runs: Runs,
+    check: Check | None,
+    threshold: float,
+    *,
+    is_complete: bool,
+) -> VerifiedSet:
+    """The set without its costs, which depend on the axes of the series."""
+    joint, members = joint_of(inputs), check.members if check else NOTHING
+    fixed = compress(zip(inputs.names, values.tolist(), strict=True), runs.columns(members))
+    return VerifiedSet(
+        values=shown_values(inputs, dict(fixed)),
+        threshold=float(threshold),
+        cost=0.0,
+        bound=0.0,
+        output=runs.outputs[0],
+        blocks=len(check.blocks) if check else 0,
+        rarest=notes.rarest_seen(len(check.blocks)) if check else 1.0,
+        harmless_alone=[],
+        is_complete=is_complete,
+        groups=[joint.factors[n] for n in sorted(members) if joint.factors[n] in joint.groups],
+        on_top_of=len(inputs._fixed) - len(inputs._held),
+    )
+
+
+def _with_costs(
+    verified: VerifiedSet, outputs: Sequence[str], costs: Floats, varies: Bools
+) -> VerifiedSet:
+    """`costs` are the (3, outputs) fixing errors of the whole set."""
+    return replace(
+        verified,
+        cost=float(costs[0].max()),
+        bound=float(costs[2].max()),
+        output=outputs[int(np.where(varies, costs[0], -1).argmax())],
+        by_output=dict(compress(zip(outputs, costs.T.tolist(), strict=True), varies)),
+    )
 
 
 def _open_upper_ends(numbers: Floats, runs: Runs, verifier: Verifier, threshold: float) -> None:
@@ -161,7 +198,9 @@ def _notes_on_tails(
     # No warning, since nothing is vouched for, and so few blocks often look heavy by chance.
     return [
         notes.heavy_tail_note(output, list(compress(names, heavy)), remedy, warning=False)
-        for output, heavy in zip(runs.outputs, is_heavy & is_visible, strict=True)
+        for output, heavy in zip(
+            runs.outputs, (is_heavy & is_visible)[runs.axes.first], strict=True
+        )
         if heavy.any()
     ]
 

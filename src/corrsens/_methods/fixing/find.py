@@ -15,6 +15,7 @@ from corrsens._methods.plan import make_plan
 from corrsens._outputs.outputs import as_outputs, is_by_column, require_in_order
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.result import Result, findings_of
+from corrsens._results.series import Axis, checked_axis
 
 
 def find_fixable(
@@ -29,6 +30,7 @@ def find_fixable(
     confidence: float = 0.95,
     outputs: Sequence[str] | None = None,
     drop_failed: bool = False,
+    axis: Axis = None,
 ) -> Result:
     """Find a large set of inputs that can be fixed together, and verify it.
 
@@ -64,6 +66,9 @@ def find_fixable(
     drop_failed : bool, default False
         Go on without the draws at which an output is NaN or infinite. A run that fails only with
         inputs fixed counts against fixing them.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -110,6 +115,7 @@ def find_fixable(
     """
     method = FindFixable(threshold=threshold, at=as_values(at), max_runs=max_runs, rarest=rarest)
     bootstrap = Bootstrap(DEFAULT_RESAMPLES, confidence)
+    axis = checked_axis(axis)
     if outputs is not None:
         outputs = as_names(outputs, "outputs")
     if not callable(model):
@@ -125,7 +131,9 @@ def find_fixable(
         return found
 
     try:
-        result = search(inputs, method, pool, evaluate, bootstrap, drop_failed=drop_failed)
+        result = search(
+            inputs, method, pool, evaluate, bootstrap, drop_failed=drop_failed, axis=axis
+        )
     except BaseException as error:
         if rounds:
             vars(error).setdefault("outputs", rounds)

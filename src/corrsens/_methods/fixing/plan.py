@@ -1,7 +1,7 @@
 """The cost of fixing each input alone, or named sets of inputs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
@@ -24,7 +24,7 @@ from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE, Effect
 from corrsens._results.notes import Note
-from corrsens._results.series import Layout, layout_of
+from corrsens._results.series import Layout
 
 
 def plan_fixing(
@@ -178,7 +178,8 @@ def _add_series(
     """Add the measures of a series. It has no change of the mean, whose signs would cancel."""
     columns = y.layout.series[name].columns
     drawn = y.values[columns, :, 0]
-    scale = Scale(drawn, layout_of(tuple(y.layout.points(name))))
+    alone = replace(y.layout.series[name], columns=np.arange(len(columns)))
+    scale = Scale(drawn, Layout(y.layout.points(name), {name: alone}))
     resamples, sizes, of_variance = bootstrap.over(drawn.shape[1]), [], []
     for n in range(len(sets)):
         changes = scale.changes(drawn, y.values[columns, :, 1 + n])

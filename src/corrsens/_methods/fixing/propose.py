@@ -86,7 +86,8 @@ class Proposer:
 
     def _squares(self, changes: Floats) -> Floats:
         """(..., outputs, blocks), summed over the points of each series."""
-        return self._runs.layout.total(changes**2)
+        # A guessed axis is good enough to propose by. The verification takes both.
+        return self._runs.layout.total(changes**2)[..., self._runs.axes.first, :]
 
     def _cost(self, members: Members) -> float:
         return float(self._squares(self._changes[members]).mean(axis=1).max())

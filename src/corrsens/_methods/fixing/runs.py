@@ -7,8 +7,9 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError, listing
+from corrsens._methods.fixing.axes import BothAxes
 from corrsens._methods.fixing.error import Scale
-from corrsens._results.series import layout_of
+from corrsens._results.series import Axis, Layout, layout_of
 
 Evaluate: TypeAlias = Callable[[Floats], tuple[Floats, Sequence[str]]]
 # The numbers of some factors, which are fixed together.
@@ -41,6 +42,7 @@ class Runs:
         max_runs: int | None,
         *,
         drop_failed: bool,
+        axis: Axis = None,
     ) -> None:
         """`factor_of` has the factor of each column of the pool, or -1 for a constant."""
         self._pool, self._factor_of, self._evaluate = pool, factor_of, evaluate
@@ -48,7 +50,7 @@ class Runs:
         self._known: dict[bytes, Floats] = {}
         self._failed: set[bytes] = set()  # Those of the known points that have no finite outputs.
         self._rows: list[int] = []  # The pool's row of each block.
-        self.layout = layout_of(())
+        self._axis, self.axes = axis, BothAxes(layout_of(()))
         self.rounds = self.dropped = 0
         self.failed_when_fixed: set[bytes] = set()
         # The budget that the refused round would have needed.
@@ -58,8 +60,14 @@ class Runs:
         return len(self._known)
 
     @property
+    def layout(self) -> Layout:
+        """That of the values and changes, in which a series may count twice."""
+        return self.axes.layout
+
+    @property
     def outputs(self) -> tuple[str, ...]:
-        return self.layout.outputs
+        """The model's own."""
+        return self.axes.own.outputs
 
     @property
     def blocks(self) -> int:
@@ -120,12 +128,14 @@ class Runs:
     def _call(self, keys: list[bytes]) -> None:
         points = np.frombuffer(b"".join(keys), dtype=self._pool.dtype).reshape(len(keys), -1)
         values, names = self._evaluate(points.copy())
-        if self.outputs and tuple(names) != self.layout.columns:
+        if not self.outputs:
+            self.axes = BothAxes(layout_of(tuple(names)).with_axis(self._axis))
+        if tuple(names) != (columns := self.axes.own.columns):
             raise CorrsensError(
-                f"the model's outputs were {listing(self.layout.columns)} in the first round, but "
+                f"the model's outputs were {listing(columns)} in the first round, but "
                 f"{listing(names)} in round {self.rounds + 1}"
             )
-        self.layout, self.rounds = layout_of(tuple(names)), self.rounds + 1
+        self.rounds += 1
         failed = np.flatnonzero(~np.isfinite(values).all(axis=1))
         if failed.size and not self._drop_failed:
             first = np.array2string(points[failed[0]], separator=", ", threshold=12)
@@ -135,7 +145,7 @@ class Runs:
                 f"out the draws that fail, and fixes no set that makes a run fail"
             )
         self._failed.update(keys[n] for n in failed)
-        self._known.update(zip(keys, np.array(values, dtype=float), strict=True))
+        self._known.update(zip(keys, np.asarray(values, float)[:, self.axes.sources], strict=True))
 
     def _admit(self, rows: Sequence[int]) -> None:
         """Make blocks of the draws that worked."""

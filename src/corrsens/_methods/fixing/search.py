@@ -12,11 +12,19 @@ from corrsens._methods.fixing.categories import blocks_for_categories
 from corrsens._methods.fixing.links import links_between
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.propose import Proposer
-from corrsens._methods.fixing.runs import NOTHING, Evaluate, OutOfDrawsError, OutOfRunsError, Runs
+from corrsens._methods.fixing.runs import (
+    NOTHING,
+    Evaluate,
+    Members,
+    OutOfDrawsError,
+    OutOfRunsError,
+    Runs,
+)
 from corrsens._methods.fixing.verify import Verifier
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.notes import Note
 from corrsens._results.result import Result, make_result
+from corrsens._results.series import Axis
 
 # The draws that show which inputs are correlated. Every pool has them.
 _LINK_ROWS = 1024
@@ -35,6 +43,7 @@ def search(
     bootstrap: Bootstrap,
     *,
     drop_failed: bool,
+    axis: Axis = None,
 ) -> Result:
     """Search in rounds, as a deterministic function of the arguments and the model's values.
 
@@ -45,7 +54,7 @@ def search(
     joint = joint_of(inputs)
     factor_by_name = dict(zip(joint.names, joint.factor_of.tolist(), strict=True))
     factor_of = np.array([factor_by_name.get(name, -1) for name in inputs.names])
-    runs = Runs(pool, factor_of, evaluate, method.max_runs, drop_failed=drop_failed)
+    runs = Runs(pool, factor_of, evaluate, method.max_runs, drop_failed=drop_failed, axis=axis)
     needed = blocks_for_categories(joint)
     of_factors = [int(needed[joint.factor_of == n].max()) for n in range(len(joint.factors))]
     verifier = Verifier(runs, method, bootstrap.confidence, of_factors)
@@ -88,10 +97,19 @@ def _measure_the_rest(
     runs: Runs, verifier: Verifier, factors: int, threshold: float, confidence: float
 ) -> None:
     """One more round for the factors outside the set that more blocks may decide."""
+    costs, requests = costs_alone(runs, factors, confidence), []
+    for outputs in (runs.axes.first, runs.axes.second):
+        requests += _requests(runs, verifier, costs[:, outputs].max(axis=1), threshold)
+    runs.run(requests)
+
+
+def _requests(
+    runs: Runs, verifier: Verifier, costs: Floats, threshold: float
+) -> list[tuple[Members, range]]:
+    """The blocks that each factor should get, given the (3, factors) costs so far."""
     members = verifier.verified.members if verifier.verified else NOTHING
-    value, low, high = costs_alone(runs, factors, confidence).max(axis=1)
-    requests = []
-    for factor in sorted(set(range(factors)) - members):
+    (value, low, high), requests = costs, []
+    for factor in sorted(set(range(len(value))) - members):
         alone = frozenset([factor])
         suspicion = verifier.suspects.get(alone)
         if suspicion and not value[factor] > suspicion.cost / 2:
@@ -104,7 +122,7 @@ def _measure_the_rest(
         elif value[factor] > _COSTLY * threshold and low[factor] <= threshold:
             blocks = _blocks_to_matter(runs.measured(alone), value[factor], low[factor], threshold)
             requests.append((alone, range(blocks)))
-    runs.run(requests)
+    return requests
 
 
 def _blocks_to_matter(blocks: int, value: float, low: float, threshold: float) -> int:

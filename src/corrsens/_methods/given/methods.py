@@ -16,6 +16,7 @@ from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import MEASURES
 from corrsens._results.result import Result
+from corrsens._results.series import Axis
 
 PAWN_STATISTICS = ("median", "mean", "max")
 
@@ -108,6 +109,7 @@ def chatterjee(
     confidence: float = 0.95,
     drop_failed: bool = False,
     rng: Seed = 0,
+    axis: Axis = None,
 ) -> Result:
     """Measure how far the output is a function of each input, by Chatterjee's ξ.
 
@@ -138,6 +140,9 @@ def chatterjee(
         Go on without the runs that have a missing or infinite value, and count them.
     rng : int or numpy.random.Generator, default 0
         The seed for the subsamples, and for breaking ties in `x`.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -172,7 +177,9 @@ def chatterjee(
     [1.0, 0.0]
     """
     method, resampling = Chatterjee(), Bootstrap(bootstrap, confidence, rng)
-    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
+    return method.analyze(
+        x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed, axis=axis
+    )
 
 
 def cramer_von_mises(
@@ -185,6 +192,7 @@ def cramer_von_mises(
     confidence: float = 0.95,
     drop_failed: bool = False,
     rng: Seed = 0,
+    axis: Axis = None,
 ) -> Result:
     """Measure how much each input moves the output's distribution, by the Cramér-von Mises index.
 
@@ -215,6 +223,9 @@ def cramer_von_mises(
         Go on without the runs that have a missing or infinite value, and count them.
     rng : int or numpy.random.Generator, default 0
         The seed for the subsamples, and for breaking ties in `x`.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -249,7 +260,9 @@ def cramer_von_mises(
     [1.0, 0.0]
     """
     method, resampling = CramerVonMises(), Bootstrap(bootstrap, confidence, rng)
-    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
+    return method.analyze(
+        x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed, axis=axis
+    )
 
 
 def delta(
@@ -262,6 +275,7 @@ def delta(
     confidence: float = 0.95,
     drop_failed: bool = False,
     rng: Seed = 0,
+    axis: Axis = None,
 ) -> Result:
     """Measure how much knowing each input changes the output's density, by Borgonovo's δ.
 
@@ -293,6 +307,9 @@ def delta(
         Go on without the runs that have a missing or infinite value, and count them.
     rng : int or numpy.random.Generator, default 0
         The seed for the subsamples, and for breaking ties in `x`.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -327,7 +344,9 @@ def delta(
     [0.3, 0.3, 0.0]
     """
     method, resampling = Delta(), Bootstrap(bootstrap, confidence, rng)
-    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
+    return method.analyze(
+        x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed, axis=axis
+    )
 
 
 def pawn(
@@ -342,6 +361,7 @@ def pawn(
     confidence: float = 0.95,
     drop_failed: bool = False,
     rng: Seed = 0,
+    axis: Axis = None,
 ) -> Result:
     """Measure how much knowing each input shifts the output's distribution, by PAWN.
 
@@ -376,6 +396,9 @@ def pawn(
         Go on without the runs that have a missing or infinite value, and count them.
     rng : int or numpy.random.Generator, default 0
         The seed for the subsamples, and for breaking ties in `x`.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -411,7 +434,9 @@ def pawn(
     """
     method = Pawn(slices=slices, statistic=statistic)
     resampling = Bootstrap(bootstrap, confidence, rng)
-    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
+    return method.analyze(
+        x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed, axis=axis
+    )
 
 
 def factor_mapping(
@@ -426,6 +451,7 @@ def factor_mapping(
     confidence: float = 0.95,
     drop_failed: bool = False,
     rng: Seed = 0,
+    axis: Axis = None,
 ) -> Result:
     """Find which inputs, and which of their ranges, lead to ``above < y < below``.
 
@@ -460,6 +486,9 @@ def factor_mapping(
         Go on without the runs that have a missing or infinite value, and count them.
     rng : int or numpy.random.Generator, default 0
         The seed for the subsamples, and for breaking ties in `x`.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -498,4 +527,6 @@ def factor_mapping(
     """
     method = FactorMapping(above=above, below=below)
     resampling = Bootstrap(bootstrap, confidence, rng)
-    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
+    return method.analyze(
+        x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed, axis=axis
+    )

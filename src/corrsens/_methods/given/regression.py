@@ -14,6 +14,7 @@ from corrsens._outputs.data import Data
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.result import Result
+from corrsens._results.series import Axis
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,7 @@ def regression(
     confidence: float = 0.95,
     drop_failed: bool = False,
     rng: Seed = 0,
+    axis: Axis = None,
 ) -> Result:
     """Rank the inputs of a nearly linear or monotone model, with the sign of each effect.
 
@@ -82,6 +84,9 @@ def regression(
         Go on without the runs that have a missing or infinite value, and count them.
     rng : int or numpy.random.Generator, default 0
         The seed of the resamples.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -122,4 +127,6 @@ def regression(
     [0.8, -0.6]
     """
     method, resampling = Regression(), Bootstrap(bootstrap, confidence, rng)
-    return method.analyze(x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed)
+    return method.analyze(
+        x, y, resampling, names=names, outputs=outputs, drop_failed=drop_failed, axis=axis
+    )

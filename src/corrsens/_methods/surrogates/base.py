@@ -150,7 +150,7 @@ class Surrogate:
         found = {output: checked.q2 for output, checked in self._fits.items()}
         of_columns, y = np.array(list(found.values())), self._data.y
         if y.layout.series:
-            shares = point_weights(self._data, self._fits)
+            shares = point_weights(y, self._fits)
             for name, series in y.layout.series.items():
                 rows = series.columns[shares[series.columns] > 0]
                 found[name] = float(np.average(of_columns[rows], weights=shares[rows]))

@@ -16,6 +16,7 @@ from corrsens._methods.surrogates import integration, learning
 from corrsens._methods.surrogates.chaos import Expansion
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._outputs.data import Data
+from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.pooling import Fraction, average_points
 from corrsens._outputs.rounding import constant_note
 from corrsens._results.bootstrap import Bootstrap
@@ -116,17 +117,23 @@ class Analysis:
         findings.notes += _mismatches(self._joint, self._data.x)
         for output, values in y.items():
             self._describe_fit(output, values)
-        weights = (
-            point_weights(self._data, self._fits) if y.layout.series else np.ones(len(y.names))
-        )
+        if y.layout.guessed:
+            findings.on_other_axis = findings.copy_of_estimates()
+            self._add_wholes(findings.on_other_axis, y.on_other_axis())
+        self._add_wholes(findings, y)
+        return findings
+
+    def _add_wholes(self, findings: Findings, y: Outputs) -> None:
+        """Add the learning curves, and the measures of each series."""
+        weights = point_weights(y, self._fits) if y.layout.series else np.ones(len(y.names))
         for output in y.layout.outputs:
             series = y.layout.series.get(output)
             columns = series.columns.tolist() if series else [findings.position[output]]
-            self._add_learning_curve(output, [y.names[n] for n in columns], weights[columns])
+            names = [y.names[n] for n in columns]
+            self._add_learning_curve(findings, output, names, weights[columns])
         if y.layout.series:
             average_points(findings, weights)
             note_on_series(findings, y)
-        return findings
 
     def _describe_fit(self, output: str, values: Floats) -> None:
         checked, notes = self._fits[output], self._findings.notes
@@ -167,7 +174,9 @@ class Analysis:
             )
             notes.append(Note("inducing_points", text, warning=False))
 
-    def _add_learning_curve(self, output: str, columns: Sequence[str], weights: Floats) -> None:
+    def _add_learning_curve(
+        self, findings: Findings, output: str, columns: Sequence[str], weights: Floats
+    ) -> None:
         """That of an output, whose `columns` are its points if it is a series."""
         tables, factors = [], self._joint.factors
         varying = [self._fits[name] for name in itertools.compress(columns, weights > 0)]
@@ -188,7 +197,7 @@ class Analysis:
         table[2] += weights[~is_known].sum()
         # With everything learnt, nothing is left.
         last = [0.0, 0.0, 0.0] if self._bootstrap.resamples else [0.0, math.nan, math.nan]
-        self._findings.learning[output] = [
+        findings.learning[output] = [
             Step(list(itertools.compress(factors, learnt)), value, low, high, is_exhaustive)
             for learnt, (value, low, high) in zip(sets, [*table.T.tolist(), last], strict=True)
         ]
@@ -197,15 +206,15 @@ class Analysis:
                 f"With {len(factors)} inputs, the sets to learn first come from a greedy search "
                 "with swaps, so a smaller set might reach a target too."
             )
-            self._findings.notes.append(Note("greedy_search", text, warning=False))
+            findings.notes.append(Note("greedy_search", text, warning=False))
 
 
-def point_weights(data: Data, fits: dict[str, Checked]) -> Floats:
+def point_weights(y: Outputs, fits: dict[str, Checked]) -> Floats:
     """Each point's weight: the variance of its fit, and that of the runs which the fit misses."""
-    shares = data.y.shares.copy()
-    for n, (output, values) in enumerate(data.y.items()):
+    shares = y.shares.copy()
+    for n, (output, values) in enumerate(y.items()):
         checked = fits[output]
-        if checked.fit and output in data.y.layout.series_of:
+        if checked.fit and output in y.layout.series_of:
             of_runs = np.var((values - checked.mean) / checked.scale)
             shares[n] *= checked.fit.variance() / of_runs + min(1, 1 - checked.q2)
     return shares

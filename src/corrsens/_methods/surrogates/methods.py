@@ -14,6 +14,7 @@ from corrsens._methods.surrogates.chaos import Expansion
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._methods.surrogates.polynomials import families
 from corrsens._methods.surrogates.process import Process
+from corrsens._results.series import Axis
 
 MOST_INPUTS = 200
 
@@ -26,6 +27,7 @@ def fit_pce(
     max_degree: int = 15,
     outputs: Sequence[str] | None = None,
     drop_failed: bool = False,
+    axis: Axis = None,
 ) -> Surrogate:
     """Fit a sparse polynomial chaos expansion to runs. The inputs may be correlated.
 
@@ -50,6 +52,9 @@ def fit_pce(
         that `y` has select and order its columns, and new ones rename them by position.
     drop_failed : bool, default False
         Go on without the runs that have a missing or infinite value, and count them.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -86,7 +91,7 @@ def fit_pce(
     [1.0, 0.2]
     """
     method = Pce(max_degree=max_degree)
-    data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
+    data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed, axis=axis)
     return Surrogate(method, inputs, data)
 
 
@@ -97,6 +102,7 @@ def fit_gp(
     *,
     outputs: Sequence[str] | None = None,
     drop_failed: bool = False,
+    axis: Axis = None,
 ) -> Surrogate:
     """Fit a Gaussian process to runs. The inputs may be correlated.
 
@@ -117,6 +123,9 @@ def fit_gp(
         that `y` has select and order its columns, and new ones rename them by position.
     drop_failed : bool, default False
         Go on without the runs that have a missing or infinite value, and count them.
+    axis : {"linear", "log"} or mapping from str to str, optional
+        The axis on which the points of a series count by their widths: of all series, or of some by
+        name. Without it, the axis of an unevenly spaced series is a guess.
 
     Returns
     -------
@@ -151,7 +160,7 @@ def fit_gp(
     [0.8, 0.2]
     """
     method = Gp()
-    data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed)
+    data = method.data(x, y, outputs=outputs, inputs=inputs, drop_failed=drop_failed, axis=axis)
     return Surrogate(method, inputs, data)
 
 
