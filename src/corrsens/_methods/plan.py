@@ -8,12 +8,14 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrsens._arrays import Floats, Seed, as_generator, as_names
+from corrsens._arrays import Bools, Floats, Seed, as_generator, as_names
 from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
+from corrsens._outputs.failure_codes import failure_code_notes
+from corrsens._outputs.failure_ranges import where_runs_fail
 from corrsens._outputs.mismatch import is_sorted, sorted_note
 from corrsens._outputs.outputs import (
     Outputs,
@@ -121,6 +123,14 @@ def _measure(
         other = method.measure(joint, design, x, y.on_other_axis(), bootstrap)
         findings.on_other_axis = other.copy_of_estimates()
     return findings
+
+
+def _dropped_note(joint: Joint, x: Floats, failed: Bools) -> Note:
+    text = (
+        f"{failed.any(axis=1).sum()} of {len(x)} blocks were dropped for failed runs. The measures "
+        f"describe the inputs only where the model works."
+    )
+    return Note("dropped", text + where_runs_fail(x, failed, joint.names, joint))
 
 
 def _allow_for_draws(findings: Findings, method: Method, joint: Joint, blocks: int) -> None:
@@ -271,8 +281,8 @@ class Plan:
         dropped = int(np.sum(~usable))
         kept = usable if dropped else slice(None)
         joint, x = joint_of(self._inputs), without_fixed(self._inputs, self._points)
-        values = values.reshape(self._blocks, -1, len(names))[kept]
-        columns = Outputs(names, np.moveaxis(values, -1, 0), checked_axis(axis))
+        values = values.reshape(self._blocks, -1, len(names))
+        columns = Outputs(names, np.moveaxis(values[kept], -1, 0), checked_axis(axis))
         design = {key: array[kept] for key, array in self._design.items()}
         blocks = x.reshape(self._blocks, -1, joint.k)
         findings = _measure(method, joint, design, blocks[kept], columns, resampling)
@@ -286,12 +296,10 @@ class Plan:
         ]
         fold_notes(findings, finite)
         findings.is_by_column = is_by_column(y, outputs, names)
+        findings.notes[:0] = failure_code_notes(columns)
         if dropped:
-            text = (
-                f"{dropped} of {self._blocks} blocks were dropped for failed runs. The measures "
-                f"describe the inputs only where the model works."
-            )
-            findings.notes.insert(0, Note("dropped", text))
+            failed = np.asarray(~np.isfinite(values[:, essential]).all(axis=-1))
+            findings.notes.insert(0, _dropped_note(joint, blocks[:, essential], failed))
         _allow_for_draws(findings, method, joint, self._blocks - dropped)
         settings = method.settings(joint) | {"runs": len(x), "dropped_blocks": dropped}
         settings |= finite_draws.size_settings(joint)

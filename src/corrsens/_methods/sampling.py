@@ -17,6 +17,7 @@ from corrsens._methods import finite_draws
 from corrsens._methods.declared import unlike_declared
 from corrsens._methods.plan import Method, require_within_limits
 from corrsens._outputs.data import Data, as_data
+from corrsens._outputs.failure_codes import failure_code_notes
 from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.pooling import fold_notes
 from corrsens._outputs.rounding import possible_noise_notes
@@ -164,6 +165,7 @@ class FromData(Method):
             *possible_noise_notes(data.x, data.y.names, data.y.values),
         ]
         fold_notes(findings, data.y)
+        findings.notes[:0] = failure_code_notes(data.y)
         findings.layout, findings.is_by_column = data.y.layout, data.is_by_column
         if self.needs_distributions and data.joint:
             findings.notes += finite_draws.misfit_notes(data.joint)
@@ -180,8 +182,6 @@ class FromData(Method):
 
     def _notes_on_rows(self, data: Data) -> list[Note]:
         notes = []
-        if data.dropped:
-            notes.append(Note("dropped", f"{data.dropped} rows were dropped for missing values."))
         if data.repeats:
             text = (
                 f"{self.harm_of_dependent_rows}: runs are repeated ({data.repeats:,} of "

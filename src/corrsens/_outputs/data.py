@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._arrays import Floats, as_floats, as_names, labels_of, numbered
+from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numbered
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.chains import effective_size
 from corrsens._inputs.draws import normal_scores
 from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.matrices import positions
+from corrsens._outputs.failure_ranges import where_runs_fail
 from corrsens._outputs.outputs import Outputs, as_outputs, is_by_column
 from corrsens._outputs.own_distribution import fitted_joint
 from corrsens._outputs.row_labels import is_reordered, row_labels
@@ -127,7 +128,7 @@ def as_data(
     finite = np.hstack([np.isfinite(points), np.isfinite(values)])
     dropped = 0
     if not finite.all():
-        whole = finite.all(axis=1)
+        whole = np.asarray(finite.all(axis=1))
         if not drop_failed:
             gappy = np.array([*names, *outputs])[~finite.all(axis=0)]
             raise CorrsensError(
@@ -135,8 +136,18 @@ def as_data(
                 f"{listing(np.flatnonzero(~whole))} (counted from 0); drop_failed=True goes on "
                 f"without these rows"
             )
+        notes = (*notes, _dropped_note(points, whole, names, joint))
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
     return Data(names, points, Outputs(outputs, values.T, axis), joint, dropped, notes, by_column)
+
+
+def _dropped_note(x: Floats, whole: Bools, names: Sequence[str], joint: Joint | None) -> Note:
+    text = f"{np.sum(~whole)} rows were dropped for missing values."
+    # A row that lacks an input says nothing of where the model fails.
+    known = np.isfinite(x).all(axis=1)
+    return Note(
+        "dropped", text + where_runs_fail(x[known, None], ~whole[known, None], names, joint)
+    )
 
 
 def _check_row_labels(x: Any, y: Any) -> tuple[Note, ...]:

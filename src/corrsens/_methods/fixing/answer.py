@@ -7,13 +7,16 @@ from itertools import compress
 import numpy as np
 
 from corrsens._arrays import Bools, Floats
-from corrsens._inputs.inputs import Inputs, joint_of, shown_values
+from corrsens._inputs.inputs import Inputs, joint_of, shown_values, without_fixed
 from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.categories import rare_category_note
 from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.runs import NOTHING, Runs
 from corrsens._methods.fixing.verify import Check, Verifier
+from corrsens._outputs.failure_codes import failure_code_notes
+from corrsens._outputs.failure_ranges import where_runs_fail
+from corrsens._outputs.outputs import Outputs
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR
 from corrsens._results.notes import Note
@@ -106,7 +109,9 @@ def findings_of_search(
             view.verified = _with_costs(view.verified, runs.outputs, costs, varies[rows])
     if ending:
         findings.notes.append(ending)
-    findings.notes += _notes_on_failures(runs)
+    findings.notes += _notes_on_failures(inputs, runs)
+    if findings.draws is not None:
+        findings.notes += failure_code_notes(Outputs(axes.own.columns, findings.draws))
     if runs.blocks > 1:
         findings.notes += [notes.constant_note(name) for name in compress(runs.outputs, ~varies)]
     if check:
@@ -219,12 +224,16 @@ def _notes_on_others(
     return [Note("few_blocks", text, inputs=[names[factor] for factor in harmless], warning=False)]
 
 
-def _notes_on_failures(runs: Runs) -> list[Note]:
+def _notes_on_failures(inputs: Inputs, runs: Runs) -> list[Note]:
     found = []
     if runs.dropped:
         text = (
             f"{runs.dropped:,} of {runs.dropped + runs.blocks:,} blocks were dropped for failed "
             f"runs. The answer describes the inputs only where the model works."
+        )
+        joint, (x, failed) = joint_of(inputs), runs.draws_tried()
+        text += where_runs_fail(
+            without_fixed(inputs, x)[:, None], failed[:, None], joint.names, joint
         )
         found.append(Note("dropped", text))
     if failures := len(runs.failed_when_fixed):

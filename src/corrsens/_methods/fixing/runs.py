@@ -80,6 +80,11 @@ class Runs:
         usable = _SPARE_FOR_FAILURES * self.blocks / tried if self.dropped else 1
         return int((len(self._pool) - 1 - tried) * usable)
 
+    def draws_tried(self) -> tuple[Floats, Bools]:
+        """The points of the draws so far, and which of them have failed."""
+        rows = np.arange(1, 1 + self.blocks + self.dropped)
+        return self._pool[rows], ~np.isin(rows, self._rows)
+
     def columns(self, members: Members) -> Bools:
         """Which columns of the pool a set fixes."""
         # The spare last entry is that of the constants.
