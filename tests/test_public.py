@@ -37,7 +37,7 @@ SIGNATURES = {
     "Plan.inputs": "",
     "Plan.points": "",
     "Plan.analyze": (
-        "y * bootstrap=200 confidence=0.95 outputs=None drop_failed=False rng=0 **options"
+        "y * bootstrap=200 confidence=0.95 outputs=None drop_failed=False rng=0 axis=None **options"
     ),
     "Plan.run": "model **options",
     "Result": "",
@@ -59,30 +59,34 @@ SIGNATURES = {
     "Surrogate.sobol": "* bootstrap=200 confidence=0.95 rng=0",
     "Surrogate.shapley": "* bootstrap=200 confidence=0.95 rng=0",
     "regression": (
-        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
+        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0 "
+        "axis=None"
     ),
     "chatterjee": (
-        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
+        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0 "
+        "axis=None"
     ),
     "cramer_von_mises": (
-        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
+        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0 "
+        "axis=None"
     ),
     "delta": (
-        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0"
+        "x y * names=None outputs=None bootstrap=200 confidence=0.95 drop_failed=False rng=0 "
+        "axis=None"
     ),
     "factor_mapping": (
         "x y * above=None below=None names=None outputs=None bootstrap=200 "
-        "confidence=0.95 drop_failed=False rng=0"
+        "confidence=0.95 drop_failed=False rng=0 axis=None"
     ),
     "find_fixable": (
         "model inputs threshold=0.01 at=None max_runs=None rng=0 * rarest=0.05 confidence=0.95 "
-        "outputs=None drop_failed=False"
+        "outputs=None drop_failed=False axis=None"
     ),
-    "fit_gp": "inputs x y * outputs=None drop_failed=False",
-    "fit_pce": "inputs x y * max_degree=15 outputs=None drop_failed=False",
+    "fit_gp": "inputs x y * outputs=None drop_failed=False axis=None",
+    "fit_pce": "inputs x y * max_degree=15 outputs=None drop_failed=False axis=None",
     "pawn": (
         "x y * slices=10 statistic='median' names=None outputs=None bootstrap=200 "
-        "confidence=0.95 drop_failed=False rng=0"
+        "confidence=0.95 drop_failed=False rng=0 axis=None"
     ),
     "plan_fast": "inputs samples=1025 * harmonics=4 rng=None",
     "plan_fixing": "inputs blocks=128 * sets=None at=None rng=None",
@@ -142,7 +146,7 @@ KEYS = {
         "builtin python command parameters vectorized depends_on templates timeout retries "
         "runs_per_call workdir recheck may_be_constant"
     ),
-    "analysis": "bootstrap confidence drop_failed",
+    "analysis": "bootstrap confidence drop_failed axis",
     "report": "title threshold variance_target quantiles above",
     "resources": "threads memory_mb minutes partition account",
 }

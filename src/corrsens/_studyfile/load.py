@@ -16,6 +16,7 @@ from corrsens._methods.sampling import FromData
 from corrsens._readers.settings import Source, read_yaml
 from corrsens._readers.text import folded
 from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.series import checked_axis
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import FORMAT, require_format
 from corrsens._studyfile.describe import describe_inputs
@@ -126,8 +127,12 @@ def resolve(
 ) -> Study:
     """Check a study whole, so that no mistake in it shows only after the model has run."""
     method = method or _method(file, source)
+    analysis = file.analysis
     with source.at("analysis"):
-        Bootstrap(file.analysis.bootstrap)
+        Bootstrap(analysis.bootstrap)
+    with source.at("analysis", "axis"):
+        if checked_axis(analysis.axis) and file.reduce:
+            raise CorrsensError("reduce leaves no series, and goes by the plain abscissa")
     with source.at():
         as_names(file.outputs or (), "outputs")
     options = dataclasses.asdict(method)
@@ -175,9 +180,11 @@ def resolve(
         model=model,
         file=None if file.data is None else _user_file(folder / file.data),
         selection=Selection(file.outputs, list(dict.fromkeys(file.reduce))),
-        drop_failed=file.analysis.drop_failed,
+        drop_failed=analysis.drop_failed,
         analyses={
-            "main": Analysis(late, file.analysis.bootstrap, file.analysis.confidence, file.seed)
+            "main": Analysis(
+                late, analysis.bootstrap, analysis.confidence, file.seed, analysis.axis
+            )
         },
         report=Report(
             file.report.title or title,

@@ -19,6 +19,7 @@ Texts = Annotated[list[str], OneOrMore]
 Count = Annotated[Whole, Field(ge=1)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
 Reduction = Annotated[Literal["min", "max", "mean", "last", "integral", "argmax", "argmin"], Word]
+AxisWord = Annotated[Literal["linear", "log"], Word]
 # A number, or else the label of a category.
 Value = Annotated[float | str, Field(union_mode="left_to_right")]
 # A number of a matrix, a name in a pair, or a value to fix at. The inputs decide which is right.
@@ -26,9 +27,11 @@ Cell = Annotated[Any, pydantic.WithJsonSchema({"type": ["number", "string", "boo
 if TYPE_CHECKING:
     Marginals = str | list[str] | dict[str, dict[str, Any]]
     Matrix = str | list[list[Any]]
+    Axes = str | dict[str, str]
 else:
     Marginals = either(dict[str, dict[str, Any]], names=True)
     Matrix = either(list[list[Cell]])
+    Axes = Annotated[either(dict[str, AxisWord]), Word]
 
 
 class ModelSection(Section):
@@ -51,6 +54,7 @@ class AnalysisSection(Section):
     bootstrap: Annotated[Whole, Field(ge=0, le=100_000)] = DEFAULT_RESAMPLES
     confidence: Share = 0.95
     drop_failed: bool = False
+    axis: Axes | None = None
 
 
 class ReportSection(Section):
