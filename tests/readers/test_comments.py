@@ -91,6 +91,13 @@ def test_outputs_are_found_by_the_names_in_a_comment(saved):
     assert outputs(path, ["peak", "area"]) == {"area": [1.5, 2.5], "peak": [7.5, 8.5]}
 
 
+def test_a_comment_that_has_the_outputs_in_another_order_is_said(saved):
+    path = saved(savetxt([[1.5, 7.5], [2.5, 8.5]], "area (m2) peak (V)"))
+    assert list(outputs(path, ["area", "peak"])) == ["y1", "y2"]
+    with pytest.warns(cs.CorrsensWarning, match="name 'area', 'peak' in this order"):
+        outputs(path, ["peak", "area"])
+
+
 def test_outputs_that_the_study_does_not_list_keep_the_names_of_their_stored_runs(saved):
     path = saved(savetxt([[1.5, 7.5], [2.5, 8.5]], "area peak"))
     with pytest.warns(cs.CorrsensWarning, match="by position, and not by the comment 'area', 'pe"):

@@ -86,12 +86,23 @@ def take_heading_with(table: Table, wanted: Sequence[str]) -> None:
             table.header = _padded(heading.names, table)
 
 
-def say_unused_heading(table: Table) -> None:
-    """Warn that the columns count by position, though a comment may name them."""
+def say_if_comments_disagree(table: Table, names: Sequence[str]) -> None:
+    """Columns without a header get the `names` by position. Warn if a comment denies that."""
+    if table.header is not None:
+        return
+    text, places = folded(" ".join(table.comments.values())), {}
+    for name in names:
+        if found := re.search(rf"(?<!\w){re.escape(folded(name))}(?!\w)", text):
+            places[name] = found.start()
     fitting = [each for each in table.headings if not is_prose(each.names)]
-    if table.header is None and fitting:
-        line, names, _ = fitting[-1]
-        cause = f"the columns count by position, and not by the comment {listing(names)}"
+    if (order := sorted(places, key=places.__getitem__)) != list(places):
+        table.say(
+            f"the comments name {listing(order)} in this order, but the columns count by position, "
+            f"as {listing(names)}; give the file a header line"
+        )
+    elif fitting and (not names or len(places) < len(names)):
+        line, words, _ = fitting[-1]
+        cause = f"the columns count by position, and not by the comment {listing(words)}"
         say(table.path, [line], f"{cause}; if that is the header, remove its #")
 
 

@@ -11,7 +11,6 @@ from corrsens._errors import warn
 from corrsens._outputs.outputs import output_names
 from corrsens._readers import dates, ids
 from corrsens._readers.cells import Table
-from corrsens._readers.comments import say_unused_heading
 from corrsens._readers.text import folded, is_missing
 from corrsens._results.series import split_point
 
@@ -163,8 +162,6 @@ def _against(table: Table, x: Floats, start: int) -> Outputs:
     kept = [n for n in range(values.shape[1]) if n % 2 == 0 or (values[:, n] != x).any()]
     if not kept:
         raise table.fault("there is no column of outputs beside the abscissa")
-    if len(kept) > 1:
-        say_unused_heading(table)
     stems = [table.header[start + n] for n in kept] if table.header else output_names(len(kept))
     stems, abscissae = as_names(stems, f"{table.path}, header"), _distinct(table, x)
     names = tuple(f"{stem}[{each!r}]" for stem in stems for each in abscissae)

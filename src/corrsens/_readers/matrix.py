@@ -9,7 +9,7 @@ import numpy as np
 from corrsens._arrays import Bools, Floats, as_names
 from corrsens._errors import CorrsensError, listing
 from corrsens._readers.cells import Table, is_number
-from corrsens._readers.comments import say_unused_heading
+from corrsens._readers.comments import say_if_comments_disagree
 from corrsens._readers.header import is_default_labels
 from corrsens._readers.text import folded, is_missing, is_spreadsheet_error, respelled
 
@@ -41,8 +41,8 @@ def labelled_matrix(
     labels = row_labels or column_labels or list(names)
     if len(labels) != k or len(column_labels) not in (0, k) or max(map(len, rows)) > k + 1:
         raise _misfit(table, names)
-    if not (row_labels or column_labels):
-        _say_if_comments_disagree(table, names)
+    if not (row_labels or column_labels) and k > 1:
+        say_if_comments_disagree(table, names)
     as_names(labels, f"{table.path}: the labels")
     column_labels = respelled(column_labels, labels) or labels
     if sorted(column_labels) != sorted(labels):
@@ -112,21 +112,6 @@ def for_inputs(
     matrix = np.eye(len(names))
     matrix[np.ix_(places, places)] = values[np.ix_(kept, kept)]
     return matrix
-
-
-def _say_if_comments_disagree(table: Table, names: Sequence[str]) -> None:
-    """A matrix without labels is in the order of the inputs, which a comment may deny."""
-    text, places = folded(" ".join(table.comments.values())), {}
-    for name in names:
-        if found := re.search(rf"(?<!\w){re.escape(folded(name))}(?!\w)", text):
-            places[name] = found.start()
-    if (order := sorted(places, key=places.__getitem__)) != list(places):
-        table.say(
-            f"the comments name {listing(order)} in this order, but the matrix has no labels, and "
-            f"is read in the order {listing(names)}; give it a header line"
-        )
-    elif len(places) < len(names) > 1:
-        say_unused_heading(table)
 
 
 def _shares_a_name(labels: Sequence[str], names: Sequence[str]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, listing
 from corrsens._readers.cells import is_number
-from corrsens._readers.comments import take_heading_with
+from corrsens._readers.comments import say_if_comments_disagree, take_heading_with
 from corrsens._readers.curve import Outputs, read_curve
 from corrsens._readers.json_run import is_json, read_json_run
 from corrsens._readers.table import Text, read_text, table_in
@@ -46,6 +46,8 @@ def read_one_run(
     if len(table.rows) < 2 or "run" in map(folded, table.header or ()):
         return None
     take_heading_with(table, wanted)
+    if table.width > 2:  # A single curve cannot be taken for another.
+        say_if_comments_disagree(table, wanted)
     return read_curve(table, stored)
 
 

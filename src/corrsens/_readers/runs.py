@@ -11,7 +11,7 @@ from corrsens._errors import listing
 from corrsens._outputs.outputs import output_names
 from corrsens._readers import ids
 from corrsens._readers.cells import Table, number_in
-from corrsens._readers.comments import require_header, say_unused_heading, take_heading_with
+from corrsens._readers.comments import require_header, say_if_comments_disagree, take_heading_with
 from corrsens._readers.table import read_table
 from corrsens._readers.text import as_digits, respelled
 from corrsens._readers.totals import ends_in_sums
@@ -64,7 +64,7 @@ def read_outputs(
     table = read_table(path, ["run"], whole_lines=cut_short, names=names)
     take_heading_with(table, outputs or ())
     if table.width > 1:
-        say_unused_heading(table)
+        say_if_comments_disagree(table, outputs or ())
     column = _columns(table, respelled(table.header or [], ["run", *inputs]))
     run = column.pop("run", None)
     if column and set(column) <= set(inputs) and table.header:
