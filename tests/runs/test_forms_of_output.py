@@ -5,6 +5,7 @@ import pytest
 from evaluating import POINTS, Study, Y
 
 from corrsens import CorrsensError
+from corrsens._readers import curve
 
 SINGLE = {"bare": True, "runs_per_call": 1}
 COMMENTED = "f'# twice once\\n{2 * y} {y}'"
@@ -42,3 +43,13 @@ def test_runs_with_names_are_not_mixed_up_with_stored_ones_that_have_none(study)
         study.command(row=COMMENTED, selection={"outputs": ["once", "twice"]}, **SINGLE)
     found = study.command(row=COMMENTED, selection={"outputs": ["twice", "once"]}, **SINGLE)
     np.testing.assert_array_equal(found["y"], np.c_[2 * Y, Y])
+
+
+def test_curves_are_not_mixed_with_stored_ones_against_row_numbers(study, monkeypatch):
+    row, selection = "f',t,y\\n0,0,{y}\\n1,10,{y}'", {"outputs": ["y"], "reduce": ["integral"]}
+    with monkeypatch.context() as as_released:
+        as_released.setattr(curve, "_has_row_numbers", lambda table: False)
+        study.command(row=row, selection=selection, points=POINTS[:4], **SINGLE)
+    found = study.command(row=row, selection=selection, **SINGLE)
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
+    assert any("stored against the numbers of their rows" in note for note in found["notes"])
