@@ -37,7 +37,7 @@ def assert_only_run_4_failed(found, reason):
         ("y = 'nan'", {"end": "sys.exit('nan' in open(out.name).read())"}, "gave NaN", {7}),
         ("sys.exit(3)", {"runs_per_call": 1}, "status 3", set()),
         ("time.sleep(60)", {"timeout": 2}, "timed out after 2 s", set()),
-        ("continue", {}, "wrote no output", {4}),
+        ("continue", {}, "no outputs can be read", {4}),
         # The last row of a failed call may be a placeholder, so it is run again alone.
         ("sys.exit(3)", {}, "status 3", {3, 4}),
         ("print('4,-999', file=out); sys.exit(1)", {}, "status 1", {4}),
@@ -353,3 +353,14 @@ def test_a_command_that_touches_its_own_script_pays_for_that_once(study):
     line = "chmod +x sim.py && PYTHON sim.py {input} {output}"
     np.testing.assert_array_equal(study.command(line=line, runs_per_call=1)["y"][:, 0], Y)
     assert study.repeated == {0}
+
+
+def test_one_line_that_is_no_output_is_answered_with_the_forms_that_are(study):
+    with pytest.raises(cs.CorrsensError, match=r"no outputs can be read from what it wrote.*JSON"):
+        study.run(command="echo done, thanks >{output} # {input}", runs_per_call=1)
+
+
+def test_runs_that_were_stored_against_their_row_numbers_get_a_note(study):
+    source = "def f(x): return {f'{name}[{n}.0]': x[:, 0] for name in 'ty' for n in range(3)}"
+    (note,) = study.function("f", source=source)["notes"]
+    assert "stored against the numbers of their rows" in note

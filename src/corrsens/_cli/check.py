@@ -14,8 +14,9 @@ import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._cli.project import say_note
-from corrsens._errors import CorrsensError, listing
+from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._inputs.inputs import nominal_point
+from corrsens._runs.habits import of_any_call
 from corrsens._runs.models.base import Model, UserModel
 from corrsens._runs.snapshot import Snapshot, our_open_files
 from corrsens._runs.spec import ModelSpec
@@ -46,12 +47,15 @@ def check(path: Path) -> None:
     print(f"The nominal point: {_shown(spec.values(point))}", flush=True)
     scratch = Path(tempfile.mkdtemp(prefix="corrsens-check-"))
     try:
-        first, *others = _trials(study, spec, point, scratch / "first", 2)
-        if spec.kind == "python":  # It may draw random numbers once, when it is imported.
-            others += _trials(study, spec, point, scratch / "second", 1)
+        with collecting_notes() as notes:
+            first, *others = _trials(study, spec, point, scratch / "first", 2)
+            if spec.kind == "python":  # It may draw random numbers once, when it is imported.
+                others += _trials(study, spec, point, scratch / "second", 1)
     finally:
         if not any(scratch.rglob("failed-calls")):  # That is named in the error.
             shutil.rmtree(scratch, ignore_errors=True)
+    for note in dict.fromkeys(map(of_any_call, notes)):
+        say_note(note)
     seconds = others[0].seconds
     print(f"Time: {first.seconds:.3g} s for the first run, {seconds:.3g} s for the second.")
     if not study.is_search:

@@ -23,6 +23,11 @@ class Habit(StrEnum):
     REMEMBERS_RUNS = "remembers-runs"
 
 
+def of_any_call(note: str) -> str:
+    """A note on the output of one call, without that call's path."""
+    return re.sub(r"^.*?call-\w+/output\.csv", "The model's output", note)
+
+
 class Habits:
     """A file for each habit, so that jobs can add to them side by side. None is ever taken back."""
 
@@ -41,7 +46,7 @@ class Habits:
 
     def add_note(self, note: str) -> None:
         """Keep what the reader said of a call's output, if it is among the first few things."""
-        text = re.sub(r"^.*?call-\w+/output\.csv", "The model's output", note)
+        text = of_any_call(note)
         if len(list(self._folder.glob("note-*"))) < _MOST_NOTES:
             write_text(self._folder / f"note-{digest(re.sub('[0-9]', '', text))}", text)
 

@@ -17,11 +17,13 @@ from corrsens._files.ledger import Ledger
 from corrsens._files.results_folder import require_replaceable, withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
+from corrsens._readers.curve import plain_axis_note
 from corrsens._readers.runs import read_data, read_outputs
 from corrsens._readers.table import read_table
 from corrsens._results.series import split_point
 from corrsens._runs.habits import Habits
 from corrsens._runs.journals import Journal
+from corrsens._runs.models.call import stored_names
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Failure, Index, Runs
 from corrsens._stages.settings import CollectSettings
@@ -177,6 +179,8 @@ def _from_store(
 
     names, y = _joined(parts(), index.first, runs.selection)
     notes += runs.habits.notes()
+    if (note := plain_axis_note(stored_names(runs))) and note not in notes:
+        notes.append(note)
     if doubted:
         notes.append(
             f"{doubted:,} of the runs were made in the study's folder, where calls can get in "
@@ -211,7 +215,13 @@ def _from_file(
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
     runs = np.arange(len(points))
     answers = read_outputs(
-        path, runs, inputs, points, used=lambda n: selection.columns(n).values(), labels=labels
+        path,
+        runs,
+        inputs,
+        points,
+        used=lambda n: selection.columns(n).values(),
+        labels=labels,
+        outputs=selection.outputs or (),
     )
     parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
     names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)

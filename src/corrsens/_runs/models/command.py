@@ -14,6 +14,7 @@ from pathlib import Path
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._files.atomic import replacing, write_points
+from corrsens._readers.one_run import FORMS
 from corrsens._runs.background import Background
 from corrsens._runs.habits import Habit
 from corrsens._runs.models import call
@@ -94,6 +95,9 @@ class Command(UserModel):
         reason = f"timed out after {limit:g} s" if status is None else exit_reason(status)
         if status == 0 and is_cut:
             reason += ", but its output ends in the middle of a line, as when a disk is full"
+        elif status == 0 and rows is None and output.is_file() and output.stat().st_size:
+            reason += ", but no outputs can be read from what it wrote"
+            reason += f". {FORMS}" if self.spec.runs_per_call == 1 else ""
         elif status == 0:
             reason += ", but wrote no output for this run"
         return Failure(reason, self.tail())
