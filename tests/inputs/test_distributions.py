@@ -133,3 +133,48 @@ def test_spearmans_correlation_allows_for_ties():
     x = cs.sample(inputs, 2**16, rng=0)
     # The standard error is below 1 / sqrt(n). The formula for continuous inputs would give 0.54.
     assert stats.spearmanr(x).statistic == pytest.approx(0.6, abs=4 / 2**8)
+
+
+@pytest.mark.parametrize("kind", ["pearson", "spearman"])
+@pytest.mark.parametrize("wanted", [0.9, -0.95, 0.999])
+def test_two_switches_attain_any_correlation(kind, wanted):
+    inputs = cs.Inputs([stats.bernoulli(0.5)] * 2, {("x1", "x2"): wanted}, correlation_kind=kind)
+    assert 2 / np.pi * np.arcsin(inputs.correlation[0, 1]) == pytest.approx(wanted, abs=2.5e-4)
+
+
+@pytest.mark.parametrize("kind", ["pearson", "spearman"])
+@pytest.mark.parametrize(
+    ("marginals", "wanted"),
+    [
+        ([stats.poisson(1)] * 2, 0.97),
+        ([stats.bernoulli(0.1), stats.bernoulli(0.9)], -0.9),
+        ([stats.binom(3, 0.3), stats.poisson(0.9)], 0.92),
+        ([stats.poisson(0.3), stats.binom(3, 0.2)], 0.5),
+        ([stats.poisson(0.3), stats.expon()], -0.4),
+    ],
+)
+def test_a_sample_of_counts_has_the_declared_correlation(marginals, wanted, kind):
+    x = cs.sample(cs.Inputs(marginals, {("x1", "x2"): wanted}, correlation_kind=kind), 2**14, rng=0)
+    x = stats.rankdata(x, axis=0) if kind == "spearman" else x
+    a, b = stats.zscore(x).T
+    error = np.std(a * b - wanted * (a**2 + b**2) / 2) / 2**7  # By the delta method.
+    assert np.mean(a * b) == pytest.approx(wanted, abs=4 * error)
+
+
+@pytest.mark.parametrize(("p", "q", "wanted"), [(0.5, 0.45, 0.95), (0.2, 0.3, -0.4)])
+def test_the_limits_of_two_switches_are_frechets(p, q, wanted):
+    marginals = [stats.bernoulli(p), stats.bernoulli(q)]
+    with pytest.raises(cs.CorrsensError, match="unattainable") as refusal:
+        cs.Inputs(marginals, {("x1", "x2"): wanted}, correlation_kind="pearson")
+    both = np.array([max(0, p + q - 1), min(p, q)])
+    limits = (both - p * q) / np.sqrt(p * (1 - p) * q * (1 - q))
+    *_, least, _, most = str(refusal.value).split()
+    assert [float(least), float(most)] == pytest.approx(limits, abs=1e-3)
+
+
+def test_spearmans_correlation_gives_ties_their_mean_rank():
+    # It takes three values of unequal shares for another rule to give another correlation.
+    marginals = [stats.rv_discrete(values=([0, 1, 2], [0.1, 0.8, 0.1])), stats.norm()]
+    inputs = cs.Inputs(marginals, {("x1", "x2"): 0.5}, correlation_kind="spearman")
+    x = cs.sample(inputs, 2**16, rng=0)
+    assert stats.spearmanr(x).statistic == pytest.approx(0.5, abs=4 / 2**8)

@@ -1,12 +1,13 @@
 """From the correlation that a user declares to that of the Gaussian copula."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from corrsens._arrays import Floats, first_true
+from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._inputs.definite import REMEDY, checked, conflict, is_positive_definite, repaired
 from corrsens._inputs.marginals import Marginal, Normal, Uniform
@@ -17,6 +18,8 @@ KINDS = ("copula", "spearman", "pearson")
 _HERMITE_TERMS = 100
 # Ours: between two discrete inputs, those terms are enough only up to this correlation.
 _MOST_DISCRETE = 0.98
+# The normal scores at which the steps of a discrete input are sought.
+_SCORES = np.linspace(-5, 5, 20_001)
 
 
 def without_constants(matrix: Floats, marginals: Sequence[Marginal]) -> Floats:
@@ -78,22 +81,33 @@ def _converted(
     def pearson(rho: Floats) -> Floats:
         return np.polynomial.polynomial.polyval(rho, terms, tensor=False)
 
-    high = np.where(discrete[first] & discrete[second], _MOST_DISCRETE, 1.0)
-    low = -high
-    least, most = pearson(low), pearson(high)
-    if place := first_true((wanted <= least) | (wanted >= most)):
-        (n,) = place
-        raise CorrsensError(
-            f"a {kind.title()} correlation of {wanted[n]:g} between {names[first[n]]!r} and "
-            f"{names[second[n]]!r} is unattainable: their distributions allow only "
-            f"{least[n]:.4f} to {most[n]:.4f}"
-        )
+    are_discrete = discrete[first] & discrete[second]
+    reach = np.where(are_discrete, _MOST_DISCRETE, 1.0)
+    found, least, most = _inverse(pearson, wanted, reach), pearson(-reach), pearson(reach)
+    for n in np.flatnonzero((wanted <= least) | (wanted >= most)):
+        i, j = first[n], second[n]
+        if are_discrete[n]:
+            of_pair = _correlation_of_steps(marginals[i], marginals[j], of_ranks=of_ranks)
+            least[n], most[n] = of_pair(-1.0), of_pair(1.0)
+            found[n] = _inverse(np.vectorize(of_pair), wanted[n], np.ones(()))
+        if not least[n] < wanted[n] < most[n]:
+            raise CorrsensError(
+                f"a {kind.title()} correlation of {wanted[n]:g} between {names[i]!r} and "
+                f"{names[j]!r} is unattainable: their distributions allow only what lies "
+                f"between {least[n]:.4f} and {most[n]:.4f}"
+            )
+    converted[first, second] = converted[second, first] = found
+    return converted
+
+
+def _inverse(rising: Callable[[Floats], Floats], wanted: Floats, reach: Floats) -> Floats:
+    """Where within ±`reach` each entry of a function has the `wanted` value, by bisection."""
+    low, high = -reach, reach
     for _ in range(50):
         middle = (low + high) / 2
-        above = pearson(middle) > wanted
+        above = rising(middle) > wanted
         low, high = np.where(above, low, middle), np.where(above, middle, high)
-    converted[first, second] = converted[second, first] = (low + high) / 2
-    return converted
+    return (low + high) / 2
 
 
 def _hermite_basis(z: Floats) -> Floats:
@@ -102,19 +116,50 @@ def _hermite_basis(z: Floats) -> Floats:
     return np.polynomial.hermite_e.hermevander(z, _HERMITE_TERMS) / norms
 
 
-def _coefficients_of_steps(marginal: Marginal, *, of_ranks: bool) -> Floats:
-    """Those of a discrete input: a jump of d at the score t adds d·φ(t)·h_(n-1)(t) / √n."""
-    z = np.linspace(-5, 5, 20_001)
-    x = marginal.from_score(z)
+def _steps(marginal: Marginal, *, of_ranks: bool) -> tuple[Floats, Floats]:
+    """The scores at which a discrete input jumps, and its standardised values between them."""
+    x = marginal.from_score(_SCORES)
     jumps = np.flatnonzero(np.diff(x))
-    t, values = (z[jumps] + z[jumps + 1]) / 2, np.append(x[jumps], x[-1])
+    t, values = (_SCORES[jumps] + _SCORES[jumps + 1]) / 2, np.append(x[jumps], x[-1])
     edges = np.concatenate([[0], ndtr(t), [1]])
     if of_ranks:  # Equal values share their mean rank.
         values = (edges[:-1] + edges[1:]) / 2
     shares = np.diff(edges)
-    sd = np.sqrt(shares @ (values - shares @ values) ** 2) or 1.0
+    centred = values - shares @ values
+    return t, centred / (np.sqrt(shares @ centred**2) or 1.0)
+
+
+def _coefficients_of_steps(marginal: Marginal, *, of_ranks: bool) -> Floats:
+    """Those of a discrete input: a jump of d at the score t adds d·φ(t)·h_(n-1)(t) / √n."""
+    t, values = _steps(marginal, of_ranks=of_ranks)
     sums = (np.diff(values) * np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi)) @ _hermite_basis(t)
-    return np.append(0, sums[:-1] / np.sqrt(np.arange(1, _HERMITE_TERMS + 1))) / sd
+    return np.append(0, sums[:-1] / np.sqrt(np.arange(1, _HERMITE_TERMS + 1)))
+
+
+def _correlation_of_steps(
+    first: Marginal, second: Marginal, *, of_ranks: bool
+) -> Callable[[float], float]:
+    """That of two discrete inputs, given that of their scores, all the way to ±1.
+
+    Given the first score z, the second is ρz plus normal noise. So the second input's mean there is
+    its steps, blurred by that noise, at ρz.
+    """
+    from scipy.signal import fftconvolve
+
+    steps = (_steps(marginal, of_ranks=of_ranks) for marginal in (first, second))
+    x, y = (values[np.searchsorted(t, _SCORES)] for t, values in steps)
+    borders = (_SCORES[:-1] + _SCORES[1:]) / 2
+    weights = np.diff(ndtr(borders), prepend=0, append=1)
+    padded = np.pad(y, len(y) // 2, mode="edge")
+
+    def correlation(rho: float) -> float:
+        blurred = y
+        if noise := math.sqrt(1 - rho**2):
+            kernel = np.diff(ndtr(borders / noise), prepend=0, append=1)
+            blurred = fftconvolve(padded, kernel, mode="valid")
+        return float(weights @ (x * np.interp(rho * _SCORES, _SCORES, blurred)))
+
+    return correlation
 
 
 def _hermite_coefficients(marginal: Marginal, name: str) -> Floats:
