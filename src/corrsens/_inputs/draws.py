@@ -10,6 +10,7 @@ from corrsens._inputs.chains import effective_size
 from corrsens._inputs.dependence import Dependence
 from corrsens._inputs.discrete import Finite
 from corrsens._inputs.marginals import Constant, Marginal
+from corrsens._inputs.repeats import original_draws
 
 # All ours; docs/inputs.md has what the check of the fit finds.
 # A column is discrete if one value is in this share of the distinct rows, and in so many.
@@ -80,7 +81,8 @@ def fitted_correlation(rows: Floats, discrete: Bools) -> Floats:
     matrix = (matrix + matrix.T) / 2
     np.fill_diagonal(matrix, 0.0)
     if discrete.any():
-        chance = -ndtri(_FALSE_ALARMS / (2 * k * discrete.sum())) / effective_size(scores) ** 0.5
+        size = effective_size(scores, original_draws(rows))
+        chance = -ndtri(_FALSE_ALARMS / (2 * k * discrete.sum())) / size**0.5
         alone = discrete & (np.abs(matrix).max(axis=0) < chance)
         matrix[alone] = matrix[:, alone] = 0
     return matrix + np.eye(k)
@@ -112,8 +114,17 @@ class Draws(Dependence):
         return normal_scores(self.rows)
 
     @cached_property
+    def _originals(self) -> Ints:
+        return original_draws(self.rows)
+
+    @property
+    def copies(self) -> int:
+        """How many rows are copies of another, other than by chance."""
+        return len(self.rows) - len(np.unique(self._originals))
+
+    @cached_property
     def effective_size(self) -> float:
-        return effective_size(self._scores)
+        return effective_size(self._scores, self._originals)
 
     def constrained(self) -> Bools:
         """The inputs in a linear constraint, such as shares that sum to 1."""

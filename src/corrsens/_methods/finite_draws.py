@@ -57,8 +57,11 @@ def size_notes(joint: Joint, consequence: str, *, least: float = 0) -> list[Note
     """How many independent draws the table is worth. Below `least`, or with few, it warns."""
     if joint.draws is None:
         return []
-    size = joint.draws.effective_size
-    text = f"The {len(joint.draws.rows):,} draws are worth about {size:,.0f} independent ones. "
+    rows, size = len(joint.draws.rows), joint.draws.effective_size
+    text = f"The {rows:,} draws seem independent, but are only a sample. "
+    if size < rows:
+        copies = f", of which {joint.draws.copies:,} repeat another," if joint.draws.copies else ""
+        text = f"The {rows:,} draws{copies} are worth about {size:,.0f} independent ones. "
     return [Note("effective_draws", text + consequence, warning=size < max(_FEW, least))]
 
 
