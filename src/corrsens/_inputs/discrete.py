@@ -93,6 +93,9 @@ class Finite(Marginal):
     def nominal(self) -> float:
         return float(self.values[self._shares.argmax()]) if self.labels else super().nominal
 
+    def masses(self) -> tuple[Floats, Floats]:
+        return self.values, self._shares
+
     def from_unit(self, u: Floats) -> Floats:
         return self.values[np.searchsorted(self._edges, u)]
 

@@ -18,12 +18,17 @@ from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError
 from corrsens._inputs.tails import tamed_quantiles
 
+# Ours: how many values of a count are told apart on each side of its median.
+_MOST_VALUES = 5000
+
 
 class Marginal(ABC):
     """A distribution F."""
 
     # Whether it takes only certain values, and whether those are whole numbers.
     discrete = whole = False
+    # Whether it was declared value by value, and not as a family or by draws.
+    listed = False
     # The labels of categories, whose positions are its values.
     labels: tuple[str, ...] = ()
 
@@ -60,6 +65,10 @@ class Marginal(ABC):
         """
         percentiles = np.arange(1, 100) / 100
         return self.discrete and bool((np.diff(self.from_unit(percentiles)) == 0).any())
+
+    def masses(self) -> tuple[Floats, Floats] | None:
+        """Its values with their probabilities; None if it is continuous, or a mere range."""
+        return None
 
     @property
     def nominal(self) -> float:
@@ -189,11 +198,26 @@ class _DiscreteSciPy(_SciPy):
     def __init__(self, distribution: Any) -> None:
         super().__init__(distribution)
         # A table of values may have any numbers. All other families step by 1.
-        table = getattr(getattr(distribution, "dist", None), "xk", np.zeros(1))
+        self._distribution, family = distribution, getattr(distribution, "dist", None)
+        self.listed, table = hasattr(family, "xk"), getattr(family, "xk", np.zeros(1))
         median = self.nominal
         self.whole = median % 1 == 0 and bool(((table - table[0]) % 1 == 0).all())
         if (distribution.pmf(median)) == 1:
             self._support = median, median
+
+    def masses(self) -> tuple[Floats, Floats] | None:
+        if self.listed:
+            table = self._distribution.dist
+            values = table.xk - table.xk[0] + self._distribution.support()[0]
+            return values[table.pk > 0], table.pk[table.pk > 0]
+        # Not between far quantiles, for which SciPy may sum billions of terms.
+        values = self.nominal + np.arange(-_MOST_VALUES, _MOST_VALUES + 1)
+        shares = self._distribution.pmf(values)
+        beyond = round(1 - shares.sum(), 9)
+        if beyond > 0.5:
+            return None
+        shares[-1] += max(beyond, 0)  # The last value stands for all that are farther.
+        return values[shares > 0], shares[shares > 0]
 
 
 class Marginals(tuple[Marginal, ...]):

@@ -1,17 +1,19 @@
 """Upper ends for inferred shares of fixing that allow for changes which no block has shown."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._designs.transform import Pairs
 from corrsens._inputs.joint import Joint
+from corrsens._methods.fixing.categories import blocks_for_categories, rare_category_note
 from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.rounding import output_range
 from corrsens._outputs.steps import step_sizes
 from corrsens._results.findings import Findings
-from corrsens._results.measures import FIXING_SHARE
+from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, TOTAL_ORDER
 
 # Ours: an input is tied to the others from this P_ii, where they explain a fifth of its score's
 # variance. Its changes are rare if at most this share of the blocks has any.
@@ -48,6 +50,27 @@ def allow_for_unseen(
                 high[:] = np.where(least > high, least, high)
             if is_tied.any():
                 high[is_tied & (_share_moved(y, pairs) <= _RARE) & ~np.isnan(high)] = np.inf
+    # A block draws each input twice.
+    allow_for_rare_values(findings, joint, blocks, draws_each=2)
+
+
+def allow_for_rare_values(
+    findings: Findings, joint: Joint, blocks: int, *, draws_each: int
+) -> None:
+    """Open the upper ends of the inputs whose rare values so few blocks may have missed."""
+    needed = np.ceil(blocks_for_categories(joint) / draws_each).astype(int)
+    # For categories, the runs themselves tell which were missed.
+    is_rare = (needed > blocks) & ~joint.categorical
+    opened = np.zeros(len(joint.factors), dtype=bool)
+    for (_, measure), estimates in findings.estimates.items():
+        if measure in (FIRST_ORDER, TOTAL_ORDER, FIXING_SHARE):
+            high = estimates.numbers[2]
+            is_bounded = joint.factors_with(is_rare) & np.isfinite(high)
+            high[is_bounded] = np.inf
+            opened |= is_bounded.any(axis=0)
+    if opened.any():
+        remedy = f"It takes {needed[is_rare & opened[joint.factor_of]].max():,} blocks"
+        findings.notes.append(rare_category_note(list(compress(joint.factors, opened)), remedy))
 
 
 def _has_two_values(y: list[Floats]) -> bool:
