@@ -75,7 +75,10 @@ def normal_scores(rows: Floats) -> Floats:
 
 
 def fitted_correlation(rows: Floats, discrete: Bools) -> Floats:
-    """That of the normal scores. A discrete input is independent unless the draws show more."""
+    """That of the normal scores. A discrete input is independent unless the draws show more.
+
+    The results tell of what that leaves out, and allow for it: see `lost_correlations`.
+    """
     scores, k = normal_scores(rows), rows.shape[1]
     matrix = np.atleast_2d(np.corrcoef(scores.T))
     matrix = (matrix + matrix.T) / 2
@@ -110,21 +113,21 @@ class Draws(Dependence):
         return self.fitted.redraw(a, b, subset, others_follow=others_follow)
 
     @cached_property
-    def _scores(self) -> Floats:
+    def scores(self) -> Floats:
         return normal_scores(self.rows)
 
     @cached_property
-    def _originals(self) -> Ints:
+    def originals(self) -> Ints:
         return original_draws(self.rows)
 
     @property
     def copies(self) -> int:
         """How many rows are copies of another, other than by chance."""
-        return len(self.rows) - len(np.unique(self._originals))
+        return len(self.rows) - len(np.unique(self.originals))
 
     @cached_property
     def effective_size(self) -> float:
-        return effective_size(self._scores, self._originals)
+        return effective_size(self.scores, self.originals)
 
     def constrained(self) -> Bools:
         """The inputs in a linear constraint, such as shares that sum to 1."""
@@ -142,7 +145,7 @@ class Draws(Dependence):
         Under the copula, a score's residual given the others is independent of each of them. So
         neither the mean nor the size of the residual may differ between the slices of another.
         """
-        z = self._scores[:: -(-len(self.rows) // _MOST_ROWS)]
+        z = self.scores[:: -(-len(self.rows) // _MOST_ROWS)]
         (n, k), residuals = z.shape, z @ precision
         features = np.hstack([residuals, np.abs(residuals)])
         features -= features.mean(axis=0)

@@ -1,13 +1,16 @@
 """What it means for a result that the inputs are known from a table of draws."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._inputs.joint import Joint
+from corrsens._inputs.lost_correlation import Lost, lost_correlations
 from corrsens._results import measures
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
@@ -19,6 +22,9 @@ _FEW = 100
 _MOST_BLUR = 0.5
 # The errors of these means of squares are proportional to their size.
 _RELATIVE = (measures.FIXING_ERROR, measures.FIXING_SHARE, measures.TOTAL_ORDER)
+_SHARES = (measures.FIRST_ORDER, measures.TOTAL_ORDER, measures.FIXING_SHARE, measures.SHAPLEY)
+# Ours: the standard errors by which a lost correlation may exceed that of the draws, and its limit.
+_LOST_ERRORS, _MOST_LOST = 2, 0.99
 NOT_ALLOWED_FOR = "The measures take the distribution fitted to them as exact."
 _INSTEAD = "fixing, find_fixable and propagation use the draws themselves."
 
@@ -50,7 +56,26 @@ def misfit_notes(joint: Joint) -> list[Note]:
             "Use more draws, or declare the distributions with their correlation."
         )
         notes.append(Note("blurred_copula", text, inputs=tied))
+    lost = [
+        each
+        for each in lost_correlations(joint.draws, joint.matrix)
+        if each.is_clear and joint.names[each.columns[0]] not in names + others
+    ]
+    if lost:
+        text = (
+            "The draws of {inputs} are correlated by up to {figure:.2f} more than the points of "
+            "this method, whose copula cannot follow a discrete input. Variance shares can be off "
+            "by as much. Analyse the draws for each value of the discrete input apart; or use "
+            "fixing, find_fixable or propagation, which take the draws themselves."
+        )
+        notes.append(_lost_note(joint, lost, text, warning=True))
     return notes
+
+
+def _lost_note(joint: Joint, lost: list[Lost], text: str, *, warning: bool) -> Note:
+    inputs = [joint.names[i] for i in sorted({i for each in lost for i in each.columns})]
+    largest = max(each.size for each in lost)
+    return Note("lost_correlation", text, inputs=inputs, figures=[largest], warning=warning)
 
 
 def size_notes(joint: Joint, consequence: str, *, least: float = 0) -> list[Note]:
@@ -80,11 +105,62 @@ def widen_intervals(findings: Findings, joint: Joint, blocks: int) -> None:
     factor = math.sqrt(1 + blocks / joint.draws.effective_size)
     for (_, measure), estimates in findings.estimates.items():
         _widen(estimates.numbers, factor, is_relative=measure in _RELATIVE)
+    _widen_learning(findings, partial(_widen, factor=factor, is_relative=True))
+    _allow_for_lost_correlation(findings, joint)
+
+
+def _allow_for_lost_correlation(findings: Findings, joint: Joint) -> None:
+    """Widen the shares for the correlation of discrete inputs that the copula lacks, and say so."""
+    shares = {key: each for key, each in findings.estimates.items() if key[1] in _SHARES}
+    lost = lost_correlations(joint.draws, joint.matrix) if joint.draws and shares else []
+    if not lost:
+        return
+    r = min(max(each.size + _LOST_ERRORS * each.error for each in lost), _MOST_LOST)
+    for (effect, _), estimates in shares.items():
+        widen = _rescale if effect == measures.Effect.UNCORRELATED else _turn
+        widen(estimates.numbers, r)
+    _widen_learning(findings, partial(_turn, r=r))
+    if not any(each.is_clear for each in lost):
+        text = (
+            "The points lack a correlation of {figure:.2g} between {inputs} that the draws show, "
+            "since the copula cannot follow a discrete input. It is slight or may be chance, and "
+            "the intervals of variance shares allow for it."
+        )
+        largest = max(lost, key=lambda each: each.size)
+        findings.notes.append(_lost_note(joint, [largest], text, warning=False))
+
+
+def _turn(numbers: Floats, r: float) -> None:
+    """Widen the (3, ...) value, low and high of shares, for a lost correlation of up to `r`.
+
+    In a linear model a share is the squared cosine of the angle between an input and the output.
+    The correlation turns an input by arcsin r, and so changes that angle by no more.
+    """
+    angle = np.arcsin(np.sqrt(np.clip(numbers[0], 0, 1)))
+    least, share, most = (
+        np.sin(np.clip(angle + side * math.asin(r), 0, np.pi / 2)) ** 2 for side in (-1, 0, 1)
+    )
+    _add_margins(numbers, share - least, most - share)
+
+
+def _rescale(numbers: Floats, r: float) -> None:
+    """`_turn` for uncorrelated shares. Only variances change for them, by a factor from 1 - r."""
+    _add_margins(numbers, numbers[0] * r, numbers[0] * r / (1 - r))
+
+
+def _add_margins(numbers: Floats, down: Floats, up: Floats) -> None:
+    value, low, high = numbers
+    numbers[1:] = value - np.hypot(value - low, down), value + np.hypot(high - value, up)
+
+
+def _widen_learning(findings: Findings, widen: Callable[[Floats], None]) -> None:
     for steps in findings.learning.values():
         for n, step in enumerate(steps):
-            numbers = np.array([step.remaining, step.low, step.high])
-            _widen(numbers, factor, is_relative=True)
-            steps[n] = replace(step, low=float(numbers[1]), high=float(numbers[2]))
+            # Once all inputs that act are learnt, nothing remains under any distribution.
+            if step.high:
+                numbers = np.array([step.remaining, step.low, step.high])
+                widen(numbers)
+                steps[n] = replace(step, low=float(numbers[1]), high=float(numbers[2]))
 
 
 def _widen(numbers: Floats, factor: float, *, is_relative: bool) -> None:
