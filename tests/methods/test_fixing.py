@@ -190,3 +190,27 @@ def test_a_run_that_fails_only_with_a_set_fixed_counts_against_that_set(failure)
     assert rows.loc["x2", "share"] == np.inf
     assert result.to_frame().query("input == 'x2'")["value"].isna().tolist() == [False, True, True]
     assert any("With inputs fixed, the model failed" in note for note in result.notes)
+
+
+def test_the_points_of_a_series_count_by_their_share_of_an_uneven_grid():
+    def model(x):
+        return {"y[0]": x[:, 0], "y[1]": 0.1 * x[:, 1], "y[2]": x[:, 0], "y[9]": x[:, 0]}
+
+    plan = cs.plan_fixing(normal(2), 64, rng=0)
+    first, second = plan.points[::3].T
+    weights = layout_of(tuple(model(plan.points))).weights
+    assert weights.max() > 2 * weights[1]
+    variances = np.var([first, 0.1 * second, first, first], axis=1, ddof=1)
+    cost = weights[1] * np.mean((0.1 * second) ** 2) / (weights @ variances)
+    assert numbers(quietly(plan, model))[0, 1] == pytest.approx(cost)
+
+
+def test_a_variance_from_further_blocks_earns_less_credit_for_moving_with_the_changes():
+    n, more = 2**18, 9
+    y = np.random.default_rng(0).normal(size=(1, more * n))
+    scale = Scale(y, layout_of(("y",)))
+    _, low, high = fixing_error(scale, scale.y[:, :n], 0.025)[:, 0]
+    # The log of a normal mean square has the variance 2 / n, and the two share n terms.
+    error = np.sqrt(2 / n - 2 / (more * n))
+    # Its estimate has a standard error of 0.4%, and the term for an unseen change adds 1%.
+    assert np.log(high / low) == pytest.approx(2 * 1.96 * error, rel=4 * 0.004 + 0.01)
