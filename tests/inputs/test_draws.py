@@ -90,6 +90,14 @@ def test_an_independent_switch_is_seldom_warned_of_and_leaves_an_idle_input_fixa
     assert alarms <= stats.binom.ppf(0.999, 40, 0.01)
 
 
+@ignoring_notes
+def test_an_output_that_hardly_varies_keeps_its_say_against_fixing():
+    plan = cs.plan_sobol(cs.Inputs.from_draws(with_a_switch(0, 0)), 64, rng=0)
+    once = np.arange(len(plan)) == 1
+    found = plan.analyze({"a": plan.points[:, 1], "b": once}).fixing()
+    assert "fixable" not in set(found["verdict"])
+
+
 def test_a_dependence_on_categories_is_seen_in_any_order_of_their_labels():
     rng = np.random.default_rng(0)
     soil = rng.choice(["clay", "loam", "sand"], 20_000)

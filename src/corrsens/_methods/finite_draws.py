@@ -150,7 +150,8 @@ def _rescale(numbers: Floats, r: float) -> None:
 
 def _add_margins(numbers: Floats, down: Floats, up: Floats) -> None:
     value, low, high = numbers
-    numbers[1:] = value - np.hypot(value - low, down), value + np.hypot(high - value, up)
+    wider = value - np.hypot(value - low, down), value + np.hypot(high - value, up)
+    numbers[1:] = np.where(np.isfinite(numbers[1:]), wider, numbers[1:])
 
 
 def _widen_learning(findings: Findings, widen: Callable[[Floats], None]) -> None:
