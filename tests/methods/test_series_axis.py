@@ -103,6 +103,14 @@ def test_verdicts_that_agree_stay_as_they_are(method, days):
     assert result.notes == stated.notes
 
 
+def test_a_search_whose_set_holds_on_both_axes_needs_no_further_run():
+    """So a stored search stays whole. Fixing early costs 0.03% or 0.3%, by the axis."""
+    model = model_on(ALMOST, early=0.11)
+    result, stated = (ANALYSES["search"](model, axis=axis) for axis in (None, "linear"))
+    assert verdicts(result)["early"] == "fixable"
+    assert result.settings == stated.settings
+
+
 @ignoring_notes
 def test_the_doubt_follows_the_threshold_and_the_output():
     result = PLAN.run(lambda x: model_on(GEOMETRIC)(x) | {"z": x[:, 1]})

@@ -108,6 +108,12 @@ def test_sound_outputs_have_no_codes(method, kind):
     assert on_codes((ANALYSES | WITHOUT_DROPS)[method](SOUND[kind])) == []
 
 
+def test_a_round_extreme_in_one_block_is_no_code():
+    y = smooth(PLAN.points)
+    y[:5] = 1200
+    assert on_codes(PLAN.analyze(y)) == []
+
+
 @pytest.mark.parametrize("method", ANALYSES)
 def test_the_note_on_dropped_runs_names_the_input_and_its_range(method):
     note = on_drops(ANALYSES[method](failing(np.nan), drop_failed=True))

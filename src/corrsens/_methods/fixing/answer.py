@@ -199,13 +199,12 @@ def _notes_on_tails(
         alone = frozenset([factor])
         changes = scale.sizes(runs.changes(alone, range(runs.measured(alone)), scale))
         is_heavy[:, factor] = notes.has_heavy_tail(scale.deviations, changes)
+    is_noted = (is_heavy & is_visible)[runs.axes.first]
     remedy = "Measure before you fix one alone, by plan_fixing or the method fixing"
     # No warning, since nothing is vouched for, and so few blocks often look heavy by chance.
     return [
         notes.heavy_tail_note(output, list(compress(names, heavy)), remedy, warning=False)
-        for output, heavy in zip(
-            runs.outputs, (is_heavy & is_visible)[runs.axes.first], strict=True
-        )
+        for output, heavy in zip(runs.outputs, is_noted, strict=True)
         if heavy.any()
     ]
 
