@@ -16,3 +16,4 @@ model:
   templates: [filter.cir]
 
 method: find_fixable
+analysis: {axis: log}
