@@ -146,3 +146,8 @@ def test_two_chains_that_alternate_count_as_if_they_followed_each_other():
 
 def test_no_chain_is_worth_more_than_its_rows():
     assert effective_size(chain(2000, 1, -0.1, np.random.default_rng(0))) <= 2000
+
+
+def test_two_rare_values_that_are_neighbours_prove_no_autocorrelation():
+    switch = np.isin(np.arange(1000), [100, 300, 500, 501, 900])
+    assert effective_size(switch[:, None]) == 1000

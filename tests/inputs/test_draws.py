@@ -153,3 +153,26 @@ def test_a_constraint_names_inputs_of_either_sign_and_no_others():
     z = np.random.default_rng(0).normal(size=(1000, 3))
     rows = np.column_stack([z, z[:, 0] - z[:, 1]])
     assert joint_of(cs.Inputs.from_draws(rows)).draws.constrained().tolist() == [1, 1, 0, 1]
+
+
+def test_a_discrete_column_keeps_the_frequencies_of_its_values():
+    column = np.repeat([0, 1, 5], [70, 20, 10])
+    (marginal,) = marginals_of(cs.Inputs.from_draws({"n": column})).values()
+    np.testing.assert_array_equal(marginal.from_unit((np.arange(100) + 0.5) / 100), column)
+
+
+def misfits(rows):
+    joint = joint_of(cs.Inputs.from_draws(rows))
+    return joint.draws.misfits(joint.precision).tolist()
+
+
+def test_a_dependence_of_sizes_alone_is_a_poor_fit():
+    z = np.random.default_rng(0).normal(size=(2000, 3))
+    z[:, 1] *= z[:, 0]
+    assert misfits(z) == [True, True, False]
+
+
+def test_the_wandering_of_a_slow_chain_is_no_poor_fit():
+    for seed in range(10):
+        noise = np.random.default_rng(seed).normal(size=(2000, 3))
+        assert not any(misfits(lfilter([1], [1, -0.98], noise, axis=0)))
