@@ -110,3 +110,12 @@ def test_an_ordinary_count_takes_the_usual_blocks(inputs):
     assert (verdict(result), findings_of(result).verified.blocks) == ("fixable", 77)
     for plan in (cs.plan_fixing, cs.plan_screening):
         assert verdict(plan(inputs, rng=0).run(lambda x: x[:, 0])) == "fixable"
+
+
+@pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
+def test_a_gaussian_process_does_not_clear_an_input_whose_rare_value_it_has_hardly_seen():
+    inputs = cs.Inputs([stats.norm(), stats.poisson(0.01)])
+    x = cs.sample(inputs, 100, sampler="lhs", rng=0)  # One run has the value 1.
+    verdicts = cs.fit_gp(inputs, x, x[:, 0]).sobol().fixing().set_index("input")
+    assert verdicts.loc["x2", "verdict"] == "undecided"
+    assert verdicts.loc["x2", "high"] == np.inf

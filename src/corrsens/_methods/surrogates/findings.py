@@ -15,6 +15,7 @@ from corrsens._methods.shares import add_indices, fixing_share, note_on_indices,
 from corrsens._methods.surrogates import integration, learning
 from corrsens._methods.surrogates.chaos import Expansion
 from corrsens._methods.surrogates.fit import Fit
+from corrsens._methods.unseen import allow_for_rare_values
 from corrsens._outputs.data import Data
 from corrsens._outputs.outputs import Outputs
 from corrsens._outputs.pooling import Fraction, average_points
@@ -121,6 +122,7 @@ class Analysis:
             findings.on_other_axis = findings.copy_of_estimates()
             self._add_wholes(findings.on_other_axis, y.on_other_axis())
         self._add_wholes(findings, y)
+        allow_for_rare_values(findings, self._joint, len(self._data.x), draws_each=1)
         return findings
 
     def _add_wholes(self, findings: Findings, y: Outputs) -> None:
