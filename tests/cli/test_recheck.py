@@ -114,6 +114,14 @@ def test_runs_that_inherit_state_give_no_answer_and_then_get_a_process_each(fold
     assert_right(folder)
 
 
+def test_the_runs_after_a_disturbance_are_checked_too(folder):
+    count = "y += os.path.getsize(os.environ['OUTSIDE'] + '/calls') > 40"
+    write(folder, "command", f"y += last / 2; last = x[0]; {count}")
+    corrsens(*RUN, fails=True)
+    (folder.parent / "calls").write_text("\n" * 24)  # So the model changes just after 16 runs.
+    assert "keeps something in a file" in corrsens("run", "study.yaml", "--cores", "1", fails=True)
+
+
 def test_runs_that_were_set_aside_count_again_if_the_user_vouches_for_them(folder):
     write(folder, "command", "y += last / 2; last = x[0]")
     corrsens(*RUN, fails=True)
@@ -128,10 +136,14 @@ def test_runs_that_were_set_aside_count_again_if_the_user_vouches_for_them(folde
 
 @pytest.mark.parametrize(
     ("kind", "stream", "reason"),
-    [("command", "random", "differ from each other"), ("python", "seeded", "one seeded stream")],
+    [
+        ("command", "random", "differ from each other"),
+        ("command", "random.Random(int(time.time()) + x[0])", "differ from each other"),
+        ("python", "seeded", "one seeded stream"),
+    ],
 )
 def test_a_noisy_model_gets_its_answer_and_a_note(folder, kind, stream, reason):
-    write(folder, kind, f"y += {stream}.gauss(0, 1)")
+    write(folder, kind, f"y += {stream}.gauss(0, 1); time.sleep(0.1)")
     said = corrsens(*RUN)
     assert said.count("The model is noisy") == 1
     assert reason in said

@@ -36,7 +36,12 @@ def swapped(share):
 
 
 def cause_of(model, seed, spoil=None):
-    """The cause that is found, and the runs that this takes."""
+    found, runs = difference_of(model, seed, spoil)
+    return found and found.cause, runs
+
+
+def difference_of(model, seed, spoil):
+    """What is found, and the runs that this takes."""
     rng, made = np.random.default_rng(seed), []
     points = rng.random((RUNS, 3))
     y = np.vstack([model(half, rng).reshape(RUNS // 2, -1) for half in np.split(points, 2)])
@@ -45,13 +50,13 @@ def cause_of(model, seed, spoil=None):
 
     def call(numbers, x, is_fresh):
         made.extend(numbers)
-        return model(x, rng).reshape(len(x), -1)[-1]
+        return model(x, rng).reshape(len(x), -1)
 
     names, journal = ["y", "seconds"][: y.shape[1]], np.arange(RUNS) // (RUNS // 2)
     sample = Sample(np.arange(RUNS), points, names, y, journal, [Company()] * 2)
-    check = Recheck(sample, call, np.zeros(3, dtype=bool))
+    check = Recheck(sample, y, call)
     found = check.find_difference(chosen_rows(sample, repeats_for(RUNS)))
-    return found and found.cause, len(made)
+    return found, len(made)
 
 
 CASES = {
@@ -68,6 +73,8 @@ CASES = {
     ),
     "a stream that each run uses differently": (one_stream, None, Cause.ONE_STREAM),
     "a running sum": (lambda x, rng: np.cumsum(smooth(x)), None, Cause.MEMORY),
+    "a counter": (lambda x, rng: smooth(x) + 0.1 * np.arange(len(x)), None, Cause.MEMORY),
+    "the first point's mesh": (lambda x, rng: smooth(x) + x[0, 0], None, Cause.MEMORY),
     "across the rows": (lambda x, rng: smooth(x - x.mean(axis=0)), None, Cause.MEMORY),
     "one deck in 64": (lambda x, rng: smooth(x), swapped(0), Cause.OTHER_CALLS),
     "decks and slight noise": (
@@ -99,3 +106,8 @@ def test_a_sound_model_pays_four_runs_and_a_noisy_one_few_more():
 @pytest.mark.parametrize(("runs", "count"), [(0, 0), (3, 3), (16, 4), (500, 10), (10**6, 20)])
 def test_a_few_runs_are_repeated_or_two_in_a_hundred(runs, count):
     assert repeats_for(runs) == count
+
+
+def test_the_evidence_names_the_disturbed_output_and_not_the_noisy_one():
+    model, spoil, _ = CASES["decks and a timing"]
+    assert {difference_of(model, seed, spoil)[0].name for seed in range(10)} == {"y"}

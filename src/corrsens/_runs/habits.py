@@ -68,6 +68,9 @@ class Habits:
     def add_touched(self, name: str) -> None:
         write_text(self._folder / f"touches-{digest(name)}", name)
 
+    def has_been_disturbed(self) -> bool:
+        return Habit.DISTURBS_OTHER_CALLS in self or Habit.REMEMBERS_RUNS in self
+
     def know_line_ends(self) -> bool:
         return Habit.ENDS_ITS_LINES in self or Habit.LEAVES_LAST_LINE_OPEN in self
 

@@ -31,10 +31,11 @@ class Company(NamedTuple):
     side_by_side: bool = True
     in_shared_call: bool = True
     recheck: bool = False  # Whether the study asked for the check by repetition.
+    after_disturbance: bool = False  # Whether it is still to be seen that the remedy works.
 
     @property
-    def is_any(self) -> bool:
-        return self.side_by_side or self.in_shared_call
+    def is_at_risk(self) -> bool:
+        return self.side_by_side or self.in_shared_call or self.after_disturbance
 
 
 class Journal(NamedTuple):
@@ -47,7 +48,7 @@ class Journal(NamedTuple):
 
     @property
     def to_recheck(self) -> bool:
-        return self.company.recheck and self.company.is_any and not self.is_vouched_for
+        return self.company.recheck and self.company.is_at_risk and not self.is_vouched_for
 
     @property
     def record_type(self) -> np.dtype[np.void]:

@@ -26,12 +26,11 @@ _NOISE_FACTOR = 10
 # How often points that differ are repeated: always; if that shows some noise, but too little; and
 # for an output with few values, whose repetitions may agree by chance.
 _TRIES, _TRIES_WITH_NOISE, _TRIES_IF_COARSE = 3, 12, 32
-# A step of this share changes what a run leaves behind by as little, but can send a stream of
-# random numbers another way. A change of over `_JUMP` of the full step's shows that.
-_NUDGE, _JUMP = 0.002, 0.05
+# How often a point is run within one call. Noise would be monotone in one of 20,000 such calls.
+_IN_ONE_CALL = 8
 
 # Makes one call with the run numbers and points, in a new process if the flag says so. Gives the
-# outputs of the last point, or None if that failed.
+# (points, columns) outputs, or None if any run failed.
 Call = Callable[[Ints, Floats, bool], Floats | None]
 
 
@@ -40,7 +39,7 @@ class Cause(Enum):
 
     NOISE = auto()  # They also differ from each other.
     ONE_STREAM = auto()  # The runs of a call draw from one seeded stream of random numbers.
-    MEMORY = auto()  # A run depends on the points that were run before it in its call.
+    MEMORY = auto()  # A run depends on the runs before it in its call.
     OTHER_CALLS = auto()  # Alone, a point always gives the same. The stored output is another.
 
 
@@ -89,17 +88,17 @@ def chosen_rows(sample: Sample, count: int) -> list[int]:
 
 
 class Recheck:
-    """Repeats some rows of a sample. `is_discrete` marks the inputs that take no small step."""
+    """Repeats some rows of a sample. Gaps are measured against the spread of `all_outputs`."""
 
-    def __init__(self, sample: Sample, call: Call, is_discrete: Bools) -> None:
-        self._sample, self._call, self._is_discrete = sample, call, is_discrete
+    def __init__(self, sample: Sample, all_outputs: Floats, call: Call) -> None:
+        self._sample, self._call = sample, call
         self._layout = layout_of(tuple(sample.names))
-        low, high = np.quantile(sample.y, [0.25, 0.75], axis=0)
+        low, high = np.quantile(all_outputs, [0.25, 0.75], axis=0)
         # Quartiles, since disturbed runs may hold any nonsense.
-        spread = np.where(high > low, high - low, sample.y.std(axis=0))
+        spread = np.where(high > low, high - low, all_outputs.std(axis=0))
         spread = np.where(spread > 0, spread, 1e-4 * np.abs(high))
         self._spread = np.maximum(self._size(spread), np.finfo(float).tiny ** 0.25)
-        is_coarse = (high == low) | (sample.y % 1 == 0).all(axis=0)
+        is_coarse = (high == low) | (all_outputs % 1 == 0).all(axis=0)
         self._is_coarse = self._size(~is_coarse) == 0
         # The first repetition of each row that worked, and the later ones from new processes.
         self.repeated: dict[int, Floats] = {}
@@ -110,56 +109,59 @@ class Recheck:
         for row in rows:
             if (y := self._alone(row, is_fresh=False)) is not None:
                 self.repeated[row] = y
-        if (largest := self._worst()) is None:
+        if (worst := self._worst()) is None:
             return None
+        largest = self._difference(worst, Cause.NOISE)
         self._repeat_worst(_TRIES)
         if (self._noise() > 0)[self._unexplained()].any():
             self._repeat_worst(_TRIES_WITH_NOISE - _TRIES)
         if self._unexplained().any() and self._is_coarse[self._unexplained()].all():
             self._repeat_worst(min(_TRIES_IF_COARSE, len(self._sample.y)) - _TRIES)
-        if (worst := self._worst()) is None:
-            return self._difference(largest, Cause.NOISE)
-        return self._difference(worst, self._cause(worst))
-
-    def _difference(self, row: int, cause: Cause) -> Difference:
-        stored, repeated = self._sample.y[row], self.repeated[row]
-        n = int(np.argmax(np.abs(repeated - stored) / self._spread[self._layout.owner]))
-        return Difference(row, self._sample.names[n], float(stored[n]), float(repeated[n]), cause)
-
-    def _cause(self, row: int) -> Cause:
-        """That of a gap which the repetitions in new processes leave unexplained."""
-        if self._sample.company(row).in_shared_call and (cause := self._effect_of_earlier(row)):
-            return cause
+        if (worst := self._worst()) is not None and self._sample.company(worst).in_shared_call:
+            difference = self._difference(worst, Cause.MEMORY)
+            if self._has_memory(worst):
+                return difference
+            if self._worst() is None:
+                return difference._replace(cause=Cause.ONE_STREAM)
         # No run inherits anything, so the first repetitions are as good as those of new processes.
         for each, y in self.repeated.items():
             self._fresh.setdefault(each, []).append(y)
-        return Cause.NOISE if self._worst() is None else Cause.OTHER_CALLS
+        if (worst := self._worst()) is None:
+            return largest
+        return self._difference(worst, Cause.OTHER_CALLS)
 
-    def _effect_of_earlier(self, row: int) -> Cause | None:
-        """Run a point behind one other, and then behind a very different one."""
-        points, y, outputs = self._sample.points, self._sample.y, self._unexplained()
-        gaps = np.abs(self.repeated[row] - y[row]) * outputs[self._layout.owner]
-        by_output = np.argsort(y[:, gaps.argmax()])
-        others = points[by_output[by_output != row]]
-        if len(others) < 2 or not self._fresh.get(row):
-            return None
-        low, high = others[0], others[-1]
-        nudged = np.where(self._is_discrete, low, low + _NUDGE * (high - low))
-        tried = (self._behind(other, row) for other in (low, low, high, nudged))
-        found = [each for each in tried if each is not None]
-        if len(found) < 4:
-            return None
-        first, *later = found
-        again, of_point, of_nudge, of_place = (
-            (self._relative(each - first) / self._limits())[outputs].max()
-            for each in (*later, self._fresh[row][0])
-        )
-        if again > 1:
-            return Cause.NOISE
-        if max(of_point, of_place) <= 1:
-            return None
-        is_place_alone = of_point <= _NUDGE * of_place
-        return Cause.ONE_STREAM if is_place_alone or of_nudge > _JUMP * of_point else Cause.MEMORY
+    def _difference(self, row: int, cause: Cause) -> Difference:
+        stored, repeated = self._sample.y[row], self.repeated[row]
+        n = self._worst_column(row)
+        return Difference(row, self._sample.names[n], float(stored[n]), float(repeated[n]), cause)
+
+    def _worst_column(self, row: int) -> int:
+        units = (self._spread * self._limits())[self._layout.owner]
+        return int(np.argmax(np.abs(self.repeated[row] - self._sample.y[row]) / units))
+
+    def _has_memory(self, row: int) -> bool:
+        """Whether a point's outputs follow from the runs before it in a call.
+
+        Run many times in one call, a point gives a drift if the model counts or adds up, and random
+        numbers if all runs draw from one seeded stream. Those count as noise from then on. Where it
+        always gives the same, the model may still use the other points of a call.
+        """
+        points, column = self._sample.points, self._worst_column(row)
+        output = self._layout.owner[column]
+        limit = self._limits()[output]
+        if (in_turn := self._in_one_call([points[row]] * _IN_ONE_CALL, row)) is None:
+            return False
+        if self._relative(np.ptp(in_turn, axis=0))[output] > limit:
+            if _is_drift(in_turn[:, column]):
+                return True
+            self._fresh.setdefault(row, []).extend(in_turn)
+            return False
+        by_output = np.argsort(self._sample.y[:, column])
+        for other in points[by_output[[0, -1]]]:
+            behind = self._in_one_call([other, points[row]], row)
+            if behind is not None and self._relative(behind[-1] - in_turn[0])[output] > limit:
+                return True
+        return False
 
     def _repeat_worst(self, tries: int) -> None:
         for _ in range(tries):
@@ -194,14 +196,15 @@ class Recheck:
         return self._relative(self.repeated[row] - self._sample.y[row])
 
     def _alone(self, row: int, *, is_fresh: bool) -> Floats | None:
-        return self._call(self._sample.numbers[[row]], self._sample.points[[row]], is_fresh)
+        y = self._call(self._sample.numbers[[row]], self._sample.points[[row]], is_fresh)
+        return None if y is None else y[0]
 
-    def _behind(self, other: Floats, row: int) -> Floats | None:
-        # A square array of points would be split into two calls.
-        points = np.array([*[other] * (2 if len(other) == 2 else 1), self._sample.points[row]])
-        # It keeps its number where the order allows, since a model may take that for its seed.
+    def _in_one_call(self, points: list[Floats], row: int) -> Floats | None:
+        if len(points) == len(points[0]):  # A square array would be split into two calls.
+            points = [points[0], *points]
+        # The last keeps the row's number where it can, since a model may take that for its seed.
         first = max(0, int(self._sample.numbers[row]) + 1 - len(points))
-        return self._call(first + np.arange(len(points)), points, True)
+        return self._call(first + np.arange(len(points)), np.array(points), True)
 
     def _size(self, values: Floats | Bools) -> Floats:
         """From a value for each column to one for each output. A series has the root of squares."""
@@ -209,3 +212,9 @@ class Recheck:
 
     def _relative(self, gaps: Floats) -> Floats:
         return self._size(gaps) / self._spread
+
+
+def _is_drift(values: Floats) -> bool:
+    """Whether they move one way, or swing ever less."""
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all() or (np.diff(np.abs(steps)) <= 0).all())

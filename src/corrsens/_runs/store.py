@@ -275,18 +275,23 @@ class UnstoredRuns(Runs):
 
     def __init__(self, runs: Runs) -> None:
         super().__init__(runs.store, runs.folder.name, runs.selection, runs.company.workdir)
-        self._held: dict[bytes, tuple[Sequence[str], Floats]] = {}
+        self._held: dict[bytes, list[tuple[Sequence[str], Floats]]] = {}
 
     def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
-        self._held |= {point.tobytes(): (names, row) for point, row in zip(points, y, strict=True)}
+        for point, row in zip(points, y, strict=True):
+            self._held.setdefault(point.tobytes(), []).append((names, row))
 
     def add_failure(self, point: Floats, failure: Failure) -> None:
         """It shows as a lack of outputs."""
 
-    def take(self, point: Floats) -> dict[str, float]:
-        """The selected outputs at a point, if it gave any. All that was held is then dropped."""
-        found, self._held = self._held.get(point.tobytes()), {}
-        if found is None:
-            return {}
-        names, y = self.selection.apply(found[0], found[1][None])
-        return dict(zip(names, y[0].tolist(), strict=True))
+    def take(self, points: Floats, names: Sequence[str]) -> Floats:
+        """These outputs at the points of the latest call, or NaN. All that was held is dropped."""
+        held, self._held = self._held, {}
+        y = np.full((len(points), len(names)), np.nan)
+        for row, point in enumerate(points):
+            if found := held.get(point.tobytes()):
+                columns, values = found.pop(0)
+                selected, values = self.selection.apply(columns, values[None])
+                outputs = dict(zip(selected, values[0], strict=True))
+                y[row] = [outputs.get(name, np.nan) for name in names]
+        return y

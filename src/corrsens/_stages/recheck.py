@@ -1,13 +1,15 @@
 """The check of stage 3: repeat a few of the runs that had company, and act on what that shows."""
 
+import itertools
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from corrsens._arrays import Bools, Floats, Ints
+from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._files.arrays import load_points
 from corrsens._files.atomic import write_json
@@ -65,13 +67,14 @@ def recheck(
         rows = {path: index.first[slots] for path, slots in waiting.items()}
         sample = _sample(runs, rows, all_points)
         count = repeats_for(sum(map(len, rows.values())))
+        all_outputs = _all_outputs(runs, all_points, sample)
         with _repeating(spec, runs, sample.names) as call:
-            check = Recheck(sample, call, _discrete_inputs(spec))
+            check = Recheck(sample, all_outputs, call)
             difference = check.find_difference(chosen_rows(sample, count))
         if difference and difference.cause in (Cause.MEMORY, Cause.OTHER_CALLS):
             raise _set_aside(runs, difference, sample)
         if difference:
-            runs.habits.add(Habit.IS_NOISY, _on_noise(difference, sample))
+            runs.habits.add(Habit.IS_NOISY, _on_noise(difference, sample, all_outputs))
         elif not check.repeated:
             runs.habits.add(Habit.FAILS_ALONE, _NOT_REPEATABLE)
         runs.vouch_for(waiting)
@@ -90,8 +93,12 @@ def _sample(runs: Runs, rows: dict[Path, Ints], points: Floats) -> Sample:
     return Sample(numbers[kept], chosen, names, y[index.slot], journal[kept], companies)
 
 
-def _discrete_inputs(spec: ModelSpec) -> Bools:
-    return np.array([name in spec.labels or n in spec.whole for n, name in enumerate(spec.inputs)])
+def _all_outputs(runs: Runs, points: Floats, sample: Sample) -> Floats:
+    """Those of the sample, and of an even selection of all the study's runs."""
+    names, y = stored_outputs(runs, Index(points[:: max(1, len(points) // _MOST_IN_SAMPLE)]))
+    if names != sample.names:
+        return sample.y
+    return np.vstack([sample.y, y[np.isfinite(y).all(axis=1)]])
 
 
 @contextmanager
@@ -101,13 +108,15 @@ def _repeating(spec: ModelSpec, runs: Runs, names: list[str]) -> Iterator[Call]:
     shutil.rmtree(scratch, ignore_errors=True)  # That of a job that was killed.
     scratch.mkdir()
     model = make_model(spec, unstored, scratch, only_job=True)
+    fresh_calls = itertools.count()
 
     def call(numbers: Ints, points: Floats, is_fresh: bool) -> Floats | None:
         if is_fresh:
             model.forget()
+            if next(fresh_calls) == 1:
+                time.sleep(1)  # A model may take its seed from the second on the clock.
         model.call(numbers, points)
-        outputs = unstored.take(points[-1])
-        y = np.array([outputs.get(name, np.nan) for name in names])
+        y = unstored.take(points, names)
         return y if np.isfinite(y).all() else None
 
     try:
@@ -128,8 +137,8 @@ def _evidence(difference: Difference, sample: Sample) -> str:
     )
 
 
-def _on_noise(difference: Difference, sample: Sample) -> str:
-    sd = sample.y[:, sample.names.index(difference.name)].std()
+def _on_noise(difference: Difference, sample: Sample, all_outputs: Floats) -> str:
+    sd = all_outputs[:, sample.names.index(difference.name)].std()
     reason = "Its repetitions differ from each other too"
     if difference.cause is Cause.ONE_STREAM:
         reason = (
@@ -155,7 +164,7 @@ def _set_aside(runs: Runs, difference: Difference, sample: Sample) -> CorrsensEr
             "same command now makes the runs again, one call at a time. To use all cores, let the "
             "model write only into its working folder or $TMPDIR, and set `workdir: private`"
         )
-    else:
+    elif company.in_shared_call:
         runs.habits.add(
             Habit.REMEMBERS_RUNS,
             "Each run of the model gets a process of its own, since runs have changed later ones.",
@@ -165,19 +174,25 @@ def _set_aside(runs: Runs, difference: Difference, sample: Sample) -> CorrsensEr
             "run to the next, or computes across the rows of its points. The same command now "
             "makes the runs again, each in a process of its own; mending the model is quicker"
         )
+    else:
+        cause = (
+            "Each of these runs had a process of its own and ran alone, so the model probably "
+            "keeps something in a file from one run to the next. Let it write only into its "
+            "working folder, and set `workdir: private`"
+        )
     withdraw_results(runs.store.parent)
     before, folder = runs.counter()(), runs.new_place_aside()
     folder.mkdir(parents=True)
     for journal in runs.journals():
         # An earlier check of such runs may have passed by luck.
-        is_alike = journal.company.is_any and journal.company.workdir == company.workdir
+        is_alike = journal.company.is_at_risk and journal.company.workdir == company.workdir
         if is_alike or journal.to_recheck:
             journal.path.rename(folder / journal.path.name)
     count = before - runs.counter()()
     return CorrsensError(
         f"the model's runs were disturbed, so there is no answer: {_evidence(difference, sample)}. "
         f"Further repetitions show that noise is not the cause. {cause}.\n"
-        f"The {count:,} runs that had company are set aside in {folder.absolute()}. If you know "
+        f"The {count:,} runs at risk are set aside in {folder.absolute()}. If you know "
         f"them to be sound, move those files back to {runs.folder.absolute()}, and set "
         f"`recheck: false` under `model`."
     )
