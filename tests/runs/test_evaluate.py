@@ -351,8 +351,21 @@ def test_a_file_that_is_edited_and_restored_during_a_call_spoils_no_run(study, k
 
 def test_a_command_that_touches_its_own_script_pays_for_that_once(study):
     line = "chmod +x sim.py && PYTHON sim.py {input} {output}"
-    np.testing.assert_array_equal(study.command(line=line, runs_per_call=1)["y"][:, 0], Y)
+    found = study.command(line=line, runs_per_call=1)
+    np.testing.assert_array_equal(found["y"][:, 0], Y)
     assert study.repeated == {0}
+    assert "taken for the model's own doing" in found["notes"][0]
+
+
+def test_edits_that_begin_under_way_and_go_on_stop_the_study(study):
+    with pytest.raises(cs.CorrsensError, match="written and restored during 3 calls in a row"):
+        study.command("os.utime('sim.py')", runs_per_call=1)
+
+
+def test_a_function_that_leaves_a_program_in_the_background_gets_a_note(study):
+    assert not len(study.function("one", "os.system('true')")["notes"])
+    (note,) = study.function("one", "os.system('sleep 0.1 &')")["notes"]
+    assert "nothing waits for it" in note
 
 
 def test_one_line_that_is_no_output_is_answered_with_the_forms_that_are(study):

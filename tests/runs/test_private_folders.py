@@ -100,3 +100,9 @@ def test_failed_calls_are_kept_only_up_to_a_size(study, monkeypatch):
         found = study.command("open('dump', 'wb').write(bytes(2**20)); 1 / 0", **PRIVATE)
     assert len(list((study.folder / "results/failed-calls").iterdir())) == 1
     assert "is not kept" in found["failures"][0][2]
+
+
+def test_what_a_call_leaves_in_its_temporary_folder_does_not_reach_the_next(study):
+    row = "run, y + len(os.listdir(os.environ['TMPDIR'])), sep=','"
+    found = study.command(row=row, end="os.mkdir(os.environ['TMPDIR'] + '/mesh')", **PRIVATE)
+    np.testing.assert_array_equal(found["y"][:, 0], Y)

@@ -36,6 +36,8 @@ def write_runs(study: Study, home: Path, file: IO[str]) -> int:
             f"{len(missing):,} of {len(y):,} runs have failed or are still to come, and lack "
             f"outputs: run {listing(missing.tolist())}."
         )
+    if study.model.recheck and stored_runs(study, home).awaiting_recheck(index):
+        warn("Some runs have not yet been checked by repetition; `corrsens run` does that.")
     if not isinstance(make_method(study.method.name, **study.method.options), FromData):
         warn(
             f"The runs of {study.method.name} are no independent sample of the inputs. As the "

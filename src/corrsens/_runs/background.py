@@ -8,10 +8,14 @@ from pathlib import Path
 import psutil
 
 from corrsens._errors import CorrsensError, listing, warn
+from corrsens._runs.model_files import stamp_of
+from corrsens._runs.models.call import OUTPUT
 from corrsens._runs.processes import Descendants
 
 # Ours: processes are idle if they use less than this share of a core for so many seconds.
 _IDLE_SHARE, _IDLE_SECONDS = 0.02, 10.0
+# Ours: those with access to the output are given this many times as long.
+_MORE_FOR_WRITERS = 6
 
 
 class Background:
@@ -28,19 +32,24 @@ class Background:
         None if the `deadline` has passed.
         """
         writers: set[psutil.Process] = set()
-        since, used = time.monotonic(), 0.0
+        began, names, output = time.monotonic(), set[str](), stamp_of(call / OUTPUT)
+        since, used = began, 0.0
         while living := self._processes.living():
             can_write = [process for process in living if _can_write(process, call)]
             writers.update(can_write)
+            names.update(map(_name, living))
             if not can_write and self._servers.issuperset(map(_name, living)):
                 break
             if time.monotonic() > deadline:
                 return None
             if abs(_cpu_seconds(living) - used) > _IDLE_SHARE * _IDLE_SECONDS:
                 since, used = time.monotonic(), _cpu_seconds(living)
-            elif time.monotonic() - since > _IDLE_SECONDS:
+            elif time.monotonic() - since > _IDLE_SECONDS * (_MORE_FOR_WRITERS if can_write else 1):
                 self._leave(living, can_write=bool(can_write))
             time.sleep(0.02)
+        has_only_slept = since == began and time.monotonic() - began > _IDLE_SECONDS / 10
+        if has_only_slept and stamp_of(call / OUTPUT) == output:
+            self._servers |= names  # such as the `sleep` of a watchdog
         return next(filter(None, map(_failure_of, writers)), 0)
 
     def _leave(self, idle: list[psutil.Process], *, can_write: bool) -> None:

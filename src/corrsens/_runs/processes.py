@@ -35,6 +35,11 @@ class Descendants:
     def living(self) -> list[psutil.Process]:
         return [process for process in self._all() if _is_alive(process)]
 
+    def has_orphans(self, *, beside: int | None) -> bool:
+        """Whether any has outlived its parent, and so has become a child of this process."""
+        children = set(psutil.Process().children()) - self._earlier
+        return any(child.pid != beside for child in children)
+
     def reap(self) -> None:
         """Clear away those that have ended. Call this only once their exit status is not needed."""
         for process in self._all():

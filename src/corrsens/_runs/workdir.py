@@ -9,6 +9,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
 from corrsens._runs.habits import Habit
@@ -44,7 +45,6 @@ class Workdir:
         self.is_private = spec.workdir == "private"
         # Whether no other call is known to be able to touch the files of the present one.
         self.is_alone = True
-        # The calls of one job follow each other, so they can share their temporary folder.
         self.environment = {}
         if self.is_private or not (only_job or spec.workdir == "shared"):
             self.environment["TMPDIR"] = tempfile.mkdtemp(prefix="corrsens-")
@@ -53,6 +53,15 @@ class Workdir:
     def is_side_by_side(self) -> bool:
         """Whether other calls may be running now, in whatever folder."""
         return not (self._only_job or (self._places and self.is_alone))
+
+    def empty_temporary_folder(self) -> None:
+        """What one call leaves there must not reach the next."""
+        for folder in self.environment.values():
+            for path in Path(folder).glob("*"):
+                if path.is_dir() and not path.is_symlink():
+                    shutil.rmtree(path, ignore_errors=True)
+                else:
+                    path.unlink(missing_ok=True)
 
     def close(self) -> None:
         for folder in self.environment.values():

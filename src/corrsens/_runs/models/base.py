@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError
+from corrsens._errors import CorrsensError, listing, warn
 from corrsens._files import layout
 from corrsens._runs.habits import Habit
 from corrsens._runs.model_files import ModelFiles
@@ -23,7 +23,7 @@ from corrsens._runs.workdir import DisturbedError, Workdir
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
 # Ours: no further failed call is kept once there are so many, or they hold so much.
 _MOST_KEPT, _MOST_KEPT_BYTES = 100, 100 * 2**20
-# Ours: if files are written and restored during so many calls in a row, the model itself does it,
+# Ours: if files are written and restored during a job's first so many calls, the model does it,
 # as with `chmod +x solver && ./solver`.
 _TOUCHES_OF_A_HABIT = 3
 
@@ -94,7 +94,7 @@ class UserModel(Model):
         # The folder of the latest call, its first run, and where it went if it was kept.
         self.call_folder, self._first_run = scratch / "none", 0
         self._kept: Path | None = None
-        self._touches = 0
+        self._touches, self._was_ever_untouched = 0, False
         self.private = self.private_folder("workdir") if self.workdir.is_private else None
 
     def private_folder(self, name: str) -> PrivateFolder:
@@ -110,6 +110,7 @@ class UserModel(Model):
                     side_by_side=self.workdir.is_side_by_side,
                     in_shared_call=len(rest) > 1 or not self.starts_anew,
                     recheck=self.spec.recheck,
+                    after_disturbance=self.runs.habits.has_been_disturbed(),
                 )
                 progress = np.zeros(len(rest), dtype=bool)
                 try:
@@ -152,6 +153,8 @@ class UserModel(Model):
         self.remove_call_folder()
         if self.is_isolated:
             self.forget()
+        if self.starts_anew:
+            self.workdir.empty_temporary_folder()
         self.call_folder = self.scratch / f"call-{uuid.uuid4().hex[:12]}"
         self._first_run, self._kept = first_run, None
 
@@ -165,8 +168,21 @@ class UserModel(Model):
         touched, habits = self.files.require_unchanged(), self.runs.habits
         touched = [name for name in touched if not habits.touches(name)]
         self._touches = self._touches + 1 if touched else 0
-        if 0 < self._touches < _TOUCHES_OF_A_HABIT:
+        if not touched:
+            self._was_ever_untouched = True
+            return
+        if self._touches < _TOUCHES_OF_A_HABIT:
             raise DisturbedError
+        what = f"{listing(touched)} was written and restored during {self._touches} calls in a row"
+        if self._was_ever_untouched:
+            raise CorrsensError(
+                f"{what}, whose runs are not stored; leave it alone, and run the study again. If "
+                f"the model itself does that, set `workdir: private`"
+            )
+        warn(
+            f"{what}. That is taken for the model's own doing. If somebody else edited it, runs "
+            f"may be wrong; `corrsens set-aside STUDY` has them made again."
+        )
         for name in touched:
             habits.add_touched(name)
 

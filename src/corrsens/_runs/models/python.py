@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError
+from corrsens._errors import CorrsensError, warn
 from corrsens._runs.models.base import UserModel
 from corrsens._runs.models.worker import Done, Request, Values, Worker
 from corrsens._runs.processes import exit_reason
@@ -25,6 +25,10 @@ _SECONDS_A_BATCH = 0.05
 # many times as long must pass before the next look. A run that takes longer is stored at once.
 _PAUSES_A_LOOK = 10
 _SECONDS_TO_EXIT = 5
+_LEFT_RUNNING = (
+    "The model's function has started a program in the background, where nothing waits for it. If "
+    "the function reads that program's results, the stored ones may be unfinished: let it wait."
+)
 
 
 class PythonFunction(UserModel):
@@ -155,6 +159,8 @@ class PythonFunction(UserModel):
     def forget(self) -> None:
         if self._worker:
             worker, pipe = self._worker
+            if self.processes.has_orphans(beside=worker.pid):
+                warn(_LEFT_RUNNING)
             pipe.close()
             worker.join(_SECONDS_TO_EXIT)
             if worker.is_alive():
