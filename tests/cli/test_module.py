@@ -62,7 +62,7 @@ def test_a_study_as_a_module_has_the_same_store_and_the_same_safety(tmp_path):
     assert "Nothing to be done" in snakemake(tmp_path)
     said = corrsens("run", "study.yaml", "--directory", "results/sensitivity", "-n", cwd=tmp_path)
     assert "0 model runs are needed. The plan has 12 runs, of which 12 are stored" in said
-    assert len((tmp_path / "calls").read_text().splitlines()) == 12
+    assert len((tmp_path / "calls").read_text().splitlines()) == 12 + 4  # and the check's
 
     shutil.rmtree(tmp_path / ".snakemake")
     (tmp_path / "study.yaml").write_text(STUDY.replace("slope: 3", "slope: 5"))

@@ -109,10 +109,12 @@ def test_failed_runs_stop_the_search_until_they_are_dropped_or_mended(folder):
 
 @pytest.mark.skipif(" " in sys.executable, reason="Snakemake does not quote its Python")
 def test_the_rounds_run_on_a_cluster(folder):
-    write(folder, pause=0.06, max_runs=60)
+    write(folder, pause=0.06, max_runs=60, recheck=True)
     submit = shlex.join(["sh", "-c", 'sh "$0" >&2'])
     flags = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "--jobs", "2"]
     corrsens(*RUN[:2], "--", *flags, "--seconds-between-status-checks", "1")
+    points = (folder.parent / "calls").read_text().splitlines(keepends=True)
+    (folder.parent / "calls").write_text("".join(points[:-4]))  # Those of the check came last.
     assert_like_python(folder, max_runs=60)
 
 

@@ -164,13 +164,24 @@ def chunk_reports(wildcards):
     return reports("chunks", own.chunks(), wildcards)
 
 
+def model_reports(wildcards):
+    """Those of all jobs that have run the model. A job on a cluster takes those that are there."""
+    if not workflow.is_main_process:
+        work = Path(within("", wildcards))
+        return [*work.glob("pilots/*.json"), *work.glob("**/chunks/*.json")]
+    return [*pilot_reports(wildcards), *chunk_reports(wildcards)]
+
+
 def recheck_report(wildcards):
+    """It lies beside the points, which for a search are those of its last round."""
     own = pipeline(wildcards)
     if not own.rechecks:
         return []
+    folder = Path(points_that_ran(wildcards)).parent.name
+    name = f"{folder}/rechecks/alone.json" if own.study.is_search else "rechecks/alone.json"
     if not own.is_current("evaluate"):
-        force(own.home / "work" / "rechecks/alone.json")
-    return within("rechecks/alone.json", wildcards)
+        force(own.home / "work" / name)
+    return within(name, wildcards)
 
 
 def model_threads(wildcards):

@@ -124,13 +124,12 @@ rule recheck:
     """Run a few finished points again, alone, to see that no other run has disturbed them."""
     input:
         settings=settings_of("evaluate"),
-        points=points_that_ran,
-        pilots=pilot_reports,
-        chunks=chunk_reports,
+        points="<work>/{round}points.npy",
+        done=model_reports,
     output:
-        report="<work>/rechecks/{company}.json",
+        report="<work>/{round}rechecks/{company}.json",
     log:
-        "<study_logs>/recheck-{company}.log",
+        "<study_logs>/{round}recheck-{company}.log",
     conda:
         ENVIRONMENT
     threads: model_threads
@@ -142,7 +141,7 @@ rule recheck:
         store=store,
     shell:
         "{params.python:q} -m corrsens._stages.recheck --points {input.points:q}"
-        " --done {input.pilots:q} {input.chunks:q} --store {params.store:q}"
+        " --done {input.done:q} --store {params.store:q}"
         " --latency-wait {resources.latency_wait} --report {output.report:q}"
         " --settings {input.settings:q} --section evaluate &>{log:q}"
 
@@ -152,8 +151,7 @@ rule collect:
     input:
         settings=settings_of("collect"),
         points=points_that_ran,
-        pilots=pilot_reports,
-        chunks=chunk_reports,
+        done=model_reports,
         recheck=recheck_report,
     output:
         outputs="<work>/outputs.npz",
@@ -171,7 +169,7 @@ rule collect:
         journals=journals,
     shell:
         "{params.job:q} corrsens._stages.collect --points {input.points:q}"
-        " --done {input.pilots:q} {input.chunks:q} {input.recheck:q} --journals {params.journals:q}"
+        " --done {input.done:q} {input.recheck:q} --journals {params.journals:q}"
         " --home {params.home:q} --latency-wait {resources.latency_wait}"
         " --outputs {output.outputs:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
