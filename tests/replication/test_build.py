@@ -191,6 +191,7 @@ def test_check_passes_and_fails_once_a_cell_is_off(project, edited):
 
 
 def test_check_fails_once_a_value_of_the_validation_is_off(project, tmp_path):
+    project.build()  # Another test may have left a comparison that is off.
     validation = tmp_path / "off.csv"
     validation.write_text(
         (project.results / "validation.csv").read_text().replace("True", "False", 1)

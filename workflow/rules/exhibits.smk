@@ -103,7 +103,7 @@ def experiment_priority(wildcards):
 
 def as_seen(path):
     """A path of the build, from the folder in which the user has started it."""
-    full, start = Path(path).absolute(), Path(workflow.workdir_init)
+    full, start = Path(path).absolute(), Path(workflow.rundir)
     return full.relative_to(start) if full.is_relative_to(start) else full
 
 
