@@ -18,6 +18,8 @@ ROUNDING = {"rel": 1e-6, "abs": 1e-9, "nan_ok": True}
 NUMBERS = ["value", "share", "remaining", "low", "high"]
 # The steps of docs/upgrading.md that these studies need: the outputs that have new names.
 RENAMED = {"c93da61/command-reduce": {"max": "T_max"}}
+# Corrected results. These draws are independent, but were taken to be worth fewer.
+CORRECTED = {"df8a81a/draws": ["low", "high"]}
 
 
 def differences(then, now, place=""):
@@ -36,12 +38,13 @@ def differences(then, now, place=""):
         yield f"{place} was {then!r}, and is {now!r}"
 
 
-def rows(path, renamed):
+def rows(path, renamed, corrected=()):
     """The numbers of a table of results, by all other cells of their row."""
     frame = pd.read_csv(path).replace({"output": renamed})
     numbers = frame[[column for column in frame if column in NUMBERS]]
     labels = frame.drop(columns=numbers.columns).astype(str).agg(" ".join, axis=1)
-    return dict(zip(labels, numbers.to_dict("records"), strict=True))
+    kept = numbers.drop(columns=list(corrected), errors="ignore")
+    return dict(zip(labels, kept.to_dict("records"), strict=True))
 
 
 def journals(home):
@@ -66,5 +69,5 @@ def test_a_study_gives_the_same_results_without_a_model_run(study, tmp_path):
     names = (folder / "files.txt").read_text().splitlines()
     assert [name for name in names if not (now / name).is_file()] == []
     for table in then.glob("*.csv"):
-        old, new = rows(table, RENAMED.get(study, {})), rows(now / table.name, {})
-        assert list(differences(old, new, table.name)) == []
+        old = rows(table, RENAMED.get(study, {}), CORRECTED.get(study, ()))
+        assert list(differences(old, rows(now / table.name, {}), table.name)) == []

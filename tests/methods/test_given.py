@@ -80,6 +80,7 @@ def test_ties_in_x_gain_nothing_from_rows_that_are_sorted_by_y(name):
     assert abs(values(result, name)[0]) < 4 / 4000**0.5
 
 
+@pytest.mark.filterwarnings("ignore:.*far from all its other values")
 @pytest.mark.parametrize("name", MEASURES)
 def test_a_monotone_transformation_or_an_outlier_changes_nothing(name):
     x, y = normal(500)
