@@ -11,10 +11,10 @@ from scipy import stats
 from support import ROOT
 
 import corrsens as cs
-from corrsens._designs import transform
 from corrsens._inputs.inputs import joint_of
 from corrsens._methods import shares
-from corrsens._outputs.pooling import Fraction
+from corrsens._methods.designs import transform
+from corrsens._methods.outputs.pooling import Fraction
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 

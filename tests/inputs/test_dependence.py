@@ -11,8 +11,8 @@ from scipy.special import ndtr
 from support import random_correlation, seeds
 
 import corrsens as cs
-from corrsens._designs.transform import shared_pairs, shared_points
 from corrsens._inputs.inputs import joint_of
+from corrsens._methods.designs.transform import shared_pairs, shared_points
 
 subsets = st.lists(st.integers(0, 3), min_size=1, max_size=3, unique=True).map(np.array)
 

@@ -7,7 +7,7 @@ from scipy import stats
 from support import THESIS_R, ignoring_notes
 
 import corrsens as cs
-from corrsens._outputs import outputs
+from corrsens._methods.outputs import outputs
 
 MARGINALS = {"a": stats.norm(), "b": stats.uniform(-1, 3), "c": stats.norm(1, 2)}
 PLAIN, CORRELATED = cs.Inputs(MARGINALS), cs.Inputs(MARGINALS, correlation=THESIS_R)

@@ -6,7 +6,7 @@ from scipy import stats
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._outputs import outputs
+from corrsens._methods.outputs import outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.result import estimates_of, findings_of
 from corrsens._results.series import layout_of

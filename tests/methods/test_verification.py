@@ -9,8 +9,8 @@ from corrsens._methods.fixing import verify
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.propose import Part, Proposal
 from corrsens._methods.fixing.runs import NOTHING, Runs
+from corrsens._methods.outputs.outputs import as_outputs
 from corrsens._methods.plan import make_plan
-from corrsens._outputs.outputs import as_outputs
 from corrsens._results.result import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")

@@ -112,7 +112,7 @@ def test_the_provenance_has_versions_seeds_config_and_true_checksums(project):
     assert record["versions"]["numpy"] == np.__version__
     assert record["seeds"]["levels24"] == record["config"]["replication"]["seed"]
     files = record["sha256"]["results"] | record["sha256"]["sources"]
-    assert {"results/tables/table1.tex", "src/corrsens/_designs/transform.py"} < set(files)
+    assert {"results/tables/table1.tex", "src/corrsens/_methods/designs/transform.py"} < set(files)
     for name, checksum in files.items():
         assert hashlib.sha256((project.folder / name).read_bytes()).hexdigest() == checksum
 

@@ -11,11 +11,11 @@ import pandas as pd
 
 import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._designs.samples import SAMPLERS
 from corrsens._gallery import fixing, shapley, surrogates
 from corrsens._gallery.coverage import coverage
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output
+from corrsens._methods.designs.samples import SAMPLERS
 from corrsens._methods.screening import files
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
 from corrsens._results.result import estimates_of

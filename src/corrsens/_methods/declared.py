@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from corrsens._arrays import Floats
 from corrsens._inputs.joint import Joint
-from corrsens._outputs.data import Data
+from corrsens._methods.outputs.data import Data
 
 # How often a true sample may be doubted, by each of the two checks. Ours, by judgement.
 _FALSE_ALARMS = 1e-4

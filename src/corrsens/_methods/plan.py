@@ -9,23 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corrsens._arrays import Bools, Floats, Seed, as_generator, as_names
-from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
-from corrsens._outputs.failure_codes import failure_code_notes
-from corrsens._outputs.failure_ranges import where_runs_fail
-from corrsens._outputs.mismatch import is_sorted, sorted_note
-from corrsens._outputs.outputs import (
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.outputs.failure_codes import failure_code_notes
+from corrsens._methods.outputs.failure_ranges import where_runs_fail
+from corrsens._methods.outputs.mismatch import is_sorted, sorted_note
+from corrsens._methods.outputs.outputs import (
     Outputs,
     as_outputs,
     is_by_column,
     require_in_order,
     usable_blocks,
 )
-from corrsens._outputs.pooling import fold_notes
-from corrsens._outputs.rounding import possible_noise_notes
+from corrsens._methods.outputs.pooling import fold_notes
+from corrsens._methods.outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.decisions import supports_decisions
 from corrsens._results.findings import Findings

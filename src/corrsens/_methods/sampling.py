@@ -8,19 +8,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from corrsens._arrays import Floats, Seed, as_generator
-from corrsens._designs.blocks import Design
-from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
 from corrsens._errors import CorrsensError, require_choice, require_count
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
 from corrsens._methods.declared import unlike_declared
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
+from corrsens._methods.outputs.data import Data, as_data
+from corrsens._methods.outputs.failure_codes import failure_code_notes
+from corrsens._methods.outputs.outputs import Outputs
+from corrsens._methods.outputs.pooling import fold_notes
+from corrsens._methods.outputs.rounding import possible_noise_notes
 from corrsens._methods.plan import Method, require_within_limits
-from corrsens._outputs.data import Data, as_data
-from corrsens._outputs.failure_codes import failure_code_notes
-from corrsens._outputs.outputs import Outputs
-from corrsens._outputs.pooling import fold_notes
-from corrsens._outputs.rounding import possible_noise_notes
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note

@@ -9,9 +9,9 @@ import numpy as np
 from corrsens._arrays import Bools, Floats
 from corrsens._inputs.discrete import Finite
 from corrsens._inputs.joint import Joint
-from corrsens._outputs.outputs import Outputs
-from corrsens._outputs.pooling import Fraction
-from corrsens._outputs.rounding import constant_note, output_range
+from corrsens._methods.outputs.outputs import Outputs
+from corrsens._methods.outputs.pooling import Fraction
+from corrsens._methods.outputs.rounding import constant_note, output_range
 from corrsens._results.bootstrap import Resamples, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import (

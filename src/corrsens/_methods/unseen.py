@@ -6,12 +6,12 @@ from itertools import compress
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._designs.transform import Pairs
 from corrsens._inputs.joint import Joint
+from corrsens._methods.designs.transform import Pairs
 from corrsens._methods.fixing.categories import blocks_for_categories, rare_category_note
-from corrsens._outputs.outputs import Outputs
-from corrsens._outputs.rounding import output_range
-from corrsens._outputs.steps import step_sizes
+from corrsens._methods.outputs.outputs import Outputs
+from corrsens._methods.outputs.rounding import output_range
+from corrsens._methods.outputs.steps import step_sizes
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, TOTAL_ORDER
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_names
 from corrsens._errors import warn
-from corrsens._outputs.outputs import output_names
+from corrsens._methods.outputs.outputs import output_names
 from corrsens._readers import dates, ids
 from corrsens._readers.cells import Table
 from corrsens._readers.text import folded, is_missing

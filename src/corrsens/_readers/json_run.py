@@ -11,7 +11,7 @@ import numpy as np
 
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, listing
-from corrsens._outputs.outputs import output_names
+from corrsens._methods.outputs.outputs import output_names
 from corrsens._readers.cells import Table
 from corrsens._readers.curve import Outputs, is_abscissa, read_curve
 from corrsens._readers.table import Text

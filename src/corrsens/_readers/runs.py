@@ -8,7 +8,7 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints, as_names
 from corrsens._errors import listing
-from corrsens._outputs.outputs import output_names
+from corrsens._methods.outputs.outputs import output_names
 from corrsens._readers import ids
 from corrsens._readers.cells import Table, number_in
 from corrsens._readers.comments import require_header, say_if_comments_disagree, take_heading_with

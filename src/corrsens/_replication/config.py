@@ -9,9 +9,9 @@ import pydantic
 from pydantic import Field
 
 from corrsens._arrays import numbered
-from corrsens._designs.blocks import require_levels
 from corrsens._inputs.definite import checked
 from corrsens._inputs.matrices import aligned
+from corrsens._methods.designs.blocks import require_levels
 from corrsens._methods.plan import Method
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening

@@ -8,7 +8,7 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats
 from corrsens._errors import CorrsensError, listing
-from corrsens._outputs.outputs import output_names
+from corrsens._methods.outputs.outputs import output_names
 from corrsens._readers.text import respelled
 from corrsens._results.series import split_point
 

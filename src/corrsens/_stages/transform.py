@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._designs.blocks import Design
 from corrsens._files.arrays import load_arrays, load_points, save_points
 from corrsens._files.checksum import digest
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
+from corrsens._methods.designs.blocks import Design
 from corrsens._methods.plan import points_of
 from corrsens._methods.registry import make_method
 from corrsens._stages.settings import TransformSettings

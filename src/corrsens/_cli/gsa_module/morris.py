@@ -11,8 +11,8 @@ from corrsens._arrays import Floats, as_generator
 from corrsens._cli.gsa_module.arguments import IGNORED, SEPARATORS, new_parser, note_ignored_files
 from corrsens._cli.gsa_module.writing import as_text, require_replaceable, write_all
 from corrsens._cli.main import plain_errors
-from corrsens._designs import blocks as designs
 from corrsens._errors import CorrsensError, require_count
+from corrsens._methods.designs import blocks as designs
 from corrsens._methods.plan import require_within_limits
 from corrsens._methods.screening import files
 from corrsens._readers.runs import read_numbers

@@ -17,8 +17,8 @@ from corrsens._cli.gsa_module.arguments import (
 )
 from corrsens._cli.gsa_module.writing import as_text, require_replaceable, write_all
 from corrsens._cli.main import plain_errors
-from corrsens._designs.samples import sobol_points, unit_sample
 from corrsens._errors import CorrsensError, listing, require_count
+from corrsens._methods.designs.samples import sobol_points, unit_sample
 from corrsens._methods.plan import require_within_limits
 
 # The limit of NumPy's RandomState, whose numbers gsa-module uses.

@@ -14,9 +14,9 @@ from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.runs import NOTHING, Runs
 from corrsens._methods.fixing.verify import Check, Verifier
-from corrsens._outputs.failure_codes import failure_code_notes
-from corrsens._outputs.failure_ranges import where_runs_fail
-from corrsens._outputs.outputs import Outputs
+from corrsens._methods.outputs.failure_codes import failure_code_notes
+from corrsens._methods.outputs.failure_ranges import where_runs_fail
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR
 from corrsens._results.notes import Note

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from corrsens._arrays import Floats
-from corrsens._outputs.rounding import output_range
-from corrsens._outputs.steps import step_sizes
+from corrsens._methods.outputs.rounding import output_range
+from corrsens._methods.outputs.steps import step_sizes
 from corrsens._results.series import Layout
 
 # Stands for a change without bound, such as a failure. Its fourth power is still finite.

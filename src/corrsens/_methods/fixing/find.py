@@ -11,8 +11,8 @@ from corrsens._inputs.inputs import Inputs
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.fixing.search import search
 from corrsens._methods.fixing.values import as_values
+from corrsens._methods.outputs.outputs import as_outputs, is_by_column, require_in_order
 from corrsens._methods.plan import make_plan
-from corrsens._outputs.outputs import as_outputs, is_by_column, require_in_order
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.result import Result, findings_of
 from corrsens._results.series import Axis, checked_axis

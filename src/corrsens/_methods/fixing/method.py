@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._designs.blocks import Design
-from corrsens._designs.samples import unit_sample
 from corrsens._errors import CorrsensError, require_between, require_count
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.designs.samples import unit_sample
 from corrsens._methods.fixing.notes import blocks_to_see
 from corrsens._methods.fixing.values import fixing_values
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.plan import Method, require_within_limits
-from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 

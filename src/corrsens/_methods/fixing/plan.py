@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Seed, as_mapping, as_names
-from corrsens._designs.blocks import Design
-from corrsens._designs.samples import unit_sample
 from corrsens._errors import CorrsensError, listing, require_count, suggestion
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.designs.samples import unit_sample
 from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.categories import blocks_for_categories, rare_category_note
 from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
 from corrsens._methods.fixing.values import as_values, fixing_values
+from corrsens._methods.outputs.outputs import Outputs
+from corrsens._methods.outputs.pooling import Fraction
 from corrsens._methods.plan import Method, Plan, make_plan
-from corrsens._outputs.outputs import Outputs
-from corrsens._outputs.pooling import Fraction
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE, Effect

@@ -13,9 +13,9 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, listing
 from corrsens._methods.given.ranking import ranks
-from corrsens._outputs.data import Data
-from corrsens._outputs.outputs import standardized
-from corrsens._outputs.rounding import constant_note
+from corrsens._methods.outputs.data import Data
+from corrsens._methods.outputs.outputs import standardized
+from corrsens._methods.outputs.rounding import constant_note
 from corrsens._results.bootstrap import Bootstrap, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import LEAST_FIT, PRCC, SRC

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from corrsens._arrays import Floats, Ints
 from corrsens._methods.given.ranking import classes, each_output, ranks
-from corrsens._outputs.data import Data
+from corrsens._methods.outputs.data import Data
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import DELTA, PAWN

@@ -9,8 +9,8 @@ from scipy.special import bdtrc, kolmogi
 from corrsens._arrays import Bools, Floats
 from corrsens._errors import CorrsensError
 from corrsens._methods.given.ranking import classes, ranks
-from corrsens._outputs.data import Data
-from corrsens._outputs.rounding import output_range
+from corrsens._methods.outputs.data import Data
+from corrsens._methods.outputs.rounding import output_range
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import SMIRNOV

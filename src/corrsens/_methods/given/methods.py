@@ -10,8 +10,8 @@ from corrsens._arrays import Seed
 from corrsens._errors import CorrsensError, require_between, require_choice, require_count
 from corrsens._inputs.joint import Joint
 from corrsens._methods.given import distributions, mapping, neighbours
+from corrsens._methods.outputs.data import Data
 from corrsens._methods.sampling import FromData
-from corrsens._outputs.data import Data
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import MEASURES

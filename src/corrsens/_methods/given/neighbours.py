@@ -7,7 +7,7 @@ from scipy.special import chdtr, stdtrit
 
 from corrsens._arrays import Floats
 from corrsens._methods.given.ranking import classes, each_output
-from corrsens._outputs.data import Data
+from corrsens._methods.outputs.data import Data
 from corrsens._results.bootstrap import Bootstrap, ratio, without_interval
 from corrsens._results.findings import Findings
 from corrsens._results.measures import CHATTERJEE, Measure

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._outputs.data import Data
-from corrsens._outputs.pooling import average_points
-from corrsens._outputs.rounding import constant_note, output_range
+from corrsens._methods.outputs.data import Data
+from corrsens._methods.outputs.pooling import average_points
+from corrsens._methods.outputs.rounding import constant_note, output_range
 from corrsens._results.findings import Findings
 from corrsens._results.measures import Measure
 

@@ -9,8 +9,8 @@ from corrsens._arrays import Seed
 from corrsens._errors import require_count
 from corrsens._inputs.joint import Joint
 from corrsens._methods.given import coefficients
+from corrsens._methods.outputs.data import Data
 from corrsens._methods.sampling import FromData
-from corrsens._outputs.data import Data
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.result import Result

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._designs.blocks import MOST_LEVELS, from_rows, radial_rows
-from corrsens._designs.samples import sobol_points
 from corrsens._errors import CorrsensError
+from corrsens._methods.designs.blocks import MOST_LEVELS, from_rows, radial_rows
+from corrsens._methods.designs.samples import sobol_points
 from corrsens._methods.screening.measures import moments
 from corrsens._results.bootstrap import Bootstrap
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrsens._designs.blocks import Design, from_rows
 from corrsens._inputs.joint import Structure
+from corrsens._methods.designs.blocks import Design, from_rows
 from corrsens._methods.screening.plan import Screening
 
 

@@ -7,16 +7,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from corrsens._arrays import Bools, Floats, Seed, first_true
-from corrsens._designs import blocks as designs
-from corrsens._designs import transform
-from corrsens._designs.blocks import Design
-from corrsens._designs.transform import Pairs
 from corrsens._errors import CorrsensError, require_between, require_choice, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.designs import blocks as designs
+from corrsens._methods.designs import transform
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.designs.transform import Pairs
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._methods.screening import measures, selection
-from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note

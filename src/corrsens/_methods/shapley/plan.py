@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats, Seed
-from corrsens._designs import blocks as designs
-from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, require_choice, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.designs import blocks as designs
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._methods.shapley import estimators, points
-from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 

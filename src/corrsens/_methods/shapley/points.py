@@ -7,8 +7,8 @@ from b. Half the mean squared change of the output from a is then E Var(Y | X ou
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._designs.blocks import Design, trajectory_rows
 from corrsens._inputs.joint import Joint
+from corrsens._methods.designs.blocks import Design, trajectory_rows
 from corrsens._methods.shapley import subsets
 
 # Passes are made in batches whose arrays have about this many cells (2 MB).

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._designs.samples import unit_sample
 from corrsens._inputs.joint import Joint
+from corrsens._methods.designs.samples import unit_sample
 
 # Ours, by judgement: enough to know a variance to a percent or better.
 _PROBES = 2**13

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._designs.blocks import Design
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.outputs.outputs import standardized
 from corrsens._methods.shapley import subsets
 from corrsens._methods.shapley.estimators import shapley_fraction
 from corrsens._methods.shapley.plan import Shapley
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._methods.variance.estimators import indices
 from corrsens._methods.variance.sobol import Sobol
-from corrsens._outputs.outputs import standardized
 from corrsens._results.bootstrap import Bootstrap, Resamples
 from corrsens._results.measures import FIRST_ORDER, TOTAL_ORDER, Measure
 

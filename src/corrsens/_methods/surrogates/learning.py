@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from corrsens._arrays import Bools, Floats
-from corrsens._designs.blocks import Design, radial
 from corrsens._inputs.joint import Joint
+from corrsens._methods.designs.blocks import Design, radial
 from corrsens._methods.shapley import subsets
 from corrsens._methods.surrogates.chaos import Expansion
 from corrsens._methods.surrogates.fit import Fit

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._designs.samples import unit_sample
 from corrsens._inputs.joint import Joint
+from corrsens._methods.designs.samples import unit_sample
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._methods.surrogates.kernels import likeliest_kernel
 

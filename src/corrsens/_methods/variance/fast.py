@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats, Ints, Seed
-from corrsens._designs.blocks import Design
 from corrsens._errors import CorrsensError, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._methods.variance import spectrum
-from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats, Seed
-from corrsens._designs import blocks as designs
-from corrsens._designs.blocks import Design
-from corrsens._designs.samples import EXTENSIBLE, SAMPLERS
-from corrsens._designs.transform import shared_points, shared_size
 from corrsens._errors import CorrsensError, require_choice, require_count
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._methods.designs import blocks as designs
+from corrsens._methods.designs.blocks import Design
+from corrsens._methods.designs.samples import EXTENSIBLE, SAMPLERS
+from corrsens._methods.designs.transform import shared_points, shared_size
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.plan import Method, Plan, make_plan
 from corrsens._methods.variance import estimators
-from corrsens._outputs.outputs import Outputs
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 

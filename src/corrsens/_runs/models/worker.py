@@ -19,7 +19,7 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_floats
 from corrsens._errors import CorrsensError
-from corrsens._outputs.outputs import as_outputs, columns_of, require_in_order
+from corrsens._methods.outputs.outputs import as_outputs, columns_of, require_in_order
 from corrsens._runs.spec import ModelSpec
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numbered
 from corrsens._errors import CorrsensError, listing
-from corrsens._outputs.rounding import output_range
-from corrsens._outputs.row_labels import is_reordered, row_labels
+from corrsens._methods.outputs.rounding import output_range
+from corrsens._methods.outputs.row_labels import is_reordered, row_labels
 from corrsens._results.series import Axis, Layout, layout_of
 
 # Outputs are analysed in batches whose arrays have about this many cells (2 MB).

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrsens._arrays import Floats, Ints
-from corrsens._designs.samples import sobol_points, unit_sample
 from corrsens._errors import CorrsensError, require_count
+from corrsens._methods.designs.samples import sobol_points, unit_sample
 
 # Named arrays whose first axis counts the blocks. One-at-a-time designs have "a" and "b", both
 # (blocks, inputs), and trajectories also "turn": in which move, from 0, each factor steps.

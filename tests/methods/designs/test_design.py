@@ -7,8 +7,8 @@ from scipy.stats import qmc
 from support import seeds
 
 import corrsens as cs
-from corrsens._designs import blocks as design
-from corrsens._designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
+from corrsens._methods.designs import blocks as design
+from corrsens._methods.designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
 from corrsens._methods.plan import require_within_limits
 
 CUBE = cs.Inputs([stats.uniform()] * 3)

@@ -10,7 +10,7 @@ import re
 import numpy as np
 
 from corrsens._arrays import Bools, Floats
-from corrsens._outputs.outputs import Outputs
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._results.notes import Note
 
 # The limits of integers and of floats, and the fill value of netCDF, all to six digits.

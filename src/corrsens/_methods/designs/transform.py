@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from corrsens._arrays import Floats, Ints, rowwise_product
-from corrsens._designs.blocks import radial_rows
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Normal
+from corrsens._methods.designs.blocks import radial_rows
 
 # Few enough to stay in the cache, and enough to pay for the k factorisations of each batch.
 _BLOCKS_A_BATCH = 1024

@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._outputs.outputs import Outputs
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._results.bootstrap import ratio
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note

@@ -1,0 +1,1 @@
+"""Checks of a model's outputs, before and beside their analysis."""

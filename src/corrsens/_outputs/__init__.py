@@ -1,1 +1,0 @@
-"""Checking the outputs of a model, and tables of runs, before they are analysed."""
