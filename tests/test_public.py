@@ -14,7 +14,7 @@ import corrsens as cs
 from corrsens._cli.main import parser
 from corrsens._methods.registry import METHODS
 from corrsens._replication.config import Config
-from corrsens._studyfile import schema
+from corrsens._study import schema
 
 SIGNATURES = {
     "Categorical": "",

@@ -17,7 +17,7 @@ from corrsens._application.noise import noise_of_changes
 from corrsens._application.notation import digits, names, percent
 from corrsens._jobs.job import NoSettings
 from corrsens._pipeline.planning import planned_points
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 EXAMPLE = ROOT / "examples/keane_wolpin"
 PUBLISHED = pd.read_csv(ROOT / "config/published-effects.csv", dtype={"printed": str})

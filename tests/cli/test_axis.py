@@ -4,7 +4,7 @@ import pytest
 from support import corrsens, read_csv
 
 import corrsens as cs
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 MODEL = """\
 import numpy as np

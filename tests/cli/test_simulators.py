@@ -11,7 +11,7 @@ from support import ROOT, corrsens, read_csv
 
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import stored_outputs
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 PYTHON = f"{shlex.quote(sys.executable)} -S"
 UNIT = {"distribution": "uniform", "low": 0, "high": 1}

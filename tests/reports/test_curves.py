@@ -12,7 +12,7 @@ from corrsens._reports import fonts, plots
 from corrsens._reports.latex import escape
 from corrsens._stages.render import render
 from corrsens._stages.settings import RenderSettings
-from corrsens._studyfile.spec import Report
+from corrsens._study.spec import Report
 
 pytestmark = ignoring_notes
 INPUTS = cs.Inputs.normal(np.zeros(3), np.eye(3))

@@ -14,12 +14,12 @@ import corrsens as cs
 from corrsens._files.results import save_result
 from corrsens._methods.plan import make_plan
 from corrsens._methods.registry import make_method
-from corrsens._readers.settings import read_yaml
 from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
 from corrsens._stages.render import render
 from corrsens._stages.settings import RenderSettings
-from corrsens._studyfile.spec import Report
+from corrsens._study.spec import Report
+from corrsens._study.yaml_file import read_yaml
 
 NAMES = ["a_b", "50%", "R&D", "$x", "β", "<b>", "=1+1", "[x]^{2}\\", "$y$"]
 pytestmark = ignoring_notes

@@ -17,7 +17,7 @@ from corrsens._runs.models.call import believed_rows
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import wait_for_journals
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 POINTS = np.arange(4.0)[:, None]
 

@@ -12,7 +12,7 @@ from corrsens._pipeline.schedule import Timing, job_count, search_settings, timi
 from corrsens._runs.selection import Selection
 from corrsens._stages import evaluate as stage
 from corrsens._stages.settings import EvaluateSettings
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 # It keeps the time itself, so that the test does not depend on the machine's.
 MODEL = """\

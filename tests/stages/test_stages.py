@@ -15,7 +15,7 @@ from corrsens._stages.design import design
 from corrsens._stages.measure import measure
 from corrsens._stages.settings import DesignSettings, MeasureSettings, TransformSettings
 from corrsens._stages.transform import transform
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 OPTIONS = {
     "factor_mapping": "above: 70",

@@ -12,7 +12,7 @@ from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._files.atomic import read_json
 from corrsens._pipeline.pipeline import Pipeline, alone_in, further_results
 from corrsens._pipeline.schedule import PILOT_SECONDS, Job
-from corrsens._studyfile.load import study_from_config
+from corrsens._study.load import study_from_config
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
 UNTIL_THE_END = ExitStack()

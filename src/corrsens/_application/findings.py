@@ -14,7 +14,7 @@ from corrsens._errors import CorrsensError
 from corrsens._files.results import load_result
 from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
-from corrsens._studyfile.load import load_study
+from corrsens._study.load import load_study
 
 GAIN = "schooling_gain"
 DESIGNS = ("trajectory", "radial")

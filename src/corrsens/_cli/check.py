@@ -23,9 +23,9 @@ from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import stored_outputs
 from corrsens._stages.evaluate import make_model
-from corrsens._studyfile.inputs import make_inputs
-from corrsens._studyfile.load import load_study
-from corrsens._studyfile.spec import Study
+from corrsens._study.inputs import make_inputs
+from corrsens._study.load import load_study
+from corrsens._study.spec import Study
 
 _MOST_SHOWN = 12
 

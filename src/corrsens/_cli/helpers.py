@@ -21,7 +21,7 @@ def init(directory: Path) -> None:
 
 
 def schema() -> None:
-    from corrsens._studyfile.schema import json_schema
+    from corrsens._study.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 
@@ -42,8 +42,8 @@ def sample(
     from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
     from corrsens._pipeline.planning import read_back_points
-    from corrsens._studyfile.inputs import make_inputs
-    from corrsens._studyfile.load import load_inputs
+    from corrsens._study.inputs import make_inputs
+    from corrsens._study.load import load_inputs
 
     if study is not None and dimensions is None:
         inputs = make_inputs(load_inputs(study))

@@ -92,7 +92,7 @@ def _build_quietly(arguments: list[str], directory: Path, logs: Path, flags: Fla
 
 def _check_overlay(path: Path) -> None:
     """Read a --configfile first, since Snakemake meets a bad one with a traceback."""
-    from corrsens._readers.settings import read_yaml
+    from corrsens._study.yaml_file import read_yaml
 
     if not path.exists():
         raise CorrsensError(f"there is no config file {path}; a target goes before the flags")

@@ -29,9 +29,9 @@ from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._readers.runs import read_data
 from corrsens._runs.model_files import FollowedFolder
-from corrsens._studyfile.inputs import make_inputs
-from corrsens._studyfile.load import load_study
-from corrsens._studyfile.spec import Study
+from corrsens._study.inputs import make_inputs
+from corrsens._study.load import load_study
+from corrsens._study.spec import Study
 
 
 @dataclass

@@ -13,8 +13,8 @@ from corrsens._methods.sampling import FromData
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._runs.store import Index
 from corrsens._stages.collect import stored_outputs
-from corrsens._studyfile.inputs import make_inputs
-from corrsens._studyfile.spec import Study
+from corrsens._study.inputs import make_inputs
+from corrsens._study.spec import Study
 
 
 def write_runs(study: Study, home: Path, file: IO[str]) -> int:

@@ -28,7 +28,7 @@ from corrsens._stages.settings import (
     RenderSettings,
     TransformSettings,
 )
-from corrsens._studyfile.spec import Study
+from corrsens._study.spec import Study
 
 _WITH_VERDICTS = ("screening", "sobol", "fast", "pce", "gp", "fixing", "find_fixable")
 

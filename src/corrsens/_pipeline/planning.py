@@ -23,8 +23,8 @@ from corrsens._runs.store import open_store
 from corrsens._stages.design import draw_design
 from corrsens._stages.settings import DesignSettings, TransformSettings
 from corrsens._stages.transform import make_points
-from corrsens._studyfile.inputs import identity, make_inputs
-from corrsens._studyfile.spec import PlanSpec, UserFile
+from corrsens._study.inputs import identity, make_inputs
+from corrsens._study.spec import PlanSpec, UserFile
 
 
 def planned_points(plan: PlanSpec, home: Path, *, pin: bool) -> Floats:

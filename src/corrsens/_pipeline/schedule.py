@@ -20,7 +20,7 @@ from corrsens._runs.spec import ModelSpec
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.rounds import points_so_far
 from corrsens._stages.settings import MeasureSettings
-from corrsens._studyfile.spec import Study
+from corrsens._study.spec import Study
 
 # All ours. A job takes some 0.3 s to start, which is small beside these two times.
 PILOT_SECONDS, _JOB_SECONDS = 2.0, 10.0

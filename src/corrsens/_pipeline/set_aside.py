@@ -8,7 +8,7 @@ from corrsens._files import layout
 from corrsens._files.results_folder import withdraw_results
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._runs.store import Index, Runs, open_store
-from corrsens._studyfile.spec import Study
+from corrsens._study.spec import Study
 
 
 def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[int, Path]:

@@ -9,7 +9,7 @@ from corrsens._jobs.receipts import LIBRARY, section
 from corrsens._replication import settings
 from corrsens._replication.config import check_config, thesis_studies, validation_studies
 from corrsens._replication.settings import Grid, Linear
-from corrsens._studyfile.spec import Study
+from corrsens._study.spec import Study
 
 
 class Build:

@@ -15,10 +15,10 @@ from corrsens._methods.designs.blocks import require_levels
 from corrsens._methods.plan import Method
 from corrsens._methods.screening.given import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
-from corrsens._readers.settings import Number, Section, Source, Whole
-from corrsens._studyfile.load import load_study, resolve
-from corrsens._studyfile.schema import StudyFile
-from corrsens._studyfile.spec import Analysis, MethodSpec, Study
+from corrsens._study.load import load_study, resolve
+from corrsens._study.schema import StudyFile
+from corrsens._study.spec import Analysis, MethodSpec, Study
+from corrsens._study.yaml_file import Number, Section, Source, Whole
 
 INPUTS = numbered("x", 3)
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from corrsens._studyfile.spec import InputsSpec, MethodSpec
+from corrsens._study.spec import InputsSpec, MethodSpec
 
 
 @dataclass(frozen=True)

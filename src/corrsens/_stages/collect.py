@@ -27,7 +27,7 @@ from corrsens._runs.models.call import stored_names
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import Failure, Index, Runs
 from corrsens._stages.settings import CollectSettings
-from corrsens._studyfile.spec import Study
+from corrsens._study.spec import Study
 
 _FAILURES_SHOWN = 3
 _FAILURES_IN_REPORT = 200

@@ -14,8 +14,8 @@ from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._stages.rounds import run_search
 from corrsens._stages.settings import MeasureSettings
-from corrsens._studyfile.inputs import make_inputs
-from corrsens._studyfile.spec import InputsSpec, MethodSpec
+from corrsens._study.inputs import make_inputs
+from corrsens._study.spec import InputsSpec, MethodSpec
 
 
 def measure(

@@ -18,7 +18,7 @@ from corrsens._results.result import Result
 from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import stored_outputs
 from corrsens._stages.settings import MeasureSettings
-from corrsens._studyfile.inputs import make_inputs
+from corrsens._study.inputs import make_inputs
 
 # From the points of all rounds so far, and the first row of the latest, to all their outputs.
 Answer = Callable[[Floats, int], tuple[Floats, Sequence[str]]]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from corrsens._runs.selection import Selection
 from corrsens._runs.spec import ModelSpec
-from corrsens._studyfile.spec import (
+from corrsens._study.spec import (
     Analysis,
     InputsSpec,
     MethodSpec,

@@ -13,7 +13,7 @@ from corrsens._methods.designs.blocks import Design
 from corrsens._methods.plan import points_of
 from corrsens._methods.registry import make_method
 from corrsens._stages.settings import TransformSettings
-from corrsens._studyfile.inputs import identity, make_inputs
+from corrsens._study.inputs import identity, make_inputs
 
 # Ours: points that differ by less than this, relative to the input's range, differ by rounding.
 _ROUNDING = 1e-9

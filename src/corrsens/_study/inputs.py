@@ -8,7 +8,7 @@ from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._files.checksum import digest
 from corrsens._inputs.draw_columns import DrawTable
 from corrsens._inputs.inputs import Inputs, inputs_of_draws
-from corrsens._studyfile.spec import DrawsSpec, InputsSpec
+from corrsens._study.spec import DrawsSpec, InputsSpec
 
 
 def make_inputs(spec: InputsSpec) -> Inputs:

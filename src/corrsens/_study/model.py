@@ -12,7 +12,7 @@ from corrsens._runs import shell_scripts, templates, watch
 from corrsens._runs.models.builtin import REVISION, benchmark
 from corrsens._runs.places import shared_places
 from corrsens._runs.spec import ModelSpec
-from corrsens._studyfile.schema import ModelSection
+from corrsens._study.schema import ModelSection
 
 # The draws with which templates are tried before any run.
 _EXAMPLES = 64

@@ -14,13 +14,13 @@ from corrsens._inputs.marginals import Marginal, Normal, Uniform
 from corrsens._methods.plan import MOST_INPUTS
 from corrsens._readers.draws import read_draws
 from corrsens._readers.parameters import read_estimates, read_matrix, read_salib
-from corrsens._readers.settings import Source
 from corrsens._readers.text import folded, parse_number, respelled, say
 from corrsens._runs.models.builtin import benchmark
-from corrsens._studyfile.correlation import describe_correlation
-from corrsens._studyfile.inputs import checksum_of_draws
-from corrsens._studyfile.schema import StudyFile
-from corrsens._studyfile.spec import DrawsSpec, InputsSpec
+from corrsens._study.correlation import describe_correlation
+from corrsens._study.inputs import checksum_of_draws
+from corrsens._study.schema import StudyFile
+from corrsens._study.spec import DrawsSpec, InputsSpec
+from corrsens._study.yaml_file import Source
 
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 

@@ -12,9 +12,9 @@ from corrsens._inputs.definite import checked
 from corrsens._inputs.marginals import Marginal
 from corrsens._inputs.matrices import aligned, from_pairs
 from corrsens._readers.parameters import read_matrix
-from corrsens._readers.settings import Source
 from corrsens._readers.text import parse_number, respelled
-from corrsens._studyfile.schema import StudyFile
+from corrsens._study.schema import StudyFile
+from corrsens._study.yaml_file import Source
 
 
 def describe_correlation(

@@ -13,17 +13,16 @@ from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Method, checked_runs
 from corrsens._methods.registry import METHODS, make_method
 from corrsens._methods.sampling import FromData
-from corrsens._readers.settings import Source, read_yaml
 from corrsens._readers.text import folded
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.series import checked_axis
 from corrsens._runs.selection import Selection
 from corrsens._runs.store import FORMAT, require_format
-from corrsens._studyfile.describe import describe_inputs
-from corrsens._studyfile.inputs import make_inputs
-from corrsens._studyfile.model import describe_model
-from corrsens._studyfile.schema import StudyFile, method_section
-from corrsens._studyfile.spec import (
+from corrsens._study.describe import describe_inputs
+from corrsens._study.inputs import make_inputs
+from corrsens._study.model import describe_model
+from corrsens._study.schema import StudyFile, method_section
+from corrsens._study.spec import (
     Analysis,
     InputsSpec,
     MethodSpec,
@@ -34,6 +33,7 @@ from corrsens._studyfile.spec import (
     Study,
     UserFile,
 )
+from corrsens._study.yaml_file import Source, read_yaml
 
 MOST_JOBS = 100_000
 # What the literature and other packages call our methods.

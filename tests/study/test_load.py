@@ -7,8 +7,8 @@ import yaml
 from support import ROOT, corrsens
 
 import corrsens as cs
-from corrsens._studyfile.inputs import make_inputs
-from corrsens._studyfile.load import load_study
+from corrsens._study.inputs import make_inputs
+from corrsens._study.load import load_study
 
 STUDY = """\
 inputs:

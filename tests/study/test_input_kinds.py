@@ -12,8 +12,8 @@ import corrsens as cs
 from corrsens._cli.helpers import sample
 from corrsens._inputs.inputs import joint_of, labels_of_inputs, nominal_point
 from corrsens._pipeline.planning import planned_points, write_plan
-from corrsens._studyfile.inputs import identity, make_inputs
-from corrsens._studyfile.load import load_study
+from corrsens._study.inputs import identity, make_inputs
+from corrsens._study.load import load_study
 
 KINDS = """
 inputs:

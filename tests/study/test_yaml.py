@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 import corrsens as cs
-from corrsens._readers.settings import read_yaml
-from corrsens._studyfile.load import load_inputs
+from corrsens._study.load import load_inputs
+from corrsens._study.yaml_file import read_yaml
 
 
 @pytest.fixture
