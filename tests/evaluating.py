@@ -8,10 +8,10 @@ from collections import Counter
 
 import numpy as np
 
-from corrsens._runs.selection import Selection
 from corrsens._stages.collect import collect
 from corrsens._stages.evaluate import evaluate
 from corrsens._stages.settings import CollectSettings, EvaluateSettings
+from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 
 POINTS = np.column_stack([np.arange(8.0), np.full(8, 0.25)])

@@ -2,7 +2,6 @@
 
 from corrsens import testfunctions
 from corrsens._errors import CorrsensError, CorrsensWarning
-from corrsens._files.project import snakefile
 from corrsens._inputs.discrete import Categorical
 from corrsens._inputs.inputs import Inputs
 from corrsens._methods.fixing.find import find_fixable
@@ -25,6 +24,7 @@ from corrsens._methods.surrogates.base import Surrogate
 from corrsens._methods.surrogates.methods import fit_gp, fit_pce
 from corrsens._methods.variance.fast import plan_fast
 from corrsens._methods.variance.sobol import plan_sobol
+from corrsens._pipeline.project import snakefile
 from corrsens._results.result import Result
 from corrsens._version import __version__
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from support import ROOT, corrsens, read_csv
 
-from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import stored_outputs
+from corrsens._store.runs import Index, Runs
 from corrsens._study.load import load_study
 
 PYTHON = f"{shlex.quote(sys.executable)} -S"

@@ -7,7 +7,7 @@ from scipy import stats
 from support import ignoring_notes, values
 
 import corrsens as cs
-from corrsens._files.results import load_result, save_result
+from corrsens._store.results import load_result, save_result
 
 INPUTS = cs.Inputs(dict.fromkeys(["early", "late", "idle"], stats.uniform(-1, 2)))
 GEOMETRIC, FROM_ZERO, ALMOST = [1, 2, 4, 7, 14, 28], [0, 1, 2, 4, 7, 14, 28], [1, 2, 3, 7, 14, 28]

@@ -6,7 +6,7 @@ import pytest
 
 from corrsens import CorrsensError, CorrsensWarning
 from corrsens._readers.one_run import read_one_run
-from corrsens._runs.selection import Selection
+from corrsens._store.selection import Selection
 
 PEAK_AND_AREA = {"peak": 1.5, "area": 3}
 CURVE = {"y[0.0]": 2, "y[0.5]": 3, "y[10.0]": 4}

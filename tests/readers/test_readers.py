@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from SALib.util import read_param_file
 
 import corrsens as cs
-from corrsens._files.atomic import write_points
 from corrsens._readers import text
 from corrsens._readers.parameters import read_estimates, read_matrix, read_salib
 from corrsens._readers.runs import read_data, read_numbers, read_outputs
+from corrsens._store.atomic import write_points
 
 NAMES = ["a", "café", "50%"]
 MATRIX = [[1, 0.25, -0.5], [0.25, 1, 0.125], [-0.5, 0.125, 1]]

@@ -4,7 +4,7 @@ import subprocess
 
 from support import CORRSENS, corrsens, wait_until
 
-from corrsens._runs.locks import locked
+from corrsens._store.locks import locked
 
 TARGET = "results/studies/primer/work/result-main.json"
 

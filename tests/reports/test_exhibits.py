@@ -3,9 +3,9 @@
 import pytest
 
 from corrsens import CorrsensError
-from corrsens._files import exhibits
-from corrsens._files.results_folder import require_replaceable
 from corrsens._results.series import layout_of
+from corrsens._store import exhibits
+from corrsens._store.results_folder import require_replaceable
 
 
 def tables(home, *columns):

@@ -8,8 +8,8 @@ from scipy import stats
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._files.results import load_result, save_result
 from corrsens._results.notes import Note, merged
+from corrsens._store.results import load_result, save_result
 
 TEXT = "For {output}, {inputs} is off by {figure:.1f}."
 PLAN = cs.plan_screening(cs.Inputs({"a": stats.uniform(), "b": stats.uniform()}), 32, rng=0)

@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from corrsens._runs import leftovers
-from corrsens._runs.habits import Habit
 from corrsens._runs.models.call import believed_rows
-from corrsens._runs.selection import Selection
-from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import wait_for_journals
+from corrsens._store.habits import Habit
+from corrsens._store.runs import Index, Runs
+from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 
 POINTS = np.arange(4.0)[:, None]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import corrsens as cs
-from corrsens._runs.selection import Selection
+from corrsens._store.selection import Selection
 
 WORDS = ["last", "integral", "argmax", "argmin"]
 

@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from corrsens._files.atomic import read_json
 from corrsens._pipeline.planning import planned_points
 from corrsens._pipeline.schedule import Timing, job_count, search_settings, timing_of
-from corrsens._runs.selection import Selection
 from corrsens._stages import evaluate as stage
 from corrsens._stages.settings import EvaluateSettings
+from corrsens._store.atomic import read_json
+from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 
 # It keeps the time itself, so that the test does not depend on the machine's.

@@ -5,8 +5,8 @@ import corrsens as cs
 from corrsens._methods.screening.plan import Screening
 from corrsens._pipeline import planning
 from corrsens._runs.models.pace import Pace
-from corrsens._runs.selection import Selection
-from corrsens._runs.store import Index, Runs, open_store
+from corrsens._store.runs import Index, Runs, open_store
+from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 
 POINTS = np.arange(12.0).reshape(6, 2)

@@ -7,7 +7,6 @@ import pytest
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._files.results import load_result
 from corrsens._jobs.job import from_json
 from corrsens._methods.registry import METHODS
 from corrsens._pipeline.pipeline import sections
@@ -15,6 +14,7 @@ from corrsens._stages.design import design
 from corrsens._stages.measure import measure
 from corrsens._stages.settings import DesignSettings, MeasureSettings, TransformSettings
 from corrsens._stages.transform import transform
+from corrsens._store.results import load_result
 from corrsens._study.load import load_study
 
 OPTIONS = {

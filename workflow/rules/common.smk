@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
-from corrsens._files.atomic import read_json
+from corrsens._store.atomic import read_json
 from corrsens._pipeline.pipeline import Pipeline, alone_in, further_results
 from corrsens._pipeline.schedule import PILOT_SECONDS, Job
 from corrsens._study.load import study_from_config

@@ -3,7 +3,7 @@
 import json
 import shutil
 
-from corrsens._files.ledger import Ledger
+from corrsens._store.ledger import Ledger
 from corrsens._replication import verdicts
 from corrsens._replication.build import Build
 from corrsens._replication.columns import COLUMNS

@@ -11,9 +11,9 @@ import pandas as pd
 
 from corrsens._application.studies import result_file
 from corrsens._errors import CorrsensError
-from corrsens._files.results import load_result
 from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
+from corrsens._store.results import load_result
 from corrsens._study.load import load_study
 
 GAIN = "schooling_gain"

@@ -11,10 +11,10 @@ import yaml
 
 from corrsens._application.build import Methods
 from corrsens._errors import CorrsensError
-from corrsens._files import layout
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output, Outputs
 from corrsens._jobs.receipts import recorded_files
+from corrsens._store import layout
 
 _CORRSENS = [sys.executable, "-P", "-m", "corrsens"]
 

@@ -16,13 +16,13 @@ from corrsens._arrays import Floats
 from corrsens._cli.project import say_note
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._inputs.inputs import nominal_point
-from corrsens._runs.habits import of_any_call
 from corrsens._runs.models.base import Model, UserModel
 from corrsens._runs.snapshot import Snapshot, our_open_files
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import stored_outputs
 from corrsens._stages.evaluate import make_model
+from corrsens._store.habits import of_any_call
+from corrsens._store.runs import Index, Runs
 from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study

@@ -37,11 +37,11 @@ def sample(
     replace: bool,
 ) -> None:
     from corrsens._errors import require_count
-    from corrsens._files.atomic import inert, inert_labels, replacing_unless_device, write_points
     from corrsens._inputs.inputs import Inputs, labels_of_inputs, whole_columns
     from corrsens._inputs.marginals import Uniform
     from corrsens._methods.sampling import sample as draw
     from corrsens._pipeline.planning import read_back_points
+    from corrsens._store.atomic import inert, inert_labels, replacing_unless_device, write_points
     from corrsens._study.inputs import make_inputs
     from corrsens._study.load import load_inputs
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._files.project import project_folder
+from corrsens._pipeline.project import project_folder
 
 
 def require_slurm() -> None:

@@ -14,8 +14,8 @@ from corrsens._cli.engine import run_snakemake
 from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import make_directory
 from corrsens._errors import CorrsensError
-from corrsens._files.project import project_folder
-from corrsens._runs.locks import Lock, locked
+from corrsens._pipeline.project import project_folder
+from corrsens._store.locks import Lock, locked
 
 _PROGRESS = re.compile(rb"^(\d+) of (\d+) steps", re.MULTILINE)
 

@@ -21,9 +21,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
-from corrsens._files.atomic import read_json
-from corrsens._files.ledger import Ledger
 from corrsens._jobs.receipts import checksums, write_receipt
+from corrsens._store.atomic import read_json
+from corrsens._store.ledger import Ledger
 
 # A plain Path is a file that the stage reads.
 Output = Annotated[Path, "output"]

@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from corrsens._files.atomic import read_json, write_json
-from corrsens._files.checksum import checksum, digest
+from corrsens._store.atomic import read_json, write_json
+from corrsens._store.checksum import checksum, digest
 
 LIBRARY = Path(__file__).parents[1]
 # The parts of the library that only some jobs use. All the rest counts as every job's code.

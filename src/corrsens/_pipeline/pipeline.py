@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._errors import CorrsensError, CorrsensWarning
-from corrsens._files import layout, results_folder
 from corrsens._jobs import receipts
 from corrsens._jobs.receipts import section
 from corrsens._methods.plan import MOST_RUNS
@@ -17,8 +16,6 @@ from corrsens._pipeline import schedule
 from corrsens._pipeline.schedule import Job, Needs, Schedule
 from corrsens._runs import output_limit
 from corrsens._runs.constant_outputs import require_not_stopped
-from corrsens._runs.locks import Lock, locked
-from corrsens._runs.store import open_store
 from corrsens._stages.collect import output_names_so_far
 from corrsens._stages.settings import (
     CollectSettings,
@@ -28,6 +25,9 @@ from corrsens._stages.settings import (
     RenderSettings,
     TransformSettings,
 )
+from corrsens._store import layout, results_folder
+from corrsens._store.locks import Lock, locked
+from corrsens._store.runs import open_store
 from corrsens._study.spec import Study
 
 _WITH_VERDICTS = ("screening", "sobol", "fast", "pce", "gp", "fixing", "find_fixable")

@@ -12,17 +12,17 @@ import numpy as np
 
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, listing
-from corrsens._files import layout
-from corrsens._files.atomic import inert, read_json, write_json, write_points
-from corrsens._files.checksum import digest
-from corrsens._files.ledger import Ledger
-from corrsens._files.results_folder import withdraw_results
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
-from corrsens._runs.journals import FORMAT, require_format
-from corrsens._runs.store import open_store
 from corrsens._stages.design import draw_design
 from corrsens._stages.settings import DesignSettings, TransformSettings
 from corrsens._stages.transform import make_points
+from corrsens._store import layout
+from corrsens._store.atomic import inert, read_json, write_json, write_points
+from corrsens._store.checksum import digest
+from corrsens._store.journals import FORMAT, require_format
+from corrsens._store.ledger import Ledger
+from corrsens._store.results_folder import withdraw_results
+from corrsens._store.runs import open_store
 from corrsens._study.inputs import identity, make_inputs
 from corrsens._study.spec import PlanSpec, UserFile
 

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._files import layout
-from corrsens._files.atomic import read_json
 from corrsens._pipeline.planning import planned_points
 from corrsens._runs import leftovers
-from corrsens._runs.habits import Habit
 from corrsens._runs.models.pace import STARTS_A_JOB
 from corrsens._runs.recheck import repeats_for
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Index, Runs
 from corrsens._stages.rounds import points_so_far
 from corrsens._stages.settings import MeasureSettings
+from corrsens._store import layout
+from corrsens._store.atomic import read_json
+from corrsens._store.habits import Habit
+from corrsens._store.runs import Index, Runs
 from corrsens._study.spec import Study
 
 # All ours. A job takes some 0.3 s to start, which is small beside these two times.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._files import layout
-from corrsens._files.results_folder import withdraw_results
 from corrsens._pipeline.schedule import known_points, stored_runs
-from corrsens._runs.store import Index, Runs, open_store
+from corrsens._store import layout
+from corrsens._store.results_folder import withdraw_results
+from corrsens._store.runs import Index, Runs, open_store
 from corrsens._study.spec import Study
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._files.atomic import FORMULA_STARTS
 
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # to a spreadsheet
 MOST_FILE_BYTES = 2 * 2**30  # Ours, since a file is read whole.
 # How R, pandas, Stata, spreadsheets, C and Fortran write that there is no finite number.
 _MISSING = re.compile(

@@ -4,8 +4,6 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from corrsens._files.atomic import write_csv
-from corrsens._files.results import load_result
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
 from corrsens._replication import cells, exact
@@ -19,6 +17,8 @@ from corrsens._replication.verdicts import (
     STANDARD_ERRORS,
     WITHIN_ERROR,
 )
+from corrsens._store.atomic import write_csv
+from corrsens._store.results import load_result
 
 PUBLISHED = ("table", "column", "measure", "input", "published")
 _ROUNDING = 1e-9

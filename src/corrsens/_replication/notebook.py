@@ -8,9 +8,9 @@ from pathlib import Path
 import jupytext
 
 from corrsens._errors import CorrsensError
-from corrsens._files.atomic import write_text
 from corrsens._jobs import job
 from corrsens._jobs.job import NoSettings, Output
+from corrsens._store.atomic import write_text
 
 
 def notebook(settings: NoSettings, *, source: Path, results: list[Path], page: Output) -> None:

@@ -4,7 +4,6 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from corrsens._files.atomic import write_text
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
 from corrsens._replication import exact, simulation, verdicts
@@ -24,6 +23,7 @@ from corrsens._replication.notation import (
 from corrsens._replication.paper_tables import sequences_table, validation_table
 from corrsens._replication.settings import THESIS, Replication
 from corrsens._replication.validation import SCREENING, SHARES
+from corrsens._store.atomic import write_text
 
 _REACHES = (3, 6, 12, 24)
 

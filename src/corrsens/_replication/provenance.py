@@ -4,11 +4,11 @@ import platform
 from importlib import metadata
 from pathlib import Path
 
-from corrsens._files.atomic import write_json
-from corrsens._files.checksum import checksum
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
 from corrsens._replication.settings import Provenance
+from corrsens._store.atomic import write_json
+from corrsens._store.checksum import checksum
 from corrsens._version import __version__
 
 _PACKAGES = ("matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake")

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._files.atomic import write_csv, write_text
 from corrsens._jobs import job
 from corrsens._jobs.job import Outputs
 from corrsens._replication import cells
@@ -11,6 +10,7 @@ from corrsens._replication.columns import COLUMNS
 from corrsens._replication.notation import cell, in_full
 from corrsens._replication.settings import THESIS_MODEL, Replication
 from corrsens._reports.latex import table
+from corrsens._store.atomic import write_csv, write_text
 
 _HEADS = {
     "levels4": r"Repl.\ $\mu^{*\dagger}$",

@@ -5,8 +5,6 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._files.atomic import write_csv
-from corrsens._files.results import load_result
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
 from corrsens._replication import share_checks
@@ -16,6 +14,8 @@ from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
 from corrsens._results.result import Result, estimates_of
 from corrsens._runs.models.builtin import benchmark
+from corrsens._store.atomic import write_csv
+from corrsens._store.results import load_result
 
 # What the table shows of each case; of any other, its total indices.
 _SHOWN = {

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrsens._errors import CorrsensError, listing, require_choice
-from corrsens._files.exhibits import PlotKind
 from corrsens._reports.costs import draw_costs
 from corrsens._reports.curves import draw_fan, draw_shares
 from corrsens._reports.fonts import legible
@@ -21,6 +20,7 @@ from corrsens._results import decisions, measures
 from corrsens._results.findings import Estimate
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.result import Result, estimates_of, findings_of
+from corrsens._store.exhibits import PlotKind
 
 _MOST_BARS, _MOST_PANELS = 40, 12
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from corrsens._errors import CorrsensError
-from corrsens._runs.habits import Habit
-from corrsens._runs.store import Runs
+from corrsens._store.habits import Habit
+from corrsens._store.runs import Runs
 
 # Ours: the runs to wait for; and the blocks, since within one only idle inputs may have moved.
 _RUNS, _BLOCKS = 12, 3

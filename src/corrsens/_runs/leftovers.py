@@ -12,11 +12,11 @@ import numpy as np
 import psutil
 
 from corrsens._arrays import Bools
-from corrsens._files.atomic import read_json, write_json
-from corrsens._runs.locks import Lock, locked
 from corrsens._runs.models.call import left_over
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Index, Runs
+from corrsens._store.atomic import read_json, write_json
+from corrsens._store.locks import Lock, locked
+from corrsens._store.runs import Index, Runs
 
 _SCRATCH, _LOCK, _OWNER = "chunks", "lock", "owner.json"
 

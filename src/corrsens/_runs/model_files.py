@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._files.checksum import checksum
 from corrsens._runs.snapshot import is_environment
 from corrsens._runs.spec import ModelSpec
+from corrsens._store.checksum import checksum
 
 
 def stamp_of(path: Path) -> tuple[int, ...] | None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._results.series import layout_of
-from corrsens._runs.journals import Company
+from corrsens._store.journals import Company
 
 # All ours. docs/own-model.md has how often the check errs.
 _SHARE, _FEWEST, _MOST = 0.02, 4, 20

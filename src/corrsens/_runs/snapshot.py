@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import psutil
 
-from corrsens._files import layout
+from corrsens._store import layout
 
 # Ours: a look at this many takes about a quarter of a second, and each call needs two.
 MOST_ENTRIES = 50_000

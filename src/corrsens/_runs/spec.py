@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from corrsens._arrays import Floats
-from corrsens._files.atomic import as_whole
+from corrsens._store.atomic import as_whole
 
 
 @dataclass(frozen=True)

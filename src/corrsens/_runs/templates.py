@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._errors import CorrsensError, suggestion, warn
-from corrsens._files.atomic import as_whole
 from corrsens._readers.text import parse_number
+from corrsens._store.atomic import as_whole
 
 PLACEHOLDER = re.compile(rb"\{\{(?!\{)[ \t]*([^{}\r\n]*?)[ \t]*\}\}")
 _FORTRAN = re.compile(r"(ES|[FEDIA])(\d+)(?:\.(\d+))?", re.IGNORECASE)

@@ -12,12 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._runs.habits import Habit
-from corrsens._runs.locks import Lock, locked
 from corrsens._runs.model_files import ModelFiles
 from corrsens._runs.snapshot import MOST_ENTRIES, Snapshot, our_open_files
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Runs
+from corrsens._store.habits import Habit
+from corrsens._store.locks import Lock, locked
+from corrsens._store.runs import Runs
 
 
 class DisturbedError(Exception):

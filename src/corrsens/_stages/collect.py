@@ -9,24 +9,24 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes, listing
-from corrsens._files import layout
-from corrsens._files.arrays import load_points, save_arrays
-from corrsens._files.atomic import csv_text, read_json
-from corrsens._files.checksum import checksum
-from corrsens._files.ledger import Ledger
-from corrsens._files.results_folder import require_replaceable, withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
 from corrsens._readers.curve import plain_axis_note
 from corrsens._readers.runs import read_data, read_outputs
 from corrsens._readers.table import read_table
 from corrsens._results.series import split_point
-from corrsens._runs.habits import Habits
-from corrsens._runs.journals import Journal
 from corrsens._runs.models.call import stored_names
-from corrsens._runs.selection import Selection
-from corrsens._runs.store import Failure, Index, Runs
 from corrsens._stages.settings import CollectSettings
+from corrsens._store import layout
+from corrsens._store.arrays import load_points, save_arrays
+from corrsens._store.atomic import csv_text, read_json
+from corrsens._store.checksum import checksum
+from corrsens._store.habits import Habits
+from corrsens._store.journals import Journal
+from corrsens._store.ledger import Ledger
+from corrsens._store.results_folder import require_replaceable, withdraw_results
+from corrsens._store.runs import Failure, Index, Runs
+from corrsens._store.selection import Selection
 from corrsens._study.spec import Study
 
 _FAILURES_SHOWN = 3

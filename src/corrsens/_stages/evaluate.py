@@ -9,20 +9,20 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
-from corrsens._files.arrays import load_points
-from corrsens._files.atomic import write_json
-from corrsens._files.results_folder import require_replaceable, withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
 from corrsens._runs import constant_outputs, leftovers, output_limit
-from corrsens._runs.habits import Habit
 from corrsens._runs.models.base import Model
 from corrsens._runs.models.command import Command
 from corrsens._runs.models.pace import STARTS_A_JOB, Pace
 from corrsens._runs.models.python import PythonFunction
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Index, Runs, open_store
 from corrsens._stages.settings import EvaluateSettings
+from corrsens._store.arrays import load_points
+from corrsens._store.atomic import write_json
+from corrsens._store.habits import Habit
+from corrsens._store.results_folder import require_replaceable, withdraw_results
+from corrsens._store.runs import Index, Runs, open_store
 
 _ROWS_A_SEARCH = 2**16
 # Ours: a model that has failed this often, and three blocks' worth, without one success is broken.

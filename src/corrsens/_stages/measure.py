@@ -3,8 +3,6 @@
 from pathlib import Path
 
 from corrsens._errors import collecting_notes
-from corrsens._files.arrays import load_arrays, load_points
-from corrsens._files.results import save_result
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
 from corrsens._methods.fixing.method import FindFixable
@@ -14,6 +12,8 @@ from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._stages.rounds import run_search
 from corrsens._stages.settings import MeasureSettings
+from corrsens._store.arrays import load_arrays, load_points
+from corrsens._store.results import save_result
 from corrsens._study.inputs import make_inputs
 from corrsens._study.spec import InputsSpec, MethodSpec
 

@@ -11,13 +11,8 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
-from corrsens._files.arrays import load_points
-from corrsens._files.atomic import write_json
-from corrsens._files.results_folder import withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._runs.habits import Habit
-from corrsens._runs.journals import read_journal
 from corrsens._runs.recheck import (
     Call,
     Cause,
@@ -28,10 +23,15 @@ from corrsens._runs.recheck import (
     repeats_for,
 )
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Index, Runs, UnstoredRuns
 from corrsens._stages.collect import stored_outputs, wait_for_journals
 from corrsens._stages.evaluate import make_model
 from corrsens._stages.settings import EvaluateSettings
+from corrsens._store.arrays import load_points
+from corrsens._store.atomic import write_json
+from corrsens._store.habits import Habit
+from corrsens._store.journals import read_journal
+from corrsens._store.results_folder import withdraw_results
+from corrsens._store.runs import Index, Runs, UnstoredRuns
 
 # Ours: of more runs, an even selection is enough to choose from, and to know the outputs' spread.
 _MOST_IN_SAMPLE = 4096

@@ -12,11 +12,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from corrsens._errors import collecting_notes
-from corrsens._files import exhibits
-from corrsens._files.atomic import csv_text, write_csv, write_text
-from corrsens._files.ledger import Ledger
-from corrsens._files.results import load_result
-from corrsens._files.results_folder import withdraw_results
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output, Outputs
 from corrsens._reports import labels, plots, style
@@ -28,6 +23,11 @@ from corrsens._results.distribution import Statistic, tail_notes, widest_point
 from corrsens._results.measures import FIXING_SHARE
 from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 from corrsens._stages.settings import RenderSettings
+from corrsens._store import exhibits
+from corrsens._store.atomic import csv_text, write_csv, write_text
+from corrsens._store.ledger import Ledger
+from corrsens._store.results import load_result
+from corrsens._store.results_folder import withdraw_results
 from corrsens._version import __version__
 
 _TEMPLATE = Path(plots.__file__).with_name("report.html.jinja")

@@ -15,9 +15,9 @@ from corrsens._methods.fixing.search import search
 from corrsens._methods.registry import make_method
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.result import Result
-from corrsens._runs.store import Index, Runs
 from corrsens._stages.collect import stored_outputs
 from corrsens._stages.settings import MeasureSettings
+from corrsens._store.runs import Index, Runs
 from corrsens._study.inputs import make_inputs
 
 # From the points of all rounds so far, and the first row of the latest, to all their outputs.

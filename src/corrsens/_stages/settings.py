@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from corrsens._runs.selection import Selection
 from corrsens._runs.spec import ModelSpec
+from corrsens._store.selection import Selection
 from corrsens._study.spec import (
     Analysis,
     InputsSpec,

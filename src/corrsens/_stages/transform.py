@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._files.arrays import load_arrays, load_points, save_points
-from corrsens._files.checksum import digest
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.plan import points_of
 from corrsens._methods.registry import make_method
 from corrsens._stages.settings import TransformSettings
+from corrsens._store.arrays import load_arrays, load_points, save_points
+from corrsens._store.checksum import digest
 from corrsens._study.inputs import identity, make_inputs
 
 # Ours: points that differ by less than this, relative to the input's range, differ by rounding.

@@ -5,9 +5,9 @@ import warnings
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, CorrsensWarning
-from corrsens._files.checksum import digest
 from corrsens._inputs.draw_columns import DrawTable
 from corrsens._inputs.inputs import Inputs, inputs_of_draws
+from corrsens._store.checksum import digest
 from corrsens._study.spec import DrawsSpec, InputsSpec
 
 

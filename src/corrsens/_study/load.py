@@ -7,7 +7,6 @@ from typing import Any
 
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
-from corrsens._files.checksum import checksum
 from corrsens._inputs.inputs import joint_of, labels_of_inputs, warn_of_held
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Method, checked_runs
@@ -16,8 +15,9 @@ from corrsens._methods.sampling import FromData
 from corrsens._readers.text import folded
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.series import checked_axis
-from corrsens._runs.selection import Selection
-from corrsens._runs.store import FORMAT, require_format
+from corrsens._store.checksum import checksum
+from corrsens._store.runs import FORMAT, require_format
+from corrsens._store.selection import Selection
 from corrsens._study.describe import describe_inputs
 from corrsens._study.inputs import make_inputs
 from corrsens._study.model import describe_model

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from corrsens._methods.registry import METHODS
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES
-from corrsens._runs.journals import FORMAT
+from corrsens._store.journals import FORMAT
 from corrsens._study.yaml_file import Number, Section, Whole, either
 
 Word = pydantic.BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NotRequired, TypedDict
 
-from corrsens._runs.selection import Selection
 from corrsens._runs.spec import ModelSpec
+from corrsens._store.selection import Selection
 
 
 class DrawsSpec(TypedDict):

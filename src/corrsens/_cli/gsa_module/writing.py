@@ -7,7 +7,7 @@ from pathlib import Path
 
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError
-from corrsens._files.atomic import replacing
+from corrsens._store.atomic import replacing
 
 _NUMBERS_AT_ONCE = 2**16
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._files import layout
-from corrsens._runs.habits import Habit
 from corrsens._runs.model_files import ModelFiles
 from corrsens._runs.private_folder import PrivateFolder
 from corrsens._runs.processes import Descendants
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Failure, Runs
 from corrsens._runs.workdir import DisturbedError, Workdir
+from corrsens._store import layout
+from corrsens._store.habits import Habit
+from corrsens._store.runs import Failure, Runs
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
 # Ours: no further failed call is kept once there are so many, or they hold so much.

@@ -10,7 +10,7 @@ from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._runs.models.base import Model, Outcome
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Runs
+from corrsens._store.runs import Runs
 
 # Part of the fingerprint of each built-in model. Change it only with a change of their outputs.
 REVISION = "a6daaf640077a15b6ea1e4620b14e56d8adfb7fd01f717a3181f2a005e499c2b"

@@ -13,9 +13,9 @@ from corrsens._errors import CorrsensError, listing
 from corrsens._readers.one_run import FORMS, read_one_run
 from corrsens._readers.runs import Answers, read_outputs
 from corrsens._readers.text import respelled
-from corrsens._runs.habits import Habit
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Runs
+from corrsens._store.habits import Habit
+from corrsens._store.runs import Runs
 
 INPUT, OUTPUT = "input.csv", "output.csv"
 # Two marks for whoever finds the folder after its job was killed: the exit status of a call that

@@ -17,7 +17,7 @@ from corrsens._runs.models.base import UserModel
 from corrsens._runs.models.worker import Done, Request, Values, Worker
 from corrsens._runs.processes import exit_reason
 from corrsens._runs.spec import ModelSpec
-from corrsens._runs.store import Failure, Runs
+from corrsens._store.runs import Failure, Runs
 
 # While outputs pour in, they are stored together at least this often.
 _SECONDS_A_BATCH = 0.05

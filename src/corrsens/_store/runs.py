@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
-from corrsens._files.atomic import read_json, write_json, write_text
-from corrsens._runs.habits import Habits
-from corrsens._runs.journals import FORMAT as FORMAT
-from corrsens._runs.journals import (
+from corrsens._store.atomic import read_json, write_json, write_text
+from corrsens._store.habits import Habits
+from corrsens._store.journals import FORMAT as FORMAT
+from corrsens._store.journals import (
     Company,
     Journal,
     are_intact,
@@ -31,8 +31,8 @@ from corrsens._runs.journals import (
     read_journal,
     voucher,
 )
-from corrsens._runs.journals import require_format as require_format
-from corrsens._runs.selection import Selection
+from corrsens._store.journals import require_format as require_format
+from corrsens._store.selection import Selection
 
 _SECONDS_BETWEEN_SYNCS = 1.0
 _MOST_OPEN = 16

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._files.checksum import checksum
+from corrsens._store.checksum import checksum
 
 LEDGER = "written.sha256"
 

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from corrsens._files.ledger import LEDGER
+from corrsens._store.ledger import LEDGER
 
 LOCK = ".corrsens.lock"
 STORE = "store"

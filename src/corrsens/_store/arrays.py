@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corrsens._arrays import Floats
-from corrsens._files.atomic import replacing
+from corrsens._store.atomic import replacing
 
 
 def load_arrays(path: Path) -> dict[str, NDArray[Any]]:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._files import exhibits, layout
-from corrsens._files.atomic import csv_text, read_json
-from corrsens._files.ledger import Ledger
 from corrsens._results.series import Layout, layout_of
+from corrsens._store import exhibits, layout
+from corrsens._store.atomic import csv_text, read_json
+from corrsens._store.ledger import Ledger
 
 _MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
 

@@ -12,7 +12,8 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from corrsens._readers.text import FORMULA_STARTS
+
 _SIGNED = re.compile(r"[-+](\d+\.?\d*([eE][-+]?\d+)?|\.\d+)?")
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._files.atomic import read_json, write_json
 from corrsens._results.findings import Findings
 from corrsens._results.learning import Step
 from corrsens._results.measures import MEASURES
 from corrsens._results.notes import Note
 from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
+from corrsens._store.atomic import read_json, write_json
 
 
 def save_result(path: Path, result: Result) -> None:

@@ -4,8 +4,8 @@ import re
 from enum import StrEnum
 from pathlib import Path
 
-from corrsens._files.atomic import write_text
-from corrsens._files.checksum import digest
+from corrsens._store.atomic import write_text
+from corrsens._store.checksum import digest
 
 _MOST_NOTES = 3
 

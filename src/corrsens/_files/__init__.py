@@ -1,1 +1,0 @@
-"""Writing our own files, and knowing which they are."""
