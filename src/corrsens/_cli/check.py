@@ -16,9 +16,9 @@ from corrsens._arrays import Floats
 from corrsens._cli.project import say_note
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._inputs.inputs import nominal_point
-from corrsens._runs.models.base import Model, UserModel
-from corrsens._runs.snapshot import Snapshot, our_open_files
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.base import Model, UserModel
+from corrsens._models.snapshot import Snapshot, our_open_files
+from corrsens._models.spec import ModelSpec
 from corrsens._stages.collect import stored_outputs
 from corrsens._stages.evaluate import make_model
 from corrsens._store.habits import of_any_call

@@ -21,12 +21,12 @@ from corrsens._cli.project import say_note, slurm_profile
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
+from corrsens._models.model_files import FollowedFolder
 from corrsens._pipeline import exporting, planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._pipeline.project import snakefile
 from corrsens._readers.runs import read_data
-from corrsens._runs.model_files import FollowedFolder
 from corrsens._store import layout
 from corrsens._store.atomic import replacing_unless_device
 from corrsens._study.inputs import make_inputs

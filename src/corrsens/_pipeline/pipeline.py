@@ -12,10 +12,10 @@ from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._jobs import receipts
 from corrsens._jobs.receipts import section
 from corrsens._methods.plan import MOST_RUNS
+from corrsens._models import output_limit
+from corrsens._models.constant_outputs import require_not_stopped
 from corrsens._pipeline import schedule
 from corrsens._pipeline.schedule import Job, Needs, Schedule
-from corrsens._runs import output_limit
-from corrsens._runs.constant_outputs import require_not_stopped
 from corrsens._stages.collect import output_names_so_far
 from corrsens._stages.settings import (
     CollectSettings,

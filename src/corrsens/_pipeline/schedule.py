@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
+from corrsens._models import leftovers
+from corrsens._models.pace import STARTS_A_JOB
+from corrsens._models.recheck import repeats_for
+from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.planning import planned_points
-from corrsens._runs import leftovers
-from corrsens._runs.models.pace import STARTS_A_JOB
-from corrsens._runs.recheck import repeats_for
-from corrsens._runs.spec import ModelSpec
 from corrsens._stages.rounds import points_so_far
 from corrsens._stages.settings import MeasureSettings
 from corrsens._store import layout

@@ -7,13 +7,13 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._jobs import job
 from corrsens._jobs.job import Output
+from corrsens._models.builtin import benchmark
 from corrsens._replication import share_checks
 from corrsens._replication.settings import Case, Validation
 from corrsens._replication.share_checks import Check
 from corrsens._replication.simulation import standard_errors
 from corrsens._replication.verdicts import STANDARD_ERRORS
 from corrsens._results.result import Result, estimates_of
-from corrsens._runs.models.builtin import benchmark
 from corrsens._store.atomic import write_csv
 from corrsens._store.results import load_result
 

@@ -11,12 +11,12 @@ from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._runs import constant_outputs, leftovers, output_limit
-from corrsens._runs.models.base import Model
-from corrsens._runs.models.command import Command
-from corrsens._runs.models.pace import STARTS_A_JOB, Pace
-from corrsens._runs.models.python import PythonFunction
-from corrsens._runs.spec import ModelSpec
+from corrsens._models import constant_outputs, leftovers, output_limit
+from corrsens._models.base import Model
+from corrsens._models.command import Command
+from corrsens._models.pace import STARTS_A_JOB, Pace
+from corrsens._models.python import PythonFunction
+from corrsens._models.spec import ModelSpec
 from corrsens._stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
@@ -106,7 +106,7 @@ def _pilot_search(
 
 def make_model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
     if spec.kind == "builtin":
-        from corrsens._runs.models.builtin import Builtin  # Only it needs SciPy.
+        from corrsens._models.builtin import Builtin  # Only it needs SciPy.
 
         return Builtin(spec, runs)
     kind = Command if spec.kind == "command" else PythonFunction

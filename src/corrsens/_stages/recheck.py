@@ -13,7 +13,7 @@ from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._jobs import job
 from corrsens._jobs.job import Folder, Output
-from corrsens._runs.recheck import (
+from corrsens._models.recheck import (
     Call,
     Cause,
     Difference,
@@ -22,7 +22,7 @@ from corrsens._runs.recheck import (
     chosen_rows,
     repeats_for,
 )
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.spec import ModelSpec
 from corrsens._stages.collect import stored_outputs, wait_for_journals
 from corrsens._stages.evaluate import make_model
 from corrsens._stages.settings import EvaluateSettings

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.spec import ModelSpec
 from corrsens._store.selection import Selection
 from corrsens._study.spec import (
     Analysis,

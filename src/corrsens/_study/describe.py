@@ -12,10 +12,10 @@ from corrsens._inputs.estimates import warn_of_copies
 from corrsens._inputs.inputs import Inputs, joint_of, marginals_of, normal_parts
 from corrsens._inputs.marginals import Marginal, Normal, Uniform
 from corrsens._methods.plan import MOST_INPUTS
+from corrsens._models.builtin import benchmark
 from corrsens._readers.draws import read_draws
 from corrsens._readers.parameters import read_estimates, read_matrix, read_salib
 from corrsens._readers.text import folded, parse_number, respelled, say
-from corrsens._runs.models.builtin import benchmark
 from corrsens._study.correlation import describe_correlation
 from corrsens._study.inputs import checksum_of_draws
 from corrsens._study.schema import StudyFile

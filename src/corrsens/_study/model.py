@@ -6,11 +6,11 @@ from pathlib import Path
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import Inputs, joint_of, labels_of_inputs, whole_columns
 from corrsens._methods.sampling import sample
+from corrsens._models import shell_scripts, templates, watch
+from corrsens._models.builtin import REVISION, benchmark
+from corrsens._models.places import shared_places
+from corrsens._models.spec import ModelSpec
 from corrsens._readers.text import parse_number
-from corrsens._runs import shell_scripts, templates, watch
-from corrsens._runs.models.builtin import REVISION, benchmark
-from corrsens._runs.places import shared_places
-from corrsens._runs.spec import ModelSpec
 from corrsens._store.checksum import checksum, digest
 from corrsens._study.schema import ModelSection
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NotRequired, TypedDict
 
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.spec import ModelSpec
 from corrsens._store.selection import Selection
 
 

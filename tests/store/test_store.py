@@ -3,8 +3,8 @@ import pytest
 
 import corrsens as cs
 from corrsens._methods.screening.plan import Screening
+from corrsens._models.pace import Pace
 from corrsens._pipeline import planning
-from corrsens._runs.models.pace import Pace
 from corrsens._store.runs import Index, Runs, open_store
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study

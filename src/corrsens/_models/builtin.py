@@ -8,8 +8,8 @@ import numpy as np
 from corrsens import testfunctions
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, listing, require_choice
-from corrsens._runs.models.base import Model, Outcome
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.base import Model, Outcome
+from corrsens._models.spec import ModelSpec
 from corrsens._store.runs import Runs
 
 # Part of the fingerprint of each built-in model. Change it only with a change of their outputs.

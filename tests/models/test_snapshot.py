@@ -5,8 +5,8 @@ import time
 
 import pytest
 
+from corrsens._models.snapshot import Snapshot
 from corrsens._pipeline.schedule import job_count
-from corrsens._runs.snapshot import Snapshot
 
 
 def same_size_and_time(folder):

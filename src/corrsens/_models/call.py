@@ -10,10 +10,10 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError, listing
+from corrsens._models.spec import ModelSpec
 from corrsens._readers.one_run import FORMS, read_one_run
 from corrsens._readers.runs import Answers, read_outputs
 from corrsens._readers.text import respelled
-from corrsens._runs.spec import ModelSpec
 from corrsens._store.habits import Habit
 from corrsens._store.runs import Runs
 

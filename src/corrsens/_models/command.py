@@ -13,12 +13,12 @@ from pathlib import Path
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
+from corrsens._models import call
+from corrsens._models.background import Background
+from corrsens._models.base import UserModel
+from corrsens._models.processes import exit_reason
+from corrsens._models.workdir import DisturbedError
 from corrsens._readers.one_run import FORMS
-from corrsens._runs.background import Background
-from corrsens._runs.models import call
-from corrsens._runs.models.base import UserModel
-from corrsens._runs.processes import exit_reason
-from corrsens._runs.workdir import DisturbedError
 from corrsens._store.atomic import replacing, write_points
 from corrsens._store.habits import Habit
 from corrsens._store.runs import Failure

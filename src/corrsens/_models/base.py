@@ -11,11 +11,11 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._runs.model_files import ModelFiles
-from corrsens._runs.private_folder import PrivateFolder
-from corrsens._runs.processes import Descendants
-from corrsens._runs.spec import ModelSpec
-from corrsens._runs.workdir import DisturbedError, Workdir
+from corrsens._models.model_files import ModelFiles
+from corrsens._models.private_folder import PrivateFolder
+from corrsens._models.processes import Descendants
+from corrsens._models.spec import ModelSpec
+from corrsens._models.workdir import DisturbedError, Workdir
 from corrsens._store import layout
 from corrsens._store.habits import Habit
 from corrsens._store.runs import Failure, Runs

@@ -13,10 +13,10 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError, warn
-from corrsens._runs.models.base import UserModel
-from corrsens._runs.models.worker import Done, Request, Values, Worker
-from corrsens._runs.processes import exit_reason
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.base import UserModel
+from corrsens._models.processes import exit_reason
+from corrsens._models.spec import ModelSpec
+from corrsens._models.worker import Done, Request, Values, Worker
 from corrsens._store.runs import Failure, Runs
 
 # While outputs pour in, they are stored together at least this often.

@@ -20,7 +20,7 @@ import numpy as np
 from corrsens._arrays import Floats, as_floats
 from corrsens._errors import CorrsensError
 from corrsens._methods.outputs.outputs import as_outputs, columns_of, require_in_order
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.spec import ModelSpec
 
 
 class Request(NamedTuple):

@@ -11,8 +11,8 @@ import time
 import numpy as np
 import pytest
 
-from corrsens._runs import leftovers
-from corrsens._runs.models.call import believed_rows
+from corrsens._models import leftovers
+from corrsens._models.call import believed_rows
 from corrsens._stages.collect import wait_for_journals
 from corrsens._store.habits import Habit
 from corrsens._store.runs import Index, Runs

@@ -8,9 +8,9 @@ from pathlib import Path
 import psutil
 
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._runs.model_files import stamp_of
-from corrsens._runs.models.call import OUTPUT
-from corrsens._runs.processes import Descendants
+from corrsens._models.call import OUTPUT
+from corrsens._models.model_files import stamp_of
+from corrsens._models.processes import Descendants
 
 # Ours: processes are idle if they use less than this share of a core for so many seconds.
 _IDLE_SHARE, _IDLE_SECONDS = 0.02, 10.0

@@ -12,7 +12,7 @@ import pytest
 from evaluating import FUNCTION, POINTS, Study, Y
 
 import corrsens as cs
-from corrsens._runs.models import python
+from corrsens._models import python
 
 
 @pytest.fixture
@@ -252,7 +252,7 @@ def test_a_solver_in_the_background_is_waited_for(study):
 
 
 def test_a_busy_solver_is_waited_for_longer_than_an_idle_process(study, monkeypatch):
-    monkeypatch.setattr("corrsens._runs.background._IDLE_SECONDS", 1)
+    monkeypatch.setattr("corrsens._models.background._IDLE_SECONDS", 1)
     found = in_background(study, "timeout 2 sh -c 'while :; do :; done'")
     np.testing.assert_array_equal(found["y"][:, 0], Y)
 
@@ -267,14 +267,14 @@ def test_a_solver_that_fails_in_the_background_fails_its_run(study, solver, keys
 
 
 def test_an_idle_process_that_could_still_write_the_output_stops_the_study(study, monkeypatch):
-    monkeypatch.setattr("corrsens._runs.background._IDLE_SECONDS", 0.3)
+    monkeypatch.setattr("corrsens._models.background._IDLE_SECONDS", 0.3)
     with pytest.raises(cs.CorrsensError, match=r"background.*`wait`"):
         in_background(study, "sleep 60")
     assert not list(study.folder.rglob("*.runs"))
 
 
 def test_a_server_that_a_command_leaves_is_waited_for_once_and_gets_a_note(study, monkeypatch):
-    monkeypatch.setattr("corrsens._runs.background._IDLE_SECONDS", 0.3)
+    monkeypatch.setattr("corrsens._models.background._IDLE_SECONDS", 0.3)
     found = study.command(end="os.system('sleep 5 &')", runs_per_call=2)
     np.testing.assert_array_equal(found["y"][:, 0], Y)
     (note,) = found["notes"]

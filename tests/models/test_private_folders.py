@@ -95,7 +95,7 @@ def test_a_failed_call_keeps_no_large_file_that_it_has_not_changed(study):
 
 
 def test_failed_calls_are_kept_only_up_to_a_size(study, monkeypatch):
-    monkeypatch.setattr("corrsens._runs.models.base._MOST_KEPT_BYTES", 2**20)
+    monkeypatch.setattr("corrsens._models.base._MOST_KEPT_BYTES", 2**20)
     for _ in range(2):
         found = study.command("open('dump', 'wb').write(bytes(2**20)); 1 / 0", **PRIVATE)
     assert len(list((study.folder / "results/failed-calls").iterdir())) == 1

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._runs.snapshot import is_environment
-from corrsens._runs.spec import ModelSpec
+from corrsens._models.snapshot import is_environment
+from corrsens._models.spec import ModelSpec
 from corrsens._store.checksum import checksum
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corrsens import CorrsensError
-from corrsens._runs.templates import filled
+from corrsens._models.templates import filled
 from corrsens._study.load import load_study
 
 UNIT = {"distribution": "uniform", "low": 0, "high": 1}

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from corrsens._runs.recheck import Cause, Recheck, Sample, chosen_rows, repeats_for
+from corrsens._models.recheck import Cause, Recheck, Sample, chosen_rows, repeats_for
 from corrsens._store.journals import Company
 
 RUNS = 64
