@@ -8,9 +8,9 @@ from collections import Counter
 
 import numpy as np
 
-from corrsens._stages.collect import collect
-from corrsens._stages.evaluate import evaluate
-from corrsens._stages.settings import CollectSettings, EvaluateSettings
+from corrsens._pipeline.stages.collect import collect
+from corrsens._pipeline.stages.evaluate import evaluate
+from corrsens._pipeline.stages.settings import CollectSettings, EvaluateSettings
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 

@@ -15,7 +15,7 @@ from corrsens._application.build import EXAMPLE_FILES, sections
 from corrsens._application.findings import Findings
 from corrsens._application.noise import noise_of_changes
 from corrsens._application.notation import digits, names, percent
-from corrsens._jobs.job import NoSettings
+from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._pipeline.planning import planned_points
 from corrsens._study.load import load_study
 

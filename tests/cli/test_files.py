@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 from support import CORRSENS, ROOT, corrsens
 
-from corrsens._cli.flags import Action, read_flags
 from corrsens._cli.main import main
 from corrsens._cli.study import study_flags
+from corrsens._pipeline.flags import Action, read_flags
 
 HERE = ("run", "study.yaml", "--directory", ".")
 MODEL = "model: {builtin: ishigami}\nmethod: {name: screening, blocks: 8}\n"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from support import ROOT, corrsens, read_csv
 
-from corrsens._stages.collect import stored_outputs
+from corrsens._pipeline.stages.collect import stored_outputs
 from corrsens._store.runs import Index, Runs
 from corrsens._study.load import load_study
 

@@ -13,7 +13,7 @@ import pytest
 
 from corrsens._models import leftovers
 from corrsens._models.call import believed_rows
-from corrsens._stages.collect import wait_for_journals
+from corrsens._pipeline.stages.collect import wait_for_journals
 from corrsens._store.habits import Habit
 from corrsens._store.runs import Index, Runs
 from corrsens._store.selection import Selection

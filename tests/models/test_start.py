@@ -8,8 +8,8 @@ import pytest
 
 from corrsens._pipeline.planning import planned_points
 from corrsens._pipeline.schedule import Timing, job_count, search_settings, timing_of
-from corrsens._stages import evaluate as stage
-from corrsens._stages.settings import EvaluateSettings
+from corrsens._pipeline.stages import evaluate as stage
+from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.atomic import read_json
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study

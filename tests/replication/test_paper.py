@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from support import ROOT
 
-from corrsens._jobs.job import NoSettings
+from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._replication.paper import paper_inputs
 from corrsens._replication.settings import THESIS
 from corrsens._replication.typeset import typeset

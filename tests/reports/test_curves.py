@@ -7,10 +7,10 @@ from scipy import stats
 from support import ignoring_notes, read_csv
 
 import corrsens as cs
+from corrsens._pipeline.stages.render import render
+from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._reports import fonts, plots
 from corrsens._reports.latex import escape
-from corrsens._stages.render import render
-from corrsens._stages.settings import RenderSettings
 from corrsens._store.results import load_result, save_result
 from corrsens._study.spec import Report
 

@@ -13,10 +13,10 @@ from support import ignoring_notes, random_correlation, read_csv
 import corrsens as cs
 from corrsens._methods.plan import make_plan
 from corrsens._methods.registry import make_method
+from corrsens._pipeline.stages.render import render
+from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
-from corrsens._stages.render import render
-from corrsens._stages.settings import RenderSettings
 from corrsens._store.results import save_result
 from corrsens._study.spec import Report
 from corrsens._study.yaml_file import read_yaml

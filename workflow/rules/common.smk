@@ -19,7 +19,7 @@ UNTIL_THE_END = ExitStack()
 # With -P, a file in the working folder cannot pass for a module.
 PYTHON = [sys.executable, "-P"]
 # This runs a module as `python -m` does, but in a warm process if there is one.
-JOB = [*PYTHON, "-m", "corrsens._jobs"]
+JOB = [*PYTHON, "-m", "corrsens._pipeline.jobs"]
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from corrsens._store.ledger import Ledger
 from corrsens._replication import verdicts
 from corrsens._replication.build import Build
 from corrsens._replication.columns import COLUMNS
-from corrsens._jobs import receipts
+from corrsens._pipeline.jobs import receipts
 
 with plain_errors():
     BUILD = Build(config, PROJECT)

@@ -41,7 +41,7 @@ rule design:
         job=JOB,
         store=store,
     shell:
-        "{params.job:q} corrsens._stages.design"
+        "{params.job:q} corrsens._pipeline.stages.design"
         " --store {params.store:q} --design {output.design:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
@@ -63,13 +63,13 @@ rule transform:
         job=JOB,
         store=store,
     shell:
-        "{params.job:q} corrsens._stages.transform"
+        "{params.job:q} corrsens._pipeline.stages.transform"
         " --design {input.design:q} --store {params.store:q} --points {output.points:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
 
 EVALUATE = (
-    "{params.python:q} -m corrsens._stages.evaluate --points {input.points:q}"
+    "{params.python:q} -m corrsens._pipeline.stages.evaluate --points {input.points:q}"
     " --start {wildcards.start} --stop {wildcards.stop} --seconds {params.seconds}"
     " --company {wildcards.company} --store {params.store:q} --done {output.done:q}"
     " --settings {input.settings:q} &>{log:q}"
@@ -140,7 +140,7 @@ rule recheck:
         python=PYTHON,
         store=store,
     shell:
-        "{params.python:q} -m corrsens._stages.recheck --points {input.points:q}"
+        "{params.python:q} -m corrsens._pipeline.stages.recheck --points {input.points:q}"
         " --done {input.done:q} --store {params.store:q}"
         " --latency-wait {resources.latency_wait} --report {output.report:q}"
         " --settings {input.settings:q} --section evaluate &>{log:q}"
@@ -168,7 +168,7 @@ rule collect:
         home=home,
         journals=journals,
     shell:
-        "{params.job:q} corrsens._stages.collect --points {input.points:q}"
+        "{params.job:q} corrsens._pipeline.stages.collect --points {input.points:q}"
         " --done {input.done:q} {input.recheck:q} --journals {params.journals:q}"
         " --home {params.home:q} --latency-wait {resources.latency_wait}"
         " --outputs {output.outputs:q}"
@@ -193,7 +193,7 @@ rule measure:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._stages.measure --section measure-{wildcards.analysis}"
+        "{params.job:q} corrsens._pipeline.stages.measure --section measure-{wildcards.analysis}"
         " --outputs {input.outputs:q} --design {input.design:q} --points {input.points:q}"
         " --result {output.result:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
@@ -222,7 +222,7 @@ rule render:
         job=JOB,
         home=home,
     shell:
-        "{params.job:q} corrsens._stages.render --cores {threads}"
+        "{params.job:q} corrsens._pipeline.stages.render --cores {threads}"
         " --result {input.result:q} --outputs {input.outputs:q} --home {params.home:q}"
         " --measures {output.measures:q} --report {output.report:q} --summary {output.summary:q}"
         " --verdicts {output.verdicts:q} --fixed {output.fixed:q}"

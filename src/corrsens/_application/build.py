@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._jobs.job import NoSettings
-from corrsens._jobs.receipts import section
+from corrsens._pipeline.jobs.job import NoSettings
+from corrsens._pipeline.jobs.receipts import section
 
 # In the order in which to start them: those that others wait for, and then the longest.
 STUDIES = (

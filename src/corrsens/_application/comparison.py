@@ -8,8 +8,8 @@ import pandas as pd
 
 from corrsens._application import verdicts
 from corrsens._application.findings import DESIGNS, EFFECTS, Findings
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, NoSettings, Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 from corrsens._replication.verdicts import STANDARD_ERRORS
 
 KEYS = ["input", "effect", "design"]

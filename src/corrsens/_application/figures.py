@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, PercentFormatter
 
 from corrsens._application.findings import EFFECTS, GAIN, Findings, short
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, NoSettings, Outputs
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._reports import plots, style
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, SKY

@@ -11,8 +11,8 @@ import pandas as pd
 from corrsens._application.findings import EFFECTS, GAIN, Findings
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, NoSettings, Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 
 # How many other seeds to try at the estimates, for the agents and for the model's solution.
 _AGENTS_SEEDS, _SOLUTION_SEEDS = 100, 30

@@ -11,8 +11,8 @@ from corrsens._application.build import SEARCHES, STUDIES, SURROGATES, Methods
 from corrsens._application.comparison import STORED_PRECISION
 from corrsens._application.findings import EFFECTS, GAIN, Findings
 from corrsens._application.notation import digits, name, names, percent, sector
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._replication.notation import power_of_ten, whole
 from corrsens._replication.verdicts import STANDARD_ERRORS
 from corrsens._store.atomic import write_text

@@ -11,9 +11,9 @@ import yaml
 
 from corrsens._application.build import Methods
 from corrsens._errors import CorrsensError
-from corrsens._jobs import job
-from corrsens._jobs.job import NoSettings, Output, Outputs
-from corrsens._jobs.receipts import recorded_files
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import NoSettings, Output, Outputs
+from corrsens._pipeline.jobs.receipts import recorded_files
 from corrsens._store import layout
 
 _CORRSENS = [sys.executable, "-P", "-m", "corrsens"]

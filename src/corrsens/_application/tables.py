@@ -9,8 +9,8 @@ from corrsens._application import verdicts
 from corrsens._application.build import SEARCHES, SURROGATES
 from corrsens._application.findings import DESIGNS, EFFECTS, Findings
 from corrsens._application.notation import digits, name, names, percent, sector, with_interval
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, NoSettings, Outputs
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._replication.notation import whole
 from corrsens._reports.latex import table
 from corrsens._results.result import findings_of

@@ -4,8 +4,8 @@ from collections import Counter
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._jobs import job
-from corrsens._jobs.job import NoSettings
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._replication.cells import read_rows
 
 # A rebuilt cell against the value that the author has stored.

@@ -19,8 +19,8 @@ from corrsens._inputs.inputs import nominal_point
 from corrsens._models.base import Model, UserModel
 from corrsens._models.snapshot import Snapshot, our_open_files
 from corrsens._models.spec import ModelSpec
-from corrsens._stages.collect import stored_outputs
-from corrsens._stages.evaluate import make_model
+from corrsens._pipeline.stages.collect import stored_outputs
+from corrsens._pipeline.stages.evaluate import make_model
 from corrsens._store.habits import of_any_call
 from corrsens._store.runs import Index, Runs
 from corrsens._study.inputs import make_inputs

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from corrsens._cli.engine import run_snakemake
-from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import make_directory
 from corrsens._errors import CorrsensError
+from corrsens._pipeline.engine import run_snakemake
+from corrsens._pipeline.flags import Action, Flags, read_flags
 from corrsens._pipeline.project import project_folder
 from corrsens._store.locks import Lock, locked
 

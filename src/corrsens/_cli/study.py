@@ -15,8 +15,6 @@ from pathlib import Path
 import yaml
 from tqdm import tqdm
 
-from corrsens._cli.engine import run_snakemake
-from corrsens._cli.flags import Action, Flags, read_flags
 from corrsens._cli.project import say_note, slurm_profile
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._methods.registry import make_method
@@ -24,6 +22,8 @@ from corrsens._methods.sampling import FromData
 from corrsens._models.model_files import FollowedFolder
 from corrsens._pipeline import exporting, planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
+from corrsens._pipeline.engine import run_snakemake
+from corrsens._pipeline.flags import Action, Flags, read_flags
 from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._pipeline.project import snakefile
 from corrsens._readers.runs import read_data

@@ -13,11 +13,11 @@ import corrsens as cs
 from corrsens._arrays import Floats
 from corrsens._gallery import fixing, shapley, surrogates
 from corrsens._gallery.coverage import coverage
-from corrsens._jobs import job
-from corrsens._jobs.job import NoSettings, Output
 from corrsens._methods.designs.samples import SAMPLERS
 from corrsens._methods.screening import files
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import NoSettings, Output
 from corrsens._results.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star
 

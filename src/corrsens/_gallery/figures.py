@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from corrsens._jobs import job
-from corrsens._jobs.job import NoSettings, Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import NoSettings, Output
 from corrsens._reports import style
 from corrsens._results.measures import MEASURES
 

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._errors import CorrsensError, CorrsensWarning
-from corrsens._jobs import receipts
-from corrsens._jobs.receipts import section
 from corrsens._methods.plan import MOST_RUNS
 from corrsens._models import output_limit
 from corrsens._models.constant_outputs import require_not_stopped
 from corrsens._pipeline import schedule
+from corrsens._pipeline.jobs import receipts
+from corrsens._pipeline.jobs.receipts import section
 from corrsens._pipeline.schedule import Job, Needs, Schedule
-from corrsens._stages.collect import output_names_so_far
-from corrsens._stages.settings import (
+from corrsens._pipeline.stages.collect import output_names_so_far
+from corrsens._pipeline.stages.settings import (
     CollectSettings,
     DesignSettings,
     EvaluateSettings,

@@ -13,9 +13,9 @@ import numpy as np
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
-from corrsens._stages.design import draw_design
-from corrsens._stages.settings import DesignSettings, TransformSettings
-from corrsens._stages.transform import make_points
+from corrsens._pipeline.stages.design import draw_design
+from corrsens._pipeline.stages.settings import DesignSettings, TransformSettings
+from corrsens._pipeline.stages.transform import make_points
 from corrsens._store import layout
 from corrsens._store.atomic import inert, read_json, write_json, write_points
 from corrsens._store.checksum import digest

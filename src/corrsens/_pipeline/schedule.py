@@ -14,8 +14,8 @@ from corrsens._models.pace import STARTS_A_JOB
 from corrsens._models.recheck import repeats_for
 from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.planning import planned_points
-from corrsens._stages.rounds import points_so_far
-from corrsens._stages.settings import MeasureSettings
+from corrsens._pipeline.stages.rounds import points_so_far
+from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._store import layout
 from corrsens._store.atomic import read_json
 from corrsens._store.habits import Habit

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from corrsens._jobs.job import NoSettings
-from corrsens._jobs.receipts import LIBRARY, section
+from corrsens._pipeline.jobs.job import NoSettings
+from corrsens._pipeline.jobs.receipts import LIBRARY, section
 from corrsens._replication import settings
 from corrsens._replication.config import check_config, thesis_studies, validation_studies
 from corrsens._replication.settings import Grid, Linear

@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from corrsens._jobs import job
-from corrsens._jobs.job import Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Output
 from corrsens._replication import cells, exact
 from corrsens._replication.columns import COLUMNS
 from corrsens._replication.settings import THESIS, Replication

@@ -7,8 +7,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from corrsens._jobs import job
-from corrsens._jobs.job import Outputs
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Outputs
 from corrsens._replication.cells import read_rows
 from corrsens._replication.notation import power_of_ten
 from corrsens._replication.settings import GridsFigure, Look

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._errors import CorrsensWarning
-from corrsens._jobs import job
-from corrsens._jobs.job import Output
 from corrsens._methods.plan import Plan
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Output
+from corrsens._pipeline.stages.measure import load_plan
 from corrsens._replication import cells, exact
 from corrsens._replication.settings import Convergence, Fit, Grid, Linear
-from corrsens._stages.measure import load_plan
 from corrsens._store.arrays import load_arrays
 from corrsens._store.atomic import write_csv
 from corrsens._store.results import load_result

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import ndtr
 
-from corrsens._jobs import job
-from corrsens._jobs.job import Outputs
 from corrsens._methods.designs.transform import grid_scores
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Outputs
 from corrsens._replication.settings import GridsFigure
 from corrsens._reports import style
 

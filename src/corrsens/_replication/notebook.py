@@ -8,8 +8,8 @@ from pathlib import Path
 import jupytext
 
 from corrsens._errors import CorrsensError
-from corrsens._jobs import job
-from corrsens._jobs.job import NoSettings, Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import NoSettings, Output
 from corrsens._store.atomic import write_text
 
 

@@ -4,8 +4,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from corrsens._jobs import job
-from corrsens._jobs.job import Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Output
 from corrsens._replication import exact, simulation, verdicts
 from corrsens._replication.cells import Rows, read_rows
 from corrsens._replication.claims import Results, against_blocks, against_exact, claims

@@ -4,8 +4,8 @@ import platform
 from importlib import metadata
 from pathlib import Path
 
-from corrsens._jobs import job
-from corrsens._jobs.job import Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Output
 from corrsens._replication.settings import Provenance
 from corrsens._store.atomic import write_json
 from corrsens._store.checksum import checksum

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from corrsens._jobs import job
-from corrsens._jobs.job import Outputs
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Outputs
 from corrsens._replication import cells
 from corrsens._replication.columns import COLUMNS
 from corrsens._replication.notation import cell, in_full

@@ -6,8 +6,8 @@ import subprocess
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, NoSettings, Output
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 
 _COMMANDS = {
     "latexmk": ["latexmk", "-norc", "-pdf", "-interaction=nonstopmode", "-halt-on-error"],

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._jobs import job
-from corrsens._jobs.job import Output
 from corrsens._models.builtin import benchmark
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Output
 from corrsens._replication import share_checks
 from corrsens._replication.settings import Case, Validation
 from corrsens._replication.share_checks import Check

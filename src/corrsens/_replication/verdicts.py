@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._jobs import job
+from corrsens._pipeline.jobs import job
 from corrsens._replication.cells import read_rows
 from corrsens._replication.settings import THESIS_MODEL, Linear
 

@@ -18,9 +18,9 @@ from pathlib import Path
 
 import psutil
 
-from corrsens._cli import warm
-from corrsens._cli.flags import Action, Flags
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
+from corrsens._pipeline.flags import Action, Flags
+from corrsens._pipeline.jobs import warm
 
 # The time that Snakemake gets to cancel its cluster jobs.
 _SECONDS_TO_WIND_UP = 15

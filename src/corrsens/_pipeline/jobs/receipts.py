@@ -14,7 +14,7 @@ from typing import Any
 from corrsens._store.atomic import read_json, write_json
 from corrsens._store.checksum import checksum, digest
 
-LIBRARY = Path(__file__).parents[1]
+LIBRARY = Path(__file__).parents[2]
 # The parts of the library that only some jobs use. All the rest counts as every job's code.
 _OPTIONAL = ("_cli", "_project", "_reports", "_replication", "_gallery", "_application")
 

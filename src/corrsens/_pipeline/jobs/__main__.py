@@ -1,4 +1,4 @@
-"""``python -m corrsens._jobs MODULE ...`` is ``python -m MODULE ...``, but quicker if it can be.
+"""``python -m corrsens._pipeline.jobs MODULE ...`` is ``python -m MODULE ...``, but quicker if it can be.
 
 Most jobs take less time than importing NumPy and SciPy does. So the commands keep a warm process,
 which has imported them, and such a job runs in a fork of that.
@@ -10,7 +10,7 @@ import runpy
 import socket
 import sys
 
-from corrsens._jobs import WARM_SOCKET
+from corrsens._pipeline.jobs import WARM_SOCKET
 
 
 def _run_warm() -> bytes:

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.plan import points_of
 from corrsens._methods.registry import make_method
-from corrsens._stages.settings import TransformSettings
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output
+from corrsens._pipeline.stages.settings import TransformSettings
 from corrsens._store.arrays import load_arrays, load_points, save_points
 from corrsens._store.checksum import digest
 from corrsens._study.inputs import identity, make_inputs

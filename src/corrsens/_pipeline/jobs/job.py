@@ -3,7 +3,7 @@
 A stage is a function whose first parameter is a dataclass of settings. Its other parameters become
 flags, so that ``design(settings: DesignSettings, *, store: Store, design: Output)`` is run by
 
-    python -m corrsens._stages.design --settings work/settings.json --store store --design FILE
+    python -m corrsens._pipeline.stages.design --settings work/settings.json --store store --design FILE
 
 The rules use ``shell`` since Snakemake's ``script`` cannot start a Python whose path has a space.
 """
@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
-from corrsens._jobs.receipts import checksums, write_receipt
+from corrsens._pipeline.jobs.receipts import checksums, write_receipt
 from corrsens._store.atomic import read_json
 from corrsens._store.ledger import Ledger
 

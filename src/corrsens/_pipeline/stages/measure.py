@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from corrsens._errors import collecting_notes
-from corrsens._jobs import job
-from corrsens._jobs.job import Output
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Plan
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Output
+from corrsens._pipeline.stages.rounds import run_search
+from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._stages.rounds import run_search
-from corrsens._stages.settings import MeasureSettings
 from corrsens._store.arrays import load_arrays, load_points
 from corrsens._store.results import save_result
 from corrsens._study.inputs import make_inputs

@@ -7,13 +7,13 @@ import pytest
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._jobs.job import from_json
 from corrsens._methods.registry import METHODS
+from corrsens._pipeline.jobs.job import from_json
 from corrsens._pipeline.pipeline import sections
-from corrsens._stages.design import design
-from corrsens._stages.measure import measure
-from corrsens._stages.settings import DesignSettings, MeasureSettings, TransformSettings
-from corrsens._stages.transform import transform
+from corrsens._pipeline.stages.design import design
+from corrsens._pipeline.stages.measure import measure
+from corrsens._pipeline.stages.settings import DesignSettings, MeasureSettings, TransformSettings
+from corrsens._pipeline.stages.transform import transform
 from corrsens._store.results import load_result
 from corrsens._study.load import load_study
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes, listing
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
 from corrsens._models.call import stored_names
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output
+from corrsens._pipeline.stages.settings import CollectSettings
 from corrsens._readers.curve import plain_axis_note
 from corrsens._readers.runs import read_data, read_outputs
 from corrsens._readers.table import read_table
 from corrsens._results.series import split_point
-from corrsens._stages.settings import CollectSettings
 from corrsens._store import layout
 from corrsens._store.arrays import load_points, save_arrays
 from corrsens._store.atomic import csv_text, read_json

@@ -9,15 +9,15 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
 from corrsens._models import constant_outputs, leftovers, output_limit
 from corrsens._models.base import Model
 from corrsens._models.command import Command
 from corrsens._models.pace import STARTS_A_JOB, Pace
 from corrsens._models.python import PythonFunction
 from corrsens._models.spec import ModelSpec
-from corrsens._stages.settings import EvaluateSettings
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output
+from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
 from corrsens._store.habits import Habit
@@ -81,7 +81,7 @@ def _pilot_search(
 
     A model that is slow to start gets more time, since each later round would start it anew.
     """
-    from corrsens._stages.rounds import points_so_far  # Only it needs SciPy.
+    from corrsens._pipeline.stages.rounds import points_so_far  # Only it needs SciPy.
 
     assert settings.search is not None
     summary = {"reached": 0.0, "seconds_a_run": 0.0, "seconds_to_start": 0.0}

@@ -1,4 +1,4 @@
-"""The warm process, whose forks run the jobs that ``python -m corrsens._jobs`` hands to it."""
+"""The warm process, whose forks run the jobs that ``python -m corrsens._pipeline.jobs`` hands to it."""
 
 import contextlib
 import gc
@@ -11,7 +11,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from corrsens._jobs import WARM_SOCKET
+from corrsens._pipeline.jobs import WARM_SOCKET
 
 
 def start(folder: Path) -> None:
@@ -32,7 +32,13 @@ def _serve(server: socket.socket) -> None:
     import matplotlib.backends.backend_pdf  # noqa: F401
     import scipy.stats  # noqa: F401
 
-    from corrsens._stages import collect, design, measure, render, transform  # noqa: F401
+    from corrsens._pipeline.stages import (
+        collect,  # noqa: F401
+        design,  # noqa: F401
+        measure,  # noqa: F401
+        render,  # noqa: F401
+        transform,  # noqa: F401
+    )
 
     gc.freeze()  # Else each fork would copy all these objects when it first collects garbage.
     while True:

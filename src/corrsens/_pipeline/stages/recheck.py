@@ -11,8 +11,6 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
 from corrsens._models.recheck import (
     Call,
     Cause,
@@ -23,9 +21,11 @@ from corrsens._models.recheck import (
     repeats_for,
 )
 from corrsens._models.spec import ModelSpec
-from corrsens._stages.collect import stored_outputs, wait_for_journals
-from corrsens._stages.evaluate import make_model
-from corrsens._stages.settings import EvaluateSettings
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output
+from corrsens._pipeline.stages.collect import stored_outputs, wait_for_journals
+from corrsens._pipeline.stages.evaluate import make_model
+from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
 from corrsens._store.habits import Habit

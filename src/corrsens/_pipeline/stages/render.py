@@ -12,8 +12,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from corrsens._errors import collecting_notes
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output, Outputs
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output, Outputs
+from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.follow_up import fixed_entry
@@ -22,7 +23,6 @@ from corrsens._results import decisions, learning
 from corrsens._results.distribution import Statistic, tail_notes, widest_point
 from corrsens._results.measures import FIXING_SHARE
 from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
-from corrsens._stages.settings import RenderSettings
 from corrsens._store import exhibits
 from corrsens._store.atomic import csv_text, write_csv, write_text
 from corrsens._store.ledger import Ledger

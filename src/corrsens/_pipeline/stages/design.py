@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from corrsens._inputs.joint import Structure
-from corrsens._jobs import job
-from corrsens._jobs.job import Folder, Output
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.registry import make_method
-from corrsens._stages.settings import DesignSettings
+from corrsens._pipeline.jobs import job
+from corrsens._pipeline.jobs.job import Folder, Output
+from corrsens._pipeline.stages.settings import DesignSettings
 from corrsens._store.arrays import load_arrays, save_arrays
 from corrsens._store.checksum import digest
 from corrsens._store.runs import open_store

@@ -1,0 +1,1 @@
+"""A module for each stage of a study. Each loads, computes and saves."""

@@ -1,1 +1,0 @@
-"""The five stages of a study. Each module loads, computes and saves."""
