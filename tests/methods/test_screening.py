@@ -19,7 +19,7 @@ from support import (
 
 import corrsens as cs
 from corrsens._methods.plan import make_plan
-from corrsens._methods.screening.given import GivenTrajectories
+from corrsens._methods.screening.given_trajectories import GivenTrajectories
 
 THESIS = cs.testfunctions.linear(correlation=THESIS_R)
 MIXED = cs.Inputs(

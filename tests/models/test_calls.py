@@ -11,10 +11,10 @@ import time
 import numpy as np
 import pytest
 
-from corrsens._models import leftovers
-from corrsens._models.call import believed_rows
+from corrsens._models import recovery
+from corrsens._models.call_files import believed_rows
 from corrsens._pipeline.stages.collect import wait_for_journals
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Index, Runs
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
@@ -80,9 +80,9 @@ def leave_call(folder):
 
 def test_recovery_follows_the_same_rule_in_a_folder_of_the_first_release(spec, runs):
     leave_call(runs.folder / "chunks/0")
-    assert leftovers.recoverable(spec, runs, Index(POINTS)).sum() == 2
+    assert recovery.recoverable(spec, runs, Index(POINTS)).sum() == 2
     assert not runs.finished(Index(POINTS)).any()
-    leftovers.recover(spec, runs, range(4))
+    recovery.recover(spec, runs, range(4))
     assert [batch.y.ravel().tolist() for batch in runs.batches(Index(POINTS))] == [[5, 6]]
     assert not list((runs.folder / "chunks").iterdir())
 
@@ -91,10 +91,10 @@ def test_a_killed_call_is_not_recovered_if_a_file_was_edited_and_restored(spec, 
     (tmp_path / "k.txt").write_text("1")
     spec = dataclasses.replace(spec, files={"k.txt": ""})
     leave_call(runs.folder / "chunks/0")
-    assert leftovers.recoverable(spec, runs, Index(POINTS)).sum() == 2
+    assert recovery.recoverable(spec, runs, Index(POINTS)).sum() == 2
     time.sleep(0.02)  # File times are coarse.
     os.utime(tmp_path / "k.txt", (0, 0))
-    assert leftovers.recoverable(spec, runs, Index(POINTS)).sum() == 0
+    assert recovery.recoverable(spec, runs, Index(POINTS)).sum() == 0
 
 
 @pytest.mark.parametrize("has_locks", [True, False])
@@ -104,18 +104,18 @@ def test_the_folder_of_a_live_job_is_left_alone(has_locks, spec, runs, monkeypat
 
     if not has_locks:
         monkeypatch.setattr(fcntl, "flock", no_locks)
-    with leftovers.scratch_folder(runs, range(4)) as scratch:
+    with recovery.scratch_folder(runs, range(4)) as scratch:
         leave_call(scratch)
-        leftovers.recover(spec, runs, range(4, 8))
+        recovery.recover(spec, runs, range(4, 8))
         assert (scratch / "call-1/output.csv").exists()
         assert not runs.finished(Index(POINTS)).any()
         if not has_locks:
             host, pid, started = json.loads((scratch / "owner.json").read_text())
             (scratch / "owner.json").write_text(json.dumps(["another node", pid, started - 99]))
-            leftovers.recover(spec, runs, range(4))
+            recovery.recover(spec, runs, range(4))
             assert scratch.exists()
             (scratch / "owner.json").write_text(json.dumps([host, pid, started - 99]))
-            leftovers.recover(spec, runs, range(4))
+            recovery.recover(spec, runs, range(4))
             assert runs.finished(Index(POINTS)).sum() == 2
 
 

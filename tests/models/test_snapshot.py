@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from corrsens._models.snapshot import Snapshot
+from corrsens._models.folder_snapshot import Snapshot
 from corrsens._pipeline.schedule import job_count
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import corrsens as cs
 from corrsens._methods.screening.plan import Screening
-from corrsens._models.pace import Pace
+from corrsens._models.call_size import Pace
 from corrsens._pipeline import planning
 from corrsens._store.runs import Index, Runs, open_store
 from corrsens._store.selection import Selection

@@ -9,7 +9,7 @@ import pytest
 from support import read_csv
 
 import corrsens as cs
-from corrsens._cli.helpers import sample
+from corrsens._cli.small_commands import sample
 from corrsens._inputs.inputs import joint_of, labels_of_inputs, nominal_point
 from corrsens._pipeline.planning import planned_points, write_plan
 from corrsens._study.inputs import identity, make_inputs

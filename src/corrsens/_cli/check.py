@@ -13,15 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._cli.project import say_note
+from corrsens._cli.messages import say_note
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._inputs.inputs import nominal_point
 from corrsens._models.base import Model, UserModel
-from corrsens._models.snapshot import Snapshot, our_open_files
+from corrsens._models.folder_snapshot import Snapshot, our_open_files
 from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.stages.collect import stored_outputs
 from corrsens._pipeline.stages.evaluate import make_model
-from corrsens._store.habits import of_any_call
+from corrsens._store.model_behaviour import of_any_call
 from corrsens._store.runs import Index, Runs
 from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from corrsens._cli import helpers, project
+from corrsens._cli import messages, small_commands
 from corrsens._errors import CorrsensError, collecting_notes, explained
 from corrsens._version import __version__
 
@@ -145,12 +145,12 @@ def plain_errors(*, resumes: bool = False) -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale lacks
     try:
-        with collecting_notes(project.say_note):
+        with collecting_notes(messages.say_note):
             yield
     except BrokenPipeError:
         os._exit(1)  # The reader, such as head, has had enough.
     except (CorrsensError, OSError, MemoryError) as error:
-        sys.exit(f"error: {project.shortened(explained(error))}")
+        sys.exit(f"error: {messages.shortened(explained(error))}")
     except KeyboardInterrupt:
         advice = " Stored runs are kept; the same command resumes." if resumes else ""
         print(f"\nInterrupted.{advice}", file=sys.stderr)
@@ -164,15 +164,15 @@ def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
 
             replicate(given.directory, flags)
         case "init":
-            helpers.init(given.folder or given.directory)
+            small_commands.init(given.folder or given.directory)
         case "check":
             from corrsens._cli.check import check
 
             check(given.study)
         case "schema":
-            helpers.schema()
+            small_commands.schema()
         case "sample":
-            helpers.sample(
+            small_commands.sample(
                 given.study,
                 given.dimensions,
                 given.samples,
@@ -201,7 +201,7 @@ def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
     else:
         request.drop_failed = given.drop_failed
         if given.slurm:
-            project.require_slurm()
-            flags.insert(0, f"--profile={project.slurm_profile()}")
+            messages.require_slurm()
+            flags.insert(0, f"--profile={messages.slurm_profile()}")
         checked = study.study_flags(flags, cores=given.cores, slurm=given.slurm)
         study.run(request, checked, dry_run=given.dry_run, verbose=given.verbose)

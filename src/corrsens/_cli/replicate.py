@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from corrsens._cli.project import make_directory
+from corrsens._cli.messages import make_directory
 from corrsens._errors import CorrsensError
 from corrsens._pipeline.engine import run_snakemake
 from corrsens._pipeline.flags import Action, Flags, read_flags

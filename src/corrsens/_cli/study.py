@@ -15,7 +15,7 @@ from pathlib import Path
 import yaml
 from tqdm import tqdm
 
-from corrsens._cli.project import say_note, slurm_profile
+from corrsens._cli.messages import say_note, slurm_profile
 from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData

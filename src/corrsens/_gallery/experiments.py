@@ -14,7 +14,7 @@ from corrsens._arrays import Floats
 from corrsens._gallery import fixing, shapley, surrogates
 from corrsens._gallery.coverage import coverage
 from corrsens._methods.designs.samples import SAMPLERS
-from corrsens._methods.screening import files
+from corrsens._methods.screening import gsa_module
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import NoSettings, Output
@@ -53,9 +53,9 @@ def morris_convergence() -> Rows:
     """The table of gsa-module's manual, from its own design and from our default."""
     f, found = modified_morris(), {}
     for blocks in (40, 400, 4000):
-        rows = files.shifted_radial_rows(blocks, 4).reshape(-1, 4)
-        design = files.recognize(rows, "")
-        found[f"shifted_{blocks}"] = files.statistics(design, f(rows), None, "").T[1:3]
+        rows = gsa_module.shifted_radial_rows(blocks, 4).reshape(-1, 4)
+        design = gsa_module.recognize(rows, "")
+        found[f"shifted_{blocks}"] = gsa_module.statistics(design, f(rows), None, "").T[1:3]
     for blocks in (40, 400, 4000):
         result = cs.plan_screening(f.inputs, blocks, rng=0).run(f, ddof=0, bootstrap=0)
         found[f"scrambled_{blocks}"] = _values(result, _MORRIS)

@@ -16,7 +16,6 @@ from corrsens._methods import finite_draws
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.outputs.failure_codes import failure_code_notes
 from corrsens._methods.outputs.failure_ranges import where_runs_fail
-from corrsens._methods.outputs.mismatch import is_sorted, sorted_note
 from corrsens._methods.outputs.outputs import (
     Outputs,
     as_outputs,
@@ -26,6 +25,7 @@ from corrsens._methods.outputs.outputs import (
 )
 from corrsens._methods.outputs.pooling import fold_notes
 from corrsens._methods.outputs.rounding import possible_noise_notes
+from corrsens._methods.outputs.shuffling import is_sorted, sorted_note
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.decisions import supports_decisions
 from corrsens._results.findings import Findings

@@ -9,10 +9,10 @@ from corrsens._arrays import Floats, Seed
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint
-from corrsens._methods.declared import unlike_declared
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.outputs.data import Data
 from corrsens._methods.plan import Plan, make_plan
+from corrsens._methods.sample_check import unlike_declared
 from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings

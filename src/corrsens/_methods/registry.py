@@ -12,7 +12,7 @@ from corrsens._methods.given.regression import Regression
 from corrsens._methods.local import Local
 from corrsens._methods.plan import Method
 from corrsens._methods.propagation import Propagation
-from corrsens._methods.screening.given import GivenTrajectories
+from corrsens._methods.screening.given_trajectories import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
 from corrsens._methods.shapley.plan import Shapley
 from corrsens._methods.surrogates.methods import Gp, Pce

@@ -12,7 +12,6 @@ from corrsens._errors import CorrsensError, require_choice, require_count
 from corrsens._inputs.inputs import Inputs, joint_of, with_fixed
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
-from corrsens._methods.declared import unlike_declared
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
 from corrsens._methods.outputs.data import Data, as_data
@@ -21,6 +20,7 @@ from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.outputs.pooling import fold_notes
 from corrsens._methods.outputs.rounding import possible_noise_notes
 from corrsens._methods.plan import Method, require_within_limits
+from corrsens._methods.sample_check import unlike_declared
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._models.call import OUTPUT
+from corrsens._models.call_files import OUTPUT
 from corrsens._models.model_files import stamp_of
 from corrsens._models.processes import Descendants
 

@@ -17,7 +17,7 @@ from corrsens._models.processes import Descendants
 from corrsens._models.spec import ModelSpec
 from corrsens._models.workdir import DisturbedError, Workdir
 from corrsens._store import layout
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Failure, Runs
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12

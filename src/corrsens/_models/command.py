@@ -13,14 +13,14 @@ from pathlib import Path
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
-from corrsens._models import call
+from corrsens._models import call_files
 from corrsens._models.background import Background
 from corrsens._models.base import UserModel
 from corrsens._models.processes import exit_reason
 from corrsens._models.workdir import DisturbedError
 from corrsens._readers.one_run import FORMS
 from corrsens._store.atomic import replacing, write_points
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Failure
 
 # A placeholder, or a character that changes how the shell reads what follows.
@@ -60,21 +60,23 @@ class Command(UserModel):
 
     def run(self, numbers: Ints, points: Floats, answered: Bools) -> Failure | None:
         folder, limit = self.call_folder, self.spec.timeout and self.spec.timeout * len(points)
-        with replacing(folder / call.INPUT) as file:
+        with replacing(folder / call_files.INPUT) as file:
             labels = {self.spec.inputs.index(name): own for name, own in self.spec.labels.items()}
             write_points(file, self.spec.inputs, numbers, points, labels, self.spec.whole)
         if not self.workdir.is_alone:
-            (folder / call.SIDE_BY_SIDE).touch()
+            (folder / call_files.SIDE_BY_SIDE).touch()
         status = self._execute(self.prepare(int(numbers[0]), points[0]), limit)
-        output = folder / call.OUTPUT
+        output = folder / call_files.OUTPUT
         try:
             self.require_valid(has_outputs=status == 0 and output.exists())
         except (CorrsensError, DisturbedError):
             self.remove_call_folder()  # So that nobody recovers its rows.
             raise
         if status is not None:
-            (folder / call.STATUS).write_text(str(status))
-        is_cut = output.is_file() and output.stat().st_size > 0 and call.ends_in_mid_line(output)
+            (folder / call_files.STATUS).write_text(str(status))
+        is_cut = (
+            output.is_file() and output.stat().st_size > 0 and call_files.ends_in_mid_line(output)
+        )
         rows = self._believed(numbers, points, status)
         if rows:
             if status == 0 and rows.believed.all():
@@ -102,11 +104,13 @@ class Command(UserModel):
             reason += ", but wrote no output for this run"
         return Failure(reason, self.tail())
 
-    def _believed(self, numbers: Ints, points: Floats, status: int | None) -> call.Rows | None:
+    def _believed(
+        self, numbers: Ints, points: Floats, status: int | None
+    ) -> call_files.Rows | None:
         folder = self.call_folder
         try:
-            return call.believed_rows(folder, numbers, points, status, self.spec, self.runs)
-        except call.UnreadableError as error:
+            return call_files.believed_rows(folder, numbers, points, status, self.spec, self.runs)
+        except call_files.UnreadableError as error:
             cause = str(error).replace(str(folder), str(self.keep_call_folder()))
             raise CorrsensError(f"the command's output cannot be used: {cause}") from None
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from corrsens._errors import CorrsensError
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Runs
 
 # Ours: the runs to wait for; and the blocks, since within one only idle inputs may have moved.

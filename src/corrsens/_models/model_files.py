@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._models.snapshot import is_environment
+from corrsens._models.folder_snapshot import is_environment
 from corrsens._models.spec import ModelSpec
 from corrsens._store.checksum import checksum
 

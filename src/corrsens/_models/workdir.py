@@ -12,11 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
+from corrsens._models.folder_snapshot import MOST_ENTRIES, Snapshot, our_open_files
 from corrsens._models.model_files import ModelFiles
-from corrsens._models.snapshot import MOST_ENTRIES, Snapshot, our_open_files
 from corrsens._models.spec import ModelSpec
-from corrsens._store.habits import Habit
 from corrsens._store.locks import Lock, locked
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Runs
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._models import leftovers
-from corrsens._models.pace import STARTS_A_JOB
+from corrsens._models import recovery
+from corrsens._models.call_size import STARTS_A_JOB
 from corrsens._models.recheck import repeats_for
 from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.planning import planned_points
@@ -18,7 +18,7 @@ from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._store import layout
 from corrsens._store.atomic import read_json
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Index, Runs
 from corrsens._study.spec import Study
 
@@ -100,7 +100,7 @@ def needs(study: Study, home: Path) -> Needs:
     assert study.model is not None
     index, runs = Index(known_points(study, home)), stored_runs(study, home)
     rows = missing_rows(runs, index, drop_failed=study.drop_failed)
-    recoverable = int(leftovers.recoverable(study.model, runs, index)[index.slot[rows]].sum())
+    recoverable = int(recovery.recoverable(study.model, runs, index)[index.slot[rows]].sum())
     stored, repeats = int(runs.finished(index).sum()), 0
     if study.model.recheck:
         repeats = repeats_for(len(rows) + sum(map(len, runs.awaiting_recheck(index).values())))

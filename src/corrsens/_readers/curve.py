@@ -9,7 +9,7 @@ import numpy as np
 from corrsens._arrays import Floats, as_names
 from corrsens._errors import warn
 from corrsens._methods.outputs.outputs import output_names
-from corrsens._readers import dates, ids
+from corrsens._readers import dates, run_numbers
 from corrsens._readers.cells import Table
 from corrsens._readers.text import folded, is_missing
 from corrsens._results.series import split_point
@@ -102,7 +102,7 @@ def _has_row_numbers(table: Table) -> bool:
 
 def _is_headed_as_index(table: Table) -> bool:
     first = table.header[0] if table.header else ""
-    return 0 in ids.row_names(table) or bool(_INDEX.fullmatch(folded(first)))
+    return 0 in run_numbers.row_names(table) or bool(_INDEX.fullmatch(folded(first)))
 
 
 def _say_if_dates(table: Table, x: Floats, name: str) -> None:

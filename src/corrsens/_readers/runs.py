@@ -9,7 +9,7 @@ import numpy as np
 from corrsens._arrays import Bools, Floats, Ints, as_names
 from corrsens._errors import listing
 from corrsens._methods.outputs.outputs import output_names
-from corrsens._readers import ids
+from corrsens._readers import run_numbers
 from corrsens._readers.cells import Table, number_in
 from corrsens._readers.comments import require_header, say_if_comments_disagree, take_heading_with
 from corrsens._readers.table import read_table
@@ -75,7 +75,7 @@ def read_outputs(
         column = {name: n for n, name in enumerate(output_names(table.width))}
     # Where the file repeats every input, the check below finds any row that is out of place.
     is_checked = bool(echoed) and len(echoed) == len(inputs)
-    rows, column = ids.match_runs(table, runs, column, run, is_checked=is_checked)
+    rows, column = run_numbers.match_runs(table, runs, column, run, is_checked=is_checked)
     if not column:
         raise table.fault("there is no column of outputs")
     for name in [name for name in echoed if name in labels]:
@@ -94,7 +94,7 @@ def read_outputs(
 
 def _columns(table: Table, header: list[str]) -> dict[str, int]:
     """The named columns; the row names of R and pandas are none, nor is an empty column."""
-    skipped = ids.row_names(table)
+    skipped = run_numbers.row_names(table)
     kept = [
         n for n, name in enumerate(header) if n not in skipped and (name or any(table.texts(n)))
     ]
@@ -149,7 +149,7 @@ def read_data(
         raise table.fault(f"there is no column {listing(missing)} among {listing(column, 30)}")
     others = [name for name in column if name not in wanted and name != "run"]
     if not (inputs and outputs):
-        others = ids.without_counters(table, {name: column[name] for name in others})
+        others = run_numbers.without_counters(table, {name: column[name] for name in others})
     elif others:
         table.say(f"neither `inputs` nor `outputs` names {listing(others)}, which is not used")
     outputs = list(outputs or (others if inputs else others[-1:]))
@@ -176,5 +176,5 @@ def read_numbers(path: Path) -> Floats:
     values = table.numbers(list(columns))
     if len(gaps := np.argwhere(np.isnan(values))):
         raise table.fault("a number is missing, NaN or infinite", gaps[0, 0])
-    ids.require_ascending_row_names(table)
+    run_numbers.require_ascending_row_names(table)
     return values

@@ -20,7 +20,6 @@ from numpy.typing import NDArray
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._store.atomic import read_json, write_json, write_text
-from corrsens._store.habits import Habits
 from corrsens._store.journals import FORMAT as FORMAT
 from corrsens._store.journals import (
     Company,
@@ -32,6 +31,7 @@ from corrsens._store.journals import (
     voucher,
 )
 from corrsens._store.journals import require_format as require_format
+from corrsens._store.model_behaviour import Habits
 from corrsens._store.selection import Selection
 
 _SECONDS_BETWEEN_SYNCS = 1.0

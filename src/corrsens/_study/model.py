@@ -6,9 +6,9 @@ from pathlib import Path
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import Inputs, joint_of, labels_of_inputs, whole_columns
 from corrsens._methods.sampling import sample
-from corrsens._models import shell_scripts, templates, watch
+from corrsens._models import dependencies, shell_scripts, templates
 from corrsens._models.builtin import REVISION, benchmark
-from corrsens._models.places import shared_places
+from corrsens._models.shared_paths import shared_places
 from corrsens._models.spec import ModelSpec
 from corrsens._readers.text import parse_number
 from corrsens._store.checksum import checksum, digest
@@ -25,7 +25,11 @@ def describe_model(
     if len(kinds) != 1:
         raise CorrsensError("give exactly one of 'builtin', 'python' and 'command'")
     kind, target, parameters = kinds[0], getattr(model, kinds[0]), model.parameters
-    files = {file for pattern in model.depends_on for file in watch.declared_files(pattern, folder)}
+    files = {
+        file
+        for pattern in model.depends_on
+        for file in dependencies.declared_files(pattern, folder)
+    }
     version = None
     code: set[Path] = set()
     others: set[Path] = set()
@@ -36,12 +40,12 @@ def describe_model(
             raise CorrsensError(f"{target} takes {k} inputs, but the study has {len(inputs)}")
         version = REVISION
     elif kind == "python":
-        code = watch.function_files(target, folder)
+        code = dependencies.function_files(target, folder)
     else:
         if parameters or "vectorized" in model.model_fields_set:
             raise CorrsensError("'parameters' and 'vectorized' do not apply to a command")
         _check_placeholders(target, has_templates=bool(model.templates))
-        code, others = watch.command_files(target, folder)
+        code, others = dependencies.command_files(target, folder)
     decks = _template_files(model, folder)
     files |= code | decks
     workdir = "private" if decks else model.workdir

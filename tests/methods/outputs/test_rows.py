@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._methods.outputs.rows import repeated_rows, serially_correlated
+from corrsens._methods.outputs.independence import repeated_rows, serially_correlated
 
 N = 400
 NORMAL = cs.Inputs([stats.norm()] * 3)

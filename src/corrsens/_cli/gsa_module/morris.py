@@ -14,7 +14,7 @@ from corrsens._cli.main import plain_errors
 from corrsens._errors import CorrsensError, require_count
 from corrsens._methods.designs import blocks as designs
 from corrsens._methods.plan import require_within_limits
-from corrsens._methods.screening import files
+from corrsens._methods.screening import gsa_module
 from corrsens._readers.runs import read_numbers
 
 _HEADER = "# mu, mu_star, std_dev, std_mu, std_mu_star, std_std_dev\n"
@@ -49,7 +49,7 @@ def generate(argv: Sequence[str] | None = None) -> None:
         require_count("-s", given.seed_number or 0, 0)
         require_within_limits(r * (k + 1), k)
         if given.sampling_scheme == "radial":
-            name, rows = f"radial_{r}_{k}", files.shifted_radial_rows(r, k)
+            name, rows = f"radial_{r}_{k}", gsa_module.shifted_radial_rows(r, k)
         else:
             designs.require_levels(levels)
             rng = as_generator(given.seed_number)
@@ -96,13 +96,13 @@ def analyze(argv: Sequence[str] | None = None) -> None:
         rescaled = read_numbers(rescaled_file) if rescaled_file else None
         if rescaled is not None:
             _require_shape(rescaled_file, rescaled, unit.shape)
-        design = files.recognize(unit, str(unit_file))
+        design = gsa_module.recognize(unit, str(unit_file))
         data = design, y[:, 0], rescaled, str(rescaled_file)
-        statistics = files.statistics(*data)
+        statistics = gsa_module.statistics(*data)
         if given.model_checking:
             _report(design, rescaled_file)
         # A fixed seed, so that the same files give the same bytes.
-        resampled = files.resampled_statistics(*data, _RESAMPLES, as_generator(0))
+        resampled = gsa_module.resampled_statistics(*data, _RESAMPLES, as_generator(0))
         tables = (text for table in resampled for text in as_text(table, header=_HEADER))
         write_all({result: as_text(statistics, header=_HEADER), bootstrap: tables})
 
@@ -128,7 +128,7 @@ def _require_shape(path: Path, values: Floats, shape: tuple[int, ...]) -> None:
         )
 
 
-def _report(design: files.Recognized, rescaled: Path | None) -> None:
+def _report(design: gsa_module.Recognized, rescaled: Path | None) -> None:
     blocks, k = design.steps.shape
     grid = f"{design.levels} (Delta = {np.abs(design.steps).mean():.4f})" if design.levels else None
     facts = {

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats
+from corrsens._methods.fixing.correlated_sets import disjoint, linked_sets
 from corrsens._methods.fixing.error import variance
-from corrsens._methods.fixing.links import disjoint, linked_sets
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS
 from corrsens._methods.fixing.runs import NOTHING, Blocks, Members, Runs
 

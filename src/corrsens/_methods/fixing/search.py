@@ -9,7 +9,7 @@ from corrsens._inputs.inputs import Inputs, joint_of, shown_values, without_fixe
 from corrsens._methods import finite_draws
 from corrsens._methods.fixing.answer import costs_alone, findings_of_search
 from corrsens._methods.fixing.categories import blocks_for_categories
-from corrsens._methods.fixing.links import links_between
+from corrsens._methods.fixing.correlated_sets import links_between
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.propose import Proposer
 from corrsens._methods.fixing.runs import (

@@ -16,9 +16,9 @@ from corrsens._inputs.joint import Joint
 from corrsens._inputs.matrices import positions
 from corrsens._inputs.of_runs import fitted_joint
 from corrsens._methods.outputs.failure_ranges import where_runs_fail
+from corrsens._methods.outputs.independence import repeated_rows, serially_correlated
 from corrsens._methods.outputs.outputs import Outputs, as_outputs, is_by_column
 from corrsens._methods.outputs.row_labels import is_reordered, row_labels
-from corrsens._methods.outputs.rows import repeated_rows, serially_correlated
 from corrsens._results.notes import Note
 from corrsens._results.series import Axis, checked_axis, layout_of
 

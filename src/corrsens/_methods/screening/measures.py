@@ -9,15 +9,15 @@ from corrsens._arrays import Bools, Floats, Ints
 from corrsens._inputs.joint import Joint
 from corrsens._methods import shares
 from corrsens._methods.designs.transform import Pairs, stepped_values
-from corrsens._methods.outputs.mismatch import (
+from corrsens._methods.outputs.outputs import Outputs, standardized
+from corrsens._methods.outputs.pooling import Fraction, Pool
+from corrsens._methods.outputs.rounding import constant_note
+from corrsens._methods.outputs.shuffling import (
     equal_points_agree,
     steps_look_unrelated,
     unrelated_note,
 )
-from corrsens._methods.outputs.outputs import Outputs, standardized
-from corrsens._methods.outputs.pooling import Fraction, Pool
-from corrsens._methods.outputs.rounding import constant_note
-from corrsens._methods.unseen import allow_for_unseen
+from corrsens._methods.rare_effects import allow_for_unseen
 from corrsens._results import measures
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings

@@ -13,9 +13,9 @@ import numpy as np
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._inputs.joint import Joint
 from corrsens._methods import shares
-from corrsens._methods.outputs.mismatch import steps_look_unrelated, unrelated_note
 from corrsens._methods.outputs.outputs import Outputs, standardized
 from corrsens._methods.outputs.pooling import Fraction, Pool
+from corrsens._methods.outputs.shuffling import steps_look_unrelated, unrelated_note
 from corrsens._methods.shapley import subsets
 from corrsens._results.bootstrap import Bootstrap, Resamples
 from corrsens._results.findings import Findings

@@ -11,8 +11,8 @@ from corrsens._errors import CorrsensError
 from corrsens._inputs.inputs import Inputs, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._methods.outputs.data import Data, as_columns
+from corrsens._methods.outputs.independence import first_occurrences
 from corrsens._methods.outputs.outputs import standardized
-from corrsens._methods.outputs.rows import first_occurrences
 from corrsens._methods.sampling import FromData
 from corrsens._methods.surrogates.findings import Analysis, Checked, point_weights
 from corrsens._methods.surrogates.fit import Fit

@@ -10,16 +10,16 @@ from scipy.special import ndtri
 
 from corrsens._arrays import Floats
 from corrsens._inputs.joint import Joint
-from corrsens._methods.declared import correlation_gaps
 from corrsens._methods.outputs.data import Data
 from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.outputs.pooling import Fraction, average_points
 from corrsens._methods.outputs.rounding import constant_note
+from corrsens._methods.rare_effects import allow_for_rare_values
+from corrsens._methods.sample_check import correlation_gaps
 from corrsens._methods.shares import add_indices, fixing_share, note_on_indices, note_on_series
 from corrsens._methods.surrogates import integration, learning
 from corrsens._methods.surrogates.chaos import Expansion
 from corrsens._methods.surrogates.fit import Fit
-from corrsens._methods.unseen import allow_for_rare_values
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.learning import Step

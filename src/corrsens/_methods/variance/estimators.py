@@ -14,10 +14,10 @@ from corrsens._arrays import Floats
 from corrsens._inputs.joint import Joint
 from corrsens._methods import shares
 from corrsens._methods.designs.transform import shared_pairs, shared_size, stepped_values
-from corrsens._methods.outputs.mismatch import steps_look_unrelated, unrelated_note
 from corrsens._methods.outputs.outputs import Outputs, standardized
 from corrsens._methods.outputs.pooling import Fraction, Pool
-from corrsens._methods.unseen import allow_for_unseen
+from corrsens._methods.outputs.shuffling import steps_look_unrelated, unrelated_note
+from corrsens._methods.rare_effects import allow_for_unseen
 from corrsens._results.bootstrap import Bootstrap, Resamples
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE, SECOND_ORDER, TOTAL_ORDER, Measure

@@ -5,9 +5,9 @@ import numpy as np
 from corrsens._arrays import Bools, Floats
 from corrsens._inputs.joint import Joint
 from corrsens._methods.designs.blocks import Design
-from corrsens._methods.outputs.mismatch import curves_look_unrelated, unrelated_note
 from corrsens._methods.outputs.outputs import Outputs, standardized
 from corrsens._methods.outputs.pooling import Fraction, Pool
+from corrsens._methods.outputs.shuffling import curves_look_unrelated, unrelated_note
 from corrsens._methods.shares import note_on_indices, note_on_series, output_variance
 from corrsens._results.bootstrap import Bootstrap, ratio
 from corrsens._results.findings import Findings

@@ -9,7 +9,7 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes, listing
-from corrsens._models.call import stored_names
+from corrsens._models.call_files import stored_names
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import CollectSettings
@@ -21,9 +21,9 @@ from corrsens._store import layout
 from corrsens._store.arrays import load_points, save_arrays
 from corrsens._store.atomic import csv_text, read_json
 from corrsens._store.checksum import checksum
-from corrsens._store.habits import Habits
 from corrsens._store.journals import Journal
 from corrsens._store.ledger import Ledger
+from corrsens._store.model_behaviour import Habits
 from corrsens._store.results_folder import require_replaceable, withdraw_results
 from corrsens._store.runs import Failure, Index, Runs
 from corrsens._store.selection import Selection

@@ -9,10 +9,10 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
-from corrsens._models import constant_outputs, leftovers, output_limit
+from corrsens._models import constant_outputs, output_limit, recovery
 from corrsens._models.base import Model
+from corrsens._models.call_size import STARTS_A_JOB, Pace
 from corrsens._models.command import Command
-from corrsens._models.pace import STARTS_A_JOB, Pace
 from corrsens._models.python import PythonFunction
 from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.jobs import job
@@ -20,7 +20,7 @@ from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.results_folder import require_replaceable, withdraw_results
 from corrsens._store.runs import Index, Runs, open_store
 
@@ -57,9 +57,9 @@ def evaluate(
     withdraw_results(store.parent)
     with collecting_notes() as notes:
         runs.company = runs.company._replace(recheck=spec.recheck)
-        leftovers.recover(spec, runs, rows)
+        recovery.recover(spec, runs, rows)
         with (
-            leftovers.scratch_folder(runs, rows) as scratch,
+            recovery.scratch_folder(runs, rows) as scratch,
             closing(make_model(spec, runs, scratch, only_job=company == "alone")) as model,
         ):
             if settings.search and math.isfinite(seconds):

@@ -28,8 +28,8 @@ from corrsens._pipeline.stages.evaluate import make_model
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
-from corrsens._store.habits import Habit
 from corrsens._store.journals import read_journal
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.results_folder import withdraw_results
 from corrsens._store.runs import Index, Runs, UnstoredRuns
 

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._models.sources import local_files, module_files
+from corrsens._models.local_imports import local_files, module_files
 from corrsens._store.layout import is_results_folder
 
 _SCRIPTS = {".py", ".r", ".jl", ".m", ".sh", ".pl", ".rb", ".js", ".lua", ".do", ".jar", ".awk"}

@@ -6,7 +6,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from corrsens._cli.project import make_directory
+from corrsens._cli.messages import make_directory
 from corrsens._errors import CorrsensError, listing
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 
 from corrsens._arrays import Bools
-from corrsens._models.call import left_over
+from corrsens._models.call_files import left_over
 from corrsens._models.spec import ModelSpec
 from corrsens._store.atomic import read_json, write_json
 from corrsens._store.locks import Lock, locked

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from corrsens._arrays import Floats, Ints
-from corrsens._methods.outputs.rows import first_occurrences
+from corrsens._methods.outputs.independence import first_occurrences
 from corrsens._results.notes import Note
 
 # The chance that one test finds a relation in shuffled outputs.

@@ -14,7 +14,7 @@ from corrsens._models.spec import ModelSpec
 from corrsens._readers.one_run import FORMS, read_one_run
 from corrsens._readers.runs import Answers, read_outputs
 from corrsens._readers.text import respelled
-from corrsens._store.habits import Habit
+from corrsens._store.model_behaviour import Habit
 from corrsens._store.runs import Runs
 
 INPUT, OUTPUT = "input.csv", "output.csv"
