@@ -12,7 +12,7 @@ from support import ROOT, ignoring_notes
 import corrsens as cs
 from corrsens._application import comparison, verdicts
 from corrsens._application.build import EXAMPLE_FILES, sections
-from corrsens._application.findings import Findings
+from corrsens._application.findings import StudyResults
 from corrsens._application.noise import noise_of_changes
 from corrsens._application.notation import digits, names, percent
 from corrsens._pipeline.jobs.job import NoSettings
@@ -93,7 +93,7 @@ def test_other_options_than_the_thesis_fail_the_check(tmp_path):
 def test_a_cells_standard_error_is_that_of_its_absolute_effects():
     plan = cs.plan_screening(cs.Inputs([norm(), norm()]), 50, design="trajectory", rng=0)
     x, y = plan.points.reshape(50, 3, 2), np.prod(plan.points, axis=1) + plan.points[:, 0]
-    found = Findings(EXAMPLE)
+    found = StudyResults(EXAMPLE)
     found.result = lambda study: plan.analyze({"schooling_gain": y})
     found.normalized = lambda study, effect: 0
     steps, changes = np.diff(x, axis=1), np.diff(y.reshape(50, 3))
@@ -133,7 +133,7 @@ def test_the_largest_set_before_the_first_failure_is_verified(threshold, verifie
     highs = pd.DataFrame({"high": {"a": 0.02, "b": 0.06, "c": 0.04, "d": np.nan}})
     members = {"a": "x", "b": "xyz", "c": "xy", "d": "wxyz"}
     found = SimpleNamespace(measure=lambda study, measure: highs, members=members.get)
-    assert Findings.verified_set(found, threshold) == verified
+    assert StudyResults.verified_set(found, threshold) == verified
 
 
 def test_the_build_takes_every_file_of_the_example_and_no_unknown_study():

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, corrsens, read_csv
 
 from corrsens._pipeline.stages.collect import stored_outputs
-from corrsens._store.runs import Index, Runs
+from corrsens._store.runs import Index, RunStore
 from corrsens._study.load import load_study
 
 PYTHON = f"{shlex.quote(sys.executable)} -S"
@@ -56,7 +56,7 @@ def write(folder, model, inputs=INPUTS, **keys):
 def stored(folder):
     """The planned points, and the names and values of their stored outputs."""
     study = load_study(folder / "study.yaml")
-    runs = Runs(folder / "study-results/store", study.model.fingerprint, study.selection)
+    runs = RunStore(folder / "study-results/store", study.model.fingerprint, study.selection)
     points = np.vstack([part["x"] for journal in runs.journals() for part in journal.records()])
     index = Index(points)
     return points[index.first], *stored_outputs(runs, index)

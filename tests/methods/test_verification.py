@@ -8,7 +8,7 @@ import corrsens as cs
 from corrsens._methods.fixing import verify
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
 from corrsens._methods.fixing.propose import Part, Proposal
-from corrsens._methods.fixing.runs import NOTHING, Runs
+from corrsens._methods.fixing.runs import NOTHING, SearchRuns
 from corrsens._methods.outputs.outputs import as_outputs
 from corrsens._methods.plan import make_plan
 from corrsens._results.result import findings_of
@@ -26,7 +26,7 @@ def normal(k):
 def verifier_of(model, k, confidence=0.95, rng=0):
     """With the blocks of a proposal run already."""
     pool = make_plan(normal(k), FindFixable(), rng).points
-    runs = Runs(
+    runs = SearchRuns(
         pool, np.arange(k), lambda x: as_outputs(model(x), len(x), None), None, drop_failed=False
     )
     runs.run([(NOTHING, range(PROPOSAL_BLOCKS))])

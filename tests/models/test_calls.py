@@ -14,8 +14,8 @@ import pytest
 from corrsens._models import recovery
 from corrsens._models.call_files import believed_rows
 from corrsens._pipeline.stages.collect import wait_for_journals
-from corrsens._store.model_behaviour import Habit
-from corrsens._store.runs import Index, Runs
+from corrsens._store.model_behaviour import Behaviour
+from corrsens._store.runs import Index, RunStore
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 
@@ -32,7 +32,7 @@ def spec(tmp_path):
 
 @pytest.fixture
 def runs(tmp_path):
-    return Runs(tmp_path / "store", "model", Selection())
+    return RunStore(tmp_path / "store", "model", Selection())
 
 
 @pytest.mark.parametrize(
@@ -64,9 +64,9 @@ def test_a_row_counts_only_if_the_program_went_on_after_it(
 @pytest.mark.parametrize("evidence", ["habit", "size"])
 def test_a_cut_in_the_very_last_row_is_seen(evidence, spec, runs, tmp_path):
     text = "run,y\n0,1\n1,1\n2,1\n3,1.30466"
-    runs.habits.add(Habit.LEAVES_LAST_LINE_OPEN)
+    runs.behaviour.add(Behaviour.LEAVES_LAST_LINE_OPEN)
     if evidence == "habit":
-        runs.habits.add(Habit.ENDS_ITS_LINES)
+        runs.behaviour.add(Behaviour.ENDS_ITS_LINES)
     (tmp_path / "output.csv").write_text(text.ljust(512, "1") if evidence == "size" else text)
     found = believed_rows(tmp_path, np.arange(4), POINTS, 0, spec, runs)
     assert found.believed.tolist() == [True, True, True, False]

@@ -3,9 +3,9 @@ import pytest
 
 import corrsens as cs
 from corrsens._methods.screening.plan import Screening
-from corrsens._models.call_size import Pace
+from corrsens._models.call_size import CallSize
 from corrsens._pipeline import planning
-from corrsens._store.runs import Index, Runs, open_store
+from corrsens._store.runs import Index, RunStore, open_store
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 
@@ -14,14 +14,14 @@ POINTS = np.arange(12.0).reshape(6, 2)
 
 def stored(folder, points=POINTS, **selection):
     index, y = Index(points), np.full(len(points), np.nan)
-    for slots, _, values, _ in Runs(folder, "model", Selection(**selection)).batches(index):
+    for slots, _, values, _ in RunStore(folder, "model", Selection(**selection)).batches(index):
         y[slots] = values[:, 0]
     return y[index.slot]
 
 
 @pytest.fixture
 def journal(tmp_path):
-    runs = Runs(tmp_path, "model", Selection())
+    runs = RunStore(tmp_path, "model", Selection())
     runs.add(POINTS[:4], ["y"], POINTS[:4, :1] + 0.5)
     runs.close()
     return next(runs.folder.glob("*.runs"))
@@ -48,7 +48,7 @@ def test_a_damaged_record_is_never_used(tmp_path, journal):
 
 
 def test_a_gap_matters_only_in_a_selected_output(tmp_path):
-    runs = Runs(tmp_path, "model", Selection())
+    runs = RunStore(tmp_path, "model", Selection())
     runs.add(POINTS[:1], ["a", "b"], np.array([[1, np.nan]]))
     runs.close()
     assert np.isnan(stored(tmp_path)[0])
@@ -107,7 +107,7 @@ def test_named_outputs_are_never_relabelled():
     [(0.05, 60, 1, 1), (0.05, 1e-4, 4096, 10**5), (30, 0.01, 1024, 10**4)],
 )
 def test_slow_runs_get_a_call_each_and_quick_ones_share(start_up, each, least, most):
-    pace = Pace(None)
+    pace = CallSize(None)
     for _ in range(30):
         pace.observe(pace.size, start_up + each * pace.size)
     assert least <= pace.size <= most

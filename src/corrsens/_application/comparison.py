@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrsens._application import verdicts
-from corrsens._application.findings import DESIGNS, EFFECTS, Findings
+from corrsens._application.findings import DESIGNS, EFFECTS, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 from corrsens._replication.verdicts import STANDARD_ERRORS
@@ -34,13 +34,13 @@ def compare(
     settings: NoSettings, *, published: Path, studies: Folder, done: list[Path], comparison: Output
 ) -> None:
     """Give each cell its verdict. The studies are `done`."""
-    found = Findings(studies)
+    found = StudyResults(studies)
     rebuilt = pd.concat(_rebuilt(found, design, effect) for design in DESIGNS for effect in EFFECTS)
     cells = pd.read_csv(published, dtype={"printed": str})
     judged(cells.merge(rebuilt, on=KEYS, how="left")).to_csv(comparison, index=False)
 
 
-def _rebuilt(found: Findings, design: str, effect: str) -> pd.DataFrame:
+def _rebuilt(found: StudyResults, design: str, effect: str) -> pd.DataFrame:
     options = found.result(design).settings
     mu, mu_star, sigma = (
         found.measure(design, name, effect)["value"] for name in ("mu", "mu_star", "sigma")

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, PercentFormatter
 
-from corrsens._application.findings import EFFECTS, GAIN, Findings, short
+from corrsens._application.findings import EFFECTS, GAIN, StudyResults, short
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._reports import plots, style
@@ -27,8 +27,8 @@ def figures(
     settings: NoSettings, *, studies: Folder, done: list[Path], noise: Path, pictures: Outputs
 ) -> None:
     """Draw each figure into the files of its name."""
-    found = Findings(studies)
-    drawers: dict[str, Callable[[Figure, Findings], None]] = {
+    found = StudyResults(studies)
+    drawers: dict[str, Callable[[Figure, StudyResults], None]] = {
         "gain": _gain,
         "shares": _shares,
         "radial": partial(_normalized, design="radial"),
@@ -43,7 +43,7 @@ def figures(
             style.save(figure, *(path for path in pictures if path.stem == name))
 
 
-def _gain(figure: Figure, found: Findings) -> None:
+def _gain(figure: Figure, found: StudyResults) -> None:
     gains = found.runs("propagation")[GAIN]
     figure.set_size_inches(6.4, 2.8)
     axes = figure.subplots()
@@ -56,7 +56,7 @@ def _gain(figure: Figure, found: Findings) -> None:
     axes.legend()
 
 
-def _shares(figure: Figure, found: Findings) -> None:
+def _shares(figure: Figure, found: StudyResults) -> None:
     figure.set_size_inches(7.4, 3.4)
     periods = np.arange(found.model["PERIODS"])
     scenarios = {"": "Without the subsidy", "_subsidy": "With the subsidy"}
@@ -75,7 +75,7 @@ def _shares(figure: Figure, found: Findings) -> None:
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
 
-def _normalized(figure: Figure, found: Findings, design: str) -> None:
+def _normalized(figure: Figure, found: StudyResults, design: str) -> None:
     names = [short(name) for name in found.parameters.index]
     x, y = (found.normalized(design, effect)[found.parameters.index] for effect in EFFECTS)
     panels = Panels(figure, 1, names)
@@ -92,21 +92,21 @@ def _normalized(figure: Figure, found: Findings, design: str) -> None:
     panels.label()
 
 
-def _color_by_sector(axes: Axes, found: Findings, x: pd.Series, y: pd.Series) -> None:
+def _color_by_sector(axes: Axes, found: StudyResults, x: pd.Series, y: pd.Series) -> None:
     sectors = found.parameters.groupby("sector", sort=False)
     for (sector, part), color in zip(sectors, COLORS, strict=True):
         label = str(sector).replace("_", " ")
         axes.plot(x[part.index], y[part.index], "o", color=color, markersize=6, label=label)
 
 
-def _costs(figure: Figure, found: Findings) -> None:
+def _costs(figure: Figure, found: StudyResults) -> None:
     plots.draw(
         figure, found.result("alone"), "costs", GAIN, threshold=found.search("search-5").threshold
     )
     figure.set_size_inches(7.4, 6)
 
 
-def _shapley(figure: Figure, found: Findings) -> None:
+def _shapley(figure: Figure, found: StudyResults) -> None:
     effects = found.measure("surrogate", "shapley").sort_values("value")
     figure.set_size_inches(7.4, 5.2)
     axes = figure.subplots()
@@ -125,7 +125,7 @@ def _shapley(figure: Figure, found: Findings) -> None:
     axes.legend(loc="lower right")
 
 
-def _noise(figure: Figure, found: Findings, noise: pd.DataFrame) -> None:
+def _noise(figure: Figure, found: StudyResults, noise: pd.DataFrame) -> None:
     noise = noise.sort_values("uncorrelated_few")
     figure.set_size_inches(7.4, 5.2)
     panels, places = figure.subplots(1, 2, sharey=True), np.arange(len(noise))

@@ -26,7 +26,7 @@ def short(name: str) -> str:
     return name.removeprefix("shocks_chol.")
 
 
-class Findings:
+class StudyResults:
     """The results of the study files in a folder."""
 
     def __init__(self, folder: Path) -> None:

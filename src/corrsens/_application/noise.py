@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from corrsens._application.findings import EFFECTS, GAIN, Findings
+from corrsens._application.findings import EFFECTS, GAIN, StudyResults
 from corrsens._arrays import Floats
 from corrsens._errors import CorrsensError
 from corrsens._pipeline.jobs import job
@@ -22,7 +22,7 @@ def noise(
     settings: NoSettings, *, studies: Folder, done: list[Path], table: Output, at_estimates: Output
 ) -> None:
     """Set each parameter's measures with few agents beside those with many."""
-    found = Findings(studies)
+    found = StudyResults(studies)
     names = found.parameters.index.rename("input")
     if found.measure("alone", "fixing_error").index.tolist() != names.tolist():
         raise CorrsensError(
@@ -53,7 +53,7 @@ def noise_of_changes(few: Floats, many: Floats) -> Floats:
         return np.mean((with_few - with_many) ** 2, axis=0) / np.mean(with_few**2, axis=0)
 
 
-def _paired_blocks(found: Findings) -> tuple[Floats, Floats]:
+def _paired_blocks(found: StudyResults) -> tuple[Floats, Floats]:
     """The gains with few and with many agents, in the blocks that both studies have."""
     few, many = found.runs("alone"), found.runs("alone-many")
     few, many = few[: len(many)], many[: len(few)]
@@ -65,7 +65,7 @@ def _paired_blocks(found: Findings) -> tuple[Floats, Floats]:
     return few[GAIN].to_numpy(), many[GAIN].to_numpy()
 
 
-def _at_estimates(found: Findings) -> pd.DataFrame:
+def _at_estimates(found: StudyResults) -> pd.DataFrame:
     """The model at the estimates: as in the thesis, with many agents, and with other seeds."""
     many = {"agents": found.agents("radial-many")}
     variants = [("thesis", {}), ("many agents", many)]

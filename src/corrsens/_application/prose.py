@@ -9,7 +9,7 @@ from scipy import stats
 from corrsens._application import verdicts
 from corrsens._application.build import SEARCHES, STUDIES, SURROGATES, Methods
 from corrsens._application.comparison import STORED_PRECISION
-from corrsens._application.findings import EFFECTS, GAIN, Findings
+from corrsens._application.findings import EFFECTS, GAIN, StudyResults
 from corrsens._application.notation import digits, name, names, percent, sector
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
@@ -35,7 +35,7 @@ def prose(
     macros: Output,
 ) -> None:
     """Write ``\\nName`` for each text, and ``\\ifName`` for each claim that may not hold."""
-    found = Findings(studies)
+    found = StudyResults(studies)
     facts = {
         **_QUOTED,
         "Configured": any(settings.options.values()),
@@ -57,7 +57,7 @@ def prose(
     write_text(macros, "\n".join([*lines, ""]))
 
 
-def _on_model(found: Findings, at_estimates: pd.DataFrame) -> Facts:
+def _on_model(found: StudyResults, at_estimates: pd.DataFrame) -> Facts:
     thesis, others = at_estimates.loc["thesis"], at_estimates.loc["other agents", GAIN]
     solutions = at_estimates.loc["other solution", GAIN]
     with_model = [study for study in STUDIES if study not in SURROGATES]
@@ -81,7 +81,7 @@ def _on_model(found: Findings, at_estimates: pd.DataFrame) -> Facts:
     }
 
 
-def _on_propagation(found: Findings) -> Facts:
+def _on_propagation(found: StudyResults) -> Facts:
     gains, shares = found.runs("propagation")[GAIN], found.distribution.drop(index=GAIN)
     return {
         "Draws": len(gains),
@@ -96,7 +96,7 @@ def _on_propagation(found: Findings) -> Facts:
     }
 
 
-def _on_screening(found: Findings, cells: pd.DataFrame) -> Facts:
+def _on_screening(found: StudyResults, cells: pd.DataFrame) -> Facts:
     radial, trajectory = (cells[cells["design"] == design] for design in ("radial", "trajectory"))
     count, options = cells["verdict"].value_counts(), found.result("trajectory").settings
     off = trajectory["errors_off"].abs()
@@ -138,7 +138,7 @@ def _on_screening(found: Findings, cells: pd.DataFrame) -> Facts:
     }
 
 
-def _on_fixing(found: Findings) -> Facts:
+def _on_fixing(found: StudyResults) -> Facts:
     costs = found.measure("alone", "fixing_error")
     facts: Facts = {
         "AloneBlocks": found.result("alone").settings["blocks"],
@@ -156,7 +156,7 @@ def _on_fixing(found: Findings) -> Facts:
     return facts
 
 
-def _on_shares(found: Findings) -> Facts:
+def _on_shares(found: StudyResults) -> Facts:
     effects = found.measure("surrogate", "shapley").sort_values("value", ascending=False)
     sectors = found.measure("sectors", "shapley")["value"]
     surrogate, runs = found.result("surrogate"), found.runs("propagation")
@@ -180,7 +180,7 @@ def _on_shares(found: Findings) -> Facts:
     }
 
 
-def _on_noise(found: Findings, noise: pd.DataFrame) -> Facts:
+def _on_noise(found: StudyResults, noise: pd.DataFrame) -> Facts:
     cheapest, top = noise["fixing_error_few"].idxmin(), noise["uncorrelated_few"].idxmax()
     search = found.search("search-many")
     few, many = found.runs("propagation"), found.runs("propagation-many")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from corrsens._application import verdicts
 from corrsens._application.build import SEARCHES, SURROGATES
-from corrsens._application.findings import DESIGNS, EFFECTS, Findings
+from corrsens._application.findings import DESIGNS, EFFECTS, StudyResults
 from corrsens._application.notation import digits, name, names, percent, sector, with_interval
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
@@ -29,7 +29,7 @@ def tables(
     latex: Outputs,
 ) -> None:
     """Write each table to the file of its name."""
-    found, cells = Findings(studies), pd.read_csv(comparison, dtype={"printed": str})
+    found, cells = StudyResults(studies), pd.read_csv(comparison, dtype={"printed": str})
     texts = {
         "effects": _effects(found, cells),
         "misprints": _misprints(cells),
@@ -43,7 +43,7 @@ def tables(
         write_text(path, texts[path.stem])
 
 
-def _by_sector(found: Findings, cells_of: Callable[[str], list[str]]) -> list[list[list[str]]]:
+def _by_sector(found: StudyResults, cells_of: Callable[[str], list[str]]) -> list[list[list[str]]]:
     """A row for each parameter, which begins with its number and name."""
     numbered = found.parameters.assign(number=range(1, len(found.parameters) + 1))
     return [
@@ -62,7 +62,7 @@ def _over(*spans: tuple[str, int], start: int) -> str:
     return " & ".join(cells) + " \\\\ " + "".join(rules) + "\n"
 
 
-def _effects(found: Findings, cells: pd.DataFrame) -> str:
+def _effects(found: StudyResults, cells: pd.DataFrame) -> str:
     by_key = cells.set_index(["input", "effect", "design"])
     columns = [(effect, design) for effect in EFFECTS for design in DESIGNS]
 
@@ -111,7 +111,7 @@ def _misprints(cells: pd.DataFrame) -> str:
     )
 
 
-def _searches(found: Findings) -> str:
+def _searches(found: StudyResults) -> str:
     rows = []
     for study in SEARCHES:
         search, runs = found.search(study), found.result(study).settings["runs"]
@@ -135,7 +135,7 @@ def _searches(found: Findings) -> str:
     )
 
 
-def _sets(found: Findings) -> str:
+def _sets(found: StudyResults) -> str:
     rows, before = [], list[str]()
     for label, cost in found.measure("sets", "fixing_error").iterrows():
         members = found.members(str(label))
@@ -162,7 +162,7 @@ def _sets(found: Findings) -> str:
     )
 
 
-def _parameters(found: Findings, noise: pd.DataFrame) -> str:
+def _parameters(found: StudyResults, noise: pd.DataFrame) -> str:
     effects = [found.measure(study, "shapley") for study in ("surrogate", "surrogate-many")]
     costs = [found.measure(study, "fixing_error") for study in ("alone", "alone-many")]
 
@@ -193,7 +193,7 @@ def _parameters(found: Findings, noise: pd.DataFrame) -> str:
     )
 
 
-def _on_heavy_tails(found: Findings) -> list[str]:
+def _on_heavy_tails(found: StudyResults) -> list[str]:
     """Pass on the studies' warnings about the intervals of their costs."""
     sentences = []
     for study in ("alone", "alone-many"):
@@ -206,7 +206,7 @@ def _on_heavy_tails(found: Findings) -> list[str]:
     return sentences
 
 
-def _sectors(found: Findings) -> str:
+def _sectors(found: StudyResults) -> str:
     effects, sizes = found.measure("sectors", "shapley"), found.parameters["sector"].value_counts()
     sums = found.measure("surrogate", "shapley")["value"].groupby(found.parameters["sector"]).sum()
     rows = [
@@ -229,7 +229,7 @@ def _sectors(found: Findings) -> str:
     )
 
 
-def _learning(found: Findings) -> str:
+def _learning(found: StudyResults) -> str:
     groups = []
     for surrogate, fitted_to in SURROGATES.items():
         curve = found.result(surrogate).learning_curve().head(_MOST_LEARNT)

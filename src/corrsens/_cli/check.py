@@ -22,7 +22,7 @@ from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.stages.collect import stored_outputs
 from corrsens._pipeline.stages.evaluate import make_model
 from corrsens._store.model_behaviour import of_any_call
-from corrsens._store.runs import Index, Runs
+from corrsens._store.runs import Index, RunStore
 from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study
@@ -73,7 +73,7 @@ def _trials(study: Study, spec: ModelSpec, point: Floats, home: Path, count: int
     """Start the model once, and run it so many times."""
     # A store keeps only the first answer for a point, so each run gets its own.
     stores = [
-        Runs(home / str(n) / "store", spec.fingerprint, study.selection, spec.workdir)
+        RunStore(home / str(n) / "store", spec.fingerprint, study.selection, spec.workdir)
         for n in range(count)
     ]
     for runs in stores:
@@ -82,7 +82,7 @@ def _trials(study: Study, spec: ModelSpec, point: Floats, home: Path, count: int
         return [_trial(model, runs, spec, point, home) for runs in stores]
 
 
-def _trial(model: Model, runs: Runs, spec: ModelSpec, point: Floats, home: Path) -> Trial:
+def _trial(model: Model, runs: RunStore, spec: ModelSpec, point: Floats, home: Path) -> Trial:
     places = [spec.folder, *spec.shared_places] if spec.folder else []
     ignored = our_open_files() | {str(home.parent)}
     before, began = Snapshot(places, home, ignored), time.monotonic()

@@ -178,7 +178,7 @@ def _progress(study: Study, home: Path, *, verbose: bool) -> Iterator[Callable[[
 
         def tick() -> None:
             bar.update(max(0, min(total or math.inf, count() - before) - bar.n))
-            for reason in sorted(set(runs.habits.reasons_for_slowness(recheck=recheck)) - told):
+            for reason in sorted(set(runs.behaviour.reasons_for_slowness(recheck=recheck)) - told):
                 bar.write(f"Note: {reason}")
                 told.add(reason)
 

@@ -17,15 +17,15 @@ from corrsens._models.processes import Descendants
 from corrsens._models.spec import ModelSpec
 from corrsens._models.workdir import DisturbedError, Workdir
 from corrsens._store import layout
-from corrsens._store.model_behaviour import Habit
-from corrsens._store.runs import Failure, Runs
+from corrsens._store.model_behaviour import Behaviour
+from corrsens._store.runs import Failure, RunStore
 
 _TAIL_BYTES, _TAIL_LINES = 2000, 12
 # Ours: no further failed call is kept once there are so many, or they hold so much.
 _MOST_KEPT, _MOST_KEPT_BYTES = 100, 100 * 2**20
 # Ours: if files are written and restored during a job's first so many calls, the model does it,
 # as with `chmod +x solver && ./solver`.
-_TOUCHES_OF_A_HABIT = 3
+_TOUCHES_BY_THE_MODEL = 3
 
 
 class Outcome(NamedTuple):
@@ -47,7 +47,7 @@ class Model(ABC):
     # Whether the next call also pays for a start that the later ones are spared.
     is_cold = False
 
-    def __init__(self, runs: Runs) -> None:
+    def __init__(self, runs: RunStore) -> None:
         self.runs = runs
 
     @abstractmethod
@@ -81,11 +81,11 @@ class Model(ABC):
 class UserModel(Model):
     """A program or function of the user's: it has files, a working folder and processes."""
 
-    def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
+    def __init__(self, spec: ModelSpec, runs: RunStore, scratch: Path, *, only_job: bool) -> None:
         super().__init__(runs)
         self.spec, self.scratch, self.runs_per_call = spec, scratch, spec.runs_per_call
         # Whether the check by repetition has shown that each run needs a process of its own.
-        self.is_isolated = spec.recheck and Habit.REMEMBERS_RUNS in runs.habits
+        self.is_isolated = spec.recheck and Behaviour.REMEMBERS_RUNS in runs.behaviour
         if self.is_isolated:
             self.runs_per_call = 1
         self.stderr, self.stdout = scratch / "stderr.txt", scratch / "stdout.txt"
@@ -110,7 +110,7 @@ class UserModel(Model):
                     side_by_side=self.workdir.is_side_by_side,
                     in_shared_call=len(rest) > 1 or not self.starts_anew,
                     recheck=self.spec.recheck,
-                    after_disturbance=self.runs.habits.has_been_disturbed(),
+                    after_disturbance=self.runs.behaviour.has_been_disturbed(),
                 )
                 progress = np.zeros(len(rest), dtype=bool)
                 try:
@@ -165,13 +165,13 @@ class UserModel(Model):
 
     def _require_untouched(self) -> None:
         """A file that was edited and restored during a call may have been read in between."""
-        touched, habits = self.files.require_unchanged(), self.runs.habits
-        touched = [name for name in touched if not habits.touches(name)]
+        touched, behaviour = self.files.require_unchanged(), self.runs.behaviour
+        touched = [name for name in touched if not behaviour.touches(name)]
         self._touches = self._touches + 1 if touched else 0
         if not touched:
             self._was_ever_untouched = True
             return
-        if self._touches < _TOUCHES_OF_A_HABIT:
+        if self._touches < _TOUCHES_BY_THE_MODEL:
             raise DisturbedError
         what = f"{listing(touched)} was written and restored during {self._touches} calls in a row"
         if self._was_ever_untouched:
@@ -184,7 +184,7 @@ class UserModel(Model):
             f"may be wrong; `corrsens set-aside STUDY` has them made again."
         )
         for name in touched:
-            habits.add_touched(name)
+            behaviour.add_touched(name)
 
     def _require_fair_failure(self) -> None:
         """A failure counts against the model only if its surroundings did not cause it."""

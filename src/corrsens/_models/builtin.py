@@ -10,7 +10,7 @@ from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, listing, require_choice
 from corrsens._models.base import Model, Outcome
 from corrsens._models.spec import ModelSpec
-from corrsens._store.runs import Runs
+from corrsens._store.runs import RunStore
 
 # Part of the fingerprint of each built-in model. Change it only with a change of their outputs.
 REVISION = "a6daaf640077a15b6ea1e4620b14e56d8adfb7fd01f717a3181f2a005e499c2b"
@@ -30,7 +30,7 @@ def benchmark(name: str, parameters: dict[str, Any]) -> testfunctions.Benchmark:
 class Builtin(Model):
     takes_all = True
 
-    def __init__(self, spec: ModelSpec, runs: Runs) -> None:
+    def __init__(self, spec: ModelSpec, runs: RunStore) -> None:
         super().__init__(runs)
         self._function = benchmark(spec.target, spec.parameters)
 

@@ -14,8 +14,8 @@ from corrsens._models.spec import ModelSpec
 from corrsens._readers.one_run import FORMS, read_one_run
 from corrsens._readers.runs import Answers, read_outputs
 from corrsens._readers.text import respelled
-from corrsens._store.model_behaviour import Habit
-from corrsens._store.runs import Runs
+from corrsens._store.model_behaviour import Behaviour
+from corrsens._store.runs import RunStore
 
 INPUT, OUTPUT = "input.csv", "output.csv"
 # Two marks for whoever finds the folder after its job was killed: the exit status of a call that
@@ -34,7 +34,7 @@ class Rows(NamedTuple):
     answers: Answers
     believed: Bools
 
-    def parts(self, runs: Runs) -> Iterator[tuple[Bools, tuple[str, ...], Floats]]:
+    def parts(self, runs: RunStore) -> Iterator[tuple[Bools, tuple[str, ...], Floats]]:
         return self.answers.parts(self.believed, is_series=bool(runs.selection.reduce))
 
 
@@ -43,7 +43,7 @@ class UnreadableError(CorrsensError):
 
 
 def believed_rows(
-    folder: Path, numbers: Ints, points: Floats, status: int | None, spec: ModelSpec, runs: Runs
+    folder: Path, numbers: Ints, points: Floats, status: int | None, spec: ModelSpec, runs: RunStore
 ) -> Rows | None:
     """Read a call's output. `status` is None if it timed out, or nobody saw it end.
 
@@ -66,7 +66,7 @@ def believed_rows(
     if status == 0:
         if not believed[-1] and not is_cut:
             believed[answers.last] = False  # It broke off, and hid that, as `|| true` does.
-        if is_cut and not runs.habits.know_line_ends():
+        if is_cut and not runs.behaviour.know_line_ends():
             believed[0] = False  # Run alone, it will show how the program ends a whole line.
         return Rows(answers, believed)
     if not believed.all():
@@ -104,12 +104,12 @@ def _ends(path: Path) -> tuple[bytes, bytes]:
         return start, file.read()
 
 
-def _may_be_cut(path: Path, runs: Runs, rows: int) -> bool:
+def _may_be_cut(path: Path, runs: RunStore, rows: int) -> bool:
     """A missing line end means a cut, unless a call of a single run has shown it to be a habit."""
-    habits = runs.habits
+    behaviour = runs.behaviour
     return (
-        Habit.ENDS_ITS_LINES in habits
-        or (rows > 1 and Habit.LEAVES_LAST_LINE_OPEN not in habits)
+        Behaviour.ENDS_ITS_LINES in behaviour
+        or (rows > 1 and Behaviour.LEAVES_LAST_LINE_OPEN not in behaviour)
         or path.stat().st_size % _BLOCK_BYTES == 0
         or shutil.disk_usage(path).free == 0
     )
@@ -120,7 +120,7 @@ def _read(
     numbers: Ints,
     points: Floats,
     spec: ModelSpec,
-    runs: Runs,
+    runs: RunStore,
     *,
     is_cut: bool,
     ended_well: bool,
@@ -151,12 +151,12 @@ def _read(
         raise UnreadableError(f"{error}. {FORMS}" if is_single else str(error)) from None
 
 
-def stored_names(runs: Runs) -> Sequence[str]:
+def stored_names(runs: RunStore) -> Sequence[str]:
     """The names in the model's first journal, before any selection or reduction."""
     return next((journal.outputs for journal in runs.journals()), ())
 
 
-def _require_stored_alike(names: tuple[str, ...], runs: Runs) -> None:
+def _require_stored_alike(names: tuple[str, ...], runs: RunStore) -> None:
     """Runs that were stored without the header in a comment get `outputs` by position."""
     if not (wanted := runs.selection.outputs):
         return
@@ -169,7 +169,7 @@ def _require_stored_alike(names: tuple[str, ...], runs: Runs) -> None:
         )
 
 
-def left_over(folder: Path, spec: ModelSpec, runs: Runs) -> tuple[Floats, Rows] | None:
+def left_over(folder: Path, spec: ModelSpec, runs: RunStore) -> tuple[Floats, Rows] | None:
     """The points and rows of a call whose job was killed. This only reads."""
     if not (folder / INPUT).exists():
         return None
@@ -196,15 +196,15 @@ def _asked(path: Path, spec: ModelSpec) -> tuple[Ints, Floats]:
     return asked[:, 0].astype(int), asked[:, 1:]
 
 
-def _edited_since(folder: Path, spec: ModelSpec, runs: Runs) -> bool:
+def _edited_since(folder: Path, spec: ModelSpec, runs: RunStore) -> bool:
     """Whether a file of the model was written after the call began, which nobody was left to see.
 
     This goes by the time of the last change, which restoring a file cannot set back.
     """
     start = (folder / INPUT).stat().st_ctime_ns
     edited = (name for name in spec.files if Path(spec.folder, name).stat().st_ctime_ns > start)
-    return not all(map(runs.habits.touches, edited))
+    return not all(map(runs.behaviour.touches, edited))
 
 
-def _may_be_disturbed(folder: Path, runs: Runs) -> bool:
-    return (folder / SIDE_BY_SIDE).exists() and Habit.WRITES_IN_FOLDER in runs.habits
+def _may_be_disturbed(folder: Path, runs: RunStore) -> bool:
+    return (folder / SIDE_BY_SIDE).exists() and Behaviour.WRITES_IN_FOLDER in runs.behaviour

@@ -7,7 +7,7 @@ _MOST_GROWTH = 64
 STARTS_A_JOB = 20
 
 
-class Pace:
+class CallSize:
     """A call that dies may take its finished runs with it, so slow runs get a call each.
 
     Calls grow while they are short, or while their time is mostly that of starting up.

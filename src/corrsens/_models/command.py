@@ -20,7 +20,7 @@ from corrsens._models.processes import exit_reason
 from corrsens._models.workdir import DisturbedError
 from corrsens._readers.one_run import FORMS
 from corrsens._store.atomic import replacing, write_points
-from corrsens._store.model_behaviour import Habit
+from corrsens._store.model_behaviour import Behaviour
 from corrsens._store.runs import Failure
 
 # A placeholder, or a character that changes how the shell reads what follows.
@@ -80,8 +80,8 @@ class Command(UserModel):
         rows = self._believed(numbers, points, status)
         if rows:
             if status == 0 and rows.believed.all():
-                habit = Habit.LEAVES_LAST_LINE_OPEN if is_cut else Habit.ENDS_ITS_LINES
-                self.runs.habits.add(habit)
+                kind = Behaviour.LEAVES_LAST_LINE_OPEN if is_cut else Behaviour.ENDS_ITS_LINES
+                self.runs.behaviour.add(kind)
             for part, names, y in rows.parts(self.runs):
                 self.record(points[part], names, y, self.tail())
             answered[:] = rows.believed

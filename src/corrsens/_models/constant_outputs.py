@@ -3,8 +3,8 @@
 import numpy as np
 
 from corrsens._errors import CorrsensError
-from corrsens._store.model_behaviour import Habit
-from corrsens._store.runs import Runs
+from corrsens._store.model_behaviour import Behaviour
+from corrsens._store.runs import RunStore
 
 # Ours: the runs to wait for; and the blocks, since within one only idle inputs may have moved.
 _RUNS, _BLOCKS = 12, 3
@@ -15,7 +15,7 @@ def patience(block_size: int, runs: int) -> int:
     return max(2, min(runs, max(_RUNS, _BLOCKS * block_size)))
 
 
-def outputs_vary(runs: Runs) -> bool:
+def outputs_vary(runs: RunStore) -> bool:
     """Whether any two stored runs differ in an output that the study analyses."""
     first = None
     for journal in runs.journals():
@@ -28,9 +28,9 @@ def outputs_vary(runs: Runs) -> bool:
     return False
 
 
-def require_not_stopped(runs: Runs) -> None:
+def require_not_stopped(runs: RunStore) -> None:
     """Refuse to go on with a model that was stopped for this reason, unless it now varies."""
-    if Habit.NEVER_CHANGES in runs.habits and not outputs_vary(runs):
+    if Behaviour.NEVER_CHANGES in runs.behaviour and not outputs_vary(runs):
         raise CorrsensError(
             f"the model gave the very same outputs at all {runs.counter()():,} points so far, so "
             f"it probably does not read the filled-in templates. They lie in the folder in which "

@@ -17,7 +17,7 @@ from corrsens._models.base import UserModel
 from corrsens._models.processes import exit_reason
 from corrsens._models.spec import ModelSpec
 from corrsens._models.worker import Done, Request, Values, Worker
-from corrsens._store.runs import Failure, Runs
+from corrsens._store.runs import Failure, RunStore
 
 # While outputs pour in, they are stored together at least this often.
 _SECONDS_A_BATCH = 0.05
@@ -32,7 +32,7 @@ _LEFT_RUNNING = (
 
 
 class PythonFunction(UserModel):
-    def __init__(self, spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> None:
+    def __init__(self, spec: ModelSpec, runs: RunStore, scratch: Path, *, only_job: bool) -> None:
         super().__init__(spec, runs, scratch, only_job=only_job)
         self._worker: tuple[BaseProcess, Connection] | None = None
         self._next_look = 0.0

@@ -16,13 +16,13 @@ from corrsens._models.call_files import left_over
 from corrsens._models.spec import ModelSpec
 from corrsens._store.atomic import read_json, write_json
 from corrsens._store.locks import Lock, locked
-from corrsens._store.runs import Index, Runs
+from corrsens._store.runs import Index, RunStore
 
 _SCRATCH, _LOCK, _OWNER = "chunks", "lock", "owner.json"
 
 
 @contextmanager
-def scratch_folder(runs: Runs, rows: range) -> Iterator[Path]:
+def scratch_folder(runs: RunStore, rows: range) -> Iterator[Path]:
     """A folder for a job that works on these rows. It stays only if the job does not end well."""
     folder = runs.folder / _SCRATCH / f"{rows.start}-{rows.stop}-{uuid.uuid4().hex[:12]}"
     draft = folder.with_name(f".{folder.name}")
@@ -35,7 +35,7 @@ def scratch_folder(runs: Runs, rows: range) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def recover(spec: ModelSpec, runs: Runs, rows: range) -> None:
+def recover(spec: ModelSpec, runs: RunStore, rows: range) -> None:
     """Store what killed jobs have left.
 
     A job of an earlier attempt may still be at work on `rows`, on a cluster above all. Wait for it.
@@ -62,7 +62,7 @@ def recover(spec: ModelSpec, runs: Runs, rows: range) -> None:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
-def recoverable(spec: ModelSpec, runs: Runs, index: Index) -> Bools:
+def recoverable(spec: ModelSpec, runs: RunStore, index: Index) -> Bools:
     """Which of the distinct points `recover` would store. This changes nothing."""
     found = np.zeros(len(index), dtype=bool)
     for folder in _scratch_folders(runs):
@@ -75,7 +75,7 @@ def recoverable(spec: ModelSpec, runs: Runs, index: Index) -> Bools:
     return found
 
 
-def _scratch_folders(runs: Runs) -> list[Path]:
+def _scratch_folders(runs: RunStore) -> list[Path]:
     return sorted((runs.folder / _SCRATCH).glob("[0-9]*"))
 
 

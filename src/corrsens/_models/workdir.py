@@ -16,8 +16,8 @@ from corrsens._models.folder_snapshot import MOST_ENTRIES, Snapshot, our_open_fi
 from corrsens._models.model_files import ModelFiles
 from corrsens._models.spec import ModelSpec
 from corrsens._store.locks import Lock, locked
-from corrsens._store.model_behaviour import Habit
-from corrsens._store.runs import Runs
+from corrsens._store.model_behaviour import Behaviour
+from corrsens._store.runs import RunStore
 
 
 class DisturbedError(Exception):
@@ -36,9 +36,11 @@ class Workdir:
     `only_job` promises that no other job of this study runs at the same time.
     """
 
-    def __init__(self, files: ModelFiles, spec: ModelSpec, runs: Runs, *, only_job: bool) -> None:
+    def __init__(
+        self, files: ModelFiles, spec: ModelSpec, runs: RunStore, *, only_job: bool
+    ) -> None:
         self._files, self._places, self._only_job = files, spec.shared_places, only_job
-        self._habits, self._lock = runs.habits, runs.folder / "turn.lock"
+        self._habits, self._lock = runs.behaviour, runs.folder / "turn.lock"
         self._home, self._open_files = runs.store.resolve().parent, our_open_files()
         self._before: Snapshot | None = None
         self._on_trial = self._changed = self._changed_last_time = False
@@ -99,7 +101,7 @@ class Workdir:
     def _begin(self, *, exclusive: bool) -> None:
         self._on_trial, self._changed_last_time, self._changed = exclusive, self._changed, False
         self._before = None
-        if Habit.WRITES_IN_FOLDER not in self._habits:
+        if Behaviour.WRITES_IN_FOLDER not in self._habits:
             self._before = self._snapshot()
             if not self._before.is_whole:
                 self._convict(f"its folders hold over {MOST_ENTRIES:,} files, too many to watch")
@@ -114,7 +116,7 @@ class Workdir:
         changes = self._snapshot().changes_since(self._before)
         if not changes:
             if has_outputs:  # A call that failed may not have come as far as its writing.
-                self._habits.add(Habit.LEAVES_FOLDER_ALONE)
+                self._habits.add(Behaviour.LEAVES_FOLDER_ALONE)
             return
         self._changed = True
         if self._on_trial or self._changed_last_time:
@@ -129,7 +131,7 @@ class Workdir:
         if self.is_private:
             advice = "relative paths to its scripts and folders would keep the calls private"
         self._habits.add(
-            Habit.WRITES_IN_FOLDER,
+            Behaviour.WRITES_IN_FOLDER,
             f"Calls of the model run one at a time, since they could disturb each other: {cause}. "
             f"Under `model`, {advice}, and `workdir: shared` says that they can share.",
         )

@@ -10,7 +10,7 @@ from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points, save_points
 from corrsens._store.atomic import read_json, write_json
-from corrsens._store.runs import Index, Runs
+from corrsens._store.runs import Index, RunStore
 
 
 def propose(
@@ -31,7 +31,7 @@ def propose(
     """
     assert settings.search is not None
     model, reports = settings.model, [read_json(file) for file in done]
-    runs = Runs(store, model.fingerprint, settings.selection, model.workdir)
+    runs = RunStore(store, model.fingerprint, settings.selection, model.workdir)
     wait_for_journals(runs.folder, done, latency_wait)
     asked = points_so_far(settings.search, load_points(pool), runs)
     reached = max((report["reached"] for report in reports), default=0)

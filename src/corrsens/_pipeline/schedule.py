@@ -18,8 +18,8 @@ from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._store import layout
 from corrsens._store.atomic import read_json
-from corrsens._store.model_behaviour import Habit
-from corrsens._store.runs import Index, Runs
+from corrsens._store.model_behaviour import Behaviour
+from corrsens._store.runs import Index, RunStore
 from corrsens._study.spec import Study
 
 # All ours. A job takes some 0.3 s to start, which is small beside these two times.
@@ -69,9 +69,11 @@ class Job(NamedTuple):
         return f"{self.start}-{self.stop}-{self.company}"
 
 
-def stored_runs(study: Study, home: Path) -> Runs:
+def stored_runs(study: Study, home: Path) -> RunStore:
     assert study.model is not None
-    return Runs(home / layout.STORE, study.model.fingerprint, study.selection, study.model.workdir)
+    return RunStore(
+        home / layout.STORE, study.model.fingerprint, study.selection, study.model.workdir
+    )
 
 
 def search_settings(study: Study) -> MeasureSettings | None:
@@ -87,7 +89,7 @@ def known_points(study: Study, home: Path) -> Floats:
     return points_so_far(search, points, stored_runs(study, home)) if search else points
 
 
-def missing_rows(runs: Runs, index: Index, *, drop_failed: bool) -> Ints:
+def missing_rows(runs: RunStore, index: Index, *, drop_failed: bool) -> Ints:
     """In ascending order, the first row of each distinct point that is still to be run."""
     wanted = ~runs.finished(index)
     if drop_failed:
@@ -145,11 +147,11 @@ class Schedule:
         return divided(rows, self.study.chunk_size, timing_of(found), self._slots_now())
 
 
-def slots_now(model: ModelSpec, runs: Runs, slots: int) -> int:
+def slots_now(model: ModelSpec, runs: RunStore, slots: int) -> int:
     """One, unless the model's calls are known to leave each other alone."""
-    if model.recheck and Habit.DISTURBS_OTHER_CALLS in runs.habits:
+    if model.recheck and Behaviour.DISTURBS_OTHER_CALLS in runs.behaviour:
         return 1
-    return 1 if model.shared_places and runs.habits.need_the_folder_alone() else slots
+    return 1 if model.shared_places and runs.behaviour.need_the_folder_alone() else slots
 
 
 def divided(rows: Ints, chunk_size: int | None, timing: Timing, slots: int) -> list[Job]:

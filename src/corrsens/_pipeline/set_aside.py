@@ -7,7 +7,7 @@ from corrsens._errors import CorrsensError, listing
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._store import layout
 from corrsens._store.results_folder import withdraw_results
-from corrsens._store.runs import Index, Runs, open_store
+from corrsens._store.runs import Index, RunStore, open_store
 from corrsens._study.spec import Study
 
 
@@ -23,7 +23,7 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
     if not runs.folder.exists():
         raise CorrsensError(f"{home} has no runs of this model")
     target = runs.new_place_aside()
-    kept = Runs(target.with_name("kept"), study.model.fingerprint, study.selection)
+    kept = RunStore(target.with_name("kept"), study.model.fingerprint, study.selection)
     if numbers is not None:
         points = known_points(study, home)
         if unknown := [number for number in numbers if number >= len(points)]:

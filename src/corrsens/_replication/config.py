@@ -57,7 +57,7 @@ class Replication(Section):
     levels24: Grid
 
 
-class Findings(Section):
+class FindingsSection(Section):
     convergence_blocks: Annotated[Whole, Field(ge=1024, le=2**20)]
     fit_levels: Annotated[list[Levels], Field(min_length=2)]
     fit_numeric_zeros: Annotated[list[NumericZero], Field(min_length=2)]
@@ -74,7 +74,7 @@ class Application(Section):
 
 class Config(Section):
     replication: Replication
-    findings: Findings
+    findings: FindingsSection
     plot: Plot
     application: Application = Application()
 

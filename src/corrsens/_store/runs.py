@@ -31,7 +31,7 @@ from corrsens._store.journals import (
     voucher,
 )
 from corrsens._store.journals import require_format as require_format
-from corrsens._store.model_behaviour import Habits
+from corrsens._store.model_behaviour import ModelBehaviour
 from corrsens._store.selection import Selection
 
 _SECONDS_BETWEEN_SYNCS = 1.0
@@ -88,7 +88,7 @@ class Batch(NamedTuple):
     journal: Journal
 
 
-class Runs:
+class RunStore:
     """The runs of one model. Each process appends to journals of its own, so none needs a lock.
 
     A relative `store` stays relative, so that it is still found if a folder above it is moved.
@@ -100,7 +100,7 @@ class Runs:
         self.store, self.selection = store, selection
         self.company = Company(workdir or "watched")  # That of the runs which are added next.
         self.folder = store / "models" / fingerprint
-        self.habits = Habits(self.folder, workdir)
+        self.behaviour = ModelBehaviour(self.folder, workdir)
         # The size of each file that this object has written, by its name.
         self.written: dict[str, int] = {}
         self._files: dict[object, IO[bytes]] = {}  # None is that of the failures.
@@ -193,7 +193,7 @@ class Runs:
                 if new.any():
                     yield Batch(slots[new], journal.outputs, records["y"][rows[new]], journal)
 
-    def copy_from(self, other: "Runs", *, without: Index) -> None:
+    def copy_from(self, other: "RunStore", *, without: Index) -> None:
         """Take over the intact runs of another store, except those at some points."""
         for journal in other.journals():
             self.company = journal.company
@@ -270,10 +270,10 @@ class Runs:
         return count
 
 
-class UnstoredRuns(Runs):
+class UnstoredRuns(RunStore):
     """Takes a model's outputs like a store, but only holds them until they are asked for."""
 
-    def __init__(self, runs: Runs) -> None:
+    def __init__(self, runs: RunStore) -> None:
         super().__init__(runs.store, runs.folder.name, runs.selection, runs.company.workdir)
         self._held: dict[bytes, list[tuple[Sequence[str], Floats]]] = {}
 

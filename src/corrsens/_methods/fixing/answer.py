@@ -12,7 +12,7 @@ from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.categories import rare_category_note
 from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS, FindFixable
-from corrsens._methods.fixing.runs import NOTHING, Runs
+from corrsens._methods.fixing.runs import NOTHING, SearchRuns
 from corrsens._methods.fixing.verify import Check, Verifier
 from corrsens._methods.outputs.failure_codes import failure_code_notes
 from corrsens._methods.outputs.failure_ranges import where_runs_fail
@@ -27,7 +27,7 @@ from corrsens._results.verified import VerifiedSet
 _FAR_BELOW = 0.01
 
 
-def costs_alone(runs: Runs, factors: int, confidence: float) -> Floats:
+def costs_alone(runs: SearchRuns, factors: int, confidence: float) -> Floats:
     """The (3, outputs, factors) fixing errors. They are NaN for a factor never fixed alone."""
     numbers = np.full((3, len(runs.layout.outputs), factors), np.nan)
     if runs.blocks < 2:
@@ -41,7 +41,9 @@ def costs_alone(runs: Runs, factors: int, confidence: float) -> Floats:
     return numbers
 
 
-def _costs_of_points(runs: Runs, factors: int, check: Check | None, confidence: float) -> Floats:
+def _costs_of_points(
+    runs: SearchRuns, factors: int, check: Check | None, confidence: float
+) -> Floats:
     """`costs_alone` for each column by itself, which decide nothing."""
     numbers = np.full((3, len(runs.layout.columns), factors), np.nan)
     if runs.blocks < 2:
@@ -63,7 +65,7 @@ def _costs_of_points(runs: Runs, factors: int, check: Check | None, confidence: 
 def findings_of_search(
     inputs: Inputs,
     values: Floats,
-    runs: Runs,
+    runs: SearchRuns,
     verifier: Verifier,
     method: FindFixable,
     confidence: float,
@@ -139,7 +141,7 @@ def findings_of_search(
 def _verified_set(
     inputs: Inputs,
     values: Floats,
-    runs: Runs,
+    runs: SearchRuns,
     check: Check | None,
     threshold: float,
     *,
@@ -176,7 +178,9 @@ def _with_costs(
     )
 
 
-def _open_upper_ends(numbers: Floats, runs: Runs, verifier: Verifier, threshold: float) -> None:
+def _open_upper_ends(
+    numbers: Floats, runs: SearchRuns, verifier: Verifier, threshold: float
+) -> None:
     """Raise the upper bounds that would clear a factor on too few blocks, or against a check."""
     for factor in np.flatnonzero(numbers[1].max(axis=0) <= threshold).tolist():
         alone = frozenset([factor])
@@ -189,7 +193,7 @@ def _open_upper_ends(numbers: Floats, runs: Runs, verifier: Verifier, threshold:
 
 
 def _notes_on_tails(
-    runs: Runs, names: Sequence[str], harmless: Sequence[int], is_visible: Bools
+    runs: SearchRuns, names: Sequence[str], harmless: Sequence[int], is_visible: Bools
 ) -> list[Note]:
     """Say where a verdict of harmless alone rests on a few of its blocks."""
     if not harmless:
@@ -210,7 +214,7 @@ def _notes_on_tails(
 
 
 def _notes_on_others(
-    runs: Runs, names: Sequence[str], harmless: Sequence[int], rarest: float
+    runs: SearchRuns, names: Sequence[str], harmless: Sequence[int], rarest: float
 ) -> list[Note]:
     """Say so where a verdict of harmless alone has not seen what the user has asked for."""
     blocks = min((runs.measured(frozenset([factor])) for factor in harmless), default=0)
@@ -223,7 +227,7 @@ def _notes_on_others(
     return [Note("few_blocks", text, inputs=[names[factor] for factor in harmless], warning=False)]
 
 
-def _notes_on_failures(inputs: Inputs, runs: Runs) -> list[Note]:
+def _notes_on_failures(inputs: Inputs, runs: SearchRuns) -> list[Note]:
     found = []
     if runs.dropped:
         text = (
@@ -240,7 +244,9 @@ def _notes_on_failures(inputs: Inputs, runs: Runs) -> list[Note]:
     return found
 
 
-def _notes_on_set(runs: Runs, check: Check, factors: Sequence[str], threshold: float) -> list[Note]:
+def _notes_on_set(
+    runs: SearchRuns, check: Check, factors: Sequence[str], threshold: float
+) -> list[Note]:
     names = [factors[n] for n in sorted(check.members)]
     scale = runs.scale(check.blocks)
     changes = scale.sizes(runs.changes(check.members, check.blocks, scale))

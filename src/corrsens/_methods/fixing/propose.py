@@ -13,7 +13,7 @@ from corrsens._arrays import Floats
 from corrsens._methods.fixing.correlated_sets import disjoint, linked_sets
 from corrsens._methods.fixing.error import variance
 from corrsens._methods.fixing.method import PROPOSAL_BLOCKS
-from corrsens._methods.fixing.runs import NOTHING, Blocks, Members, Runs
+from corrsens._methods.fixing.runs import NOTHING, Blocks, Members, SearchRuns
 
 # A proposal may cost this much, which leaves room for the width of its bound.
 _TARGET = 0.7
@@ -54,7 +54,7 @@ def union(parts: Iterable[Part]) -> Members:
 class Proposer:
     """Measures parts on the first blocks, and joins the cheap ones."""
 
-    def __init__(self, runs: Runs, links: Floats, threshold: float) -> None:
+    def __init__(self, runs: SearchRuns, links: Floats, threshold: float) -> None:
         """`links` holds the absolute rank correlations between the factors."""
         self._runs, self._links, self._threshold = runs, links, threshold
         # The (columns, blocks) changes of each set, scaled so that their mean square is its cost.

@@ -31,7 +31,7 @@ class OutOfDrawsError(Exception):
     """Failed runs have used up the pool."""
 
 
-class Runs:
+class SearchRuns:
     """Block b is the b-th draw of the pool at which the model works with nothing fixed."""
 
     def __init__(

@@ -18,7 +18,7 @@ from corrsens._methods.fixing.runs import (
     Members,
     OutOfDrawsError,
     OutOfRunsError,
-    Runs,
+    SearchRuns,
 )
 from corrsens._methods.fixing.verify import Verifier
 from corrsens._results.bootstrap import Bootstrap
@@ -54,7 +54,9 @@ def search(
     joint = joint_of(inputs)
     factor_by_name = dict(zip(joint.names, joint.factor_of.tolist(), strict=True))
     factor_of = np.array([factor_by_name.get(name, -1) for name in inputs.names])
-    runs = Runs(pool, factor_of, evaluate, method.max_runs, drop_failed=drop_failed, axis=axis)
+    runs = SearchRuns(
+        pool, factor_of, evaluate, method.max_runs, drop_failed=drop_failed, axis=axis
+    )
     needed = blocks_for_categories(joint)
     of_factors = [int(needed[joint.factor_of == n].max()) for n in range(len(joint.factors))]
     verifier = Verifier(runs, method, bootstrap.confidence, of_factors)
@@ -94,7 +96,7 @@ def search(
 
 
 def _measure_the_rest(
-    runs: Runs, verifier: Verifier, factors: int, threshold: float, confidence: float
+    runs: SearchRuns, verifier: Verifier, factors: int, threshold: float, confidence: float
 ) -> None:
     """One more round for the factors outside the set that more blocks may decide."""
     costs, requests = costs_alone(runs, factors, confidence), []
@@ -104,7 +106,7 @@ def _measure_the_rest(
 
 
 def _requests(
-    runs: Runs, verifier: Verifier, costs: Floats, threshold: float
+    runs: SearchRuns, verifier: Verifier, costs: Floats, threshold: float
 ) -> list[tuple[Members, range]]:
     """The blocks that each factor should get, given the (3, factors) costs so far."""
     members = verifier.verified.members if verifier.verified else NOTHING

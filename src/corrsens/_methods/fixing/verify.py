@@ -14,7 +14,7 @@ from corrsens._arrays import Floats
 from corrsens._methods.fixing.error import UNBOUNDED, fixing_error, variance
 from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
 from corrsens._methods.fixing.propose import CORE, Part, Proposal, union
-from corrsens._methods.fixing.runs import NOTHING, Members, Runs
+from corrsens._methods.fixing.runs import NOTHING, Members, SearchRuns
 
 # What the proposals leave of the error probability is for two cores.
 _CORE_SHARES = tuple(part * (1 - sum(PROPOSAL_SHARES)) for part in (0.7, 0.3))
@@ -62,7 +62,11 @@ class Verifier:
     """Its attributes hold what is known so far, also when the runs give out."""
 
     def __init__(
-        self, runs: Runs, method: FindFixable, confidence: float, for_categories: Sequence[int]
+        self,
+        runs: SearchRuns,
+        method: FindFixable,
+        confidence: float,
+        for_categories: Sequence[int],
     ) -> None:
         """`for_categories` has the blocks that each factor needs to show all its categories."""
         self.for_categories = for_categories

@@ -23,9 +23,9 @@ from corrsens._store.atomic import csv_text, read_json
 from corrsens._store.checksum import checksum
 from corrsens._store.journals import Journal
 from corrsens._store.ledger import Ledger
-from corrsens._store.model_behaviour import Habits
+from corrsens._store.model_behaviour import ModelBehaviour
 from corrsens._store.results_folder import require_replaceable, withdraw_results
-from corrsens._store.runs import Failure, Index, Runs
+from corrsens._store.runs import Failure, Index, RunStore
 from corrsens._store.selection import Selection
 from corrsens._study.spec import Study
 
@@ -75,7 +75,7 @@ def output_names_so_far(study: Study, home: Path) -> list[str]:
         names = read_data(path, study.input_names, selection.outputs, gaps=study.drop_failed)[2]
     else:
         assert study.model is not None
-        runs = Runs(home / layout.STORE, study.model.fingerprint, selection)
+        runs = RunStore(home / layout.STORE, study.model.fingerprint, selection)
         return runs.output_names() or list(selection.outputs or ())
     return selection.apply(names, np.zeros((1, len(names))))[0]
 
@@ -106,7 +106,9 @@ def _at_points(
 ) -> dict[str, Any]:
     inputs = settings.input_names or []
     if settings.fingerprint:
-        runs = Runs(home / layout.STORE, settings.fingerprint, settings.selection, settings.workdir)
+        runs = RunStore(
+            home / layout.STORE, settings.fingerprint, settings.selection, settings.workdir
+        )
         names, y, failures = _from_store(runs, points, settings.workdir, notes)
     else:
         assert settings.file is not None
@@ -160,25 +162,25 @@ def _require_same_outputs(names: list[str], others: list[str], run: int, other_r
         )
 
 
-def stored_outputs(runs: Runs, index: Index) -> tuple[list[str], Floats]:
+def stored_outputs(runs: RunStore, index: Index) -> tuple[list[str], Floats]:
     """The names and values of the outputs at each distinct point; NaN where there are none."""
     return _joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
 
 
 def _from_store(
-    runs: Runs, points: Floats, workdir: str | None, notes: list[str]
+    runs: RunStore, points: Floats, workdir: str | None, notes: list[str]
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
     index, doubted = Index(points), 0
 
     def parts() -> Iterator[tuple[Ints, Sequence[str], Floats]]:
         nonlocal doubted
         for batch in runs.batches(index):  # One at a time, since a reduced series can be huge.
-            if _is_doubted(batch.journal, workdir, runs.habits):
+            if _is_doubted(batch.journal, workdir, runs.behaviour):
                 doubted += len(batch.slots)
             yield batch[:3]
 
     names, y = _joined(parts(), index.first, runs.selection)
-    notes += runs.habits.notes()
+    notes += runs.behaviour.notes()
     if (note := plain_axis_note(stored_names(runs))) and note not in notes:
         notes.append(note)
     if doubted:
@@ -196,12 +198,12 @@ def _from_store(
     return names, y, {int(run): known[index.slot[run]] for run in failed}
 
 
-def _is_doubted(journal: Journal, workdir: str | None, habits: Habits) -> bool:
+def _is_doubted(journal: Journal, workdir: str | None, behaviour: ModelBehaviour) -> bool:
     """Whether runs were kept apart less than the model is now thought to need."""
     if workdir == "shared" or not journal.company.side_by_side:
         return False
     if journal.company.workdir == "shared":
-        return workdir == "private" or habits.need_the_folder_alone()
+        return workdir == "private" or behaviour.need_the_folder_alone()
     is_unchecked = journal.company.workdir == "watched" and not journal.is_vouched_for
     return is_unchecked and workdir == "private"
 

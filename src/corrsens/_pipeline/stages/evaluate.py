@@ -11,7 +11,7 @@ from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._models import constant_outputs, output_limit, recovery
 from corrsens._models.base import Model
-from corrsens._models.call_size import STARTS_A_JOB, Pace
+from corrsens._models.call_size import STARTS_A_JOB, CallSize
 from corrsens._models.command import Command
 from corrsens._models.python import PythonFunction
 from corrsens._models.spec import ModelSpec
@@ -20,9 +20,9 @@ from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
-from corrsens._store.model_behaviour import Habit
+from corrsens._store.model_behaviour import Behaviour
 from corrsens._store.results_folder import require_replaceable, withdraw_results
-from corrsens._store.runs import Index, Runs, open_store
+from corrsens._store.runs import Index, RunStore, open_store
 
 _ROWS_A_SEARCH = 2**16
 # Ours: a model that has failed this often, and three blocks' worth, without one success is broken.
@@ -51,7 +51,7 @@ def evaluate(
     """
     spec, rows = settings.model, range(start, stop)
     open_store(store, create=True)
-    runs = Runs(store, spec.fingerprint, settings.selection, spec.workdir)
+    runs = RunStore(store, spec.fingerprint, settings.selection, spec.workdir)
     if names := runs.output_names():  # They may not have been known when the study began.
         require_replaceable(store.parent, names)
     withdraw_results(store.parent)
@@ -66,10 +66,10 @@ def evaluate(
                 summary = _pilot_search(model, settings, load_points(points), seconds)
             else:
                 summary = _Attempts(model, settings, load_points(points), rows, seconds).make()
-    habits = runs.habits
+    behaviour = runs.behaviour
     for note in notes:
-        habits.add_note(note)
-    for reason in habits.reasons_for_slowness(recheck=spec.recheck):
+        behaviour.add_note(note)
+    for reason in behaviour.reasons_for_slowness(recheck=spec.recheck):
         print(reason)
     write_json(done, {"journals": runs.written, **summary})
 
@@ -104,7 +104,7 @@ def _pilot_search(
     return summary
 
 
-def make_model(spec: ModelSpec, runs: Runs, scratch: Path, *, only_job: bool) -> Model:
+def make_model(spec: ModelSpec, runs: RunStore, scratch: Path, *, only_job: bool) -> Model:
     if spec.kind == "builtin":
         from corrsens._models.builtin import Builtin  # Only it needs SciPy.
 
@@ -159,7 +159,7 @@ class _Attempts:
         if not len(waiting):
             return False
         is_pilot, model = math.isfinite(self._deadline), self._model
-        pace = Pace(len(waiting) if model.takes_all and not is_pilot else model.runs_per_call)
+        pace = CallSize(len(waiting) if model.takes_all and not is_pilot else model.runs_per_call)
         size = 1 if is_pilot else pace.size
         while len(waiting):
             rows, waiting, began = waiting[:size], waiting[size:], time.monotonic()
@@ -193,7 +193,7 @@ class _Attempts:
         runs = self._model.runs
         if self._must_vary and runs.counter()() >= self._patience:
             if not constant_outputs.outputs_vary(runs):
-                runs.habits.add(Habit.NEVER_CHANGES)
+                runs.behaviour.add(Behaviour.NEVER_CHANGES)
             constant_outputs.require_not_stopped(runs)
             self._must_vary = False  # It has.
 

@@ -29,9 +29,9 @@ from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
 from corrsens._store.journals import read_journal
-from corrsens._store.model_behaviour import Habit
+from corrsens._store.model_behaviour import Behaviour
 from corrsens._store.results_folder import withdraw_results
-from corrsens._store.runs import Index, Runs, UnstoredRuns
+from corrsens._store.runs import Index, RunStore, UnstoredRuns
 
 # Ours: of more runs, an even selection is enough to choose from, and to know the outputs' spread.
 _MOST_IN_SAMPLE = 4096
@@ -59,7 +59,7 @@ def recheck(
     `done` are the reports of the model's jobs. No repetition is stored.
     """
     spec = settings.model
-    runs = Runs(store, spec.fingerprint, settings.selection, spec.workdir)
+    runs = RunStore(store, spec.fingerprint, settings.selection, spec.workdir)
     wait_for_journals(runs.folder, done, latency_wait)
     all_points = load_points(points)
     index = Index(all_points)
@@ -74,14 +74,14 @@ def recheck(
         if difference and difference.cause in (Cause.MEMORY, Cause.OTHER_CALLS):
             raise _set_aside(runs, difference, sample)
         if difference:
-            runs.habits.add(Habit.IS_NOISY, _on_noise(difference, sample, all_outputs))
+            runs.behaviour.add(Behaviour.IS_NOISY, _on_noise(difference, sample, all_outputs))
         elif not check.repeated:
-            runs.habits.add(Habit.FAILS_ALONE, _NOT_REPEATABLE)
+            runs.behaviour.add(Behaviour.FAILS_ALONE, _NOT_REPEATABLE)
         runs.vouch_for(waiting)
     write_json(report, {"journals": {}})
 
 
-def _sample(runs: Runs, rows: dict[Path, Ints], points: Floats) -> Sample:
+def _sample(runs: RunStore, rows: dict[Path, Ints], points: Floats) -> Sample:
     """The stored runs at the `rows` of the points that each journal holds."""
     numbers = np.concatenate(list(rows.values()))
     journal = np.repeat(np.arange(len(rows)), list(map(len, rows.values())))
@@ -93,7 +93,7 @@ def _sample(runs: Runs, rows: dict[Path, Ints], points: Floats) -> Sample:
     return Sample(numbers[kept], chosen, names, y[index.slot], journal[kept], companies)
 
 
-def _all_outputs(runs: Runs, points: Floats, sample: Sample) -> Floats:
+def _all_outputs(runs: RunStore, points: Floats, sample: Sample) -> Floats:
     """Those of the sample, and of an even selection of all the study's runs."""
     names, y = stored_outputs(runs, Index(points[:: max(1, len(points) // _MOST_IN_SAMPLE)]))
     if names != sample.names:
@@ -102,7 +102,7 @@ def _all_outputs(runs: Runs, points: Floats, sample: Sample) -> Floats:
 
 
 @contextmanager
-def _repeating(spec: ModelSpec, runs: Runs, names: list[str]) -> Iterator[Call]:
+def _repeating(spec: ModelSpec, runs: RunStore, names: list[str]) -> Iterator[Call]:
     """A way to call the model that stores nothing."""
     unstored, scratch = UnstoredRuns(runs), runs.folder / "repeats"
     shutil.rmtree(scratch, ignore_errors=True)  # That of a job that was killed.
@@ -151,12 +151,12 @@ def _on_noise(difference: Difference, sample: Sample, all_outputs: Floats) -> st
     )
 
 
-def _set_aside(runs: Runs, difference: Difference, sample: Sample) -> CorrsensError:
+def _set_aside(runs: RunStore, difference: Difference, sample: Sample) -> CorrsensError:
     """Take all runs that may have the same fault out of use, and avoid it from now on."""
     company = sample.company(difference.row)
     if difference.cause is Cause.OTHER_CALLS and company.side_by_side:
-        runs.habits.add(
-            Habit.DISTURBS_OTHER_CALLS,
+        runs.behaviour.add(
+            Behaviour.DISTURBS_OTHER_CALLS,
             "Calls of the model run one at a time, since they have disturbed each other.",
         )
         cause = (
@@ -165,8 +165,8 @@ def _set_aside(runs: Runs, difference: Difference, sample: Sample) -> CorrsensEr
             "model write only into its working folder or $TMPDIR, and set `workdir: private`"
         )
     elif company.in_shared_call:
-        runs.habits.add(
-            Habit.REMEMBERS_RUNS,
+        runs.behaviour.add(
+            Behaviour.REMEMBERS_RUNS,
             "Each run of the model gets a process of its own, since runs have changed later ones.",
         )
         cause = (

@@ -17,7 +17,7 @@ from corrsens._pipeline.stages.collect import stored_outputs
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.result import Result
-from corrsens._store.runs import Index, Runs
+from corrsens._store.runs import Index, RunStore
 from corrsens._study.inputs import make_inputs
 
 # From the points of all rounds so far, and the first row of the latest, to all their outputs.
@@ -58,7 +58,7 @@ def run_search(settings: MeasureSettings, pool: Floats, answer: Answer) -> Resul
 def points_so_far(
     settings: MeasureSettings,
     pool: Floats,
-    runs: Runs,
+    runs: RunStore,
     try_round: Callable[[Floats, int], None] = lambda points, first: None,
 ) -> Floats:
     """The points of all rounds, up to the first of which the store lacks a run.
