@@ -8,9 +8,10 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-import application
 import library
 import pipeline
+
+import application
 
 DOCS = Path(__file__).parents[1] / "docs"
 PARTS = {

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import corrsens as cs
-from corrsens._gallery import coverage
-from corrsens._gallery.experiments import EXPERIMENTS
 from corrsens._results.result import estimates_of
+from gallery import coverage
+from gallery.experiments import EXPERIMENTS
 
 ROOT = Path(__file__).parents[1]
 

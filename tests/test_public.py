@@ -13,8 +13,8 @@ from support import ROOT, corrsens
 import corrsens as cs
 from corrsens._cli.main import parser
 from corrsens._methods.registry import METHODS
-from corrsens._replication.config import Config
 from corrsens._study import schema
+from replication.config import Config
 
 SIGNATURES = {
     "Categorical": "",

@@ -10,11 +10,11 @@ from scipy.stats import norm
 from support import ROOT, ignoring_notes
 
 import corrsens as cs
-from corrsens._application import comparison, verdicts
-from corrsens._application.build import EXAMPLE_FILES, sections
-from corrsens._application.findings import StudyResults
-from corrsens._application.noise import noise_of_changes
-from corrsens._application.notation import digits, names, percent
+from application import comparison, verdicts
+from application.build import EXAMPLE_FILES, sections
+from application.findings import StudyResults
+from application.noise import noise_of_changes
+from application.notation import digits, names, percent
 from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._pipeline.planning import planned_points
 from corrsens._study.load import load_study

@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 import corrsens as cs
-from corrsens._gallery.fixing_cases import BORDERLINE, borderline
 from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._results.result import estimates_of, findings_of
 from corrsens._results.series import layout_of
+from gallery.fixing_cases import BORDERLINE, borderline
 
 
 def normal(k, rho=0.0, mean=None, sd=1):

@@ -7,8 +7,8 @@ from scipy import stats
 from support import ignoring_notes, numbers, values
 
 import corrsens as cs
-from corrsens._gallery import references
 from corrsens._methods.given.distributions import _delta, _region
+from gallery import references
 
 XI = references.normal_chatterjee()
 TRUTH = {"chatterjee": XI, "cramer_von_mises": XI, "delta": np.array([0, 0.101, 0.237, 0.515])}

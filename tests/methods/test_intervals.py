@@ -18,8 +18,8 @@ from support import (
 )
 
 import corrsens as cs
-from corrsens._gallery import references
-from corrsens._gallery.references import RHO, normal_sample
+from gallery import references
+from gallery.references import RHO, normal_sample
 
 pytestmark = ignoring_notes
 Z = stats.norm.ppf(0.975)

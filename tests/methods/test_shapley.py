@@ -20,14 +20,14 @@ from support import (
 )
 
 import corrsens as cs
-from corrsens._gallery.shapley import rms_errors
-from corrsens._gallery.shapley_cases import chain_cases, quadratic, sum_of_three
 from corrsens._methods import finite_draws
 from corrsens._methods.shapley import subsets
 from corrsens._reports.answer import answer
 from corrsens._results.learning import Step
 from corrsens._results.result import findings_of
 from corrsens._store.results import load_result, save_result
+from gallery.shapley import rms_errors
+from gallery.shapley_cases import chain_cases, quadratic, sum_of_three
 
 both = pytest.mark.parametrize("estimator", ["all_subsets", "one_pass"])
 THREE = sum_of_three()

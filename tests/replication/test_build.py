@@ -13,8 +13,8 @@ import pytest
 from support import ROOT, read_csv
 
 from corrsens import CorrsensError
-from corrsens._replication.settings import THESIS_MODEL
-from corrsens._replication.verdicts import check
+from replication.settings import THESIS_MODEL
+from replication.verdicts import check
 
 pytestmark = pytest.mark.xdist_group("build")
 

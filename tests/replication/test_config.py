@@ -3,7 +3,7 @@ import yaml
 from support import ROOT, corrsens
 
 import corrsens as cs
-from corrsens._replication.config import check_config
+from replication.config import check_config
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from corrsens._replication import exact
-from corrsens._replication.comparison import judge
-from corrsens._replication.settings import THESIS_MODEL, Linear
-from corrsens._replication.verdicts import DIFFERS, IDENTICAL, WITHIN_ERROR
+from replication import exact
+from replication.comparison import judge
+from replication.settings import THESIS_MODEL, Linear
+from replication.verdicts import DIFFERS, IDENTICAL, WITHIN_ERROR
 
 FINE = exact.grid_slope(24, 1e-8)
 

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import THESIS_R
 
-from corrsens._replication.notation import cell, in_full, rounded
-from corrsens._replication.settings import Linear
+from replication.notation import cell, in_full, rounded
+from replication.settings import Linear
 
 
 def read(text):

@@ -12,9 +12,9 @@ import pytest
 from support import ROOT
 
 from corrsens._pipeline.jobs.job import NoSettings
-from corrsens._replication.paper import paper_inputs
-from corrsens._replication.settings import THESIS
-from corrsens._replication.typeset import typeset
+from replication.paper import paper_inputs
+from replication.settings import THESIS
+from replication.typeset import typeset
 
 pytestmark = [
     pytest.mark.xdist_group("build"),

@@ -6,11 +6,11 @@ import pytest
 from support import THESIS_R
 
 import corrsens as cs
-from corrsens._replication import share_checks, simulation
-from corrsens._replication.settings import Case, Validation
-from corrsens._replication.validation import validate
 from corrsens._results.result import estimates_of
 from corrsens._store.results import save_result
+from replication import share_checks, simulation
+from replication.settings import Case, Validation
+from replication.validation import validate
 
 # The relative standard error of a standard deviation from that many samples.
 ERROR = (2 * simulation.SAMPLES) ** -0.5

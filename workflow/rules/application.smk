@@ -30,7 +30,7 @@ rule application_files:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._application.studies prepare"
+        "{params.job:q} application.studies prepare"
         " --sources {input.sources:q} --copies {output.copies:q} --draws {output.draws:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -53,7 +53,7 @@ rule application_study:
     params:
         python=PYTHON,
     shell:
-        "{params.python:q} -m corrsens._application.studies run"
+        "{params.python:q} -m application.studies run"
         " --study {input.study:q} --files {input.files:q} --cores {threads} --section application"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
@@ -75,7 +75,7 @@ rule application_runs:
     params:
         python=PYTHON,
     shell:
-        "{params.python:q} -m corrsens._application.studies export --section application"
+        "{params.python:q} -m application.studies export --section application"
         " --study {input.study:q} --done {input.done:q} --runs {output.runs:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -97,7 +97,7 @@ rule application_compare:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} corrsens._application.comparison --section application"
+        "{params.job:q} application.comparison --section application"
         " --published {input.published:q} --studies {params.studies:q} --done {input.done:q}"
         " --comparison {output.comparison:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -120,7 +120,7 @@ rule application_noise:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} corrsens._application.noise --section application"
+        "{params.job:q} application.noise --section application"
         " --studies {params.studies:q} --done {input.done:q}"
         " --table {output.table:q} --at-estimates {output.at_estimates:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -144,7 +144,7 @@ rule application_tables:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} corrsens._application.tables --section application"
+        "{params.job:q} application.tables --section application"
         " --studies {params.studies:q} --done {input.done:q}"
         " --comparison {input.comparison:q} --noise {input.noise:q} --latex {output.latex:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -167,7 +167,7 @@ rule application_figures:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} corrsens._application.figures --section application"
+        "{params.job:q} application.figures --section application"
         " --studies {params.studies:q} --done {input.done:q}"
         " --noise {input.noise:q} --pictures {output.pictures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -192,7 +192,7 @@ rule application_prose:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} corrsens._application.prose --section prepare"
+        "{params.job:q} application.prose --section prepare"
         " --studies {params.studies:q} --done {input.done:q}"
         " --comparison {input.comparison:q} --noise {input.noise:q}"
         " --at-estimates {input.at_estimates:q} --macros {output.macros:q}"
@@ -217,7 +217,7 @@ rule application_pdf:
         engine=TEX_ENGINE,
         build=lambda wildcards, output: str(Path(output.pdf).with_suffix("") / "typeset"),
     shell:
-        "{params.job:q} corrsens._replication.typeset"
+        "{params.job:q} replication.typeset"
         " --sources {input.sources:q} --exhibits {input.exhibits:q}"
         " --engine {params.engine:q} --build {params.build:q} --pdf {output.pdf:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -235,5 +235,5 @@ rule application_check:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._application.verdicts --comparison {input.comparison:q}"
+        "{params.job:q} application.verdicts --comparison {input.comparison:q}"
         " --section application --settings {input.settings:q} &>{log:q}"

@@ -1,7 +1,7 @@
 # Helpers for the application: its settings, its files and what a build says of it.
 
-from corrsens._application import build as application_build
-from corrsens._application import verdicts as application_verdicts
+from application import build as application_build
+from application import verdicts as application_verdicts
 
 with plain_errors():
     BUILD.sections |= application_build.sections(BUILD.application.methods)

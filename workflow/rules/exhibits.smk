@@ -1,12 +1,17 @@
 # Helpers for the replication: its checked config, its studies and its files.
 
 import json
+import os
 import shutil
 
+# The rules' own code is in these packages, beside the library that they use.
+SCRIPTS = str(PROJECT / "workflow" / "scripts")
+sys.path.insert(0, SCRIPTS)
+
 from corrsens._store.ledger import Ledger
-from corrsens._replication import verdicts
-from corrsens._replication.build import Build
-from corrsens._replication.columns import COLUMNS
+from replication import verdicts
+from replication.build import Build
+from replication.columns import COLUMNS
 from corrsens._pipeline.jobs import receipts
 
 with plain_errors():
@@ -19,11 +24,15 @@ ENVIRONMENT = str(PROJECT / "environment.yml")
 
 TEX_ENGINE = next((engine for engine in ("latexmk", "tectonic") if shutil.which(engine)), None)
 
+SEARCH_PATH = os.pathsep.join(filter(None, [SCRIPTS, os.environ.get("PYTHONPATH")]))
+PYTHON = ["/usr/bin/env", f"PYTHONPATH={SEARCH_PATH}", *PYTHON]
+JOB = [*PYTHON, "-m", "corrsens._pipeline.jobs"]
+
 if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
     # That environment has the dependencies and TeX, and takes corrsens itself from the checkout.
     if not (PROJECT / "src").exists():
         sys.exit(f"{ERROR_MARK}deployment by conda needs a checkout, and not an installed package")
-    PYTHON = ["env", f"PYTHONPATH={PROJECT / 'src'}", "python", "-P"]
+    PYTHON = ["env", f"PYTHONPATH={SCRIPTS}:{PROJECT / 'src'}", "python", "-P"]
     JOB = [*PYTHON, "-m"]
     TEX_ENGINE = TEX_ENGINE or "tectonic"
 

@@ -30,7 +30,7 @@ rule experiment:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._gallery.experiments --table {output.table:q}"
+        "{params.job:q} gallery.experiments --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
 
@@ -49,7 +49,7 @@ rule gallery_figure:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._gallery.figures --table {input.table:q}"
+        "{params.job:q} gallery.figures --table {input.table:q}"
         " --picture {output.picture:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -75,6 +75,6 @@ rule notebook:
     params:
         python=PYTHON,
     shell:
-        "{params.python:q} -m corrsens._replication.notebook --source {input.source:q}"
+        "{params.python:q} -m replication.notebook --source {input.source:q}"
         " --results {input.results:q} --page {output.page:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

@@ -17,7 +17,7 @@ rule sequences:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.findings sequences"
+        "{params.job:q} replication.findings sequences"
         " --comparison {input.comparison:q} --result {input.result:q}"
         " --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -40,7 +40,7 @@ rule convergence:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.findings convergence"
+        "{params.job:q} replication.findings convergence"
         " --design {input.design:q} --points {input.points:q}"
         " --outputs {input.outputs:q} --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -61,7 +61,7 @@ rule convergence_figure:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.finding_figures convergence_figure"
+        "{params.job:q} replication.finding_figures convergence_figure"
         " --table {input.table:q} --figures {output.figures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -81,7 +81,7 @@ rule fit:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.findings fit"
+        "{params.job:q} replication.findings fit"
         " --published {input.published:q} --table {output.table:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -101,7 +101,7 @@ rule fit_figure:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.finding_figures fit_figure"
+        "{params.job:q} replication.finding_figures fit_figure"
         " --table {input.table:q} --figures {output.figures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -122,6 +122,6 @@ rule validate:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.validation"
+        "{params.job:q} replication.validation"
         " --results {input.results:q} --table {output.table:q} --cases {output.cases:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

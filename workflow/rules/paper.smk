@@ -23,7 +23,7 @@ rule paper_inputs:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.paper"
+        "{params.job:q} replication.paper"
         " --comparison {input.comparison:q} --sequences {input.sequences:q}"
         " --convergence {input.convergence:q} --fit {input.fit:q}"
         " --validation {input.validation:q} --cases {input.cases:q}"
@@ -50,7 +50,7 @@ rule pdf:
         engine=TEX_ENGINE,
         build=lambda wildcards, output: str(Path(output.pdf).with_name("typeset")),
     shell:
-        "{params.job:q} corrsens._replication.typeset"
+        "{params.job:q} replication.typeset"
         " --sources {input.sources:q} --exhibits {input.exhibits:q}"
         " --engine {params.engine:q} --build {params.build:q} --pdf {output.pdf:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -90,6 +90,6 @@ rule provenance:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.provenance"
+        "{params.job:q} replication.provenance"
         " --results {input.results:q} --record {output.record:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"

@@ -37,7 +37,7 @@ rule compare:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.comparison"
+        "{params.job:q} replication.comparison"
         " --published {input.published:q} --results {input.results:q}"
         " --comparison {output.comparison:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -59,7 +59,7 @@ rule tables:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.tables"
+        "{params.job:q} replication.tables"
         " --comparison {input.comparison:q} --latex {output.latex:q}"
         " --csv {output.csv:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -79,7 +79,7 @@ rule grid_figure:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.grid_figure"
+        "{params.job:q} replication.grid_figure"
         " --figures {output.figures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -97,6 +97,6 @@ rule check:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._replication.verdicts --comparison {input.comparison:q}"
+        "{params.job:q} replication.verdicts --comparison {input.comparison:q}"
         " --validation {input.validation:q}"
         " --settings {input.settings:q} &>{log:q}"

@@ -87,7 +87,9 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
         found[f"measure-{name}"] = section(
             MeasureSettings(study.inputs, study.method, analysis, study.drop_failed)
         )
-    found["render"] = section(RenderSettings(study.report, study.seed, study.notes), "_reports")
+    found["render"] = section(
+        RenderSettings(study.report, study.seed, study.notes), receipts.REPORTS
+    )
     return found
 
 

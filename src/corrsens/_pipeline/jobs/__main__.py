@@ -1,4 +1,4 @@
-"""``python -m corrsens._pipeline.jobs MODULE ...`` is ``python -m MODULE ...``, but quicker if it can be.
+"""``python -m corrsens._pipeline.jobs MODULE ...`` is a quicker ``python -m MODULE ...``.
 
 Most jobs take less time than importing NumPy and SciPy does. So the commands keep a warm process,
 which has imported them, and such a job runs in a fork of that.

@@ -3,13 +3,14 @@
 A stage is a function whose first parameter is a dataclass of settings. Its other parameters become
 flags, so that ``design(settings: DesignSettings, *, store: Store, design: Output)`` is run by
 
-    python -m corrsens._pipeline.stages.design --settings work/settings.json --store store --design FILE
+    python -m corrsens._pipeline.stages.design --settings FILE --store store --design FILE
 
 The rules use ``shell`` since Snakemake's ``script`` cannot start a Python whose path has a space.
 """
 
 import argparse
 import dataclasses
+import os
 import shlex
 import signal
 import sys
@@ -43,7 +44,10 @@ def run(*stages: Stage) -> None:
     """Run the stage of a module; where that has several, the command's first word names one."""
     print(f"To repeat this job:\n  cd {shlex.quote(str(Path.cwd()))}")
     module = getattr(sys.modules["__main__"].__spec__, "name", "")
-    print(f"  {shlex.join([sys.executable, '-P', '-m', module, *sys.argv[1:]])}", flush=True)
+    command = shlex.join([sys.executable, "-P", "-m", module, *sys.argv[1:]])
+    if search_path := os.environ.get("PYTHONPATH"):
+        command = f"PYTHONPATH={shlex.quote(search_path)} {command}"
+    print(f"  {command}", flush=True)
     # A scheduler's request to end is handled like Ctrl-C, so that the model's processes end too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     words, stage = sys.argv[1:], stages[0]

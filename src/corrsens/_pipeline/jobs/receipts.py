@@ -15,27 +15,28 @@ from corrsens._store.atomic import read_json, write_json
 from corrsens._store.checksum import checksum, digest
 
 LIBRARY = Path(__file__).parents[2]
-# The parts of the library that only some jobs use. All the rest counts as every job's code.
-_OPTIONAL = ("_cli", "_project", "_reports", "_replication", "_gallery", "_application")
+REPORTS = LIBRARY / "_reports"
+# The parts of the library that only some jobs use, or none. The rest counts as every job's code.
+_OPTIONAL = ("_cli", "_project", REPORTS.name)
 
 
 @cache
-def code_checksum(*packages: str) -> str:
-    """Of the library with these optional packages. Snakemake would not notice its change."""
+def code_checksum(*folders: Path) -> str:
+    """Of the library and these further folders of code. Snakemake would not notice its change."""
+    parts = [part for part in LIBRARY.iterdir() if part.name not in _OPTIONAL]
     return digest(
         {
-            file.relative_to(LIBRARY).as_posix(): checksum(file)
-            for part in LIBRARY.iterdir()
-            if part.name in packages or part.name not in _OPTIONAL
+            file.relative_to(part.parent).as_posix(): checksum(file)
+            for part in (*parts, *folders)
             for file in (part, *part.rglob("*"))
             if file.suffix in (".py", ".jinja")
         }
     )
 
 
-def section(settings: Any, *packages: str) -> dict[str, Any]:
+def section(settings: Any, *folders: Path) -> dict[str, Any]:
     """A job's part of a settings file: its settings, and the checksum of its code."""
-    return {"code": code_checksum(*packages), "settings": dataclasses.asdict(settings)}
+    return {"code": code_checksum(*folders), "settings": dataclasses.asdict(settings)}
 
 
 def checksums(paths: Iterable[Path], receipt: Path) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The warm process, whose forks run the jobs that ``python -m corrsens._pipeline.jobs`` hands to it."""
+"""The warm process, whose forks run the jobs that this package's ``__main__`` hands to it."""
 
 import contextlib
 import gc
@@ -53,6 +53,7 @@ def _run(connection: socket.socket) -> None:
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
+    sys.path[:0] = filter(None, environment.get("PYTHONPATH", "").split(os.pathsep))
     sys.modules.pop(sys.argv[0], None)
     status = 1
     try:

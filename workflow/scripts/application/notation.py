@@ -1,0 +1,48 @@
+"""Names and numbers as the application's paper prints them, for TeX's text mode."""
+
+import math
+from collections.abc import Iterable
+
+from application.findings import short
+from corrsens._reports.latex import escape
+
+
+def name(parameter: str) -> str:
+    # A long name may break after its dot.
+    return "\\texttt{" + escape(short(parameter)).replace(".", ".\\allowbreak{}") + "}"
+
+
+def names(parameters: Iterable[str]) -> str:
+    *most, last = [name(parameter) for parameter in parameters] or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def sector(group: str) -> str:
+    return escape(group.replace("_", " "))
+
+
+def digits(value: float, count: int = 3) -> str:
+    """To so many significant digits, or more for a whole number, and without an exponent."""
+    if math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "$\\infty$"
+    size = abs(float(f"{value:.{count}g}"))
+    decimals = max(0, count - 1 - math.floor(math.log10(size))) if size else 0
+    return f"{value:z.{decimals}f}".replace("-", "$-$")
+
+
+def percent(share: float) -> str:
+    return digits(100 * share, 2) + ("" if math.isnan(share) else "\\%")
+
+
+def with_interval(shares: Iterable[float], decimals: int | None = None) -> list[str]:
+    """Two cells for a value and its ends, in percent; by default to two significant digits."""
+
+    def text(share: float) -> str:
+        if decimals is None or not math.isfinite(share):
+            return digits(100 * share, 2)
+        return f"{100 * share:z.{decimals}f}".replace("-", "$-$")
+
+    value, low, high = map(text, shares)
+    return [value, f"{{\\scriptsize[{low}, {high}]}}"]
