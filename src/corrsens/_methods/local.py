@@ -74,6 +74,8 @@ def plan_local(
 @dataclass(frozen=True, kw_only=True)
 class Local(Method):
     name = "local"
+    takes_discrete = False
+    instead_for_discrete = "the method screening (plan_screening)"
     averages_blocks = False
 
     at: dict[str, float] | None = None
@@ -85,10 +87,11 @@ class Local(Method):
     def stream(self) -> dict[str, Any]:
         return {"design": "local", "at": self.at, "relative_step": self.relative_step}
 
+    def check(self, joint: Joint) -> None:
+        super().check(joint)
+        joint.require_conditionable(self.name)
+
     def shape(self, joint: Joint) -> tuple[int, int]:
-        joint.require_ungrouped("local")
-        joint.require_continuous("local", "the method screening (plan_screening)")
-        joint.require_conditionable("local")
         for name, value in (self.at or {}).items():
             if name not in joint.names:
                 raise CorrsensError(

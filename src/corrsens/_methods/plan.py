@@ -41,9 +41,19 @@ _COMMON_OPTIONS = ("bootstrap", "confidence", "outputs", "drop_failed", "rng", "
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Method(ABC):
-    """The options of a method, which check themselves, and its three pure stages."""
+    """A method's options, which check themselves, what it can do, and its three pure stages.
+
+    All other code goes by these declarations, and never by the name.
+    """
 
     name: ClassVar[str]
+    # Whether its next runs depend on the outputs so far. Its points are then a pool of draws.
+    works_in_rounds: ClassVar[bool] = False
+    # Whether it can analyse runs that exist, in place of a design of its own.
+    takes_table: ClassVar[bool] = False
+    takes_groups: ClassVar[bool] = False
+    # What to use in its place, if it takes no discrete inputs.
+    instead_for_discrete: ClassVar[str] = "the method sobol (plan_sobol)"
     # The options that only `measure` reads. They can change after the model has run.
     analysis_options: ClassVar[tuple[str, ...]] = ()
     # With drop_failed, a block is dropped if one of these runs fails. `measure` sees the rest.
@@ -53,9 +63,26 @@ class Method(ABC):
     # Whether its intervals are those of means over the blocks.
     averages_blocks: ClassVar[bool] = True
 
+    # The next two can depend on the options. Where they do not, a subclass just assigns them.
+    @property
+    def gives_verdicts(self) -> bool:
+        """Whether its findings have a cost of fixing, measured or inferred."""
+        return False
+
+    @property
+    def takes_discrete(self) -> bool:
+        return True
+
+    def check(self, joint: Joint) -> None:
+        """Refuse inputs that do not suit."""
+        if not self.takes_discrete:
+            joint.require_continuous(self.name, self.instead_for_discrete)
+        if not self.takes_groups:
+            joint.require_ungrouped(self.name)
+
     @abstractmethod
     def shape(self, joint: Joint) -> tuple[int, int]:
-        """The number of blocks and the runs in each. Refuses inputs that do not suit."""
+        """The number of blocks and the runs in each. Refuses options that the inputs rule out."""
 
     @abstractmethod
     def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
@@ -85,6 +112,7 @@ class Method(ABC):
 
 def checked_runs(inputs: Inputs, method: Method) -> int:
     """The number of runs, unless the plan would exceed a limit."""
+    method.check(joint_of(inputs))
     blocks, size = method.shape(joint_of(inputs))
     require_within_limits(runs := int(blocks) * int(size), len(inputs))
     if not method.takes_rows:  # It is worth knowing before the model has run.
@@ -368,6 +396,7 @@ class Plan:
                 f"it has {listing([*known, *_COMMON_OPTIONS])}"
             )
         method = dataclasses.replace(self._method, **options)
+        method.check(joint_of(self._inputs))
         method.shape(joint_of(self._inputs))
         return method
 

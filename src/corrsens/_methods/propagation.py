@@ -70,14 +70,12 @@ def plan_propagation(
 class Propagation(FromData):
     name = "propagation"
     least_rows = 2
+    takes_groups = True
     takes_rows = True
     harm_of_dependent_rows = "The intervals may be too narrow"
 
     samples: int = 1024
     sampler: str = "sobol"
-
-    def check(self, joint: Joint) -> None:
-        """Any inputs will do, groups too."""
 
     def _takes_all_rows(self, joint: Joint) -> bool:
         return joint.draws is not None and len(joint.draws.rows) == self.samples

@@ -78,6 +78,7 @@ def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = 
 class FromData(Method):
     """A method for runs that exist. With a model instead, it draws `samples` runs first."""
 
+    takes_table = True
     samplers: ClassVar[tuple[str, ...]] = SAMPLERS
     least_rows: ClassVar[int] = 20
     needs_distributions: ClassVar[bool] = False
@@ -101,14 +102,12 @@ class FromData(Method):
         }
 
     def check(self, joint: Joint) -> None:
-        """Refuse inputs that do not suit."""
-        joint.require_ungrouped(self.name)
+        super().check(joint)
         # Rows of a table would repeat, which these methods would take for dependence.
-        if joint.draws:
+        if joint.draws and not self.takes_rows:
             joint.require_conditionable(self.name)
 
     def shape(self, joint: Joint) -> tuple[int, int]:
-        self.check(joint)
         return self.samples, 1
 
     def draw(self, structure: Structure, rng: np.random.Generator) -> Design:

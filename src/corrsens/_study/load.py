@@ -8,13 +8,12 @@ from typing import Any
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._inputs.inputs import joint_of, labels_of_inputs, warn_of_held
-from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Method, checked_runs
 from corrsens._methods.registry import METHODS, make_method
-from corrsens._methods.sampling import FromData
 from corrsens._readers.text import folded
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.series import checked_axis
+from corrsens._store import layout
 from corrsens._store.checksum import checksum
 from corrsens._store.runs import FORMAT, require_format
 from corrsens._store.selection import Selection
@@ -69,8 +68,8 @@ def load_study(
     if study.is_search and not with_model:
         raise source.fault(
             ("method",),
-            "find_fixable chooses its runs round by round, so it needs `corrsens run` and a model; "
-            "for a model that runs elsewhere, use the method fixing",
+            f"{study.method.name} chooses its runs round by round, so it needs `corrsens run` and "
+            "a model; for a model that runs elsewhere, use the method fixing",
         )
     return dataclasses.replace(
         study,
@@ -167,7 +166,7 @@ def resolve(
                 _require_few_jobs(runs, file.chunk_size or runs)
         if file.data is None:
             structure = StructureSpec(joint.factor_of.tolist(), joint.dependent)
-            costly = model is None or model.kind != "builtin" or isinstance(method, FindFixable)
+            costly = model is None or model.kind != "builtin" or method.works_in_rounds
             size = method.shape(joint)[1]
             plan = PlanSpec(described, structure, method_spec, file.seed, runs, size, costly)
     return Study(
@@ -195,7 +194,14 @@ def resolve(
         ),
         chunk_size=file.chunk_size,
         resources=Resources(**file.resources.model_dump()),
+        is_search=method.works_in_rounds,
+        result_files=_result_files(method),
     )
+
+
+def _result_files(method: Method) -> list[str]:
+    yields = {layout.VERDICTS: method.gives_verdicts, layout.FIXED: method.works_in_rounds}
+    return [name for name, is_written in yields.items() if is_written]
 
 
 def _require_few_jobs(runs: int, chunk_size: int) -> None:
@@ -211,8 +217,8 @@ def _check_table(
 ) -> None:
     if file.model:
         raise source.fault(("data",), "give either 'data' or 'model'")
-    if not isinstance(method, FromData):
-        able = [name for name in METHODS if issubclass(METHODS[name], FromData)]
+    if not method.takes_table:
+        able = [name for name in METHODS if METHODS[name].takes_table]
         raise source.fault(
             ("method",), f"{method.name} needs a design of its own; with 'data' use {listing(able)}"
         )
@@ -233,7 +239,8 @@ def _method(file: StudyFile, source: Source) -> Method:
             )
         require_choice("name", name, METHODS)
     threshold = file.report.threshold
-    is_shared = name == FindFixable.name and "threshold" in file.report.model_fields_set
+    options = {field.name for field in dataclasses.fields(METHODS[name])}
+    is_shared = "threshold" in options and "threshold" in file.report.model_fields_set
     if is_shared and given.setdefault("threshold", threshold) != threshold:
         raise source.fault(("method", "threshold"), "it differs from report.threshold")
     section = source.validate(method_section(name), given | {"name": name}, "method")

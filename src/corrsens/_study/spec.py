@@ -106,10 +106,7 @@ class Study:
     report: Report
     chunk_size: int | None
     resources: Resources
+    is_search: bool  # Whether it works in rounds. Its plan is then a pool of draws, not its runs.
+    result_files: list[str]  # Those that its method yields, beside the files of every study.
     notes: list[str] = field(default_factory=list)  # What the readers said of its files.
     labels: dict[str, list[str]] = field(default_factory=dict)  # Those of each categorical input.
-
-    @property
-    def is_search(self) -> bool:
-        """Whether it works in rounds. Its plan is then a pool of draws, and not its runs."""
-        return self.method.name == "find_fixable"

@@ -31,6 +31,9 @@ class FindFixable(Method):
     """Its points are a pool: the fixing values in row 0, and then independent draws."""
 
     name = "find_fixable"
+    gives_verdicts = True
+    works_in_rounds = True
+    takes_groups = True
     takes_rows = True
 
     threshold: float = 0.01

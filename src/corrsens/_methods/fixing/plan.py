@@ -106,6 +106,8 @@ def plan_fixing(
 @dataclass(frozen=True, kw_only=True)
 class Fixing(Method):
     name = "fixing"
+    gives_verdicts = True
+    takes_groups = True
     takes_rows = True
     # To drop a block that fails only with a set fixed would hide the worst that fixing does.
     essential_runs = slice(0, 1)

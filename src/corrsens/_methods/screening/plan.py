@@ -169,6 +169,7 @@ def plan_screening(
 @dataclass(frozen=True, kw_only=True)
 class Screening(Method):
     name = "screening"
+    takes_groups = True
     analysis_options = ("step", "ddof")
 
     blocks: int = 100
@@ -220,6 +221,15 @@ class Screening(Method):
         return self.design == "radial"
 
     @property
+    def gives_verdicts(self) -> bool:
+        """The single stream's points neither follow the inputs' distribution nor span a grid."""
+        return self.representative or self.on_grid
+
+    @property
+    def takes_discrete(self) -> bool:
+        return self.representative
+
+    @property
     def grid_levels(self) -> int:
         return 4 if self.levels is None else self.levels
 
@@ -232,15 +242,17 @@ class Screening(Method):
         selected = [self.selection, self.candidates, self.blocks] if self.candidates else None
         return {"design": self.design, "levels": self.levels, "selected": selected}
 
-    def shape(self, joint: Joint) -> tuple[int, int]:
+    def check(self, joint: Joint) -> None:
         joint.require_conditionable(self.name)
-        if not self.representative:
+        if not self.takes_discrete:
             joint.require_continuous(f"the design {self.design!r}", "the design 'radial'")
         if joint.grouped and joint.dependent and (self.scheme == "rotated" or self.step == "unit"):
             raise CorrsensError(
                 "groups among correlated inputs need the defaults: the design 'radial', the scheme "
                 "'shared' and the step 'input'"
             )
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
         if self.candidates is not None:
             rows = len(joint.factors) + 1
             selection.require_feasible(self.selection, self.candidates, self.blocks, rows)

@@ -97,6 +97,7 @@ def plan_shapley(
 @dataclass(frozen=True, kw_only=True)
 class Shapley(Method):
     name = "shapley"
+    takes_groups = True
 
     samples: int = 1024
     estimator: str = "auto"
@@ -117,8 +118,11 @@ class Shapley(Method):
     def stream(self) -> dict[str, Any]:
         return {"design": "shapley"}
 
-    def shape(self, joint: Joint) -> tuple[int, int]:
+    def check(self, joint: Joint) -> None:
+        super().check(joint)
         joint.require_conditionable(self.name)
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
         k = len(joint.factors)
         if not self._takes_all_subsets(joint):
             return self.samples, k + 1

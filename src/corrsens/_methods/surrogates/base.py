@@ -27,6 +27,8 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class SurrogateMethod(FromData, ABC):
+    gives_verdicts = True
+    takes_groups = True
     needs_distributions = True
     averages_blocks = False
     harm_of_dependent_rows = "The intervals may be too narrow, though Q² allows for this"

@@ -174,6 +174,8 @@ def _require_few_inputs(method: str, joint: Joint) -> None:
 @dataclass(frozen=True, kw_only=True)
 class Pce(SurrogateMethod):
     name = "pce"
+    takes_discrete = False
+    instead_for_discrete = "the method gp (fit_gp) or sobol (plan_sobol)"
     analysis_options = ("max_degree",)
 
     max_degree: int = 15
@@ -187,7 +189,7 @@ class Pce(SurrogateMethod):
         # First what no surrogate can do, so that the advice to use gp is sound.
         _require_few_inputs(self.name, joint)
         joint.require_conditionable(self.name)
-        joint.require_continuous(self.name, "the method gp (fit_gp) or sobol (plan_sobol)")
+        super().check(joint)
         families(joint, self.max_degree)  # It refuses tails that are too heavy.
 
     def fit(self, joint: Joint, x: Floats, y: Floats) -> Fit:

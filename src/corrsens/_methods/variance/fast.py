@@ -71,6 +71,8 @@ def plan_fast(inputs: Inputs, samples: int = 1025, *, harmonics: int = 4, rng: S
 @dataclass(frozen=True, kw_only=True)
 class Fast(Method):
     name = "fast"
+    gives_verdicts = True
+    takes_discrete = False  # The harmonics of a step fade too slowly.
 
     samples: int = 1025
     harmonics: int = 4
@@ -87,11 +89,11 @@ class Fast(Method):
     def stream(self) -> dict[str, Any]:
         return {"design": "fast", "samples": self.samples, "harmonics": self.harmonics}
 
+    def check(self, joint: Joint) -> None:
+        super().check(joint)
+        joint.require_independent(self.name, "the method sobol (plan_sobol)")
+
     def shape(self, joint: Joint) -> tuple[int, int]:
-        # The harmonics of a step fade too slowly.
-        joint.require_continuous("fast", "the method sobol (plan_sobol)")
-        joint.require_independent("fast", "the method sobol (plan_sobol)")
-        joint.require_ungrouped("fast")
         if self.samples < (least := 4 * self.harmonics**2 * joint.k + 1):
             raise CorrsensError(
                 f"{self.samples} samples are too few for fast: to give each of {joint.k} inputs a "

@@ -109,6 +109,8 @@ def plan_sobol(
 @dataclass(frozen=True, kw_only=True)
 class Sobol(Method):
     name = "sobol"
+    gives_verdicts = True
+    takes_groups = True
     analysis_options = ("first_estimator", "total_estimator")
 
     samples: int = 1024
@@ -130,8 +132,11 @@ class Sobol(Method):
             self.sampler, None if self.sampler in EXTENSIBLE else self.samples
         )
 
-    def shape(self, joint: Joint) -> tuple[int, int]:
+    def check(self, joint: Joint) -> None:
+        super().check(joint)
         joint.require_conditionable(self.name)
+
+    def shape(self, joint: Joint) -> tuple[int, int]:
         if self.second_order:
             joint.require_independent("second_order", "the method sobol (plan_sobol) without it")
             return self.samples, shared_size(joint) + 1 + len(joint.factors)

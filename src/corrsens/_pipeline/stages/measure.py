@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from corrsens._errors import collecting_notes
-from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import Plan
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
@@ -28,8 +27,9 @@ def measure(
 ) -> None:
     """Compute the measures. A table of runs has neither a design nor points."""
     runs, analysis = load_arrays(outputs), settings.analysis
+    method = make_method(settings.method.name, **settings.method.options, **analysis.options)
     with collecting_notes():  # The result holds them.
-        if points and settings.method.name == FindFixable.name:
+        if points and method.works_in_rounds:
             outputs_of_all = runs["y"], runs["names"].tolist()
             found = run_search(settings, load_points(points), lambda points, first: outputs_of_all)
         elif settings.inputs and design and points:
@@ -44,9 +44,6 @@ def measure(
                 **analysis.options,
             )
         else:
-            method = make_method(
-                settings.method.name, **settings.method.options, **analysis.options
-            )
             assert isinstance(method, FromData)
             found = method.analyze(
                 runs["x"],
