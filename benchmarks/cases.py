@@ -28,7 +28,7 @@ class Case:
 
 
 def _values(result: Any, *measures: str) -> np.ndarray:
-    from corrsens._results.result import estimates_of
+    from corrsens._views.result import estimates_of
 
     return np.array([e.value for measure in measures for e in estimates_of(result, "y", measure)])
 

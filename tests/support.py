@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from corrsens._results.result import estimates_of
+from corrsens._views.result import estimates_of
 
 ROOT = Path(__file__).parents[1]
 THESIS_R = np.array([[1, 0.9, 0.4], [0.9, 1, 0.01], [0.4, 0.01, 1]])

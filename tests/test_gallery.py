@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import corrsens as cs
-from corrsens._results.result import estimates_of
+from corrsens._views.result import estimates_of
 from gallery import coverage
 from gallery.experiments import EXPERIMENTS
 

@@ -25,8 +25,8 @@ from corrsens._methods.surrogates.methods import fit_gp, fit_pce
 from corrsens._methods.variance.fast import plan_fast
 from corrsens._methods.variance.sobol import plan_sobol
 from corrsens._pipeline.project import snakefile
-from corrsens._results.result import Result
 from corrsens._version import __version__
+from corrsens._views.result import Result
 
 __all__ = [
     "Categorical",

@@ -9,7 +9,7 @@ from support import assert_covers, ignoring_notes
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of, marginals_of
 from corrsens._inputs.lost_correlation import lost_correlations
-from corrsens._results.result import findings_of
+from corrsens._views.result import findings_of
 
 
 def with_a_switch(r, seed, n=2000, phi=0.9):

@@ -8,8 +8,8 @@ from scipy import stats
 
 import corrsens as cs
 from corrsens._methods.fixing.error import Scale, fixing_error
-from corrsens._results.result import estimates_of, findings_of
 from corrsens._results.series import layout_of
+from corrsens._views.result import estimates_of, findings_of
 from gallery.fixing_cases import BORDERLINE, borderline
 
 

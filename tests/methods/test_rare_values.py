@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import corrsens as cs
-from corrsens._results.result import findings_of
+from corrsens._views.result import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 

@@ -8,8 +8,8 @@ from support import ignoring_notes
 import corrsens as cs
 from corrsens._methods.outputs import outputs
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import estimates_of, findings_of
 from corrsens._results.series import layout_of
+from corrsens._views.result import estimates_of, findings_of
 
 INPUTS = cs.Inputs(dict.fromkeys("abc", stats.uniform(-1, 2)))
 # Point t is x @ SLOPES[:, t]. The first is constant, and only c moves the second, slightly.

@@ -24,8 +24,8 @@ from corrsens._methods import finite_draws
 from corrsens._methods.shapley import subsets
 from corrsens._reports.answer import answer
 from corrsens._results.learning import Step
-from corrsens._results.result import findings_of
 from corrsens._store.results import load_result, save_result
+from corrsens._views.result import findings_of
 from gallery.shapley import rms_errors
 from gallery.shapley_cases import chain_cases, quadratic, sum_of_three
 

@@ -10,7 +10,7 @@ from support import assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
 from corrsens._methods.surrogates.learning import greedy_sets
-from corrsens._results.result import findings_of
+from corrsens._views.result import findings_of
 
 both = pytest.mark.parametrize("fit", [cs.fit_pce, cs.fit_gp])
 # Four standard errors of a mean of 8,192 random terms of variance 2, that of a squared normal.

@@ -8,7 +8,7 @@ from scipy import stats
 
 import corrsens as cs
 from corrsens._methods.outputs.steps import step_sizes
-from corrsens._results.result import findings_of
+from corrsens._views.result import findings_of
 from gallery.fixing import fixing_guarantee
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")

@@ -11,7 +11,7 @@ from corrsens._methods.fixing.propose import Part, Proposal
 from corrsens._methods.fixing.runs import NOTHING, SearchRuns
 from corrsens._methods.outputs.outputs import as_outputs
 from corrsens._methods.plan import make_plan
-from corrsens._results.result import findings_of
+from corrsens._views.result import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 

@@ -6,8 +6,8 @@ import pytest
 from support import THESIS_R
 
 import corrsens as cs
-from corrsens._results.result import estimates_of
 from corrsens._store.results import save_result
+from corrsens._views.result import estimates_of
 from replication import share_checks, simulation
 from replication.settings import Case, Validation
 from replication.validation import validate

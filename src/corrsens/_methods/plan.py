@@ -30,8 +30,8 @@ from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.decisions import supports_decisions
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
-from corrsens._results.result import Result, make_result
 from corrsens._results.series import Axis, checked_axis
+from corrsens._views.result import Result, make_result
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000

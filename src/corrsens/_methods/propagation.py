@@ -16,7 +16,7 @@ from corrsens._methods.sample_check import unlike_declared
 from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
-from corrsens._results.result import Result
+from corrsens._views.result import Result
 
 
 def plan_propagation(

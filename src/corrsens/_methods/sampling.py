@@ -24,8 +24,8 @@ from corrsens._methods.sample_check import unlike_declared
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
-from corrsens._results.result import Result, make_result
 from corrsens._results.series import Axis
+from corrsens._views.result import Result, make_result
 
 
 def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:

@@ -14,7 +14,7 @@ from corrsens._results import decisions
 from corrsens._results.caveats import on_cut
 from corrsens._results.distribution import Statistic, widest_point
 from corrsens._results.measures import FIRST_ORDER, SHAPLEY, Effect
-from corrsens._results.result import Result, estimates_of, findings_of
+from corrsens._views.result import Result, estimates_of, findings_of
 
 HEADINGS = {
     "matters": "What matters",

@@ -12,7 +12,7 @@ from corrsens._reports.style import BLUE, GREEN, GREY, ORANGE, literal
 from corrsens._results import decisions
 from corrsens._results.decisions import Verdict
 from corrsens._results.measures import FIXING_ERROR
-from corrsens._results.result import Result, findings_of
+from corrsens._views.result import Result, findings_of
 
 _MOST_ROWS, _LONGEST_NAME = 40, 44
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}

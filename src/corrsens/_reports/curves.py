@@ -9,8 +9,8 @@ from corrsens._reports.labels import leading_measure
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, SKY, literal
 from corrsens._results.distribution import standard_deviations
 from corrsens._results.measures import Effect, Measure
-from corrsens._results.result import Result, estimates_of, findings_of
 from corrsens._results.series import Series
+from corrsens._views.result import Result, estimates_of, findings_of
 
 _LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 # Up to so many points get a marker each.

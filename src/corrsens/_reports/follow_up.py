@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from corrsens._readers.yaml_values import plain, surprise
 from corrsens._results.caveats import on_top
-from corrsens._results.result import Result, findings_of
+from corrsens._views.result import Result, findings_of
 
 
 def fixed_entry(result: Result) -> str:

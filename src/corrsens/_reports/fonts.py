@@ -9,7 +9,7 @@ from matplotlib.ft2font import FT2Font
 from corrsens._errors import listing, warn
 from corrsens._results.findings import Findings
 from corrsens._results.measures import SECOND_ORDER
-from corrsens._results.result import Result, estimates_of, findings_of
+from corrsens._views.result import Result, estimates_of, findings_of
 
 DEFAULT_FAMILY = "DejaVu Sans"
 

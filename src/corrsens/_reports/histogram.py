@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from corrsens._arrays import Floats
 from corrsens._reports.labels import digits_for, number
 from corrsens._reports.style import BLUE, GREY, ORANGE, SKY, literal
-from corrsens._results.result import Result, findings_of
+from corrsens._views.result import Result, findings_of
 
 _MOST_BINS = 60
 

@@ -12,7 +12,7 @@ from corrsens._results.distribution import Statistic
 from corrsens._results.findings import Estimate
 from corrsens._results.learning import Step
 from corrsens._results.measures import Effect, Measure
-from corrsens._results.result import Result, estimates_of, findings_of
+from corrsens._views.result import Result, estimates_of, findings_of
 
 
 class Label(NamedTuple):

@@ -10,7 +10,7 @@ from corrsens._reports.labels import cells, facts, number, on_series, sections, 
 from corrsens._results.distribution import tail_notes, widest_point
 from corrsens._results.measures import Effect
 from corrsens._results.notes import Note, merged
-from corrsens._results.result import Result, findings_of, statistics_of
+from corrsens._views.result import Result, findings_of, statistics_of
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from corrsens._reports.labels import learning_rows, percent
 from corrsens._reports.style import BLUE, GREY, literal
 from corrsens._results.measures import Measure
-from corrsens._results.result import Result, findings_of
+from corrsens._views.result import Result, findings_of
 
 _MOST_STEPS, _LONGEST_LABEL = 30, 50
 

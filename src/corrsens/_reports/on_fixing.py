@@ -9,8 +9,8 @@ from corrsens._results import decisions
 from corrsens._results.caveats import DIRECT_CHECK, axis_notes, caveats, on_top
 from corrsens._results.decisions import Verdict
 from corrsens._results.measures import FIXING_ERROR, FIXING_SHARE
-from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
+from corrsens._views.result import Result, findings_of
 
 
 def deciding_output(result: Result) -> str | None:

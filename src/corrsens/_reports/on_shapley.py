@@ -5,7 +5,7 @@ import numpy as np
 from corrsens._reports.labels import percent
 from corrsens._results import decisions
 from corrsens._results.findings import Estimate
-from corrsens._results.result import Result
+from corrsens._views.result import Result
 
 # Inputs are named until they have this share together, but no more than so many.
 _ENOUGH, _MOST_NAMED = 0.95, 5

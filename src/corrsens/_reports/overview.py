@@ -6,7 +6,7 @@ from corrsens._reports.labels import on_series, statistic_cells
 from corrsens._results import decisions
 from corrsens._results.distribution import tail_notes, widest_point
 from corrsens._results.measures import SHAPLEY
-from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
+from corrsens._views.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 
 _MOST_ROWS = 120
 

@@ -19,8 +19,8 @@ from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
 from corrsens._results import decisions, measures
 from corrsens._results.findings import Estimate
 from corrsens._results.measures import Effect, Measure
-from corrsens._results.result import Result, estimates_of, findings_of
 from corrsens._store.exhibits import PlotKind
+from corrsens._views.result import Result, estimates_of, findings_of
 
 _MOST_BARS, _MOST_PANELS = 40, 12
 

@@ -12,9 +12,9 @@ from corrsens._results.findings import Findings
 from corrsens._results.learning import Step
 from corrsens._results.measures import MEASURES
 from corrsens._results.notes import Note
-from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
 from corrsens._store.atomic import read_json, write_json
+from corrsens._views.result import Result, findings_of
 
 
 def save_result(path: Path, result: Result) -> None:

@@ -11,10 +11,10 @@ import pandas as pd
 
 from application.studies import result_file
 from corrsens._errors import CorrsensError
-from corrsens._results.result import Result, findings_of
 from corrsens._results.verified import VerifiedSet
 from corrsens._store.results import load_result
 from corrsens._study.load import load_study
+from corrsens._views.result import Result, findings_of
 
 GAIN = "schooling_gain"
 DESIGNS = ("trajectory", "radial")

@@ -12,8 +12,8 @@ from application.notation import digits, name, names, percent, sector, with_inte
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._reports.latex import table
-from corrsens._results.result import findings_of
 from corrsens._store.atomic import write_text
+from corrsens._views.result import findings_of
 from replication.notation import whole
 
 _MOST_LEARNT = 4

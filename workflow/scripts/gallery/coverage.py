@@ -9,7 +9,7 @@ import numpy as np
 
 import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._results.result import estimates_of
+from corrsens._views.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris
 from gallery import references
 

@@ -16,7 +16,7 @@ from corrsens._methods.screening import gsa_module
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import NoSettings, Output
-from corrsens._results.result import estimates_of
+from corrsens._views.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star
 from gallery import fixing, shapley, surrogates
 from gallery.coverage import coverage

@@ -11,7 +11,7 @@ from scipy import stats
 import corrsens as cs
 from corrsens._arrays import Bools, Floats, numbered
 from corrsens._methods.fixing.method import FindFixable
-from corrsens._results.result import estimates_of, findings_of
+from corrsens._views.result import estimates_of, findings_of
 from gallery.fixing_cases import BORDERLINE, THRESHOLD, Model, borderline
 
 Rows = Iterator[dict[str, Any]]

@@ -8,7 +8,7 @@ import numpy as np
 
 import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._results.result import estimates_of, findings_of
+from corrsens._views.result import estimates_of, findings_of
 from gallery.shapley_cases import Case, chain_cases, sum_of_three
 
 Rows = Iterator[dict[str, Any]]

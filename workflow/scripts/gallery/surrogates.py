@@ -11,7 +11,7 @@ from corrsens._methods.shapley import subsets
 from corrsens._methods.surrogates.methods import Gp, Pce
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.measures import FIRST_ORDER, SHAPLEY, TOTAL_ORDER, Effect
-from corrsens._results.result import Result, findings_of
+from corrsens._views.result import Result, findings_of
 from corrsens.testfunctions import ishigami, sobol_g
 from gallery.shapley_cases import Case, chain_cases
 

@@ -5,7 +5,7 @@ import itertools
 from pathlib import Path
 
 from corrsens._results.measures import Effect
-from corrsens._results.result import Result, estimates_of
+from corrsens._views.result import Result, estimates_of
 
 # The rows of both tables, in the thesis's order, as (effect, statistic, input).
 ROWS = list(itertools.product(("ind", "full"), ("mu_star", "sigma"), range(3)))

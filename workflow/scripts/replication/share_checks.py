@@ -16,7 +16,7 @@ from corrsens._inputs.inputs import Inputs, joint_of
 from corrsens._methods.shapley.plan import plan_shapley
 from corrsens._methods.variance.sobol import plan_sobol
 from corrsens._results.findings import Estimate
-from corrsens._results.result import estimates_of
+from corrsens._views.result import estimates_of
 
 Model = Callable[[Floats], Floats]
 

@@ -8,9 +8,9 @@ from corrsens._arrays import Floats
 from corrsens._models.builtin import benchmark
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Output
-from corrsens._results.result import Result, estimates_of
 from corrsens._store.atomic import write_csv
 from corrsens._store.results import load_result
+from corrsens._views.result import Result, estimates_of
 from replication import share_checks
 from replication.settings import Case, Validation
 from replication.share_checks import Check

@@ -14,8 +14,8 @@ from corrsens._methods.fixing.values import as_values
 from corrsens._methods.outputs.outputs import as_outputs, is_by_column, require_in_order
 from corrsens._methods.plan import make_plan
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.result import Result, findings_of
 from corrsens._results.series import Axis, checked_axis
+from corrsens._views.result import Result, findings_of
 
 
 def find_fixable(

@@ -23,8 +23,8 @@ from corrsens._methods.fixing.runs import (
 from corrsens._methods.fixing.verify import Verifier
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.notes import Note
-from corrsens._results.result import Result, make_result
 from corrsens._results.series import Axis
+from corrsens._views.result import Result, make_result
 
 # The draws that show which inputs are correlated. Every pool has them.
 _LINK_ROWS = 1024

@@ -13,8 +13,8 @@ from corrsens._methods.outputs.data import Data
 from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
-from corrsens._results.result import Result
 from corrsens._results.series import Axis
+from corrsens._views.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ from corrsens._methods.surrogates.findings import Analysis, Checked, point_weigh
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
-from corrsens._results.result import Result
+from corrsens._views.result import Result
 
 # Five folds are the usual compromise (Hastie et al. 2009, section 7.10).
 _FOLDS = 5

@@ -22,13 +22,13 @@ from corrsens._reports.latex import measures_table
 from corrsens._results import decisions, learning
 from corrsens._results.distribution import Statistic, tail_notes, widest_point
 from corrsens._results.measures import FIXING_SHARE
-from corrsens._results.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 from corrsens._store import exhibits
 from corrsens._store.atomic import csv_text, write_csv, write_text
 from corrsens._store.ledger import Ledger
 from corrsens._store.results import load_result
 from corrsens._store.results_folder import withdraw_results
 from corrsens._version import __version__
+from corrsens._views.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 
 _TEMPLATE = Path(plots.__file__).with_name("report.html.jinja")
 _NO_DRAWS = (

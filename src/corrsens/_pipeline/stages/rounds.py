@@ -16,9 +16,9 @@ from corrsens._methods.registry import make_method
 from corrsens._pipeline.stages.collect import stored_outputs
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._results.result import Result
 from corrsens._store.runs import Index, RunStore
 from corrsens._study.inputs import make_inputs
+from corrsens._views.result import Result
 
 # From the points of all rounds so far, and the first row of the latest, to all their outputs.
 Answer = Callable[[Floats, int], tuple[Floats, Sequence[str]]]

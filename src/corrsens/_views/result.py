@@ -281,7 +281,7 @@ class Result:
            x2   0.36 matters
            x3   0.00 fixable
         """
-        from corrsens._results.verdict_frame import VerdictFrame
+        from corrsens._views.verdict_frame import VerdictFrame
 
         if threshold is _UNSET_THRESHOLD:
             threshold = decisions.own_threshold(self._findings)

@@ -1,0 +1,1 @@
+"""`Result`, the face that shows findings as frames, tables, plots and text."""
