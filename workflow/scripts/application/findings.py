@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import corrsens as cs
 from application.studies import result_file
-from corrsens._errors import CorrsensError
 from corrsens._results.verified import VerifiedSet
 from corrsens._store.results import load_result
 from corrsens._study.load import load_study
-from corrsens._views.result import Result, findings_of
+from corrsens._views.result import findings_of
 
 GAIN = "schooling_gain"
 DESIGNS = ("trajectory", "radial")
@@ -31,13 +31,13 @@ class StudyResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._results: dict[str, Result] = {}
+        self._results: dict[str, cs.Result] = {}
 
-    def result(self, study: str) -> Result:
+    def result(self, study: str) -> cs.Result:
         if study not in self._results:
             result = load_result(result_file(self.folder / f"{study}.yaml"))
             if result.settings["confidence"] != 0.95:
-                raise CorrsensError(
+                raise cs.CorrsensError(
                     f"the paper speaks of 95% intervals, and {study}.yaml has others"
                 )
             self._results[study] = result

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import corrsens as cs
 from application.findings import EFFECTS, GAIN, StudyResults
 from corrsens._arrays import Floats
-from corrsens._errors import CorrsensError
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 
@@ -25,11 +25,11 @@ def noise(
     found = StudyResults(studies)
     names = found.parameters.index.rename("input")
     if found.measure("alone", "fixing_error").index.tolist() != names.tolist():
-        raise CorrsensError(
+        raise cs.CorrsensError(
             "the study 'alone' must measure each parameter alone, and no other sets"
         )
     if found.result("radial-few").settings != found.result("radial-many").settings:
-        raise CorrsensError("the studies 'radial-few' and 'radial-many' need the same method")
+        raise cs.CorrsensError("the studies 'radial-few' and 'radial-many' need the same method")
     few, many = (gains.reshape(-1, 1 + len(names)) for gains in _paired_blocks(found))
     frame = pd.DataFrame({"noise_of_change": noise_of_changes(few, many)}, index=names)
     for agents, ending in (("few", ""), ("many", "-many")):
@@ -58,7 +58,7 @@ def _paired_blocks(found: StudyResults) -> tuple[Floats, Floats]:
     few, many = found.runs("alone"), found.runs("alone-many")
     few, many = few[: len(many)], many[: len(few)]
     if not few.drop(columns=GAIN).equals(many.drop(columns=GAIN)):
-        raise CorrsensError(
+        raise cs.CorrsensError(
             "the studies 'alone' and 'alone-many' are compared run by run, so they may differ only "
             "in their number of blocks"
         )

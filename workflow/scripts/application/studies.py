@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
+import corrsens as cs
 from application.build import Methods
-from corrsens._errors import CorrsensError
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import NoSettings, Output, Outputs
 from corrsens._pipeline.jobs.receipts import recorded_files
@@ -31,7 +31,7 @@ def result_file(study: Path) -> Path:
 def prepare(settings: Methods, *, sources: list[Path], copies: Outputs, draws: Output) -> None:
     """Copy the example, which may be read-only, with the configured options, and make its draws."""
     if importlib.util.find_spec("numba") is None:
-        raise CorrsensError(
+        raise cs.CorrsensError(
             "the application needs the extra corrsens[application]: pip install numba"
         )
     for source, copy in zip(sources, copies, strict=True):
@@ -42,7 +42,7 @@ def prepare(settings: Methods, *, sources: list[Path], copies: Outputs, draws: O
             copy.write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
     samples = _method_of(_read(draws.with_name("propagation.yaml")))["samples"]
     if not isinstance(samples, int) or samples < 1:
-        raise CorrsensError(f"the propagation's samples must be a whole number, not {samples!r}")
+        raise cs.CorrsensError(f"the propagation's samples must be a whole number, not {samples!r}")
     _call([sys.executable, "-P", str(draws.with_name("draws.py")), str(samples)])
 
 
@@ -77,7 +77,7 @@ def _call(command: list[str]) -> None:
             said += line
     if process.returncode:
         cause = f"\n{said}".partition("\nerror: ")[2] or said[-2000:]
-        raise CorrsensError(cause.strip() or f"{' '.join(command)} was stopped; run again")
+        raise cs.CorrsensError(cause.strip() or f"{' '.join(command)} was stopped; run again")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from corrsens._errors import CorrsensError
+import corrsens as cs
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import NoSettings
 from replication.cells import read_rows
@@ -49,7 +49,7 @@ def check(settings: NoSettings, *, comparison: Path) -> None:
     """Fail unless every cell agrees with its stored value."""
     text, agrees = summary(comparison, comparison.absolute())
     if not agrees:
-        raise CorrsensError(f"not all cells agree with the thesis.\n{text}")
+        raise cs.CorrsensError(f"not all cells agree with the thesis.\n{text}")
     print(text)
 
 

@@ -4,12 +4,11 @@ import csv
 import itertools
 from pathlib import Path
 
-from corrsens._results.measures import Effect
-from corrsens._views.result import Result, estimates_of
+import corrsens as cs
 
 # The rows of both tables, in the thesis's order, as (effect, statistic, input).
 ROWS = list(itertools.product(("ind", "full"), ("mu_star", "sigma"), range(3)))
-_EFFECTS = {"ind": Effect.UNCORRELATED, "full": Effect.CORRELATED}
+_EFFECTS = {"ind": "uncorrelated", "full": "correlated"}
 
 Rows = list[dict[str, str]]
 
@@ -34,7 +33,8 @@ def column(rows: Rows, table: int, name: str, field: str) -> list[str]:
     return [cells[key(*row)] for row in ROWS]
 
 
-def computed(result: Result) -> list[float]:
+# Quoted, since the rules import this module, and `cs.Result` would load the whole library.
+def computed(result: "cs.Result") -> list[float]:
     """A result's values, in the order of `ROWS`."""
-    values = {(e.effect, e.measure.name): e.value for e in estimates_of(result, result.outputs[0])}
-    return [float(values[_EFFECTS[effect], statistic][i]) for effect, statistic, i in ROWS]
+    values = {(r.effect, r.measure, r.input): r.value for r in result.to_frame().itertuples()}
+    return [values[_EFFECTS[effect], statistic, f"x{i + 1}"] for effect, statistic, i in ROWS]

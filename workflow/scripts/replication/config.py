@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import pydantic
 from pydantic import Field
 
-from corrsens._arrays import numbered
 from corrsens._inputs.definite import checked
 from corrsens._inputs.matrices import aligned
 from corrsens._methods.designs.blocks import require_levels
@@ -20,7 +19,7 @@ from corrsens._study.schema import StudyFile
 from corrsens._study.spec import Analysis, MethodSpec, Study
 from corrsens._study.yaml_file import Number, Section, Source, Whole
 
-INPUTS = numbered("x", 3)
+INPUTS = ("x1", "x2", "x3")
 
 
 def _even(levels: int) -> int:

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from corrsens._errors import CorrsensWarning
-from corrsens._methods.plan import Plan
+import corrsens as cs
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Output
 from corrsens._pipeline.stages.measure import load_plan
@@ -54,10 +53,10 @@ def convergence(
         for start in range(0, min(whole._blocks - blocks + 1, _MOST_SAMPLES * blocks), blocks):
             part = slice(start, start + blocks)
             stretch = {key: array[part] for key, array in whole._design.items()}
-            plan = Plan(whole.inputs, whole._method, stretch, x[part].reshape(-1, x.shape[2]))
+            plan = cs.Plan(whole.inputs, whole._method, stretch, x[part].reshape(-1, x.shape[2]))
             for step, found in values.items():
                 # The warning that σ is unstable is the very finding.
-                with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
+                with warnings.catch_warnings(action="ignore", category=cs.CorrsensWarning):
                     result = plan.analyze(y[part].ravel(), step=step, ddof=0, bootstrap=0)
                 found.append(cells.computed(result))
         for step, found in values.items():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jupytext
 
-from corrsens._errors import CorrsensError
+import corrsens as cs
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import NoSettings, Output
 from corrsens._store.atomic import write_text
@@ -16,7 +16,7 @@ from corrsens._store.atomic import write_text
 def notebook(settings: NoSettings, *, source: Path, results: list[Path], page: Output) -> None:
     """Execute a notebook, which reads the `results`."""
     if not all(map(importlib.util.find_spec, ("ipykernel", "nbconvert"))):
-        raise CorrsensError(
+        raise cs.CorrsensError(
             "notebooks need the extra corrsens[notebooks]: pip install ipykernel nbconvert"
         )
     from jupyter_client.kernelspec import KernelSpecManager

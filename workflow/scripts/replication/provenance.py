@@ -4,11 +4,11 @@ import platform
 from importlib import metadata
 from pathlib import Path
 
+import corrsens as cs
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Output
 from corrsens._store.atomic import write_json
 from corrsens._store.checksum import checksum
-from corrsens._version import __version__
 from replication.settings import Provenance
 
 _PACKAGES = ("matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake")
@@ -21,7 +21,7 @@ def provenance(settings: Provenance, *, results: list[Path], record: Output) -> 
         "format": 1,
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
-        "versions": {"corrsens": __version__, **versions},
+        "versions": {"corrsens": cs.__version__, **versions},
         "seeds": settings.seeds,
         "config": settings.config,
         "sha256": {

@@ -9,14 +9,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from corrsens import testfunctions
+import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._inputs.inputs import Inputs, joint_of
-from corrsens._methods.shapley.plan import plan_shapley
-from corrsens._methods.variance.sobol import plan_sobol
-from corrsens._results.findings import Estimate
-from corrsens._views.result import estimates_of
+from corrsens._inputs.inputs import joint_of
 
 Model = Callable[[Floats], Floats]
 
@@ -33,7 +30,7 @@ _PRINT_ROUNDING = 0.0005
 
 class Check(NamedTuple):
     title: str
-    estimate: Estimate
+    estimates: pd.DataFrame  # The rows of `Result.to_frame` for one measure of one effect.
     reference: Floats
     standard_errors: Floats
     rounding: float = 0
@@ -42,35 +39,35 @@ class Check(NamedTuple):
 def checks() -> Iterator[Check]:
     yield from _portfolio()
     for title, inputs, model, exact in _shapley_cases():
-        result = plan_shapley(inputs, SAMPLES, rng=0).run(model, bootstrap=0)
-        (estimate,) = estimates_of(result, "y", "shapley")
-        yield Check(f"{title}; N = {SAMPLES:,}", estimate, exact, _shapley_errors(inputs, model))
+        result = cs.plan_shapley(inputs, SAMPLES, rng=0).run(model, bootstrap=0)
+        estimates = result.to_frame().query("measure == 'shapley'")
+        yield Check(f"{title}; N = {SAMPLES:,}", estimates, exact, _shapley_errors(inputs, model))
 
 
 def _portfolio() -> Iterator[Check]:
     covariance = np.diag([16.0, 4, 40_000, 90_000])
     covariance[[0, 1, 2, 3], [1, 0, 3, 2]] = 2.4, 2.4, -18_000, -18_000
-    inputs = Inputs.normal([0, 0, 250, 400], covariance)
+    inputs = cs.Inputs.normal([0, 0, 250, 400], covariance)
 
     def model(x: Floats) -> Floats:
         return x[..., 0] * x[..., 2] + x[..., 1] * x[..., 3]
 
-    result = plan_sobol(inputs, SAMPLES, rng=0).run(model, bootstrap=0)
+    frame = cs.plan_sobol(inputs, SAMPLES, rng=0).run(model, bootstrap=0).to_frame()
     errors = _index_errors(inputs, model)
     for (effect, measure), printed in _PUBLISHED.items():
-        (estimate,) = (e for e in estimates_of(result, "y", measure) if e.effect == effect)
+        estimates = frame[(frame["effect"] == effect) & (frame["measure"] == measure)]
         title = f"Kucherenko et al. (2012), Table 2; N = {SAMPLES:,}"
-        yield Check(title, estimate, np.array(printed), errors[measure], _PRINT_ROUNDING)
+        yield Check(title, estimates, np.array(printed), errors[measure], _PRINT_ROUNDING)
 
 
-def _shapley_cases() -> Iterator[tuple[str, Inputs, Model, Floats]]:
+def _shapley_cases() -> Iterator[tuple[str, cs.Inputs, Model, Floats]]:
     """The first two are from Iooss and Prieur (2019)."""
     matrix = np.array([[1, 0, 0], [0, 1, 0.9], [0, 0.9, 1]])
     yield "Sum of three inputs, two correlated", *_quadratic(matrix, [1, 1, 2], {})
     matrix = np.array([[1, 0, 0.6], [0, 1, 0], [0.6, 0, 1]])
     yield "x1 + x2 x3, with x1 and x3 correlated", *_quadratic(matrix, [1, 0, 0], {(1, 2): 1})
     # Its only interaction is that of two inputs, which share it equally.
-    ishigami = testfunctions.ishigami()
+    ishigami = cs.testfunctions.ishigami()
     exact = (ishigami.exact["plain", "first_order"] + ishigami.exact["plain", "total_order"]) / 2
     yield "Ishigami function", ishigami.inputs, ishigami, exact
     matrix = 0.7 ** np.abs(np.subtract.outer(range(10), range(10)))
@@ -81,7 +78,7 @@ def _shapley_cases() -> Iterator[tuple[str, Inputs, Model, Floats]]:
 
 def _quadratic(
     matrix: Floats, slopes: list[float], products: dict[tuple[int, int], float]
-) -> tuple[Inputs, Model, Floats]:
+) -> tuple[cs.Inputs, Model, Floats]:
     """The inputs, the model and the exact Shapley effects of y = b'z + z'Az."""
     k, b, a = len(slopes), np.array(slopes), np.zeros_like(matrix)
     for pair, factor in products.items():
@@ -102,10 +99,10 @@ def _quadratic(
     def model(z: Floats) -> Floats:
         return np.asarray(z @ b + np.vecdot(z @ a, z))
 
-    return Inputs.normal(np.zeros(k), matrix), model, effects / effects.sum()
+    return cs.Inputs.normal(np.zeros(k), matrix), model, effects / effects.sum()
 
 
-def _at_scores(inputs: Inputs, model: Model, z: Floats) -> Floats:
+def _at_scores(inputs: cs.Inputs, model: Model, z: Floats) -> Floats:
     marginals = enumerate(joint_of(inputs).marginals)
     return model(np.column_stack([marginal.from_score(z[:, i]) for i, marginal in marginals]))
 
@@ -116,7 +113,7 @@ def _errors_of_shares(parts: Floats, whole: Floats) -> Floats:
     return np.asarray((parts - shares * whole).std(axis=1) / whole.mean() / math.sqrt(SAMPLES))
 
 
-def _index_errors(inputs: Inputs, model: Model) -> dict[str, Floats]:
+def _index_errors(inputs: cs.Inputs, model: Model) -> dict[str, Floats]:
     """Those of the correlated first-order indices, and of the uncorrelated total ones."""
     matrix, rng = joint_of(inputs).matrix, np.random.default_rng(0)
     precision, k = np.linalg.inv(matrix), len(matrix)
@@ -135,7 +132,7 @@ def _index_errors(inputs: Inputs, model: Model) -> dict[str, Floats]:
     }
 
 
-def _shapley_errors(inputs: Inputs, model: Model) -> Floats:
+def _shapley_errors(inputs: cs.Inputs, model: Model) -> Floats:
     """Each block redraws the inputs one after the other: in all orders if they are three."""
     matrix, rng = joint_of(inputs).matrix, np.random.default_rng(0)
     k, blocks = len(matrix), np.arange(_LITERAL_BLOCKS)

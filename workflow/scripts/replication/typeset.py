@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from corrsens._errors import CorrsensError
+import corrsens as cs
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 
@@ -40,7 +40,7 @@ def typeset(
         log = main.with_suffix(".log")
         lines = log.read_text(errors="replace").splitlines() if log.exists() else []
         causes = [line for line in lines if line.startswith("!")][:3]
-        raise CorrsensError("\n".join([f"{engine} failed; see {log.absolute()}", *causes]))
+        raise cs.CorrsensError("\n".join([f"{engine} failed; see {log.absolute()}", *causes]))
     shutil.move(main.with_suffix(".pdf"), pdf)
 
 

@@ -4,13 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._models.builtin import benchmark
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Output
 from corrsens._store.atomic import write_csv
 from corrsens._store.results import load_result
-from corrsens._views.result import Result, estimates_of
 from replication import share_checks
 from replication.settings import Case, Validation
 from replication.share_checks import Check
@@ -46,17 +45,18 @@ def validate(settings: Validation, *, results: list[Path], table: Output, cases:
         origins[check.title] = (SHARES, "")
     write_csv(cases, ["case", "subject", "study"], ([title, *of] for title, of in origins.items()))
     lines = []
-    for title, e, truth, errors, rounding in checks:
+    for title, estimates, truth, errors, rounding in checks:
+        values, keys = estimates["value"].to_numpy(), estimates[["effect", "measure", "input"]]
         tolerance = STANDARD_ERRORS * errors + rounding + _ROUNDING
-        agrees = (np.abs(e.value - truth) <= tolerance).tolist()
-        numbers = np.round([e.value, truth, tolerance], 10).T.tolist()
-        for name, row, verdict in zip(e.inputs, numbers, agrees, strict=True):
-            lines.append([title, e.effect, e.measure.name, name, *row, verdict])
+        agrees = (np.abs(values - truth) <= tolerance).tolist()
+        numbers = np.round([values, truth, tolerance], 10).T.tolist()
+        for key, row, verdict in zip(keys.to_numpy(), numbers, agrees, strict=True):
+            lines.append([title, *key, *row, verdict])
     write_csv(table, HEADER, lines)
 
 
-def _of_screening(case: Case, result: Result) -> list[Check]:
-    function = benchmark(case.builtin, case.parameters)
+def _of_screening(case: Case, result: cs.Result) -> list[Check]:
+    function = getattr(cs.testfunctions, case.builtin)(**case.parameters)
     if case.rows:
         points = np.array(case.rows) / (result.settings["levels"] - 1)
         reference = _row_by_row(points, function(points))
@@ -66,10 +66,11 @@ def _of_screening(case: Case, result: Result) -> list[Check]:
         reference = function.exact
         errors = standard_errors(function, result.settings["blocks"])
     title = f"{case.title}; r = {result.settings['blocks']:,}"
+    frame = result.to_frame()
     return [
-        Check(title, e, reference[e.effect, measure], errors[e.effect, measure])
+        Check(title, estimates, reference[effect, measure], errors[effect, measure])
         for measure in _SHOWN.get(case.name, ("total_order",))
-        for e in estimates_of(result, "y", measure)
+        for effect, estimates in frame[frame["measure"] == measure].groupby("effect", sort=False)
     ]
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from corrsens._errors import CorrsensError
+import corrsens as cs
 from corrsens._pipeline.jobs import job
 from replication.cells import read_rows
 from replication.settings import THESIS_MODEL, Linear
@@ -44,7 +44,7 @@ def check(settings: Linear, *, comparison: Path, validation: Path) -> None:
     """Fail if a cell of the tables or a value of the validation is off."""
     text, agrees = summary(comparison, settings, comparison.absolute())
     if not agrees:
-        raise CorrsensError(f"not all cells agree with the print.\n{text}")
+        raise cs.CorrsensError(f"not all cells agree with the print.\n{text}")
     print(text)
     rows = read_rows(validation)
     if off := [row for row in rows if row["agrees"] != "True"]:
@@ -54,7 +54,7 @@ def check(settings: Linear, *, comparison: Path, validation: Path) -> None:
             for row in off[:_MOST_SHOWN]
         )
         cause = f"{len(off)} of the values in {validation.absolute()} miss their reference:"
-        raise CorrsensError("\n".join([cause, *lines]))
+        raise cs.CorrsensError("\n".join([cause, *lines]))
     print(f"All {len(rows)} values of the validation agree with their references.")
 
 
