@@ -9,9 +9,9 @@ import numpy as np
 
 import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._views.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris
 from gallery import references
+from gallery.estimates import estimates
 
 # At 95%, these give a coverage the standard errors 1.0 and 1.4 points. PAWN is the slowest measure.
 _REPETITIONS, _PAWN_REPETITIONS = 500, 250
@@ -33,10 +33,9 @@ def coverage() -> Iterator[dict[str, Any]]:
 def rows(case: Case) -> Iterator[dict[str, Any]]:
     """For each measure, the least and the most coverage among the inputs, and the excess width."""
     repetitions = _PAWN_REPETITIONS if "pawn" in case.truths else _REPETITIONS
-    results = [case.analyze(seed) for seed in range(repetitions)]
+    found = [estimates(case.analyze(seed)) for seed in range(repetitions)]
     for measure, truth in case.truths.items():
-        numbers = [estimates_of(result, "y", measure)[0].numbers for result in results]
-        value, low, high = np.stack(numbers, axis=1)
+        value, low, high = np.stack([each["y", measure] for each in found], axis=1)
         share = ((low <= truth) & (truth <= high)).mean(axis=0)
         needed = 2 * np.quantile(np.abs(value - truth), 0.95, axis=0)
         yield {

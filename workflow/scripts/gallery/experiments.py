@@ -16,10 +16,10 @@ from corrsens._methods.screening import gsa_module
 from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import NoSettings, Output
-from corrsens._views.result import estimates_of
 from corrsens.testfunctions import Benchmark, ishigami, modified_morris, sobol_g_star
 from gallery import fixing, shapley, surrogates
 from gallery.coverage import coverage
+from gallery.estimates import estimates
 
 Rows = Iterator[dict[str, Any]]
 INDICES = ("first_order", "total_order")
@@ -31,7 +31,8 @@ _LARGEST_OPTIMIZED = 128
 
 
 def _values(result: cs.Result, measures: Sequence[str]) -> Floats:
-    return np.array([estimates_of(result, "y", measure)[0].value for measure in measures])
+    found = estimates(result)
+    return np.array([found["y", measure][0] for measure in measures])
 
 
 def _morris(f: Benchmark) -> Rows:

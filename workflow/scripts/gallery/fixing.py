@@ -9,10 +9,10 @@ import numpy as np
 from scipy import stats
 
 import corrsens as cs
-from corrsens._arrays import Bools, Floats, numbered
-from corrsens._methods.fixing.method import FindFixable
-from corrsens._views.result import estimates_of, findings_of
-from gallery.fixing_cases import BORDERLINE, THRESHOLD, Model, borderline
+from corrsens._arrays import Bools, Floats
+from corrsens._views.result import findings_of
+from gallery.estimates import estimates
+from gallery.fixing_cases import BORDERLINE, RAREST, THRESHOLD, Model, borderline
 
 Rows = Iterator[dict[str, Any]]
 # Those of UQTestFuns with a fixed number of five inputs or more and one output, but for SolarCell,
@@ -114,7 +114,7 @@ METHODS: dict[str, Callable[[Model, cs.Inputs, int], Answer]] = {
 
 
 def _uniform(k: int, correlation: Floats | None) -> cs.Inputs:
-    return cs.Inputs(dict.fromkeys(numbered("x", k), stats.uniform()), correlation)
+    return cs.Inputs([stats.uniform()] * k, correlation)
 
 
 def _compare(model: Model, inputs: cs.Inputs, truth: Truth, best: int, seeds: range) -> Rows:
@@ -187,8 +187,9 @@ def fixing_guarantee(seeds: range = range(1000), cases: Iterable[str] = BORDERLI
         wrong = silent = runs = 0
         for seed in seeds:
             result = cs.find_fixable(case.model, case.inputs, rarest=case.rarest, rng=seed)
-            verified = findings_of(result).verified
-            is_wrong = verified is not None and set(case.costly) <= set(verified.values)
+            verdicts = result.fixing()
+            pairs = zip(verdicts["input"], verdicts["verdict"], strict=True)
+            is_wrong = set(case.costly) <= {name for name, said in pairs if said == "fixable"}
             wrong += is_wrong
             silent += is_wrong and not _is_noted(result)
             runs += result.settings["runs"]
@@ -200,13 +201,14 @@ def fixing_coverage(seeds: range = range(1000), cases: Iterable[str] = BORDERLIN
     """How often the 95% intervals of `plan_fixing`, with its 128 blocks, hold the truth."""
     for name in cases:
         case = borderline(name, THRESHOLD)
-        if case.rarest != FindFixable.rarest:
+        if case.rarest != RAREST:
             continue
         covered = dict.fromkeys([*case.exact, "too_low_without_note"], 0)
         for seed in seeds:
             result = cs.plan_fixing(case.inputs, sets={"u": case.costly}, rng=seed).run(case.model)
+            found = estimates(result)
             for measure, exact in case.exact.items():
-                _, low, high = estimates_of(result, "y", measure)[0].numbers[:, 0]
+                _, low, high = found["y", measure][:, 0]
                 covered[measure] += low <= exact <= high
                 if measure == "fixing_error" and high < exact and not _is_noted(result):
                     covered["too_low_without_note"] += 1

@@ -9,10 +9,11 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 import corrsens as cs
-from corrsens._arrays import Floats, numbered
+from corrsens._arrays import Floats
 
 Model: TypeAlias = Callable[[Floats], Floats]
-THRESHOLD = 0.01
+# The defaults of `find_fixable`.
+THRESHOLD, RAREST = 0.01, 0.05
 
 
 class Case(NamedTuple):
@@ -20,7 +21,7 @@ class Case(NamedTuple):
     inputs: cs.Inputs
     costly: tuple[str, ...]  # The set whose cost is chosen.
     exact: dict[str, float]  # Its measures.
-    rarest: float = 0.05
+    rarest: float = RAREST
 
 
 def _normal(k: int) -> cs.Inputs:
@@ -32,16 +33,16 @@ def _exact(cost: float, variance_change: float, mean_change: float) -> dict[str,
 
 
 def _linear(members: int, cost: float) -> Case:
-    slope = np.sqrt(cost / (1 - cost) / members)
+    slope, inputs = np.sqrt(cost / (1 - cost) / members), _normal(members + 1)
     return Case(
         lambda x: x[:, -1] + slope * x[:, :-1].sum(axis=1),
-        _normal(members + 1),
-        numbered("x", members),
+        inputs,
+        inputs.names[:-1],
         _exact(cost, -cost, 0),
     )
 
 
-def _added(g: Model, mean: float, square: float, cost: float, rarest: float = 0.05) -> Case:
+def _added(g: Model, mean: float, square: float, cost: float, rarest: float = RAREST) -> Case:
     """x2 + a·g(x1), where g(0) = 0, and g has the given mean and mean square."""
     own = square - mean**2
     a = np.sqrt(cost / (square - cost * own))
@@ -50,7 +51,7 @@ def _added(g: Model, mean: float, square: float, cost: float, rarest: float = 0.
     return Case(lambda x: x[:, 1] + a * g(x[:, 0]), _normal(2), ("x1",), exact, rarest)
 
 
-def _step(probability: float, cost: float, rarest: float = 0.05) -> Case:
+def _step(probability: float, cost: float, rarest: float = RAREST) -> Case:
     edge = -ndtri(probability)
     return _added(lambda x: 1.0 * (x > edge), probability, probability, cost, rarest)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import corrsens as cs
 from corrsens._arrays import Floats
-from corrsens._views.result import estimates_of, findings_of
+from gallery.estimates import estimates
 from gallery.shapley_cases import Case, chain_cases, sum_of_three
 
 Rows = Iterator[dict[str, Any]]
@@ -39,10 +39,8 @@ def rms_errors(cases: dict[str, Case], runs: int, estimator: str, seeds: int) ->
     truths = np.array([case.effects() for case in cases.values()])
     k = truths.shape[1]
     samples = runs // (2**k if estimator == "all_subsets" else k + 1)
-    values = [
-        [estimates_of(result, name)[0].value for name in cases]
-        for result in _results(cases, samples, estimator, seeds, bootstrap=0)
-    ]
+    found = map(estimates, _results(cases, samples, estimator, seeds, bootstrap=0))
+    values = [[each[name, "shapley"][0] for name in cases] for each in found]
     return np.asarray(np.sqrt(np.mean((values - truths) ** 2, axis=(0, 2))))
 
 
@@ -75,10 +73,10 @@ def coverage() -> Rows:
     ):
         cases = chain_cases(k)
         results = list(_results(cases, samples, estimator, _COVERAGE_REPETITIONS))
+        found = [estimates(result) for result in results]
         for name, case in cases.items():
             truth, remaining = case.effects(), 1 - case.explained()
-            numbers = [estimates_of(result, name)[0].numbers for result in results]
-            value, low, high = np.stack(numbers, axis=1)
+            value, low, high = np.stack([each[name, "shapley"] for each in found], axis=1)
             share = ((low <= truth) & (truth <= high)).mean(axis=0)
             needed = 2 * np.quantile(np.abs(value - truth), 0.95, axis=0)
             row = {"estimator": estimator, "inputs": k, "samples": samples, "model": name}
@@ -92,7 +90,6 @@ def coverage() -> Rows:
 def _holds(result: cs.Result, output: str, case: Case, remaining: Floats) -> bool:
     """Whether no set of the curve leaves more than its upper bound."""
     bit = {name: 2**i for i, name in enumerate(case.inputs.names)}
-    return all(
-        remaining[sum(bit[name] for name in step.inputs)] <= step.high
-        for step in findings_of(result).learning[output]
-    )
+    curve = result.learning_curve(output=output)
+    sets = [sum(bit[name] for name in learnt) for learnt in curve["inputs"]]
+    return bool(np.all(remaining[sets] <= curve["high"].to_numpy()))

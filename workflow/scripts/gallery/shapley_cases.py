@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import corrsens as cs
-from corrsens._arrays import Floats, numbered
+from corrsens._arrays import Floats
 from corrsens._methods.shapley import subsets
 
 _SLOPES = np.array([3, -2, 2, 1.5, 1, 1, -0.5, 0.5, 0, 0])
@@ -33,7 +33,7 @@ class Case(NamedTuple):
 
 
 def _inputs(matrix: Floats) -> cs.Inputs:
-    return cs.Inputs(dict.fromkeys(numbered("x", len(matrix)), stats.norm()), correlation=matrix)
+    return cs.Inputs([stats.norm()] * len(matrix), correlation=matrix)
 
 
 def quadratic(b: Floats, a: Floats, matrix: Floats) -> Case:

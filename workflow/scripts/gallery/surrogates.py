@@ -10,8 +10,6 @@ from corrsens._arrays import Floats
 from corrsens._methods.shapley import subsets
 from corrsens._methods.surrogates.methods import Gp, Pce
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.measures import FIRST_ORDER, SHAPLEY, TOTAL_ORDER, Effect
-from corrsens._views.result import Result, findings_of
 from corrsens.testfunctions import ishigami, sobol_g
 from gallery.shapley_cases import Case, chain_cases
 
@@ -84,21 +82,21 @@ def coverage() -> Iterator[dict[str, Any]]:
                 }
 
 
-def _beside_truth(result: Result, case: Case) -> dict[str, Floats]:
+def _beside_truth(result: cs.Result, case: Case) -> dict[str, Floats]:
     """The value, low, high and truth of each measure, and of the steps of the learning curve."""
-    findings, explained, names = findings_of(result), case.explained(), case.inputs.names
+    frame, explained, names = result.to_frame(), case.explained(), case.inputs.names
     alone = 2 ** np.arange(len(names))
     truths = {
-        (Effect.CORRELATED, FIRST_ORDER): explained[alone],
-        (Effect.UNCORRELATED, TOTAL_ORDER): 1 - explained[::-1][alone],
-        (Effect.PLAIN, SHAPLEY): subsets.shapley_effects(explained),
+        ("correlated", "first_order"): explained[alone],
+        ("uncorrelated", "total_order"): 1 - explained[::-1][alone],
+        ("plain", "shapley"): subsets.shapley_effects(explained),
     }
-    found = {
-        key[1].name: np.vstack([findings.estimates[key].numbers[:, 0], truth])
-        for key, truth in truths.items()
-    }
+    found = {}
+    for (effect, measure), truth in truths.items():
+        rows = frame[(frame["effect"] == effect) & (frame["measure"] == measure)]
+        found[measure] = np.vstack([rows[["value", "low", "high"]].T, truth])
     steps = [
         [step.remaining, step.low, step.high, 1 - explained[alone @ np.isin(names, step.inputs)]]
-        for step in findings.learning["y"][:-1]
+        for step in result.learning_curve()[:-1].itertuples()
     ]
     return found | {"curve": np.array(steps).T}
