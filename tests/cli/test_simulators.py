@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from support import ROOT, corrsens, read_csv
 
-from corrsens._pipeline.stages.collect import stored_outputs
 from corrsens._store.runs import Index, RunStore
+from corrsens._store.stored_outputs import stored_outputs
 from corrsens._study.load import load_study
 
 PYTHON = f"{shlex.quote(sys.executable)} -S"

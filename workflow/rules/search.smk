@@ -53,7 +53,7 @@ checkpoint propose:
         job=JOB,
         store=store,
     shell:
-        "{params.job:q} corrsens._pipeline.propose --pool {input.pool:q} --done {input.done:q}"
+        "{params.job:q} corrsens._pipeline.stages.propose --pool {input.pool:q} --done {input.done:q}"
         " --store {params.store:q} --slots {resources.slots} --latency-wait {resources.latency_wait}"
         " --points {output.points:q} --jobs {output.jobs:q}"
         " --settings {input.settings:q} --section evaluate &>{log:q}"

@@ -18,11 +18,11 @@ from corrsens._errors import CorrsensError, collecting_notes, listing
 from corrsens._inputs.inputs import nominal_point
 from corrsens._models.base import Model, UserModel
 from corrsens._models.folder_snapshot import Snapshot, our_open_files
+from corrsens._models.kinds import make_model
 from corrsens._models.spec import ModelSpec
-from corrsens._pipeline.stages.collect import stored_outputs
-from corrsens._pipeline.stages.evaluate import make_model
 from corrsens._store.model_behaviour import of_any_call
 from corrsens._store.runs import Index, RunStore
+from corrsens._store.stored_outputs import stored_outputs
 from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study

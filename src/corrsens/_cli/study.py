@@ -16,20 +16,17 @@ import yaml
 from tqdm import tqdm
 
 from corrsens._cli.messages import say_note, slurm_profile
-from corrsens._errors import CorrsensError, collecting_notes, listing
-from corrsens._methods.registry import make_method
-from corrsens._methods.sampling import FromData
+from corrsens._errors import CorrsensError, listing
 from corrsens._models.model_files import FollowedFolder
 from corrsens._pipeline import exporting, planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.engine import run_snakemake
 from corrsens._pipeline.flags import Action, Flags, read_flags
 from corrsens._pipeline.pipeline import Pipeline, alone_in
+from corrsens._pipeline.preflight import require_usable_table
 from corrsens._pipeline.project import snakefile
-from corrsens._readers.runs import read_data
 from corrsens._store import layout
 from corrsens._store.atomic import replacing_unless_device
-from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study
 
@@ -94,7 +91,7 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
         planning.require_planned(study.plan, home, study.file)
     Pipeline(study, home).require_runnable()
     if study.plan is None and (dry_run or flags.action is Action.LOOKS):
-        _require_usable_table(study)
+        require_usable_table(study)
     if dry_run:
         _announce(study, home, print)
     elif flags.action is Action.LOOKS:
@@ -110,25 +107,6 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
             _show_answer(request)
             if request.outputs and study.file:
                 planning.note_analysed(home, study.file)
-
-
-def _require_usable_table(study: Study) -> None:
-    """Refuse a table of runs as the stages would, without computing any measure."""
-    assert study.file is not None
-    method = make_method(
-        study.method.name, **study.method.options, **study.analyses["main"].options
-    )
-    assert isinstance(method, FromData)
-    path, selection = Path(study.file.path), study.selection
-    with collecting_notes():  # The run gives them.
-        names, x, columns, y = read_data(
-            path, study.input_names, selection.outputs, gaps=study.drop_failed
-        )
-        outputs, y = selection.apply(columns, y)
-        inputs = make_inputs(study.inputs) if study.inputs else None
-        method.data(
-            x, y, names=names, outputs=outputs, inputs=inputs, drop_failed=study.drop_failed
-        )
 
 
 def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:

@@ -15,8 +15,8 @@ from corrsens._models.constant_outputs import require_not_stopped
 from corrsens._pipeline import schedule
 from corrsens._pipeline.jobs import receipts
 from corrsens._pipeline.jobs.receipts import section
+from corrsens._pipeline.preflight import output_names_so_far
 from corrsens._pipeline.schedule import Job, Needs, Schedule
-from corrsens._pipeline.stages.collect import output_names_so_far
 from corrsens._pipeline.stages.settings import (
     CollectSettings,
     DesignSettings,

@@ -1,7 +1,6 @@
 """The end of stage 3: the outputs of all runs, from the store or from a user's file."""
 
-import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +14,9 @@ from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import CollectSettings
 from corrsens._readers.curve import plain_axis_note
 from corrsens._readers.runs import read_data, read_outputs
-from corrsens._readers.table import read_table
-from corrsens._results.series import split_point
 from corrsens._store import layout
 from corrsens._store.arrays import load_points, save_arrays
-from corrsens._store.atomic import csv_text, read_json
+from corrsens._store.atomic import csv_text
 from corrsens._store.checksum import checksum
 from corrsens._store.journals import Journal
 from corrsens._store.ledger import Ledger
@@ -27,7 +24,7 @@ from corrsens._store.model_behaviour import ModelBehaviour
 from corrsens._store.results_folder import require_replaceable, withdraw_results
 from corrsens._store.runs import Failure, Index, RunStore
 from corrsens._store.selection import Selection
-from corrsens._study.spec import Study
+from corrsens._store.stored_outputs import joined, wait_for_journals
 
 _FAILURES_SHOWN = 3
 _FAILURES_IN_REPORT = 200
@@ -62,33 +59,6 @@ def collect(
     require_replaceable(home, arrays["names"])
     save_arrays(outputs, arrays | {"notes": np.array(notes, dtype=str)})
     return [home / layout.FAILURES] if arrays.get("failed") else []
-
-
-def output_names_so_far(study: Study, home: Path) -> list[str]:
-    """The outputs that a study will have, as far as that is known without running its model."""
-    selection = study.selection
-    if study.file and study.plan:
-        names: Sequence[str] = read_table(Path(study.file.path), ["run"]).header or ["y"]
-        return [name for name in names if name not in ("run", *(study.input_names or ()))]
-    if study.file:
-        path = Path(study.file.path)
-        names = read_data(path, study.input_names, selection.outputs, gaps=study.drop_failed)[2]
-    else:
-        assert study.model is not None
-        runs = RunStore(home / layout.STORE, study.model.fingerprint, selection)
-        return runs.output_names() or list(selection.outputs or ())
-    return selection.apply(names, np.zeros((1, len(names))))[0]
-
-
-def wait_for_journals(journals: Path, done: list[Path], seconds: float) -> None:
-    """A shared file system may show a job's report before the runs that it wrote."""
-    sizes = {name: size for file in done for name, size in read_json(file)["journals"].items()}
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        visible = {file.name: file.stat().st_size for file in journals.glob("*.*")}
-        if all(visible.get(name, 0) >= size for name, size in sizes.items()):
-            return
-        time.sleep(0.2)
 
 
 def _from_table(settings: CollectSettings) -> dict[str, Any]:
@@ -129,44 +99,6 @@ def _at_points(
     return {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
 
 
-def _joined(
-    parts: Iterable[tuple[Ints, Sequence[str], Floats]], runs: Ints, selection: Selection
-) -> tuple[list[str], Floats]:
-    """One table from parts that each give some rows. `runs` numbers the rows, for a message."""
-    names: list[str] = []
-    y, first = np.full((len(runs), 1), np.nan), 0
-    for rows, columns, raw in parts:
-        these, values = selection.apply(columns, raw)
-        if not names:
-            names, y, first = these, np.full((len(runs), len(these)), np.nan), runs[rows[0]]
-        if these != names:
-            _require_same_outputs(names, these, first, runs[rows[0]])
-            place = {name: n for n, name in enumerate(these)}
-            values = values[:, [place[name] for name in names]]
-        y[rows] = values
-    return names, y
-
-
-def _require_same_outputs(names: list[str], others: list[str], run: int, other_run: int) -> None:
-    points = [split_point(name) for name in sorted(set(names) ^ set(others))]
-    if points and all(points):
-        series = list(dict.fromkeys(point[0] for point in points if point))
-        raise CorrsensError(
-            f"the series {listing(series)} has other abscissae in run {other_run} than in run "
-            f"{run}, and points are never interpolated; write it on a fixed grid, or set `reduce`"
-        )
-    if points:
-        raise CorrsensError(
-            f"run {run} gave the outputs {listing(names)}, but run {other_run} gave "
-            f"{listing(others)}; set `outputs` or `reduce` to say what to analyse"
-        )
-
-
-def stored_outputs(runs: RunStore, index: Index) -> tuple[list[str], Floats]:
-    """The names and values of the outputs at each distinct point; NaN where there are none."""
-    return _joined((batch[:3] for batch in runs.batches(index)), index.first, runs.selection)
-
-
 def _from_store(
     runs: RunStore, points: Floats, workdir: str | None, notes: list[str]
 ) -> tuple[list[str], Floats, dict[int, Failure]]:
@@ -179,7 +111,7 @@ def _from_store(
                 doubted += len(batch.slots)
             yield batch[:3]
 
-    names, y = _joined(parts(), index.first, runs.selection)
+    names, y = joined(parts(), index.first, runs.selection)
     notes += runs.behaviour.notes()
     if (note := plain_axis_note(stored_names(runs))) and note not in notes:
         notes.append(note)
@@ -226,7 +158,7 @@ def _from_file(
         outputs=selection.outputs or (),
     )
     parts = answers.parts(answers.answered, is_series=bool(selection.reduce))
-    names, y = _joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
+    names, y = joined(((runs[rows], of, raw) for rows, of, raw in parts), runs, selection)
     reasons = {True: f"has no finite value in {path.name}", False: f"is missing from {path.name}"}
     return names, y, {int(run): Failure(reasons[bool(answers.answered[run])]) for run in _failed(y)}
 

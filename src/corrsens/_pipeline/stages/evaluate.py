@@ -12,9 +12,7 @@ from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._models import constant_outputs, output_limit, recovery
 from corrsens._models.base import Model
 from corrsens._models.call_size import STARTS_A_JOB, CallSize
-from corrsens._models.command import Command
-from corrsens._models.python import PythonFunction
-from corrsens._models.spec import ModelSpec
+from corrsens._models.kinds import make_model
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import EvaluateSettings
@@ -102,15 +100,6 @@ def _pilot_search(
 
     points_so_far(settings.search, pool, model.runs, try_round)
     return summary
-
-
-def make_model(spec: ModelSpec, runs: RunStore, scratch: Path, *, only_job: bool) -> Model:
-    if spec.kind == "builtin":
-        from corrsens._models.builtin import Builtin  # Only it needs SciPy.
-
-        return Builtin(spec, runs)
-    kind = Command if spec.kind == "command" else PythonFunction
-    return kind(spec, runs, scratch, only_job=only_job)
 
 
 class _Attempts:

@@ -11,6 +11,7 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes
+from corrsens._models.kinds import make_model
 from corrsens._models.recheck import (
     Call,
     Cause,
@@ -23,8 +24,6 @@ from corrsens._models.recheck import (
 from corrsens._models.spec import ModelSpec
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
-from corrsens._pipeline.stages.collect import stored_outputs, wait_for_journals
-from corrsens._pipeline.stages.evaluate import make_model
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
@@ -32,6 +31,7 @@ from corrsens._store.journals import read_journal
 from corrsens._store.model_behaviour import Behaviour
 from corrsens._store.results_folder import withdraw_results
 from corrsens._store.runs import Index, RunStore, UnstoredRuns
+from corrsens._store.stored_outputs import stored_outputs, wait_for_journals
 
 # Ours: of more runs, an even selection is enough to choose from, and to know the outputs' spread.
 _MOST_IN_SAMPLE = 4096

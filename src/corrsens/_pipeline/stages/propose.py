@@ -5,12 +5,12 @@ from pathlib import Path
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.schedule import divided, missing_rows, slots_now, timing_of
-from corrsens._pipeline.stages.collect import wait_for_journals
 from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points, save_points
 from corrsens._store.atomic import read_json, write_json
 from corrsens._store.runs import Index, RunStore
+from corrsens._store.stored_outputs import wait_for_journals
 
 
 def propose(
