@@ -13,7 +13,7 @@ from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import CollectSettings
 from corrsens._readers.curve import plain_axis_note
-from corrsens._readers.runs import read_data, read_outputs
+from corrsens._readers.runs import read_outputs
 from corrsens._store import layout
 from corrsens._store.arrays import load_points, save_arrays
 from corrsens._store.atomic import csv_text
@@ -25,6 +25,7 @@ from corrsens._store.results_folder import require_replaceable, withdraw_results
 from corrsens._store.runs import Failure, Index, RunStore
 from corrsens._store.selection import Selection
 from corrsens._store.stored_outputs import joined, wait_for_journals
+from corrsens._store.table_of_runs import table_of_runs
 
 _FAILURES_SHOWN = 3
 _FAILURES_IN_REPORT = 200
@@ -49,7 +50,13 @@ def collect(
         wait_for_journals(journals, done, latency_wait)
     with collecting_notes() as notes:
         if points is None:
-            arrays = _from_table(settings)
+            assert settings.file is not None
+            arrays = table_of_runs(
+                Path(settings.file.path),
+                settings.input_names,
+                settings.selection,
+                gaps=settings.drop_failed,
+            )._asdict()
         else:
             arrays = _at_points(settings, load_points(points), home, notes)
     if settings.file and checksum(Path(settings.file.path)) != settings.file.checksum:
@@ -59,16 +66,6 @@ def collect(
     require_replaceable(home, arrays["names"])
     save_arrays(outputs, arrays | {"notes": np.array(notes, dtype=str)})
     return [home / layout.FAILURES] if arrays.get("failed") else []
-
-
-def _from_table(settings: CollectSettings) -> dict[str, Any]:
-    assert settings.file is not None
-    path, selection = Path(settings.file.path), settings.selection
-    inputs, x, names, y = read_data(
-        path, settings.input_names, selection.outputs, gaps=settings.drop_failed
-    )
-    names, y = selection.apply(names, y)
-    return {"x": x, "inputs": inputs, "y": y, "names": names}
 
 
 def _at_points(
