@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from support import ROOT, corrsens, read_csv
 
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.index import Index
+from corrsens._store.runs import RunStore
 from corrsens._store.stored_outputs import stored_outputs
 from corrsens._study.load import load_study
 

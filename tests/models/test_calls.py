@@ -13,8 +13,9 @@ import pytest
 
 from corrsens._models import recovery
 from corrsens._models.call_files import believed_rows
+from corrsens._store.index import Index
 from corrsens._store.model_behaviour import Behaviour
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.runs import RunStore
 from corrsens._store.selection import Selection
 from corrsens._store.stored_outputs import wait_for_journals
 from corrsens._study.load import load_study

@@ -5,7 +5,8 @@ import corrsens as cs
 from corrsens._methods.screening.plan import Screening
 from corrsens._models.call_size import CallSize
 from corrsens._pipeline import planning
-from corrsens._store.runs import Index, RunStore, open_store
+from corrsens._store.index import Index
+from corrsens._store.runs import RunStore, open_store
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
 

@@ -20,8 +20,9 @@ from corrsens._models.base import Model, UserModel
 from corrsens._models.folder_snapshot import Snapshot, our_open_files
 from corrsens._models.kinds import make_model
 from corrsens._models.spec import ModelSpec
+from corrsens._store.index import Index
 from corrsens._store.model_behaviour import of_any_call
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.runs import RunStore
 from corrsens._store.stored_outputs import stored_outputs
 from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study

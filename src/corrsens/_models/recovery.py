@@ -15,8 +15,9 @@ from corrsens._arrays import Bools
 from corrsens._models.call_files import left_over
 from corrsens._models.spec import ModelSpec
 from corrsens._store.atomic import read_json, write_json
+from corrsens._store.index import Index
 from corrsens._store.locks import Lock, locked
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.runs import RunStore
 
 _SCRATCH, _LOCK, _OWNER = "chunks", "lock", "owner.json"
 

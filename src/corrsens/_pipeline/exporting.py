@@ -11,7 +11,7 @@ from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._store.atomic import inert, inert_labels, write_points
-from corrsens._store.runs import Index
+from corrsens._store.index import Index
 from corrsens._store.stored_outputs import stored_outputs
 from corrsens._study.inputs import make_inputs
 from corrsens._study.spec import Study

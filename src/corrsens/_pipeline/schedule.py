@@ -18,8 +18,9 @@ from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._store import layout
 from corrsens._store.atomic import read_json
+from corrsens._store.index import Index
 from corrsens._store.model_behaviour import Behaviour
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.runs import RunStore
 from corrsens._study.spec import Study
 
 # All ours. A job takes some 0.3 s to start, which is small beside these two times.

@@ -6,8 +6,9 @@ from pathlib import Path
 from corrsens._errors import CorrsensError, listing
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._store import layout
+from corrsens._store.index import Index
 from corrsens._store.results_folder import withdraw_results
-from corrsens._store.runs import Index, RunStore, open_store
+from corrsens._store.runs import RunStore, open_store
 from corrsens._study.spec import Study
 
 

@@ -103,5 +103,9 @@ def packed(points: Floats, y: Floats) -> bytes:
 
 def are_intact(records: NDArray[np.void]) -> Bools:
     content, size = records.tobytes(), records.dtype.itemsize
+    # A CRC is linear, so that of a row of intact records depends only on their number and size.
+    blank = bytes(size - 4) + zlib.crc32(bytes(size - 4)).to_bytes(4, "little")
+    if zlib.crc32(content) == zlib.crc32(blank * len(records)):
+        return np.ones(len(records), dtype=bool)
     crcs = [zlib.crc32(content[n : n + size - 4]) for n in range(0, len(content), size)]
     return np.asarray(records["crc"] == crcs)

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._store.atomic import read_json, write_json, write_text
+from corrsens._store.index import Index
 from corrsens._store.journals import FORMAT as FORMAT
 from corrsens._store.journals import (
     Company,
@@ -45,33 +45,6 @@ def open_store(folder: Path, *, create: bool) -> None:
         require_format(read_json(marker).get("format"), marker)
     elif create:
         write_json(marker, {"format": FORMAT})
-
-
-def _keys(points: Floats) -> NDArray[np.bytes_]:
-    """Each point as one string of bytes, which NumPy can sort and search."""
-    rows = np.ascontiguousarray(points, dtype="<f8")
-    return rows.view(f"S{8 * rows.shape[1]}")[:, 0]
-
-
-class Index:
-    """The distinct ones among some points, in a form in which other points can be looked up."""
-
-    def __init__(self, points: Floats) -> None:
-        self.k = points.shape[1]
-        # `first` is a row for each distinct point, and `slot` the distinct point of each row.
-        self._keys, self.first, self.slot = np.unique(
-            _keys(points), return_index=True, return_inverse=True
-        )
-
-    def __len__(self) -> int:
-        return len(self._keys)
-
-    def find(self, others: Floats) -> tuple[Ints, Ints]:
-        """The rows of `others` that are among the points, and the slots of those."""
-        keys = _keys(others)
-        slots = np.minimum(np.searchsorted(self._keys, keys), len(self) - 1)
-        rows = np.flatnonzero(self._keys[slots] == keys)
-        return rows, slots[rows]
 
 
 class Failure(NamedTuple):
@@ -186,7 +159,7 @@ class RunStore:
         for journal in self.journals():
             for records in journal.records():
                 rows, slots = index.find(records["x"])
-                new = are_intact(records[rows]) & ~seen[slots]
+                new = are_intact(records)[rows] & ~seen[slots]
                 if new.any():
                     new &= self.selection.usable(journal.outputs, records["y"][rows])
                 seen[slots[new]] = True

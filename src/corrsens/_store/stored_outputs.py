@@ -10,7 +10,8 @@ from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, listing
 from corrsens._results.series import split_point
 from corrsens._store.atomic import read_json
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.index import Index
+from corrsens._store.runs import RunStore
 from corrsens._store.selection import Selection
 
 

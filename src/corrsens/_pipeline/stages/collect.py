@@ -18,11 +18,12 @@ from corrsens._store import layout
 from corrsens._store.arrays import load_points, save_arrays
 from corrsens._store.atomic import csv_text
 from corrsens._store.checksum import checksum
+from corrsens._store.index import Index
 from corrsens._store.journals import Journal
 from corrsens._store.ledger import Ledger
 from corrsens._store.model_behaviour import ModelBehaviour
 from corrsens._store.results_folder import require_replaceable, withdraw_results
-from corrsens._store.runs import Failure, Index, RunStore
+from corrsens._store.runs import Failure, RunStore
 from corrsens._store.selection import Selection
 from corrsens._store.stored_outputs import joined, wait_for_journals
 from corrsens._store.table_of_runs import table_of_runs

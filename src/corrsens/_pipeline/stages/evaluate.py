@@ -18,9 +18,10 @@ from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
+from corrsens._store.index import Index
 from corrsens._store.model_behaviour import Behaviour
 from corrsens._store.results_folder import require_replaceable, withdraw_results
-from corrsens._store.runs import Index, RunStore, open_store
+from corrsens._store.runs import RunStore, open_store
 
 _ROWS_A_SEARCH = 2**16
 # Ours: a model that has failed this often, and three blocks' worth, without one success is broken.

@@ -9,7 +9,8 @@ from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points, save_points
 from corrsens._store.atomic import read_json, write_json
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.index import Index
+from corrsens._store.runs import RunStore
 from corrsens._store.stored_outputs import wait_for_journals
 
 

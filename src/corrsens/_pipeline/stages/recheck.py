@@ -27,10 +27,11 @@ from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
 from corrsens._store.atomic import write_json
+from corrsens._store.index import Index
 from corrsens._store.journals import read_journal
 from corrsens._store.model_behaviour import Behaviour
 from corrsens._store.results_folder import withdraw_results
-from corrsens._store.runs import Index, RunStore, UnstoredRuns
+from corrsens._store.runs import RunStore, UnstoredRuns
 from corrsens._store.stored_outputs import stored_outputs, wait_for_journals
 
 # Ours: of more runs, an even selection is enough to choose from, and to know the outputs' spread.

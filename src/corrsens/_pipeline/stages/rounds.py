@@ -15,7 +15,8 @@ from corrsens._methods.fixing.search import search
 from corrsens._methods.registry import make_method
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._results.bootstrap import Bootstrap
-from corrsens._store.runs import Index, RunStore
+from corrsens._store.index import Index
+from corrsens._store.runs import RunStore
 from corrsens._store.stored_outputs import stored_outputs
 from corrsens._study.inputs import make_inputs
 from corrsens._views.result import Result
