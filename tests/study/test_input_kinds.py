@@ -12,7 +12,7 @@ import corrsens as cs
 from corrsens._cli.small_commands import sample
 from corrsens._inputs.inputs import joint_of, labels_of_inputs, nominal_point
 from corrsens._pipeline.planning import planned_points, write_plan
-from corrsens._study.inputs import identity, make_inputs
+from corrsens._study.inputs import _built, identity, make_inputs
 from corrsens._study.load import load_study
 
 KINDS = """
@@ -191,5 +191,6 @@ def test_the_store_knows_draws_by_their_numbers_and_not_by_their_place(tmp_path)
     assert len(json.dumps(identity(one.inputs))) < 400
     pd.DataFrame(2 * DRAWS, columns=["a", "b"]).to_csv(moved / "d.csv", index=False)
     assert identity(study(moved, "draws: d.csv").inputs) != identity(one.inputs)
+    _built.cache_clear()  # As in a job that is no fork of the command.
     with pytest.raises(cs.CorrsensError, match="changed while the study ran"):
         planned_points(other.plan, moved, pin=False)

@@ -10,11 +10,14 @@ from pathlib import Path
 
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._store.atomic import read_json
+from corrsens._pipeline.loading import handed_over
 from corrsens._pipeline.pipeline import Pipeline, alone_in, further_results
 from corrsens._pipeline.schedule import PILOT_SECONDS, Job
 from corrsens._study.load import study_from_config
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
+# What `corrsens run` knows already. It has also checked the study, and holds its lock.
+HANDOVER = handed_over()
 UNTIL_THE_END = ExitStack()
 # With -P, a file in the working folder cannot pass for a module.
 PYTHON = [sys.executable, "-P"]
@@ -32,7 +35,7 @@ def plain_errors():
 
 def study_from(config):
     with plain_errors():
-        return study_from_config(config)
+        return HANDOVER.study if HANDOVER else study_from_config(config)
 
 
 def folder_pattern(directory):
@@ -51,7 +54,7 @@ def pipeline_named(name):
     (settings,) = expand(rules.settings.output.settings, study=[name])
     study, limits = STUDIES[name], workflow.resource_settings
     slots = limits.nodes or (limits.cores or 1) // study.resources.threads
-    return Pipeline(study, Path(settings).parents[1], max(1, slots))
+    return Pipeline(study, Path(settings).parents[1], max(1, slots), HANDOVER and HANDOVER.needs)
 
 
 def pipeline(wildcards):
@@ -59,12 +62,13 @@ def pipeline(wildcards):
 
 
 def require_runnable():
+    if HANDOVER:
+        return
     with plain_errors():
         for name in STUDIES:
             own = pipeline_named(name)
             own.require_runnable()
-            # The commands hold this lock themselves. A dry run must leave no new folder.
-            if not config.get("is_locked") and not workflow.output_settings.dryrun:
+            if not workflow.output_settings.dryrun:  # That must leave no new folder.
                 UNTIL_THE_END.enter_context(alone_in(own.home))
 
 

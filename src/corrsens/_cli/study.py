@@ -22,6 +22,7 @@ from corrsens._pipeline import exporting, planning, schedule
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.engine import run_snakemake
 from corrsens._pipeline.flags import Action, Flags, read_flags
+from corrsens._pipeline.loading import LoadedStudy, handing_over
 from corrsens._pipeline.pipeline import Pipeline, alone_in
 from corrsens._pipeline.preflight import require_usable_table
 from corrsens._pipeline.project import snakefile
@@ -82,7 +83,8 @@ def _amend(given: Namespace, *, slurm: bool) -> None:
 
 def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool = False) -> None:
     """Run a study, or with a file of outputs finish one that was planned."""
-    study, home = request.load(), request.home
+    loaded = LoadedStudy(request.study, outputs=request.outputs, drop_failed=request.drop_failed)
+    study, home = loaded.study, request.home
     for note in study.notes:
         say_note(note)
     if request.outputs:
@@ -95,26 +97,31 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
     if dry_run:
         _announce(study, home, print)
     elif flags.action is Action.LOOKS:
-        _announce(study, home, lambda text: print(text, file=sys.stderr))
-        _start(request, flags)
+        with handing_over(study, _announce(study, home, lambda text: print(text, file=sys.stderr))):
+            _start(request, flags)
+    elif flags.action is Action.TENDS:
+        with alone_in(home), handing_over(study, None):
+            _start(request, flags)
     else:
         with alone_in(home):
-            if flags.action is Action.TENDS:
-                _start(request, flags)
-                return
-            with _progress(study, home, verbose=verbose) as tick, _explaining_moves(request):
+            needs = _announce(study, home, lambda text: print(text, flush=True))
+            with (
+                handing_over(study, needs),
+                _progress(study, home, needs, verbose=verbose) as tick,
+                _explaining_moves(request),
+            ):
                 _start(request, flags, verbose=verbose, tick=tick)
-            _show_answer(request)
+            _show_answer(loaded.as_it_is_now(), home)
             if request.outputs and study.file:
                 planning.note_analysed(home, study.file)
 
 
-def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
+def _announce(study: Study, home: Path, say: Callable[[str], None]) -> schedule.Needs | None:
     """Say how many model runs are needed."""
     if study.plan is None:
         say("0 model runs are needed: the study has its runs in a table.")
     if study.plan is None or study.model is None:
-        return 0
+        return None
     if study.model.kind != "builtin":
         say(f"Watching for changes: {listing(study.model.files) or 'no file; set depends_on'}.")
     if study.model.unwatched:
@@ -137,13 +144,15 @@ def _announce(study: Study, home: Path, say: Callable[[str], None]) -> int:
             f"As a check, {count} finished points are then run again alone; `recheck: false` "
             f"under `model` turns that off."
         )
-    return len(needs.rows)
+    return needs
 
 
 @contextmanager
-def _progress(study: Study, home: Path, *, verbose: bool) -> Iterator[Callable[[], None]]:
-    """Announce the runs, and give a function that shows how far they have come."""
-    to_run = _announce(study, home, lambda text: print(text, flush=True))
+def _progress(
+    study: Study, home: Path, needs: schedule.Needs | None, *, verbose: bool
+) -> Iterator[Callable[[], None]]:
+    """Give a function that shows how far the runs have come."""
+    to_run = len(needs.rows) if needs else 0
     if not to_run or study.model is None:
         yield lambda: None
         return
@@ -186,7 +195,6 @@ def _start(
     config = [
         f"study={_quoted(request.study)}",
         'directory="."',
-        "is_locked=True",
         f"drop_failed={request.drop_failed}",
     ]
     if request.outputs:
@@ -205,9 +213,8 @@ def _quoted(path: Path) -> str:
     return json.dumps(os.fspath(path.absolute()), ensure_ascii=False)
 
 
-def _show_answer(request: Request) -> None:
+def _show_answer(study: Study, home: Path) -> None:
     """Only if the results are, by their content, those of the study as it is at this moment."""
-    study, home = request.load(), request.home
     if not Pipeline(study, home).has_answer():
         raise CorrsensError(
             f"the results in {home} are not those of the study as it is now. If it was changed "

@@ -9,8 +9,8 @@ import psutil
 
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._models.call_files import OUTPUT
-from corrsens._models.model_files import stamp_of
 from corrsens._models.processes import Descendants
+from corrsens._readers.stamps import stamp_of
 
 # Ours: processes are idle if they use less than this share of a core for so many seconds.
 _IDLE_SHARE, _IDLE_SECONDS = 0.02, 10.0

@@ -6,16 +6,8 @@ from pathlib import Path
 from corrsens._errors import CorrsensError
 from corrsens._models.folder_snapshot import is_environment
 from corrsens._models.spec import ModelSpec
+from corrsens._readers.stamps import stamp_of
 from corrsens._store.checksum import checksum
-
-
-def stamp_of(path: Path) -> tuple[int, ...] | None:
-    """What any writing to a file changes, even if its content and its date are then restored."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_ctime_ns, status.st_mtime_ns, status.st_size, status.st_ino
 
 
 class FollowedFolder:

@@ -8,8 +8,9 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from corrsens._models.model_files import ModelFiles, stamp_of
+from corrsens._models.model_files import ModelFiles
 from corrsens._models.templates import Value, filled
+from corrsens._readers.stamps import stamp_of
 
 # Ours: the record of a failed call leaves out a larger file, unless the call has changed it.
 _LARGEST_KEPT = 2**20

@@ -108,7 +108,10 @@ def further_results(study: Study) -> list[str]:
 class Pipeline:
     """Each answer is kept, since Snakemake asks again while its jobs change the folder."""
 
-    def __init__(self, study: Study, home: Path, slots: int = 1) -> None:
+    def __init__(
+        self, study: Study, home: Path, slots: int = 1, needs: Needs | None = None
+    ) -> None:
+        self._known_needs = needs
         self.study, self.home, self.slots = study, home, slots
         self.sections = sections(study)
         self.settings_text = json.dumps(self.sections)
@@ -154,7 +157,7 @@ class Pipeline:
 
     @cached_property
     def _needs(self) -> Needs:
-        return schedule.needs(self.study, self.home)
+        return self._known_needs or schedule.needs(self.study, self.home)
 
     @cached_property
     def _schedule(self) -> Schedule:

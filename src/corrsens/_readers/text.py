@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing, warn
+from corrsens._readers.stamps import note_reading
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # to a spreadsheet
 MOST_FILE_BYTES = 2 * 2**30  # Ours, since a file is read whole.
@@ -30,6 +31,7 @@ _TRUTH = re.compile(r'(?<![^\s,;|"])(?:(true|True|TRUE)|false|False|FALSE)(?![^\
 
 
 def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
+    note_reading(path)
     try:
         if (size := path.stat().st_size) > most:
             raise CorrsensError(

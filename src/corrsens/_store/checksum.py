@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._errors import CorrsensError
+from corrsens._readers.stamps import note_reading
 
 
 def digest(content: Any) -> str:
@@ -14,6 +15,7 @@ def digest(content: Any) -> str:
 
 
 def checksum(path: Path) -> str:
+    note_reading(path)
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,6 +1,8 @@
 """The inputs of a study, from their description."""
 
+import functools
 import hashlib
+import json
 import warnings
 from pathlib import Path
 
@@ -12,7 +14,16 @@ from corrsens._study.spec import DrawsSpec, InputsSpec
 
 
 def make_inputs(spec: InputsSpec) -> Inputs:
-    """This gives no warnings. They were given when the study was read."""
+    """They are built once in a process and its forks.
+
+    This gives no warnings. They were given when the study was read.
+    """
+    return _built(json.dumps(spec))
+
+
+@functools.lru_cache(maxsize=4)
+def _built(text: str) -> Inputs:
+    spec: InputsSpec = json.loads(text)
     with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
         if "draws" in spec:
             inputs = inputs_of_draws(_table(spec["draws"]), spec["groups"])

@@ -78,6 +78,7 @@ def describe_model(
         templates=_relative(decks, folder),
         labels=labels,
         whole=whole_columns(declared),
+        depends_on=model.depends_on,
         recheck=model.recheck and kind != "builtin",
         must_vary=bool(decks) and not model.may_be_constant,
     )
