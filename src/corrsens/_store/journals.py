@@ -52,8 +52,7 @@ class Journal(NamedTuple):
 
     @property
     def record_type(self) -> np.dtype[np.void]:
-        fields = [("x", "<f8", (self.inputs,)), ("y", "<f8", (len(self.outputs),)), ("crc", "<u4")]
-        return np.dtype(fields)
+        return _record_type(self.inputs, len(self.outputs))
 
     def records(self) -> Iterator[NDArray[np.void]]:
         """Its whole records, a part at a time."""
@@ -65,6 +64,10 @@ class Journal(NamedTuple):
                 yield np.frombuffer(content, kind, len(content) // kind.itemsize)
                 if len(content) % kind.itemsize:
                     break  # The writer is in the middle of a record.
+
+
+def _record_type(inputs: int, outputs: int) -> np.dtype[np.void]:
+    return np.dtype([("x", "<f8", (inputs,)), ("y", "<f8", (outputs,)), ("crc", "<u4")])
 
 
 def voucher(path: Path) -> Path:
@@ -97,8 +100,15 @@ def read_journal(path: Path) -> Journal | None:
 
 def packed(points: Floats, y: Floats) -> bytes:
     """The records of some runs."""
-    payloads = [row.tobytes() for row in np.concatenate([points, y], axis=1, dtype="<f8")]
-    return b"".join(row + zlib.crc32(row).to_bytes(4, "little") for row in payloads)
+    records = np.empty(len(points), _record_type(points.shape[1], y.shape[1]))
+    records["x"], records["y"] = points, y
+    records["crc"] = _crcs(records.tobytes(), records.dtype.itemsize)
+    return records.tobytes()
+
+
+def _crcs(content: bytes, size: int) -> list[int]:
+    """That of each record of this size, without its last four bytes."""
+    return [zlib.crc32(content[n : n + size - 4]) for n in range(0, len(content), size)]
 
 
 def are_intact(records: NDArray[np.void]) -> Bools:
@@ -107,5 +117,4 @@ def are_intact(records: NDArray[np.void]) -> Bools:
     blank = bytes(size - 4) + zlib.crc32(bytes(size - 4)).to_bytes(4, "little")
     if zlib.crc32(content) == zlib.crc32(blank * len(records)):
         return np.ones(len(records), dtype=bool)
-    crcs = [zlib.crc32(content[n : n + size - 4]) for n in range(0, len(content), size)]
-    return np.asarray(records["crc"] == crcs)
+    return np.asarray(records["crc"] == _crcs(content, size))

@@ -159,7 +159,7 @@ class RunStore:
         for journal in self.journals():
             for records in journal.records():
                 rows, slots = index.find(records["x"])
-                new = are_intact(records)[rows] & ~seen[slots]
+                new = are_intact(records[rows]) & ~seen[slots]
                 if new.any():
                     new &= self.selection.usable(journal.outputs, records["y"][rows])
                 seen[slots[new]] = True
