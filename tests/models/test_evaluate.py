@@ -3,6 +3,7 @@
 import errno
 import itertools
 import os
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -303,14 +304,18 @@ def test_writing_beyond_the_working_folder_is_seen(line, fault, workdir, tmp_pat
 @pytest.mark.parametrize("name", ["one", "many"])
 def test_a_job_that_is_held_up_does_not_take_its_worker_for_dead(study, name, monkeypatch):
     seconds = itertools.count()  # A second passes between any two looks at the clock.
-    monkeypatch.setattr(python, "time", SimpleNamespace(monotonic=lambda: next(seconds)))
+    monkeypatch.setattr(
+        python, "time", SimpleNamespace(sleep=time.sleep, monotonic=lambda: next(seconds))
+    )
     np.testing.assert_array_equal(study.function(name, drop=False)["y"][:, 0], Y)
     assert not study.repeated
 
 
 def test_quick_runs_do_not_each_wait_for_a_slow_look_at_the_folder(study, monkeypatch):
     looks = []  # Each takes a second of this clock, and nothing else takes any time.
-    monkeypatch.setattr(python, "time", SimpleNamespace(monotonic=lambda: len(looks)))
+    monkeypatch.setattr(
+        python, "time", SimpleNamespace(sleep=time.sleep, monotonic=lambda: len(looks))
+    )
     monkeypatch.setattr(python.PythonFunction, "require_valid", lambda self: looks.append(1))
     source = FUNCTION.replace("    if x[0] == 4:", "    time.sleep(0.02)\n    if x[0] == 4:")
     np.testing.assert_array_equal(study.function("one", source=source)["y"][:, 0], Y)
@@ -319,7 +324,9 @@ def test_quick_runs_do_not_each_wait_for_a_slow_look_at_the_folder(study, monkey
 
 def test_the_runs_before_an_output_that_is_refused_are_kept(study, monkeypatch):
     looks = []  # As above, so that the error comes in one batch with the runs before it.
-    monkeypatch.setattr(python, "time", SimpleNamespace(monotonic=lambda: len(looks)))
+    monkeypatch.setattr(
+        python, "time", SimpleNamespace(sleep=time.sleep, monotonic=lambda: len(looks))
+    )
     monkeypatch.setattr(python.PythonFunction, "require_valid", lambda self: looks.append(1))
     for _ in range(2):
         with pytest.raises(cs.CorrsensError, match=r"sim\.py:one"):

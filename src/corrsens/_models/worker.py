@@ -6,8 +6,10 @@ the job decides what is stored.
 
 import faulthandler
 import importlib.util
+import math
 import os
 import signal
+import struct
 import sys
 import traceback
 from collections.abc import Callable, Mapping
@@ -20,6 +22,7 @@ import numpy as np
 from corrsens._arrays import Floats, as_floats
 from corrsens._errors import CorrsensError
 from corrsens._methods.outputs.outputs import as_outputs, columns_of, require_in_order
+from corrsens._models.replies import send
 from corrsens._models.spec import ModelSpec
 
 
@@ -28,12 +31,9 @@ class Request(NamedTuple):
     folder: Path
 
 
-class Values(NamedTuple):
-    """The outputs of the next runs of a request."""
-
-    names: tuple[str, ...]
-    y: bytes  # An array would take several times as long to send.
-    stderr: str = ""
+# The outputs of the next runs of a request: their names, their values, and any error output. A
+# class or an array would take several times as long to send.
+Values = tuple[tuple[str, ...], bytes, str]
 
 
 class Done(NamedTuple):
@@ -47,8 +47,10 @@ class _ModelError(Exception):
 
 
 class Worker:
-    def __init__(self, spec: ModelSpec, pipe: Connection, tail: Callable[[], str]) -> None:
-        self._spec, self._pipe, self._tail = spec, pipe, tail
+    def __init__(
+        self, spec: ModelSpec, requests: Connection, replies: int, tail: Callable[[], str]
+    ) -> None:
+        self._spec, self._requests, self._replies, self._tail = spec, requests, replies, tail
         self._function: Callable[..., Any] | None = None
 
     def serve(self, folder: Path, stderr: Path) -> None:
@@ -64,7 +66,7 @@ class Worker:
         try:
             self._answer(self._load, folder)
             while self._function is not None:
-                self._answer(self._evaluate, self._pipe.recv())
+                self._answer(self._evaluate, self._requests.recv())
         except (EOFError, ConnectionError):
             return
 
@@ -74,11 +76,11 @@ class Worker:
         try:
             work(argument)
         except _ModelError as error:
-            self._pipe.send(Done(str(error)))
+            send(self._replies, Done(str(error)))
         except CorrsensError as error:
-            self._pipe.send(CorrsensError(str(error)))
+            send(self._replies, CorrsensError(str(error)))
         else:
-            self._pipe.send(Done())
+            send(self._replies, Done())
 
     def _load(self, folder: Path) -> None:
         file, _, name = self._spec.target.rpartition(":")
@@ -109,13 +111,16 @@ class Worker:
         for part in parts:
             x = part.copy() if vectorized else part[0].copy()
             value = _guarded(self._function, x, **self._spec.parameters)
+            if not vectorized and isinstance(value, float) and math.isfinite(value):
+                send(self._replies, (("y",), struct.pack("d", value), ""))  # the usual, quickly
+                continue
             try:
                 y, names = _outputs(value, len(part) if vectorized else None)
             except CorrsensError as error:
                 hint = "; for a function of one point, set vectorized: false" if vectorized else ""
                 raise CorrsensError(f"{self._spec.target}: {error}{hint}") from None
             stderr = "" if np.isfinite(y).all() else self._tail()
-            self._pipe.send(Values(names, y.tobytes(), stderr))
+            send(self._replies, (names, y.tobytes(), stderr))
 
 
 def _guarded(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
@@ -134,8 +139,6 @@ def _outputs(value: Any, runs: int | None) -> tuple[Floats, tuple[str, ...]]:
     """
     if runs is not None:
         require_in_order(value)
-    elif isinstance(value, float):
-        return np.array([[value]]), ("y",)
 
     def block(entry: Any) -> Floats:
         if runs is not None:
