@@ -30,8 +30,6 @@ from corrsens._store.locks import Lock, locked
 from corrsens._store.runs import open_store
 from corrsens._study.spec import Study
 
-_WITH_VERDICTS = ("screening", "sobol", "fast", "pce", "gp", "fixing", "find_fixable")
-
 
 @contextmanager
 def alone_in(home: Path) -> Iterator[None]:
@@ -95,14 +93,7 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
 
 def further_results(study: Study) -> list[str]:
     """The files that only some studies write."""
-    names = [layout.FAILURES] if study.plan else []
-    # The single stream's points do not follow the inputs' distribution, so they give no verdict.
-    is_single_stream = study.method.options.get("design") == "radial_single_stream"
-    if study.method.name in _WITH_VERDICTS and not is_single_stream:
-        names.append(layout.VERDICTS)
-    if study.is_search:
-        names.append(layout.FIXED)
-    return names
+    return [*([layout.FAILURES] if study.plan else []), *study.result_files]
 
 
 class Pipeline:
