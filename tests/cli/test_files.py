@@ -224,10 +224,15 @@ def test_a_study_runs_although_the_home_folder_cannot_be_written(tmp_path):
     assert (tmp_path / "s-results/report.html").exists()
 
 
-def test_a_full_disk_is_named_with_the_file_and_the_remedy(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "error", [OSError(errno.ENOSPC, "No space left"), OSError("9 requested and 2 written")]
+)
+def test_a_full_disk_is_named_with_the_file_and_the_remedy(error, tmp_path, monkeypatch):
     def full(descriptor):
-        raise OSError(errno.ENOSPC, "No space left on device")
+        raise error
 
+    usage = shutil.disk_usage(tmp_path)._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(SystemExit, match=r"cannot write \S*x.csv: the disk is full.*make room"):
         main(["sample", "-d", "2", "-n", "4", "-o", str(tmp_path / "x.csv")])

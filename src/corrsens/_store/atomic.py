@@ -1,11 +1,13 @@
 """Writing files so that a crash leaves the old content or the new, never a part."""
 
 import csv
+import errno
 import io
 import json
 import math
 import os
 import re
+import shutil
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -29,7 +31,9 @@ def replacing(path: Path, mode: str = "w") -> Iterator[IO[Any]]:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        if error.filename in (None, str(draft)):  # A failed write names no file.
+        if error.errno is None and shutil.disk_usage(path.parent).free == 0:  # NumPy gives none.
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path)) from None
+        if error.errno and error.filename in (None, str(draft)):  # A failed write names no file.
             error.filename = str(path)
         raise
     finally:
