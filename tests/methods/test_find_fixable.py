@@ -7,7 +7,7 @@ from scipy import stats
 import corrsens as cs
 from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
 from corrsens._methods.plan import make_plan
-from corrsens._reports.follow_up import fixed_entry
+from corrsens._study.follow_up import fixed_entry
 from corrsens._views.result import estimates_of, findings_of
 from gallery.fixing import fixing_guarantee
 

@@ -7,8 +7,8 @@ from support import assert_near, ignoring_notes, numbers, random_correlation, va
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of
-from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.labels import leading_measure
+from corrsens._study.follow_up import fixed_entry
 
 SOIL = cs.Categorical(["clay", "loam", "sand"], [0.2, 0.3, 0.5])
 MIXED = cs.Inputs(

@@ -17,7 +17,6 @@ from corrsens._pipeline.jobs.job import Folder, Output, Outputs
 from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
-from corrsens._reports.follow_up import fixed_entry
 from corrsens._reports.latex import measures_table
 from corrsens._results import decisions, learning
 from corrsens._results.distribution import Statistic, tail_notes, widest_point
@@ -27,6 +26,7 @@ from corrsens._store.atomic import csv_text, write_csv, write_text
 from corrsens._store.ledger import Ledger
 from corrsens._store.results import load_result
 from corrsens._store.results_folder import withdraw_results
+from corrsens._study.follow_up import fixed_entry
 from corrsens._version import __version__
 from corrsens._views.result import COLUMNS, Result, findings_of, rows_of, statistics_of
 
