@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from report_parts import leading_measure
 from scipy import stats
 from support import assert_near, ignoring_notes, numbers, random_correlation, values
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of
-from corrsens._reports.labels import leading_measure
 from corrsens._study.follow_up import fixed_entry
 
 SOIL = cs.Categorical(["clay", "loam", "sand"], [0.2, 0.3, 0.5])

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from report_parts import answer
 from scipy import stats
 from support import (
     assert_covers,
@@ -22,7 +23,6 @@ from support import (
 import corrsens as cs
 from corrsens._methods import finite_draws
 from corrsens._methods.shapley import subsets
-from corrsens._reports.answer import answer
 from corrsens._results.learning import Step
 from corrsens._store.results import load_result, save_result
 from corrsens._views.result import findings_of

@@ -13,6 +13,7 @@ from corrsens._reports import fonts, plots
 from corrsens._reports.latex import escape
 from corrsens._store.results import load_result, save_result
 from corrsens._study.spec import Report
+from corrsens._views.result import findings_of
 
 pytestmark = ignoring_notes
 INPUTS = cs.Inputs.normal(np.zeros(3), np.eye(3))
@@ -65,7 +66,7 @@ def test_the_shares_are_those_of_the_points():
 )
 def test_every_plot_table_and_overview_takes_the_series_as_one_output(analyse):
     result = analyse(model)
-    for kind in plots.kinds(result, "gain"):
+    for kind in plots.kinds(findings_of(result), "gain"):
         assert result.plot(kind).axes
     assert "gain[" not in repr(result)
     assert "series of 4 points" in result.to_latex()

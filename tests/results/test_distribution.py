@@ -4,7 +4,6 @@ from scipy import stats
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.distribution import QUANTILES, statistics
 from corrsens._results.findings import Findings
 
@@ -25,7 +24,8 @@ def of_values(y, **options):
 def test_the_intervals_cover_the_closed_forms(law):
     findings = Findings([str(n) for n in range(400)])
     findings.draws = law.rvs((400, 1024), random_state=0)
-    rows = statistics(findings, findings.outputs, Bootstrap(200), above=[law.ppf(0.9)])
+    findings.settings = {"bootstrap": 200, "confidence": 0.95}
+    rows = statistics(findings, findings.outputs, above=[law.ppf(0.9)])
     _, low, high = np.array([row[2:] for row in rows]).reshape(400, -1, 3).transpose(2, 0, 1)
     truth = [law.mean(), law.std(), law.stats("s"), *law.ppf(QUANTILES), 0.1]
     coverage = np.mean((low <= truth) & (truth <= high), axis=0)

@@ -13,8 +13,8 @@ from corrsens._reports.on_shapley import after_effects, on_effects
 from corrsens._results import decisions
 from corrsens._results.caveats import on_cut
 from corrsens._results.distribution import Statistic, widest_point
+from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, SHAPLEY, Effect
-from corrsens._views.result import Result, estimates_of, findings_of
 
 HEADINGS = {
     "matters": "What matters",
@@ -57,58 +57,56 @@ class Answer(NamedTuple):
         return "\n".join([*lines, *self.sentences, *(f"Next: {step}" for step in self.next_steps)])
 
 
-def shown_outputs(result: Result) -> tuple[str, ...]:
+def shown_outputs(findings: Findings) -> tuple[str, ...]:
     """The outputs that get figures and sentences of their own; the one that decides comes first."""
-    first = deciding_output(result) or findings_of(result).outputs[0]
-    return tuple(dict.fromkeys([first, *findings_of(result).outputs[:_MOST_OUTPUTS]]))[
-        :_MOST_OUTPUTS
-    ]
+    first = deciding_output(findings) or findings.outputs[0]
+    return tuple(dict.fromkeys([first, *findings.outputs[:_MOST_OUTPUTS]]))[:_MOST_OUTPUTS]
 
 
 def answer(
-    result: Result,
+    findings: Findings,
     *,
     threshold: float,
     variance_target: float | None = None,
     distribution: Sequence[Statistic] = (),
 ) -> Answer:
     """A result without measures needs the `distribution` of the outputs that are shown."""
-    findings, sentences = findings_of(result), []
+    sentences = []
     has_verdicts = decisions.cost_measure(findings) is not None
-    for output in shown_outputs(result):
-        first = estimates_of(result, output, FIRST_ORDER)
+    for output in shown_outputs(findings):
+        first = findings.select(output, FIRST_ORDER)
         point = widest_point(findings, output) if distribution else output
         own = [row for row in distribution if row.output == point]
         if not findings.estimates:
             where = "" if point == output else f" That is where {output!r} varies most."
             sentences.append(_on_distribution(own) + where)
-        elif effects := estimates_of(result, output, SHAPLEY):
+        elif effects := findings.select(output, SHAPLEY):
             sentences += on_effects(output, effects[0])
-            sentences += _on_learning(result, output, variance_target)
+            sentences += _on_learning(findings, output, variance_target)
         elif first and not any(map(math.isnan, first[0].value)):
-            sentences += _on_variance(result, output, variance_target)
-        elif "ranges" in result.details.get(output, {}):
-            sentences += _on_mapping(result.details[output])
+            sentences += _on_variance(findings, output, variance_target)
+        elif "ranges" in findings.details.get(output, {}):
+            sentences += _on_mapping(findings.details[output])
         elif not has_verdicts:
-            sentences.append(_ranking(result, output))
-        if "cross_validated_q2" in (details := result.details.get(output, {})):
+            sentences.append(_ranking(findings, output))
+        if "cross_validated_q2" in (details := findings.details.get(output, {})):
             sentences += _on_fit(output, details["cross_validated_q2"])
         sentences += [_on_exceeding(row) for row in own if row.statistic.startswith("p>")]
     if not has_verdicts:
         steps = [] if findings.estimates else [_AFTER_PROPAGATION]
-        if estimates_of(result, findings.outputs[0], SHAPLEY):
-            steps = after_effects(result, variance_target)
+        if findings.select(findings.outputs[0], SHAPLEY):
+            steps = after_effects(findings, variance_target)
         return Answer(sentences[0], {}, {}, sentences[1:], steps)
     rows = decisions.fixing(findings, findings.outputs, threshold)
     verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
     if not verdicts["harmless alone"]:
         del verdicts["harmless alone"]
     return Answer(
-        headline(result, rows, threshold),
+        headline(findings, rows, threshold),
         verdicts,
         findings.verified.values if findings.verified else {},
-        [*remarks(result, rows, threshold), *sentences],
-        next_steps(result, rows, threshold),
+        [*remarks(findings, rows, threshold), *sentences],
+        next_steps(findings, rows, threshold),
     )
 
 
@@ -144,28 +142,28 @@ def _chance(probability: float) -> str:
     return f"{100 * probability:.6g}%" if probability > 0.99 else percent(probability)
 
 
-def _on_variance(result: Result, output: str, target: float | None) -> list[str]:
-    best = decisions.prioritization(findings_of(result), output)[0]
+def _on_variance(findings: Findings, output: str, target: float | None) -> list[str]:
+    best = decisions.prioritization(findings, output)[0]
     sentences = [
         f"Knowing {best.input!r} would cut the variance of {output!r} most, by {best.share:.0%}"
         + ("." if best.clear else ", though its lead is not certain.")
     ]
-    return sentences + _on_target(result, output, target)
+    return sentences + _on_target(findings, output, target)
 
 
-def _on_learning(result: Result, output: str, target: float | None) -> list[str]:
+def _on_learning(findings: Findings, output: str, target: float | None) -> list[str]:
     sentences = [
         f"If you can learn only one input, take {listing(step.inputs)}: that is expected to cut "
         f"the variance of {output!r} by {1 - step.remaining:z.0%}."
-        for step in findings_of(result).learning.get(output, [])[:1]
+        for step in findings.learning.get(output, [])[:1]
     ]
-    return sentences + _on_target(result, output, target)
+    return sentences + _on_target(findings, output, target)
 
 
-def _on_target(result: Result, output: str, target: float | None) -> list[str]:
+def _on_target(findings: Findings, output: str, target: float | None) -> list[str]:
     if target is None:
         return []
-    findings, intervals = findings_of(result), bool(result.settings["bootstrap"])
+    intervals = bool(findings.settings["bootstrap"])
     try:
         cut = decisions.variance_cutting(findings, output, target, intervals=intervals)
     except CorrsensError as error:
@@ -195,8 +193,8 @@ def _on_mapping(details: Mapping[str, Any]) -> list[str]:
     return [often, *(where or nowhere)]
 
 
-def _ranking(result: Result, output: str) -> str:
-    estimate = estimates_of(result, output, leading_measure(result, output))[0]
+def _ranking(findings: Findings, output: str) -> str:
+    estimate = findings.select(output, leading_measure(findings, output))[0]
     by = estimate.measure.text
     if estimate.effect is not Effect.PLAIN:
         by += f" of the {estimate.effect.value} effect"
@@ -206,6 +204,6 @@ def _ranking(result: Result, output: str) -> str:
     pairs = [(estimate.inputs[i], estimate.value[i]) for i in order]
     ranks = ", ".join(f"{name!r} ({number(value)})" for name, value in pairs[:10])
     sentence = f"For {output!r}, the ranking by {by} begins {ranks}."
-    if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:
+    if (floor := findings.details.get(output, {}).get("dummy_noise_floor")) is not None:
         sentence += f" Dummy inputs reach {number(floor)}, so values up to that may be noise."
     return sentence

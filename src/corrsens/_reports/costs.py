@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from corrsens._reports.style import BLUE, GREEN, GREY, ORANGE, literal
 from corrsens._results import decisions
 from corrsens._results.decisions import Verdict
+from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR
-from corrsens._views.result import Result, findings_of
 
 _MOST_ROWS, _LONGEST_NAME = 40, 44
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
@@ -24,8 +24,7 @@ _LOOKS = {
 }
 
 
-def draw_costs(figure: Figure, result: Result, output: str, threshold: float) -> None:
-    findings = findings_of(result)
+def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float) -> None:
     verified = findings.verified
     rows, rest = _rows_to_show(decisions.fixing_alone(findings, [output], threshold))
     has_set = verified is not None and bool(verified.values) and verified.output == output
@@ -50,7 +49,7 @@ def draw_costs(figure: Figure, result: Result, output: str, threshold: float) ->
     axes.set_ylim(len(rows) - 0.4, -0.6)
     label = "share of the variance"
     if any(math.isfinite(row.low) for row in rows):
-        label += f", with {100 * result.settings['confidence']:g}% intervals"
+        label += f", with {100 * findings.settings['confidence']:g}% intervals"
     axes.set_xlabel("\n".join([label, *rest]))
     kind = "Cost" if decisions.cost_measure(findings) == FIXING_ERROR else "Inferred cost"
     figure.suptitle(f"{kind} for {literal(output)} of fixing each alone", fontsize="medium")

@@ -8,9 +8,9 @@ from corrsens._arrays import Bools, Floats
 from corrsens._reports.labels import leading_measure
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, SKY, literal
 from corrsens._results.distribution import standard_deviations
+from corrsens._results.findings import Findings
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.series import Series
-from corrsens._views.result import Result, estimates_of, findings_of
 
 _LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 # Up to so many points get a marker each.
@@ -19,8 +19,7 @@ _MOST_MARKED = 25
 _SLIGHT = 0.1
 
 
-def draw_fan(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
-    findings = findings_of(result)
+def draw_fan(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
     assert findings.draws is not None
     series = findings.layout.series[output]
     t, (free, fixed) = series.abscissae, findings.paired_draws(series.columns)
@@ -40,10 +39,10 @@ def draw_fan(figure: Figure, result: Result, output: str, measure: Measure | Non
     figure.legend(loc="outside lower center", ncols=4, fontsize="small")
 
 
-def draw_shares(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
+def draw_shares(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
     """A panel for each effect, below one that shows where the series varies."""
-    findings, shown = findings_of(result), measure or leading_measure(result, output)
-    series, wholes = findings.layout.series[output], estimates_of(result, output, shown)
+    shown = measure or leading_measure(findings, output)
+    series, wholes = findings.layout.series[output], findings.select(output, shown)
     heights = ([] if findings.draws is None else [0.9]) + [2.4] * len(wholes)
     figure.set_size_inches(7.5, 1 + sum(heights))
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
@@ -70,7 +69,7 @@ def draw_shares(figure: Figure, result: Result, output: str, measure: Measure | 
     if findings.verified:
         title += ", roughly: from the few blocks of a search"
     elif np.isfinite(numbers[1:]).all(axis=0).any():
-        title += f", with {100 * result.settings['confidence']:g}% intervals at each point"
+        title += f", with {100 * findings.settings['confidence']:g}% intervals at each point"
     panels[0].set_title(title, loc="left")
     # Given by hand, since matplotlib would skip a name that starts with an underscore.
     lines = panels[-1].get_lines()[: len(COLORS)]

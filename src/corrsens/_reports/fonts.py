@@ -9,28 +9,27 @@ from matplotlib.ft2font import FT2Font
 from corrsens._errors import listing, warn
 from corrsens._results.findings import Findings
 from corrsens._results.measures import SECOND_ORDER
-from corrsens._views.result import Result, estimates_of, findings_of
 
 DEFAULT_FAMILY = "DejaVu Sans"
 
 
-def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
-    """The result and the output to draw, and the further font families that their names need.
+def legible(findings: Findings, output: str) -> tuple[Findings, str, list[str]]:
+    """The findings and the output to draw, and the further font families that their names need.
 
     Names that no installed font can show are replaced by their places, with a warning.
     """
-    inputs = list(dict.fromkeys(name for e in estimates_of(result, output) for name in e.inputs))
+    inputs = list(dict.fromkeys(name for e in findings.select(output) for name in e.inputs))
     families, lacking = _families_for("".join([output, *inputs]))
     if not lacking:
-        return result, output, families
-    pairs = {name for e in estimates_of(result, output, SECOND_ORDER) for name in e.inputs}
+        return findings, output, families
+    pairs = {name for e in findings.select(output, SECOND_ORDER) for name in e.inputs}
     singles = [name for name in inputs if name not in pairs]
     new = {name: f"input {n}" for n, name in enumerate(singles, start=1) if lacking & set(name)}
     key = [f"{name!r} as {stand_in}" for name, stand_in in new.items()]
     shown = output
     if lacking & set(output):
-        whole = findings_of(result).layout.series_of.get(output, output)
-        shown = f"output {findings_of(result).outputs.index(whole) + 1}{output.removeprefix(whole)}"
+        whole = findings.layout.series_of.get(output, output)
+        shown = f"output {findings.outputs.index(whole) + 1}{output.removeprefix(whole)}"
         key.insert(0, f"{output!r} as {shown}")
     warn(
         f"No installed font has the characters {listing(sorted(lacking), 5)}, so figures show "
@@ -39,8 +38,7 @@ def legible(result: Result, output: str) -> tuple[Result, str, list[str]]:
     )
     if pairs:
         new |= {f"{a}:{b}": f"{new.get(a, a)}:{new.get(b, b)}" for a in singles for b in singles}
-    renamed = _renamed(findings_of(result), output, shown, new)
-    return Result(renamed, dict(result.settings)), shown, families
+    return _renamed(findings, output, shown, new), shown, families
 
 
 def _renamed(old: Findings, output: str, shown: str, new: dict[str, str]) -> Findings:
@@ -48,6 +46,7 @@ def _renamed(old: Findings, output: str, shown: str, new: dict[str, str]) -> Fin
     columns = old.layout.columns_of([output])
     findings = Findings([shown + column.removeprefix(output) for column in columns])
     findings.layout = findings.layout.with_axis(old.layout.stated_axes.get(output))
+    findings.settings = old.settings
     if old.on_other_axis:
         findings.on_other_axis = _renamed(old.on_other_axis, output, shown, new)
     rows = [old.position[output + name.removeprefix(shown)] for name in findings.position]

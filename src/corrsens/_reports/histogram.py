@@ -9,13 +9,12 @@ from matplotlib.figure import Figure
 from corrsens._arrays import Floats
 from corrsens._reports.labels import digits_for, number
 from corrsens._reports.style import BLUE, GREY, ORANGE, SKY, literal
-from corrsens._views.result import Result, findings_of
+from corrsens._results.findings import Findings
 
 _MOST_BINS = 60
 
 
-def draw_histogram(figure: Figure, result: Result, output: str) -> None:
-    findings = findings_of(result)
+def draw_histogram(figure: Figure, findings: Findings, output: str) -> None:
     free, fixed = findings.paired_draws(findings.position[output])
     samples = {"all inputs vary": free}
     if fixed is not None:

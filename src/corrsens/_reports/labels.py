@@ -9,10 +9,9 @@ import numpy as np
 from corrsens._results import measures
 from corrsens._results.decisions import Verdict
 from corrsens._results.distribution import Statistic
-from corrsens._results.findings import Estimate
+from corrsens._results.findings import Estimate, Findings
 from corrsens._results.learning import Step
 from corrsens._results.measures import Effect, Measure
-from corrsens._views.result import Result, estimates_of, findings_of
 
 
 class Label(NamedTuple):
@@ -33,10 +32,10 @@ DETAILS = {
 _RANKED_BY = (measures.TOTAL_ORDER, measures.MU_STAR_NORMALIZED, measures.DERIVATIVE_NORMALIZED)
 
 
-def leading_measure(result: Result, output: str) -> Measure:
-    estimates = estimates_of(result, output)
+def leading_measure(findings: Findings, output: str) -> Measure:
+    estimates = findings.select(output)
     present = [estimate.measure for estimate in estimates]
-    details = result.details.get(output, {})
+    details = findings.details.get(output, {})
     if (
         measures.SRC in present
         and details["r_squared"] < measures.LEAST_FIT <= details["rank_r_squared"]
@@ -52,14 +51,14 @@ def leading_measure(result: Result, output: str) -> Measure:
     return next((measure for measure in _RANKED_BY if measure in present), present[0])
 
 
-def on_series(result: Result, output: str) -> str:
+def on_series(findings: Findings, output: str) -> str:
     """What a series consists of, and what its measures mean. Empty for any other output."""
-    series = findings_of(result).layout.series.get(output)
+    series = findings.layout.series.get(output)
     if series is None:
         return ""
     t = series.abscissae
     text = f"{output!r} is a series of {len(t):,} points, from {t[0]:g} to {t[-1]:g}."
-    if not estimates_of(result, output) or result.settings["method"] == "factor_mapping":
+    if not findings.select(output) or findings.settings["method"] == "factor_mapping":
         return text
     text += " Its measures weigh each point by its variance"
     if series.axis == "linear" and not np.ptp(series.weights):
@@ -68,10 +67,10 @@ def on_series(result: Result, output: str) -> str:
     return f"{text} That axis is a guess; the option axis states it." if series.is_guessed else text
 
 
-def sections(result: Result, output: str) -> list[list[Estimate]]:
+def sections(findings: Findings, output: str) -> list[list[Estimate]]:
     """Arrange an output's estimates into tables: one effect, like rows, at most four measures."""
     tables: dict[tuple[Effect, bool, bool], list[Estimate]] = {}
-    for e in estimates_of(result, output):
+    for e in findings.select(output):
         tables.setdefault(
             (e.effect, e.measure.has_units, e.measure == measures.SECOND_ORDER), []
         ).append(e)
@@ -113,9 +112,9 @@ def statistic_cells(rows: Sequence[Statistic]) -> list[tuple[str, str, str, str]
     return cells
 
 
-def facts(result: Result, output: str) -> list[tuple[Label, str]]:
+def facts(findings: Findings, output: str) -> list[tuple[Label, str]]:
     """The single numbers among an output's details."""
-    details = result.details.get(output, {})
+    details = findings.details.get(output, {})
     return [
         (label, str(value) if isinstance(value := details[key], int) else number(value, 4))
         for key, label in DETAILS.items()

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from corrsens._errors import counted
 from corrsens._reports.labels import cells, facts, number, on_series, sections, statistic_cells
-from corrsens._results.distribution import tail_notes, widest_point
+from corrsens._results.distribution import statistics, tail_notes, widest_point
+from corrsens._results.findings import Findings
 from corrsens._results.measures import Effect
 from corrsens._results.notes import Note, merged
-from corrsens._views.result import Result, findings_of, statistics_of
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -114,21 +114,21 @@ def table(
     return "\n".join([*lines, r"\end{table}", ""])
 
 
-def measures_table(result: Result, output: str) -> str:
+def measures_table(findings: Findings, output: str) -> str:
     """The measures of one output, in tables that each fit on a page."""
-    settings = result.settings
-    own = [note for note in findings_of(result).notes if output in note.outputs or not note.outputs]
-    if not findings_of(result).estimates:
-        return _distribution_table(result, output, own)
+    settings = findings.settings
+    own = [note for note in findings.notes if output in note.outputs or not note.outputs]
+    if not findings.estimates:
+        return _distribution_table(findings, output, own)
     parts: list[str] = []
-    for section in sections(result, output):
+    for section in sections(findings, output):
         effect = "" if section[0].effect is Effect.PLAIN else f", {section[0].effect} effect"
         caption = f"Sensitivity of {escape(output)}{effect}"
         notes = [f"Method: {escape(settings['method'])}; {counted(settings['runs'], 'run')}."]
-        notes += [f"{label.latex}: {value}" for label, value in facts(result, output)]
+        notes += [f"{label.latex}: {value}" for label, value in facts(findings, output)]
         if "step" in settings:
             notes[0] += f" Raw effects divide by the {settings['step']} step."
-        if about := on_series(result, output):
+        if about := on_series(findings, output):
             notes.append(escape(about))
         if not parts:
             notes += [escape(str(note)) for note in merged(own)]
@@ -157,14 +157,14 @@ def measures_table(result: Result, output: str) -> str:
     return "\n".join(parts)
 
 
-def _distribution_table(result: Result, output: str, notes: list[Note]) -> str:
-    point = widest_point(findings_of(result), output)
-    settings, rows = result.settings, statistic_cells(statistics_of(result, [point]))
+def _distribution_table(findings: Findings, output: str, notes: list[Note]) -> str:
+    point = widest_point(findings, output)
+    settings, rows = findings.settings, statistic_cells(statistics(findings, [point]))
     where = "" if point == output else f", where {escape(output)} varies most"
     method = f"Method: {escape(settings['method'])}; {counted(settings['runs'], 'run')}."
     if settings["bootstrap"]:
         method += f" Low and high are the ends of {100 * settings['confidence']:g}\\% intervals."
-    notes = merged([*notes, *tail_notes(findings_of(result), [output])])
+    notes = merged([*notes, *tail_notes(findings, [output])])
     return table(
         caption=f"Distribution of {escape(point)}{where}",
         columns="lrrr",

@@ -5,14 +5,14 @@ from matplotlib.figure import Figure
 
 from corrsens._reports.labels import learning_rows, percent
 from corrsens._reports.style import BLUE, GREY, literal
+from corrsens._results.findings import Findings
 from corrsens._results.measures import Measure
-from corrsens._views.result import Result, findings_of
 
 _MOST_STEPS, _LONGEST_LABEL = 30, 50
 
 
-def draw_learning(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
-    steps = findings_of(result).learning[output]
+def draw_learning(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
+    steps = findings.learning[output]
     shown = steps[:_MOST_STEPS]
     names = ["nothing", *(_shortened(name) for name, _ in learning_rows(shown))]
     value, low, high = np.array([(1, 1, 1), *((s.remaining, s.low, s.high) for s in shown)]).T
@@ -29,7 +29,7 @@ def draw_learning(figure: Figure, result: Result, output: str, measure: Measure 
     axes.set_xlim(0, 110 * np.fmax(value, ends).max())
     label = "% of the variance expected to remain"
     if np.isfinite(low[1:]).any():
-        label += f", with {result.settings['confidence']:.0%} intervals"
+        label += f", with {findings.settings['confidence']:.0%} intervals"
     axes.set(xlabel=label, ylabel="inputs learnt")
     cut = f": the first {len(shown)} of {len(steps)} steps" if len(shown) < len(steps) else ""
     axes.set_title(f"What to learn first for {literal(output)}{cut}", loc="left")

@@ -8,15 +8,14 @@ from corrsens._reports.labels import percent
 from corrsens._results import decisions
 from corrsens._results.caveats import DIRECT_CHECK, axis_notes, caveats, on_top
 from corrsens._results.decisions import Verdict
+from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR, FIXING_SHARE
 from corrsens._results.verified import VerifiedSet
-from corrsens._views.result import Result, findings_of
 
 
-def deciding_output(result: Result) -> str | None:
+def deciding_output(findings: Findings) -> str | None:
     """Of several outputs, that for which the verified set, or else most inputs, cost most."""
-    findings = findings_of(result)
-    if len(findings_of(result).outputs) == 1 or not decisions.cost_measure(findings):
+    if len(findings.outputs) == 1 or not decisions.cost_measure(findings):
         return None
     if findings.verified and findings.verified.values and findings.verified.cost > 0:
         return findings.verified.output
@@ -24,13 +23,13 @@ def deciding_output(result: Result) -> str | None:
     return counts.most_common(1)[0][0] if counts else None
 
 
-def headline(result: Result, rows: Sequence[Verdict], threshold: float) -> str:
-    findings, limit = findings_of(result), f"{100 * threshold:g}% of the variance"
-    took = f"It took {counted(result.settings['runs'], 'run')}."
+def headline(findings: Findings, rows: Sequence[Verdict], threshold: float) -> str:
+    limit = f"{100 * threshold:g}% of the variance"
+    took = f"It took {counted(findings.settings['runs'], 'run')}."
     if findings.verified:
         return f"{_on_set(findings.verified, limit)} {took}"
     fixable = _named(rows, "fixable")
-    kind = "set" if result.settings.get("sets") else "input"
+    kind = "set" if findings.settings.get("sets") else "input"
     if not fixable:
         return f"These runs show no {kind} that can be fixed for less than {limit}. {took}"
     verb = "can be fixed" if decisions.cost_measure(findings) == FIXING_ERROR else "looks fixable"
@@ -64,12 +63,12 @@ def _on_set(verified: VerifiedSet, limit: str) -> str:
     return sentence
 
 
-def remarks(result: Result, rows: Sequence[Verdict], threshold: float) -> list[str]:
-    findings, sentences = findings_of(result), []
-    verified, output = findings.verified, deciding_output(result)
+def remarks(findings: Findings, rows: Sequence[Verdict], threshold: float) -> list[str]:
+    sentences = []
+    verified, output = findings.verified, deciding_output(findings)
     if output and verified and verified.values and verified.cost > 0:
         sentences.append(
-            f"The set holds for each of the {len(findings_of(result).outputs):,} outputs. It "
+            f"The set holds for each of the {len(findings.outputs):,} outputs. It "
             f"costs most for {output!r}, which therefore decides."
         )
     elif output:
@@ -88,20 +87,20 @@ def remarks(result: Result, rows: Sequence[Verdict], threshold: float) -> list[s
         sentences.append(f"Harmless alone, but not verified {how}: {listing(alone)}.")
     if not verified:
         together = sum(row.share for row in rows if row.verdict == "fixable")
-        if together > threshold and not result.settings.get("sets"):
+        if together > threshold and not findings.settings.get("sets"):
             sentences.append(
                 f"Each fixable input is harmless alone, but their shares add up to {together:.1%}."
             )
-        if not result.settings["bootstrap"]:
+        if not findings.settings["bootstrap"]:
             sentences.append("Without intervals (bootstrap is 0), no input can be decided.")
     if threshold != decisions.own_threshold(findings):  # Otherwise it is among the result's notes.
         sentences += map(str, axis_notes(findings, findings.outputs, threshold))
-    found = caveats(findings, rows, result.settings)
+    found = caveats(findings, rows)
     return sentences + [sentence for sentence in found if sentence != DIRECT_CHECK]
 
 
-def next_steps(result: Result, rows: Sequence[Verdict], threshold: float) -> list[str]:
-    findings, steps = findings_of(result), []
+def next_steps(findings: Findings, rows: Sequence[Verdict], threshold: float) -> list[str]:
+    steps = []
     # No number of runs settles an axis.
     doubted = decisions.depending_on_axis(findings, findings.outputs, threshold)
     undecided = [name for name in _named(rows, "undecided") if name not in doubted]
@@ -110,7 +109,7 @@ def next_steps(result: Result, rows: Sequence[Verdict], threshold: float) -> lis
         return [DIRECT_CHECK]
     if not verified:
         steps.append("Costs do not add up. To find a set that is verified whole, use find_fixable.")
-        if undecided and result.settings["bootstrap"]:
+        if undecided and findings.settings["bootstrap"]:
             steps.append(f"Add blocks to decide on {listing(undecided)}.")
         return steps
     if not verified.is_complete:

@@ -4,8 +4,7 @@ import numpy as np
 
 from corrsens._reports.labels import percent
 from corrsens._results import decisions
-from corrsens._results.findings import Estimate
-from corrsens._views.result import Result
+from corrsens._results.findings import Estimate, Findings
 
 # Inputs are named until they have this share together, but no more than so many.
 _ENOUGH, _MOST_NAMED = 0.95, 5
@@ -36,9 +35,9 @@ def on_effects(output: str, effects: Estimate) -> list[str]:
     return sentences
 
 
-def after_effects(result: Result, target: float | None) -> list[str]:
+def after_effects(findings: Findings, target: float | None) -> list[str]:
     """The questions that Shapley effects leave open. A `target` has a sentence of its own."""
     steps = [f"{decisions.NO_FIXING[0].upper()}{decisions.NO_FIXING[1:]}."]
-    if result.settings.get("estimator") == "one_pass" and target is None:
+    if findings.settings.get("estimator") == "one_pass" and target is None:
         steps.append(f"To see which inputs to learn first, {decisions.FOR_LEARNING}.")
     return steps

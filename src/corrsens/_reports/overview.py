@@ -4,43 +4,44 @@ from corrsens._errors import counted
 from corrsens._reports.answer import answer, shown_outputs
 from corrsens._reports.labels import on_series, statistic_cells
 from corrsens._results import decisions
-from corrsens._results.distribution import tail_notes, widest_point
+from corrsens._results.distribution import statistics, tail_notes, widest_point
+from corrsens._results.findings import COLUMNS, Findings
 from corrsens._results.measures import SHAPLEY
-from corrsens._views.result import COLUMNS, Result, findings_of, rows_of, statistics_of
+from corrsens._results.notes import merged
 
 _MOST_ROWS = 120
 
 
-def overview(result: Result) -> str:
-    findings, settings, notes = findings_of(result), result.settings, list(result.notes)
+def overview(findings: Findings) -> str:
+    settings, notes = findings.settings, list(map(str, merged(findings.notes)))
     step = f", {settings['step']} step" if "step" in settings else ""
     lines = [f"Result of {settings['method']}: {counted(settings['runs'], 'run')}{step}"]
     threshold = decisions.own_threshold(findings)
     if not findings.estimates:
-        lines += _distribution(result)
+        lines += _distribution(findings)
         notes += map(str, tail_notes(findings, findings.outputs))
     elif decisions.cost_measure(findings) or findings.select(findings.outputs[0], SHAPLEY):
-        lines += [answer(result, threshold=threshold).as_text(), _measures(result)]
+        lines += [answer(findings, threshold=threshold).as_text(), _measures(findings)]
     else:
-        lines.append(_measures(result))
-    lines += filter(None, (on_series(result, output) for output in shown_outputs(result)))
+        lines.append(_measures(findings))
+    lines += filter(None, (on_series(findings, output) for output in shown_outputs(findings)))
     facts = [
         f"{key} of {output!r}: {value:.4g}"
-        for output, details in result.details.items()
+        for output, details in findings.details.items()
         for key, value in details.items()
         if isinstance(value, int | float) and output not in findings.layout.series_of
     ]
     return "\n".join([*lines, *facts[:_MOST_ROWS], *(f"Note: {note}" for note in notes)])
 
 
-def _measures(result: Result) -> str:
+def _measures(findings: Findings) -> str:
     import pandas as pd
 
-    frame = pd.DataFrame(rows_of(result, findings_of(result).outputs), columns=COLUMNS)
+    frame = pd.DataFrame(findings.rows(findings.outputs), columns=COLUMNS)
     index = [key for key in ("output", "effect") if frame[key].nunique() > 1] + ["input"]
     table = frame.set_index([*index, "measure"])["value"].unstack(sort=False)
     rest = ""
-    if findings_of(result).verified:
+    if findings.verified:
         # A search measures few inputs alone, and those that cost most must not be cut out.
         shown = table.dropna(how="all")
         if len(shown) > _MOST_ROWS:
@@ -58,18 +59,18 @@ def _measures(result: Result) -> str:
     return f"{text}\n{rest}" if rest else text
 
 
-def _distribution(result: Result) -> list[str]:
+def _distribution(findings: Findings) -> list[str]:
     import pandas as pd
 
-    outputs = [widest_point(findings_of(result), output) for output in shown_outputs(result)]
-    rows = statistics_of(result, outputs)
+    outputs = [widest_point(findings, output) for output in shown_outputs(findings)]
+    rows = statistics(findings, outputs)
     cells = [
         (output, *cell)
         for output in outputs
         for cell in statistic_cells([row for row in rows if row.output == output])
     ]
-    said = answer(result, threshold=decisions.DEFAULT_THRESHOLD, distribution=rows)
+    said = answer(findings, threshold=decisions.DEFAULT_THRESHOLD, distribution=rows)
     lines = [said.as_text(), pd.DataFrame(cells, columns=rows[0]._fields).to_string(index=False)]
-    if len(outputs) < len(findings_of(result).outputs):
-        lines.append(f"distribution() has all {len(findings_of(result).outputs):,} outputs.")
+    if len(outputs) < len(findings.outputs):
+        lines.append(f"distribution() has all {len(findings.outputs):,} outputs.")
     return lines

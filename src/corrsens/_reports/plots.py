@@ -17,22 +17,21 @@ from corrsens._reports.learning import draw_learning
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, literal, styled
 from corrsens._results import decisions, measures
-from corrsens._results.findings import Estimate
+from corrsens._results.findings import Estimate, Findings
 from corrsens._results.measures import Effect, Measure
-from corrsens._store.exhibits import PlotKind
-from corrsens._views.result import Result, estimates_of, findings_of
+from corrsens._results.plots import PlotKind
 
 _MOST_BARS, _MOST_PANELS = 40, 12
 
 
-def kinds(result: Result, output: str) -> list[PlotKind]:
+def kinds(findings: Findings, output: str) -> list[PlotKind]:
     """The plots that this result has."""
-    estimates, findings = estimates_of(result, output), findings_of(result)
+    estimates = findings.select(output)
     cost = decisions.cost_measure(findings)
     is_series = output in findings.layout.series
     present = {estimate.measure for estimate in estimates}
     has = {
-        PlotKind.MAPPING: "profiles" in result.details.get(output, {}),
+        PlotKind.MAPPING: "profiles" in findings.details.get(output, {}),
         PlotKind.RANKING: bool(estimates) and cost != measures.FIXING_ERROR,
         # Where they stand beside Sobol' indices, the ranking is by those.
         PlotKind.SHAPLEY: measures.SHAPLEY in present and measures.TOTAL_ORDER in present,
@@ -47,13 +46,13 @@ def kinds(result: Result, output: str) -> list[PlotKind]:
     return [kind for kind in PlotKind if has[kind]]
 
 
-def plot(result: Result, kind: str | None, output: str, measure: str | None) -> Figure:
+def plot(findings: Findings, kind: str | None, output: str, measure: str | None) -> Figure:
     """A figure that pyplot manages, so that ``plt.show()`` and notebooks display it."""
     import matplotlib.pyplot as plt
 
-    choices = [kind.value for kind in kinds(result, output)]
+    choices = [kind.value for kind in kinds(findings, output)]
     # Any measure can be ranked on request, though a report of costs has no need of it.
-    if "ranking" not in choices and estimates_of(result, output):
+    if "ranking" not in choices and findings.select(output):
         choices.insert(len(choices) if measure is None else 0, "ranking")
     kind = choices[0] if kind is None else kind
     require_choice("for this result, kind", kind, choices)
@@ -61,44 +60,44 @@ def plot(result: Result, kind: str | None, output: str, measure: str | None) -> 
         raise CorrsensError(f"the plot {kind!r} takes no measure")
     if measure is not None:
         require_choice(
-            "measure", measure, dict.fromkeys(e.measure.name for e in estimates_of(result, output))
+            "measure", measure, dict.fromkeys(e.measure.name for e in findings.select(output))
         )
     # Outside our style, which would undo the settings of a backend that starts with this figure.
     figure = plt.figure(layout="constrained")
     with styled():
-        return draw(figure, result, kind, output, measure)
+        return draw(figure, findings, kind, output, measure)
 
 
 def draw(
     figure: Figure,
-    result: Result,
+    findings: Findings,
     kind: str,
     output: str,
     measure: str | None = None,
     threshold: float | None = None,
 ) -> Figure:
     """Draw into `figure`. Warns of names that no installed font can show."""
-    result, output, families = legible(result, output)
+    findings, output, families = legible(findings, output)
     with mpl.rc_context({"font.family": [*mpl.rcParams["font.family"], *families]}):
         if kind == "costs":
-            threshold = threshold or decisions.own_threshold(findings_of(result))
-            draw_costs(figure, result, output, threshold)
+            threshold = threshold or decisions.own_threshold(findings)
+            draw_costs(figure, findings, output, threshold)
         elif kind == "shapley":
-            _ranking(figure, result, output, measures.SHAPLEY)
+            _ranking(figure, findings, output, measures.SHAPLEY)
         elif kind == "distribution":
-            draw_histogram(figure, result, output)
+            draw_histogram(figure, findings, output)
         else:
-            _PLOTS[kind](figure, result, output, measures.MEASURES[measure] if measure else None)
+            _PLOTS[kind](figure, findings, output, measures.MEASURES[measure] if measure else None)
     return figure
 
 
-def _ranking(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
-    shown = measure or leading_measure(result, output)
-    series = estimates_of(result, output, shown)
+def _ranking(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
+    shown = measure or leading_measure(findings, output)
+    series = findings.select(output, shown)
     size = np.fmax.reduce([np.abs(e.value) for e in series])
     order = np.argsort(-size, kind="stable")[:_MOST_BARS]
     if measure is None and shown == measures.TOTAL_ORDER:
-        series += estimates_of(result, output, measures.FIRST_ORDER)
+        series += findings.select(output, measures.FIRST_ORDER)
     one_measure = series[0].measure == series[-1].measure
     figure.set_size_inches(7, 1.6 + len(order) * (0.14 + 0.08 * len(series)))
     axes, height = figure.subplots(), 0.8 / len(series)
@@ -116,11 +115,11 @@ def _ranking(figure: Figure, result: Result, output: str, measure: Measure | Non
     axes.margins(x=0.02)
     label = shown.text if one_measure else "share of the variance"
     if np.isfinite(series[0].numbers[1]).any():
-        label += f", with {result.settings['confidence']:.0%} intervals"
+        label += f", with {findings.settings['confidence']:.0%} intervals"
     axes.set_xlabel(label)
     cut = f": the largest {len(order)} of {len(size)}" if len(order) < len(size) else ""
     axes.set_title(f"Sensitivity of {literal(output)}{cut}", loc="left")
-    if (floor := result.details.get(output, {}).get("dummy_noise_floor")) is not None:
+    if (floor := findings.details.get(output, {}).get("dummy_noise_floor")) is not None:
         axes.axvline(
             floor, color=ORANGE, linestyle="--", linewidth=1, label="noise floor of a dummy input"
         )
@@ -129,11 +128,11 @@ def _ranking(figure: Figure, result: Result, output: str, measure: Measure | Non
     _say_if_undefined(axes, series[0])
 
 
-def _morris(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
+def _morris(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
     # Raw effects have the units of their inputs, so they are shown only on request.
     raw = measure is not None and measure.has_units
-    means = estimates_of(result, output, measures.MU_STAR if raw else measures.MU_STAR_NORMALIZED)
-    spreads = estimates_of(result, output, measures.SIGMA if raw else measures.SIGMA_NORMALIZED)
+    means = findings.select(output, measures.MU_STAR if raw else measures.MU_STAR_NORMALIZED)
+    spreads = findings.select(output, measures.SIGMA if raw else measures.SIGMA_NORMALIZED)
     order = np.argsort(-np.fmax.reduce([mean.value for mean in means]), kind="stable")
     names = [means[0].inputs[i] for i in order]
     panels = Panels(figure, len(means), [name for name in names if name in spreads[0].inputs])
@@ -150,9 +149,9 @@ def _morris(figure: Figure, result: Result, output: str, measure: Measure | None
     panels.label()
 
 
-def _effects(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
-    shown = measure or leading_measure(result, output)
-    correlated, uncorrelated = estimates_of(result, output, shown)
+def _effects(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
+    shown = measure or leading_measure(findings, output)
+    correlated, uncorrelated = findings.select(output, shown)
     order = np.argsort(-np.hypot(correlated.value, uncorrelated.value), kind="stable")
     panels = Panels(figure, 1, [correlated.inputs[i] for i in order])
     (axes,), text = panels.axes, shown.text
@@ -168,8 +167,8 @@ def _effects(figure: Figure, result: Result, output: str, measure: Measure | Non
     panels.label()
 
 
-def _mapping(figure: Figure, result: Result, output: str, measure: Measure | None) -> None:
-    details, (distance,) = result.details[output], estimates_of(result, output)
+def _mapping(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
+    details, (distance,) = findings.details[output], findings.select(output)
     names = [distance.inputs[i] for i in np.argsort(-distance.value, kind="stable")[:_MOST_PANELS]]
     columns = min(3, len(names))
     rows = -(-len(names) // columns)
@@ -198,7 +197,7 @@ def _say_if_undefined(axes: Axes, estimate: Estimate) -> None:
         axes.text(0.5, 0.5, "undefined", transform=axes.transAxes, ha="center", color=GREY)
 
 
-_PLOTS: dict[str, Callable[[Figure, Result, str, Measure | None], None]] = {
+_PLOTS: dict[str, Callable[[Figure, Findings, str, Measure | None], None]] = {
     "ranking": _ranking,
     "morris": _morris,
     "effects": _effects,

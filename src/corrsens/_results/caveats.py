@@ -26,8 +26,8 @@ STATE_THE_AXIS = (
 _GOVERNS = 0.25
 
 
-def caveats(findings: Findings, rows: Sequence[Verdict], settings: Mapping[str, Any]) -> list[str]:
-    notes = []
+def caveats(findings: Findings, rows: Sequence[Verdict]) -> list[str]:
+    notes, settings = [], findings.settings
     if large := [row.input for row in rows if row.low > 1 and row.share < math.inf]:
         notes.append(
             f"The share of {listing(large)} is above 1 (100%): fixing moves the output by more "

@@ -36,18 +36,14 @@ class Statistic(NamedTuple):
 def statistics(
     findings: Findings,
     outputs: Sequence[str],
-    bootstrap: Bootstrap,
     quantiles: Sequence[float] = (),
     above: Sequence[float] = (),
-    effective_draws: float | None = None,
-    *,
-    all_rows: bool = False,
 ) -> list[Statistic]:
     """The moments, the usual and the further `quantiles`, and the probabilities to be `above`.
 
-    Where the inputs come from a table that is worth so many `effective_draws`, its error adds to
-    that of the n runs, which then count as 1 / (1/n + 1/effective_draws). Runs at `all_rows` of
-    the table have no error but the table's.
+    The intervals follow the findings' own settings. Where the inputs come from a table that is
+    worth so many `effective_draws`, its error adds to that of the n runs, which then count as
+    1 / (1/n + 1/effective_draws). Runs at `all_rows` of the table have no error but the table's.
     """
     if findings.draws is None:
         raise CorrsensError(
@@ -62,10 +58,13 @@ def statistics(
     levels, limits = sorted({*QUANTILES, *quantiles}), list(dict.fromkeys(above))
     names = ["mean", "sd", "skewness"]
     names += [f"q{_plain(level)}" for level in levels] + [f"p>{_plain(each)}" for each in limits]
+    settings = findings.settings
+    bootstrap = Bootstrap(settings["bootstrap"], settings["confidence"])
+    effective_draws = settings.get("effective_draws")
     n, tail = findings.draws.shape[1], (1 - bootstrap.confidence) / 2
     if effective_draws is None:
         worth = n
-    elif all_rows:
+    elif settings.get("all_rows"):
         worth = max(1, min(n, int(effective_draws)))
     else:
         worth = max(1, int(1 / (1 / n + 1 / effective_draws)))

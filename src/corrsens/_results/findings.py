@@ -1,7 +1,7 @@
-"""What a method collects on its way to a result: estimates, notes and details."""
+"""What a method finds, and the reports read: estimates, notes and details."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from corrsens._results.measures import Effect, Measure
 from corrsens._results.notes import Note
 from corrsens._results.series import layout_of
 from corrsens._results.verified import VerifiedSet
+
+COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
 
 
 class Estimates(NamedTuple):
@@ -59,6 +61,8 @@ class Findings:
         self.first_fixed = 0
         # What decisions rest on, with the other axis for each series whose axis is a guess.
         self.on_other_axis: Findings | None = None
+        # How they were made, as `Result.settings` has it. It is set once the method has finished.
+        self.settings: dict[str, Any] = {}
 
     def copy_of_estimates(self) -> "Findings":
         """Those of the measures and the learning curves, without notes or draws."""
@@ -114,3 +118,10 @@ class Findings:
             for (effect, own), stored in self.estimates.items()
             if stored.measured[n] and (own == measure if measure else own.shown)
         ]
+
+    def rows(self, outputs: Sequence[str] | None = None) -> Iterator[tuple[Any, ...]]:
+        """The tidy table of `COLUMNS`: the rows of some outputs, or of all and their points."""
+        for output in outputs or self.layout.with_points(self.outputs):
+            for e in self.select(output):
+                for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
+                    yield output, name, e.effect.value, e.measure.name, *numbers

@@ -6,29 +6,13 @@ the way. So nothing can be written that the check does not know.
 
 import re
 from collections.abc import Iterable
-from enum import StrEnum, auto
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from corrsens._results.plots import PlotKind
 from corrsens._results.series import Layout
-
-
-class PlotKind(StrEnum):
-    """In the order of a report."""
-
-    MAPPING = auto()
-    RANKING = auto()
-    SHAPLEY = auto()
-    MORRIS = auto()
-    EFFECTS = auto()
-    COSTS = auto()
-    LEARNING = auto()
-    DISTRIBUTION = auto()
-    CURVE = auto()
-    SHARES = auto()
-
 
 # The first release drew these kinds, for so many columns.
 FIRST_KINDS = (PlotKind.MAPPING, PlotKind.RANKING, PlotKind.MORRIS, PlotKind.EFFECTS)

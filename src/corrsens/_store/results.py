@@ -22,8 +22,14 @@ def save_result(path: Path, result: Result) -> None:
 
 
 def load_result(path: Path) -> Result:
+    return Result(load_findings(path))
+
+
+def load_findings(path: Path) -> Findings:
     content = read_json(path)
-    return Result(_findings(content), content["settings"])
+    findings = _findings(content)
+    findings.settings = content["settings"]
+    return findings
 
 
 def _content(findings: Findings) -> dict[str, Any]:

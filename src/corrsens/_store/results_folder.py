@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
+from corrsens._results.findings import COLUMNS
 from corrsens._results.series import Layout, layout_of
 from corrsens._store import exhibits, layout
 from corrsens._store.atomic import csv_text, read_json
 from corrsens._store.ledger import Ledger
-
-_MEASURES_HEADER = ("output", "input", "effect", "measure", "value", "low", "high")
 
 
 def require_replaceable(home: Path, outputs: Sequence[str], others: Sequence[str] = ()) -> None:
@@ -111,10 +110,10 @@ def _outputs_in_measures(home: Path) -> list[str]:
     except (OSError, ValueError):
         return []
     expected = _rows_of_result(home)
-    if expected is not None and text != csv_text(_MEASURES_HEADER, expected):
+    if expected is not None and text != csv_text(COLUMNS, expected):
         return []
     header, *rows = list(csv.reader(text.splitlines())) or [[]]
-    if tuple(header) != _MEASURES_HEADER or any(len(row) != len(header) for row in rows):
+    if tuple(header) != COLUMNS or any(len(row) != len(header) for row in rows):
         return []
     return list(dict.fromkeys(row[0] for row in rows))
 

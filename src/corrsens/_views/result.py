@@ -1,16 +1,18 @@
 """The one result type."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from corrsens._arrays import as_floats
 from corrsens._errors import CorrsensError, listing, require_choice, warn
+from corrsens._reports.latex import measures_table
+from corrsens._reports.overview import overview
 from corrsens._results import decisions, learning
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.caveats import axis_notes, caveats, on_cut, on_verified_set
 from corrsens._results.distribution import Statistic, statistics, tail_notes
-from corrsens._results.findings import Estimate, Findings
+from corrsens._results.findings import COLUMNS, Estimate, Findings
 from corrsens._results.measures import MEASURES, Measure
 from corrsens._results.notes import merged
 
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-COLUMNS = ("output", "input", "effect", "measure", "value", "low", "high")
 # `fixing` knows this very object, and so tells its default from a 0.01 that was asked for.
 _UNSET_THRESHOLD = float(str(decisions.DEFAULT_THRESHOLD))
 
@@ -44,8 +45,8 @@ class Result:
     ['matters', 'matters', 'fixable']
     """
 
-    def __init__(self, findings: Findings, settings: dict[str, Any]) -> None:
-        self._findings, self._settings = findings, settings
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -87,7 +88,7 @@ class Result:
         >>> result.settings["method"], result.settings["runs"]
         ('sobol', 5120)
         """
-        return MappingProxyType(self._settings)
+        return MappingProxyType(self._findings.settings)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -159,7 +160,7 @@ class Result:
            x2  plain   0.36
            x3  plain   0.00
         """
-        return _frame(list(rows_of(self)), COLUMNS)
+        return _frame(list(self._findings.rows()), COLUMNS)
 
     def to_latex(self, output: str | None = None) -> str:
         """Give the measures as LaTeX.
@@ -183,10 +184,8 @@ class Result:
         >>> "toprule" in table and "x1" in table
         True
         """
-        from corrsens._reports.latex import measures_table
-
         outputs = self._findings.outputs if output is None else [self._output(output)]
-        return "\n".join(measures_table(self, name) for name in outputs)
+        return "\n".join(measures_table(self._findings, name) for name in outputs)
 
     def plot(
         self, kind: str | None = None, *, output: str | None = None, measure: str | None = None
@@ -227,10 +226,10 @@ class Result:
         >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
         ['x1', 'x2', 'x3']
         """
-        from corrsens._reports.plots import plot
+        from corrsens._reports.plots import plot  # Only here, since it imports matplotlib.
 
         output = self._output(self._findings.outputs[0] if output is None else output)
-        return plot(self, kind, output, measure)
+        return plot(self._findings, kind, output, measure)
 
     def fixing(
         self, threshold: float = _UNSET_THRESHOLD, *, output: str | None = None
@@ -286,13 +285,13 @@ class Result:
         if threshold is _UNSET_THRESHOLD:
             threshold = decisions.own_threshold(self._findings)
         decisions.require_cost_measure(self._findings)
-        if not self._findings.verified and not self._settings["bootstrap"]:
+        if not self._findings.verified and not self._findings.settings["bootstrap"]:
             raise CorrsensError("a verdict needs intervals; analyse again with bootstrap above 0")
         outputs = self._findings.outputs if output is None else [self._output(output)]
         rows = decisions.fixing(self._findings, outputs, threshold)
         frame = VerdictFrame(rows, columns=list(decisions.Verdict._fields))
         on_axis = map(str, axis_notes(self._findings, outputs, threshold))
-        frame.attrs["notes"] = [*on_axis, *caveats(self._findings, rows, self._settings)]
+        frame.attrs["notes"] = [*on_axis, *caveats(self._findings, rows)]
         if (verified := self._findings.verified) and verified.values:
             frame.attrs["notes"].insert(0, on_verified_set(verified))
         return frame
@@ -353,7 +352,8 @@ class Result:
         """
         outputs = self._findings.outputs if output is None else [self._output(output)]
         levels = as_floats(quantiles, "quantiles").ravel().tolist()
-        rows = statistics_of(self, outputs, levels, as_floats(above, "above").ravel().tolist())
+        limits = as_floats(above, "above").ravel().tolist()
+        rows = statistics(self._findings, outputs, levels, limits)
         for note in tail_notes(self._findings, outputs):
             warn(str(note))
         return _frame(rows, Statistic._fields)
@@ -450,7 +450,7 @@ class Result:
         >>> bool(9 / 25 <= cut.remaining <= 0.5)
         True
         """
-        intervals, output = bool(self._settings["bootstrap"]), self._output(output)
+        intervals, output = bool(self._findings.settings["bootstrap"]), self._output(output)
         try:
             cut = decisions.variance_cutting(self._findings, output, target, intervals=intervals)
         except decisions.UnsureCutError as doubt:
@@ -519,9 +519,7 @@ class Result:
         return output
 
     def __repr__(self) -> str:
-        from corrsens._reports.overview import overview
-
-        return overview(self)
+        return overview(self._findings)
 
 
 def make_result(
@@ -535,7 +533,8 @@ def make_result(
     intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
     if series := findings.layout.series:
         settings = settings | {"axis": {name: each.axis for name, each in series.items()}}
-    return Result(findings, {"method": method, **settings, **intervals})
+    findings.settings = {"method": method, **settings, **intervals}
+    return Result(findings)
 
 
 def findings_of(result: Result) -> Findings:
@@ -549,29 +548,6 @@ def estimates_of(
     """`Findings.select`, where a measure may be given by its name."""
     chosen = MEASURES[measure] if isinstance(measure, str) else measure
     return findings_of(result).select(output, chosen)
-
-
-def statistics_of(
-    result: Result,
-    outputs: Sequence[str],
-    quantiles: Sequence[float] = (),
-    above: Sequence[float] = (),
-) -> list[Statistic]:
-    """The rows of `Result.distribution`, at the result's own level of confidence."""
-    bootstrap = Bootstrap(result.settings["bootstrap"], result.settings["confidence"])
-    effective_draws = result.settings.get("effective_draws")
-    findings, all_rows = findings_of(result), result.settings.get("all_rows", False)
-    return statistics(
-        findings, outputs, bootstrap, quantiles, above, effective_draws, all_rows=all_rows
-    )
-
-
-def rows_of(result: Result, outputs: Sequence[str] | None = None) -> Iterator[tuple[Any, ...]]:
-    """The rows of the tidy table: those of some outputs, or of all and their points."""
-    for output in outputs or findings_of(result).layout.with_points(findings_of(result).outputs):
-        for e in estimates_of(result, output):
-            for name, numbers in zip(e.inputs, e.numbers.T.tolist(), strict=True):
-                yield output, name, e.effect.value, e.measure.name, *numbers
 
 
 def _frame(rows: Sequence[tuple[Any, ...]], columns: Sequence[str]) -> "pd.DataFrame":

@@ -13,9 +13,10 @@ from matplotlib.ticker import FormatStrFormatter, PercentFormatter
 from application.findings import EFFECTS, GAIN, StudyResults, short
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
-from corrsens._reports import plots, style
+from corrsens._reports import style
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, SKY
+from corrsens._views import plots
 
 _CHOICES = {"a": "blue collar", "b": "white collar", "edu": "education", "home": "home"}
 _FIRST_AGE = 16

@@ -19,24 +19,26 @@ from corrsens._reports import labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.latex import measures_table
 from corrsens._results import decisions, learning
-from corrsens._results.distribution import Statistic, tail_notes, widest_point
+from corrsens._results.distribution import Statistic, statistics, tail_notes, widest_point
+from corrsens._results.findings import COLUMNS, Findings
 from corrsens._results.measures import FIXING_SHARE
+from corrsens._results.notes import merged
 from corrsens._store import exhibits
 from corrsens._store.atomic import csv_text, write_csv, write_text
 from corrsens._store.ledger import Ledger
-from corrsens._store.results import load_result
+from corrsens._store.results import load_findings
 from corrsens._store.results_folder import withdraw_results
 from corrsens._study.follow_up import fixed_entry
 from corrsens._version import __version__
-from corrsens._views.result import COLUMNS, Result, findings_of, rows_of, statistics_of
+from corrsens._views.result import Result
 
 _TEMPLATE = Path(plots.__file__).with_name("report.html.jinja")
 _NO_DRAWS = (
     "report.quantiles and report.above have no answer: these runs are no sample of the inputs' "
     "joint distribution. Use the method propagation."
 )
-# In a process that draws, the result to draw.
-_INHERITED: list[Result] = []
+# In a process that draws, the findings to draw.
+_INHERITED: list[Findings] = []
 
 
 def render(
@@ -56,24 +58,25 @@ def render(
 
     The LaTeX tables and the figures vary with the method, so no rule names them.
     """
-    found, asked = load_result(result), settings.report
+    findings, asked = load_findings(result), settings.report
     with np.load(outputs, allow_pickle=False) as arrays:  # Not the values, which can be huge.
         runs = {key: arrays[key] for key in ("notes", "failed", "failures") if key in arrays}
-    findings = findings_of(found)
     threshold = findings.verified.threshold if findings.verified else asked.threshold
-    due = _exhibits(found, home)
-    files = {path: measures_table(found, output).encode() for path, output, kind in due if not kind}
-    pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(found)}
+    due = _exhibits(findings, home)
+    files = {
+        path: measures_table(findings, output).encode() for path, output, kind in due if not kind
+    }
+    pictures: dict[str, dict[str, str]] = {output: {} for output in shown_outputs(findings)}
     wanted = list(dict.fromkeys((output, kind) for _, output, kind in due if kind))
-    notes = [*runs["notes"].tolist(), *found.notes]
+    notes = [*runs["notes"].tolist(), *map(str, merged(findings.notes))]
     # Drawing takes most of a quick study's time. A process more than cores evens out their ends.
     context = multiprocessing.get_context("fork")
-    # The forks inherit the result, which would take long to send with each figure.
-    with ProcessPoolExecutor(min(len(wanted), cores + 1), context, _inherit, (found,)) as pool:
+    # The forks inherit the findings, which would take long to send with each figure.
+    with ProcessPoolExecutor(min(len(wanted), cores + 1), context, _inherit, (findings,)) as pool:
         drawn = pool.map(partial(_draw, threshold), wanted)
         distribution: list[Statistic] = []
         if findings.draws is not None:  # Meanwhile, since for a long series it takes as long.
-            distribution = statistics_of(found, found.outputs, asked.quantiles, asked.above)
+            distribution = statistics(findings, findings.outputs, asked.quantiles, asked.above)
         figures = dict(zip(wanted, drawn, strict=True))
     files |= {path: figures[output, kind][0][path.suffix] for path, output, kind in due if kind}
     for (output, kind), (content, on_figure) in figures.items():
@@ -82,30 +85,30 @@ def render(
             notes += on_figure
     if findings.draws is not None:
         files[home / "distribution.csv"] = csv_text(Statistic._fields, distribution).encode()
-        notes += map(str, tail_notes(findings, found.outputs))
+        notes += map(str, tail_notes(findings, findings.outputs))
     elif asked.quantiles or asked.above:
         notes.append(_NO_DRAWS)
     if findings.learning:
-        files[home / "learning.csv"] = _learning_table(found).encode()
+        files[home / "learning.csv"] = _learning_table(findings).encode()
     withdraw_results(home)
     Ledger(home).write(files)
-    write_csv(measures, COLUMNS, rows_of(found))
+    write_csv(measures, COLUMNS, findings.rows())
     for path in verdicts:
-        rows = decisions.fixing(findings, found.outputs, threshold)
+        rows = decisions.fixing(findings, findings.outputs, threshold)
         write_csv(path, decisions.Verdict._fields, rows)
     for path in fixed:
-        write_text(path, fixed_entry(found))
+        write_text(path, fixed_entry(Result(findings)))
     points = {output: widest_point(findings, output) for output in pictures}
     shown = [row for row in distribution if row.output in points.values()]
     said = answer(
-        found, threshold=threshold, variance_target=asked.variance_target, distribution=shown
+        findings, threshold=threshold, variance_target=asked.variance_target, distribution=shown
     )
     notes = list(dict.fromkeys(notes))
     lines = [said.as_text(), *(f"Note: {note}" for note in notes), ""]
     write_text(summary, "\n".join(lines))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
-        result=found,
+        findings=findings,
         answer=said,
         is_inferred=decisions.cost_measure(findings) == FIXING_SHARE,
         is_search=findings.verified is not None,
@@ -129,29 +132,29 @@ def render(
     return list(files)
 
 
-def _exhibits(result: Result, home: Path) -> list[exhibits.Exhibit]:
+def _exhibits(findings: Findings, home: Path) -> list[exhibits.Exhibit]:
     """The tables and figures to write."""
-    layout, shown = findings_of(result).layout, shown_outputs(result)
+    layout, shown = findings.layout, shown_outputs(findings)
     found = [e for e in exhibits.of_outputs(home, layout) if not e.kind or e.output in shown]
     # A result without any plot of the first release is from a method that it lacked.
-    if set(exhibits.FIRST_KINDS) & set(plots.kinds(result, shown[0])):
+    if set(exhibits.FIRST_KINDS) & set(plots.kinds(findings, shown[0])):
         found = list(dict.fromkeys(found + exhibits.of_first_release(home, layout)))
-    return [e for e in found if not e.kind or e.kind in plots.kinds(result, e.output)]
+    return [e for e in found if not e.kind or e.kind in plots.kinds(findings, e.output)]
 
 
-def _learning_table(result: Result) -> str:
+def _learning_table(findings: Findings) -> str:
     """A row for each member of each set, since a name can hold any separator."""
     rows = [
         (output, row.learnt, name, *row[2:])
-        for output in findings_of(result).outputs
-        for row in learning.as_rows(findings_of(result).learning.get(output, []))
+        for output in findings.outputs
+        for row in learning.as_rows(findings.learning.get(output, []))
         for name in row.inputs
     ]
     return csv_text(("output", "learnt", "input", *learning.Row._fields[2:]), rows)
 
 
-def _inherit(result: Result) -> None:
-    _INHERITED.append(result)
+def _inherit(findings: Findings) -> None:
+    _INHERITED.append(findings)
 
 
 def _draw(threshold: float, figure_of: tuple[str, str]) -> tuple[dict[str, bytes], list[str]]:
