@@ -20,20 +20,23 @@ README = """\
 <img src="docs/images/a.png" width="100" alt="A picture">
 
 See the [licence](LICENSE) and [a heading](docs/first.md#what-is-μ-in-xy).
+"""
+NAVIGATION = """\
+```{toctree}
+:hidden:
 
-## Documentation
-
-| Page | Holds |
-|---|---|
-| [Second](docs/second.md) | |
-| [First](docs/first.md) | |
+docs/second
+docs/first
+API reference <docs/site/api/corrsens>
+docs/site/api/corrsens.testfunctions
+```
 """
 FIRST = r"""# First
 
 ## What is μ*, in `x.y`?
 
 A subsidy of $500 or $600 moves the heteroskedastic $\sigma^2$, in \$. [Home](../README.md#home),
-an [example](../examples/one/), ![a picture](images/a.png) and [its file](images/a.png).
+an [example](../examples/ngspice), ![a picture](images/a.png) and [its file](images/a.png).
 
 $$
 a = b \\ c = \frac{1}{2}
@@ -52,14 +55,14 @@ seed: 1
 FAULTS_OF_PAGES = {
     r"$\frac{1}$": r"docs/second.md:\d+: .*broken formula \\frac",
     "$$\n\\sigmaa\n$$": r"docs/second.md:\d+: .*broken formula \s*\\sigmaa",
-    "An open $x_1 formula.": r"docs/second.md:\d+: a \$ opens or closes no formula",
-    "[a](third.md)": r"docs/second.md:\d+: the repository has no docs/third.md",
-    "[a](first)": r"docs/second.md:\d+: the repository has no docs/first$",
+    "An open $x_1 formula.": r"docs/second.md:\d+: .*a \$ opens or closes no formula",
+    "[a](third.md)": r"docs/second.md:\d+: .*not found: 'third.md'",
+    "[a](../examples/none)": r"docs/second.md:\d+: .*not found: '../examples/none'",
     "[a](first.md#elsewhere)": r"docs/second.md:\d+: .*elsewhere",
     "[a](#nowhere)": r"docs/second.md:\d+: .*nowhere",
-    "![a](images/b.png)": r"docs/second.md:\d+: the repository has no docs/images/b.png",
-    '<img src="images/c.png">': r"docs/second.html: the site has no file images/c.png",
-    '<a href="first.html#gone">a</a>': r"docs/second.html: the site has no anchor first.html#gone",
+    "![a](images/b.png)": r"docs/second.md:\d+: .*not readable: docs/images/b.png",
+    '<img src="images/c.png">': r"docs/second.md.*not readable: docs/images/c.png",
+    '<a href="first.html#gone">a</a>': r"docs/second.md.*#gone\S* cannot be checked",
     '<img src="https://example.invalid/d.png">': r"d.png would be loaded from the web",
 }
 # A change to the docstrings of testfunctions.py, and what the build says of it.
@@ -80,14 +83,15 @@ FAULTS_OF_DOCSTRINGS = {
 
 def project(folder):
     """The builder and the package, with the pages above."""
-    for part in ("docs/site", "src"):
-        shutil.copytree(ROOT / part, folder / part)
+    for part in ("docs/site", "examples", "src"):
+        shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("*-results"))
     files = {
         "README.md": README,
         "LICENSE": "The terms of use",
         "docs/first.md": FIRST,
         "docs/second.md": "# Second\n",
-        "examples/one/model.py": "coefficient = 1\n",
+        "docs/site/navigation.md": NAVIGATION,
+        "docs/site/api/corrsens.gone.rst": ".. autofunction:: corrsens.gone\n",
         "results/table.csv": "1\n",
         "results/docs/stale.html": "",
     }
@@ -128,11 +132,17 @@ def complaints(tmp_path_factory):
     return done.stderr
 
 
-def test_the_readme_is_the_home_page_and_its_table_the_navigation(site):
+def test_the_readme_is_the_home_page_and_has_the_navigation(site):
     home = (site / "index.html").read_text()
     assert "<h1>Home" in home
     entries = re.findall(r'class="toctree-l1[^>]*><a [^>]*>(.*?)</a>', home)
-    assert entries == ["Second", "First", "API reference"]
+    assert entries == ["Second", "First", "API reference", "testfunctions"]
+
+
+def test_the_readme_lists_the_pages_of_the_navigation_in_the_same_order():
+    rows = re.findall(r"^\| \[.*?\]\((.*?)\.md\)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    navigation = (ROOT / "docs/site/navigation.md").read_text()
+    assert rows == re.findall(r"^[\w/-]+$", navigation, re.MULTILINE)
 
 
 def test_formulas_are_typeset_and_prices_and_prompts_are_not(site):
@@ -146,9 +156,11 @@ def test_formulas_are_typeset_and_prices_and_prompts_are_not(site):
     assert 'class="caption-text">study.yaml<' in page
 
 
-def test_a_linked_file_or_folder_gets_a_page(site):
-    assert "The terms of use" in (site / "LICENSE.html").read_text()
-    assert "coefficient" in (site / "examples/one.html").read_text()
+def test_a_linked_file_or_folder_is_in_the_site(site):
+    licence = re.search(r'href="([^"]*LICENSE)"', (site / "index.html").read_text())[1]
+    assert (site / licence).read_text() == "The terms of use"
+    assert 'href="site/examples.html#examples-ngspice"' in (site / "docs/first.html").read_text()
+    assert "filter.cir" in (site / "docs/site/examples.html").read_text()
 
 
 def test_the_search_knows_the_pages_and_the_docstrings(site):
@@ -176,12 +188,12 @@ def test_the_reference_has_every_public_name_and_no_private_path(site):
         is_exported = name.partition(".")[0] in cs.__all__
         expected.add(f"corrsens.{name}" if is_exported else f"corrsens.testfunctions.{name}")
     assert documented == expected
-    for page in site.glob("api/*.html"):
+    for page in (site / "docs/site/api").iterdir():
         assert not re.search(r"corrsens\._[a-z]", page.read_text()), page.name
 
 
 def test_the_sections_of_a_docstring_are_rendered_and_linked(site):
-    page = (site / "api/corrsens.plan_shapley.html").read_text()
+    page = (site / "docs/site/api/corrsens.plan_shapley.html").read_text()
     _, text = page.split("<article")
     for part in ("Parameters", "See also", "References", "Examples", "highlight-default"):
         assert part in text
@@ -201,7 +213,7 @@ def test_the_build_replaces_its_own_folder_and_touches_no_other_result(site):
     [
         *FAULTS_OF_PAGES.values(),
         *FAULTS_OF_DOCSTRINGS.values(),
-        "docs/forgotten.md: no table under the README's heading Documentation lists it",
+        "docs/forgotten.md: .*isn't included in any toctree",
     ],
 )
 def test_a_fault_fails_the_build_and_is_named(complaints, complaint):

@@ -1,12 +1,20 @@
-"""The settings of Sphinx. build.py starts it."""
+"""The settings of Sphinx. build.py starts it, with the repository as the folder of sources."""
 
-import reference
+import sys
+from pathlib import Path
 
-import corrsens
+HERE = Path(__file__).resolve().parent
+# Our extensions, and the docstrings of this checkout, whatever is installed.
+sys.path[:0] = [str(HERE), str(HERE.parents[1] / "src")]
+
+import corrsens  # noqa: E402
 
 project = "corrsens"
 release = corrsens.__version__
 root_doc = "README"
+include_patterns = ["README.md", "CONTRIBUTING.md", "config/README.md", "docs/**"]
+exclude_patterns = ["docs/site/modules.rst", "docs/site/navigation.md", "docs/site/templates"]
+exclude_patterns += [".*", "results"]  # Sphinx would search all of these, .venv too, for pages.
 nitpicky = True
 smartquotes = False  # They would turn --flag into a dash.
 extensions = [
@@ -14,13 +22,13 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "numpydoc",
+    "docstrings",
     "formulas",
-    "pages",
-    "reference",
+    "github",
 ]
 
 # Markdown as GitHub reads it.
-myst_enable_extensions = ["alert", "dollarmath", "strikethrough"]
+myst_enable_extensions = ["alert", "dollarmath", "html_image", "strikethrough"]
 myst_heading_anchors = 6
 myst_fence_as_directive = ["math"]
 myst_dmath_allow_labels = False
@@ -33,11 +41,17 @@ default_role = "py:obj"
 add_function_parentheses = False
 autodoc_typehints = "none"  # The docstrings give the types, in words.
 autodoc_member_order = "bysource"
-autosummary_generate = False
+templates_path = [str(HERE / "templates")]
+autosummary_generate = ["docs/site/modules.rst"]
+autosummary_ignore_module_all = False
+autosummary_imported_members = True
 toc_object_entries_show_parents = "hide"
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
-numpydoc_xref_aliases = {name.rpartition(".")[2]: name for name in reference.classes()}
+numpydoc_xref_aliases = {
+    **{name: f"corrsens.{name}" for name in corrsens.__all__ if name[0].isupper()},
+    "Benchmark": "corrsens.testfunctions.Benchmark",
+}
 numpydoc_xref_ignore = "all"
 numpydoc_validation_checks = {
     "GL06",  # an unknown section

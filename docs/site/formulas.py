@@ -5,7 +5,9 @@ import shutil
 from importlib import metadata
 
 from docutils import nodes
+from markdown_it import MarkdownIt
 from math_core import LatexError, LatexToMathML
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
@@ -14,6 +16,11 @@ _CONVERTER = LatexToMathML(annotation=True, allow_unreliable_rendering=True, fan
 _DISPLAY_ENVIRONMENT = re.compile(r"\\begin\{(align|alignat|equation|gather|multline)\*?\}")
 # Brackets and sums stretch only in a font that is made for it, and not every system has one.
 _FONT = "ziamath/fonts/STIXTwoMath-Regular.ttf"
+# Without text_join, an escaped \$ stays apart from the text around it.
+_PARSER = MarkdownIt().enable("table").disable("text_join")
+_PARSER.use(dollarmath_plugin, allow_space=False, allow_digits=False, double_inline=True)
+# What a formula leaves in the text if it is not closed. A price such as $500 is none.
+_REST_OF_FORMULA = re.compile(r"\$(?!\d)|\$[\d.]+[\\^_]")
 
 
 def with_lines(latex: str) -> str:
@@ -36,6 +43,18 @@ def typeset(translator: HTML5Translator, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
+def refuse_open_formulas(app: Sphinx, page: str, source: list[str]) -> None:
+    if app.env.doc2path(page).suffix != ".md":
+        return
+    for block in _PARSER.parse(source[0]):
+        texts = [token.content for token in block.children or [] if token.type == "text"]
+        if any(map(_REST_OF_FORMULA.search, texts)):
+            logging.getLogger(__name__).warning(
+                r"a $ opens or closes no formula; as a sign it is \$",
+                location=(page, block.map[0] + 1 if block.map else None),
+            )
+
+
 def copy_font(app: Sphinx, _: Exception | None) -> None:
     font = metadata.distribution("ziamath").locate_file(_FONT)
     (app.outdir / "_static").mkdir(exist_ok=True)
@@ -44,4 +63,5 @@ def copy_font(app: Sphinx, _: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (typeset, None), (typeset, None))
+    app.connect("source-read", refuse_open_formulas)
     app.connect("build-finished", copy_font)
