@@ -65,6 +65,11 @@ QUICK = [
 ]
 
 
+def pytest_configure(config):
+    # In pyproject.toml, this filter would load NumPy before the number of threads is set above.
+    config.addinivalue_line("filterwarnings", "error::corrsens.CorrsensWarning")
+
+
 def is_among(test, starts):
     return any(fnmatchcase(test.nodeid, f"{start}*") for start in starts)
 
