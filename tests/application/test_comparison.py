@@ -12,9 +12,9 @@ from support import ROOT, ignoring_notes
 import corrsens as cs
 from application import comparison, verdicts
 from application.build import EXAMPLE_FILES, sections
-from application.findings import StudyResults
 from application.noise import noise_of_changes
 from application.notation import digits, names, percent
+from application.study_results import StudyResults
 from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._pipeline.planning import planned_points
 from corrsens._study.load import load_study

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from application import verdicts
-from application.findings import DESIGNS, EFFECTS, StudyResults
+from application.study_results import DESIGNS, EFFECTS, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Output
 from replication.verdicts import STANDARD_ERRORS

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, PercentFormatter
 
-from application.findings import EFFECTS, GAIN, StudyResults, short
+from application.study_results import EFFECTS, GAIN, StudyResults, short
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._reports import style

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import corrsens as cs
-from application.findings import EFFECTS, GAIN, StudyResults
+from application.study_results import EFFECTS, GAIN, StudyResults
 from corrsens._arrays import Floats
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Output

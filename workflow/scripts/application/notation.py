@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from application.findings import short
+from application.study_results import short
 from corrsens._reports.latex import escape
 
 

@@ -9,8 +9,8 @@ from scipy import stats
 from application import verdicts
 from application.build import SEARCHES, STUDIES, SURROGATES, Methods
 from application.comparison import STORED_PRECISION
-from application.findings import EFFECTS, GAIN, StudyResults
 from application.notation import digits, name, names, percent, sector
+from application.study_results import EFFECTS, GAIN, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._store.atomic import write_text

@@ -7,8 +7,8 @@ import pandas as pd
 
 from application import verdicts
 from application.build import SEARCHES, SURROGATES
-from application.findings import DESIGNS, EFFECTS, StudyResults
 from application.notation import digits, name, names, percent, sector, with_interval
+from application.study_results import DESIGNS, EFFECTS, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._reports.latex import table
