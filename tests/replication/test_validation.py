@@ -9,7 +9,7 @@ import corrsens as cs
 from corrsens._store.results import save_result
 from corrsens._views.result import estimates_of
 from replication import share_checks, simulation
-from replication.settings import Case, Validation
+from replication.settings import Validation, ValidationCase
 from replication.validation import validate
 
 # The relative standard error of a standard deviation from that many samples.
@@ -22,7 +22,7 @@ def table(folder, name, builtin, parameters, spoil):
     for estimate in estimates_of(result, "y"):
         spoil(estimate.numbers)
     save_result(folder / "result.json", result)
-    settings = Validation([Case(name, name, builtin, parameters, rows=None)])
+    settings = Validation([ValidationCase(name, name, builtin, parameters, rows=None)])
     files = {"table": folder / "validation.csv", "cases": folder / "cases.csv"}
     validate(settings, results=[folder / "result.json"], **files)
     return pd.read_csv(folder / "validation.csv")

@@ -19,7 +19,7 @@ _REPETITIONS, _PAWN_REPETITIONS = 500, 250
 _SEED_OF_TRUTH = 1000
 
 
-class Case(NamedTuple):
+class CoverageCase(NamedTuple):
     name: str
     analyze: Callable[[int], cs.Result]  # Of a seed.
     truths: dict[str, Floats]  # By measure.
@@ -30,7 +30,7 @@ def coverage() -> Iterator[dict[str, Any]]:
         yield from rows(case)
 
 
-def rows(case: Case) -> Iterator[dict[str, Any]]:
+def rows(case: CoverageCase) -> Iterator[dict[str, Any]]:
     """For each measure, the least and the most coverage among the inputs, and the excess width."""
     repetitions = _PAWN_REPETITIONS if "pawn" in case.truths else _REPETITIONS
     found = [estimates(case.analyze(seed)) for seed in range(repetitions)]
@@ -48,12 +48,12 @@ def rows(case: Case) -> Iterator[dict[str, Any]]:
         }
 
 
-def planned_cases() -> Iterator[Case]:
+def planned_cases() -> Iterator[CoverageCase]:
     def case(
         name: str, f: Benchmark, measures: tuple[str, ...], plan: Callable[..., cs.Plan]
-    ) -> Case:
+    ) -> CoverageCase:
         truths = {measure: f.exact["plain", measure] for measure in measures}
-        return Case(name, lambda seed: plan(f.inputs, rng=seed).run(f, rng=seed), truths)
+        return CoverageCase(name, lambda seed: plan(f.inputs, rng=seed).run(f, rng=seed), truths)
 
     indices = ("first_order", "total_order")
     for sampler, n in itertools.product(("sobol", "lhs", "random"), (64, 1024)):
@@ -72,16 +72,16 @@ def _ishigami_sample(runs: int, seed: int) -> tuple[Floats, Floats]:
     return x, ishigami()(x[:, :3])
 
 
-def given_data_cases() -> Iterator[Case]:
+def given_data_cases() -> Iterator[CoverageCase]:
     samples = {"normal": references.normal_sample, "Ishigami": _ishigami_sample}
 
     def case(
         name: str, model: str, runs: int, method: Callable[..., cs.Result], **truths: Floats
-    ) -> Case:
+    ) -> CoverageCase:
         def analyze(seed: int) -> cs.Result:
             return method(*samples[model](runs, seed), rng=seed)
 
-        return Case(f"{name}, {runs} runs, {model}", analyze, truths)
+        return CoverageCase(f"{name}, {runs} runs, {model}", analyze, truths)
 
     distances = {
         "normal": references.normal_pawn(),

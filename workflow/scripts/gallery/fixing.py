@@ -66,7 +66,7 @@ class Truth:
         return fixed
 
 
-class Answer(NamedTuple):
+class Classification(NamedTuple):
     """What a method says of each input, and the runs that it has spent."""
 
     fixable: Bools
@@ -74,22 +74,24 @@ class Answer(NamedTuple):
     runs: int
 
 
-def _answer(result: cs.Result, inputs: cs.Inputs, runs: int) -> Answer:
+def _classification(result: cs.Result, inputs: cs.Inputs, runs: int) -> Classification:
     verdicts = result.fixing(THRESHOLD).set_index("input")["verdict"][list(inputs.names)]
-    return Answer(np.asarray(verdicts == "fixable"), np.asarray(verdicts == "matters"), runs)
+    return Classification(
+        np.asarray(verdicts == "fixable"), np.asarray(verdicts == "matters"), runs
+    )
 
 
-def _search(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
+def _search(model: Model, inputs: cs.Inputs, seed: int) -> Classification:
     result = cs.find_fixable(model, inputs, THRESHOLD, rng=seed)
-    return _answer(result, inputs, result.settings["runs"])
+    return _classification(result, inputs, result.settings["runs"])
 
 
-def _screening(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
+def _screening(model: Model, inputs: cs.Inputs, seed: int) -> Classification:
     plan = cs.plan_screening(inputs, rng=seed)
-    return _answer(plan.run(model), inputs, len(plan))
+    return _classification(plan.run(model), inputs, len(plan))
 
 
-def _morris(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
+def _morris(model: Model, inputs: cs.Inputs, seed: int) -> Classification:
     """Ten trajectories of SALib, which ignores the correlation.
 
     Morris's method has no rule for fixing. This one fixes μ* below a tenth of the largest.
@@ -103,10 +105,10 @@ def _morris(model: Model, inputs: cs.Inputs, seed: int) -> Answer:
     x = design.sample(problem, 10, seed=seed)
     mu_star = np.asarray(analysis.analyze(problem, x, model(x), num_resamples=2)["mu_star"])
     is_small = mu_star < 0.1 * mu_star.max()
-    return Answer(is_small, ~is_small, len(x))
+    return Classification(is_small, ~is_small, len(x))
 
 
-METHODS: dict[str, Callable[[Model, cs.Inputs, int], Answer]] = {
+METHODS: dict[str, Callable[[Model, cs.Inputs, int], Classification]] = {
     "find_fixable": _search,
     "screening": _screening,
     "SALib Morris": _morris,

@@ -16,7 +16,7 @@ Model: TypeAlias = Callable[[Floats], Floats]
 THRESHOLD, RAREST = 0.01, 0.05
 
 
-class Case(NamedTuple):
+class FixingCase(NamedTuple):
     model: Model
     inputs: cs.Inputs
     costly: tuple[str, ...]  # The set whose cost is chosen.
@@ -32,9 +32,9 @@ def _exact(cost: float, variance_change: float, mean_change: float) -> dict[str,
     return {"fixing_error": cost, "variance_change": variance_change, "mean_change": mean_change}
 
 
-def _linear(members: int, cost: float) -> Case:
+def _linear(members: int, cost: float) -> FixingCase:
     slope, inputs = np.sqrt(cost / (1 - cost) / members), _normal(members + 1)
-    return Case(
+    return FixingCase(
         lambda x: x[:, -1] + slope * x[:, :-1].sum(axis=1),
         inputs,
         inputs.names[:-1],
@@ -42,26 +42,26 @@ def _linear(members: int, cost: float) -> Case:
     )
 
 
-def _added(g: Model, mean: float, square: float, cost: float, rarest: float = RAREST) -> Case:
+def _added(g: Model, mean: float, square: float, cost: float, rarest: float = RAREST) -> FixingCase:
     """x2 + a·g(x1), where g(0) = 0, and g has the given mean and mean square."""
     own = square - mean**2
     a = np.sqrt(cost / (square - cost * own))
     variance = 1 + a**2 * own
     exact = _exact(cost, 1 / variance - 1, -a * mean / np.sqrt(variance))
-    return Case(lambda x: x[:, 1] + a * g(x[:, 0]), _normal(2), ("x1",), exact, rarest)
+    return FixingCase(lambda x: x[:, 1] + a * g(x[:, 0]), _normal(2), ("x1",), exact, rarest)
 
 
-def _step(probability: float, cost: float, rarest: float = RAREST) -> Case:
+def _step(probability: float, cost: float, rarest: float = RAREST) -> FixingCase:
     edge = -ndtri(probability)
     return _added(lambda x: 1.0 * (x > edge), probability, probability, cost, rarest)
 
 
-def _lognormal_term(sigma: float, cost: float) -> Case:
+def _lognormal_term(sigma: float, cost: float) -> FixingCase:
     mean = np.exp(sigma**2 / 2)
     return _added(lambda x: np.expm1(sigma * x), mean - 1, mean**4 - 2 * mean + 1, cost)
 
 
-def _lognormal(sigma: float, cost: float) -> Case:
+def _lognormal(sigma: float, cost: float) -> FixingCase:
     """exp(a·x1 + σ·x2)."""
 
     def measures(a: float) -> dict[str, float]:
@@ -74,18 +74,20 @@ def _lognormal(sigma: float, cost: float) -> Case:
         )
 
     a = brentq(lambda a: measures(a)["fixing_error"] - cost, 0, 1)
-    return Case(lambda x: np.exp(a * x[:, 0] + sigma * x[:, 1]), _normal(2), ("x1",), measures(a))
+    return FixingCase(
+        lambda x: np.exp(a * x[:, 0] + sigma * x[:, 1]), _normal(2), ("x1",), measures(a)
+    )
 
 
-def _indicator(cost: float) -> Case:
+def _indicator(cost: float) -> FixingCase:
     """1(x2 + a·x1 > 0). Fixing x1 turns the edge by arctan a, which flips that angle over π."""
     a = np.tan(np.pi * cost / 4)
-    return Case(
+    return FixingCase(
         lambda x: 1.0 * (x[:, 1] + a * x[:, 0] > 0), _normal(2), ("x1",), _exact(cost, 0, 0)
     )
 
 
-def _rounded(cost: float) -> Case:
+def _rounded(cost: float) -> FixingCase:
     """x2 + a·x1, rounded to a whole number.
 
     A shift d crosses an edge with the probability |d|, and rounding adds 1/12 to the variance
@@ -93,10 +95,10 @@ def _rounded(cost: float) -> Case:
     """
     a = brentq(lambda a: a * np.sqrt(2 / np.pi) / (13 / 12 + a**2) - cost, 0, 0.1)
     exact = _exact(cost, -(a**2) / (13 / 12 + a**2), 0)
-    return Case(lambda x: np.round(x[:, 1] + a * x[:, 0]), _normal(2), ("x1",), exact)
+    return FixingCase(lambda x: np.round(x[:, 1] + a * x[:, 0]), _normal(2), ("x1",), exact)
 
 
-BORDERLINE: dict[str, Callable[[float], Case]] = {
+BORDERLINE: dict[str, Callable[[float], FixingCase]] = {
     "linear, 1 input": partial(_linear, 1),
     "linear, 6 inputs": partial(_linear, 6),
     "cubic": partial(_added, lambda x: x**3, 0, 15),
@@ -115,5 +117,5 @@ BORDERLINE: dict[str, Callable[[float], Case]] = {
 }
 
 
-def borderline(name: str, cost: float) -> Case:
+def borderline(name: str, cost: float) -> FixingCase:
     return BORDERLINE[name](cost)

@@ -9,7 +9,7 @@ import numpy as np
 import corrsens as cs
 from corrsens._arrays import Floats
 from gallery.estimates import estimates
-from gallery.shapley_cases import Case, chain_cases, sum_of_three
+from gallery.shapley_cases import ShapleyCase, chain_cases, sum_of_three
 
 Rows = Iterator[dict[str, Any]]
 _ESTIMATORS = ("all_subsets", "one_pass")
@@ -24,7 +24,7 @@ _JAXGSA = {
 
 
 def _results(
-    cases: dict[str, Case], samples: int, estimator: str, seeds: int, **options: Any
+    cases: dict[str, ShapleyCase], samples: int, estimator: str, seeds: int, **options: Any
 ) -> Iterator[cs.Result]:
     """The cases have the same inputs, and are the outputs of one model."""
     inputs = next(iter(cases.values())).inputs
@@ -34,7 +34,7 @@ def _results(
         yield plan.analyze(y, outputs=list(cases), rng=seed, **options)
 
 
-def rms_errors(cases: dict[str, Case], runs: int, estimator: str, seeds: int) -> Floats:
+def rms_errors(cases: dict[str, ShapleyCase], runs: int, estimator: str, seeds: int) -> Floats:
     """Each case's error over all inputs and seeds, from at most so many runs."""
     truths = np.array([case.effects() for case in cases.values()])
     k = truths.shape[1]
@@ -87,7 +87,7 @@ def coverage() -> Rows:
             yield row
 
 
-def _holds(result: cs.Result, output: str, case: Case, remaining: Floats) -> bool:
+def _holds(result: cs.Result, output: str, case: ShapleyCase, remaining: Floats) -> bool:
     """Whether no set of the curve leaves more than its upper bound."""
     bit = {name: 2**i for i, name in enumerate(case.inputs.names)}
     curve = result.learning_curve(output=output)

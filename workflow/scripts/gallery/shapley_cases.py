@@ -13,7 +13,7 @@ from corrsens._methods.shapley import subsets
 _SLOPES = np.array([3, -2, 2, 1.5, 1, 1, -0.5, 0.5, 0, 0])
 
 
-class Case(NamedTuple):
+class ShapleyCase(NamedTuple):
     inputs: cs.Inputs
     model: Callable[[Floats], Floats]
     # The variance of E(Y | Z_u), from the covariance matrix C of E(Z | Z_u).
@@ -36,10 +36,10 @@ def _inputs(matrix: Floats) -> cs.Inputs:
     return cs.Inputs([stats.norm()] * len(matrix), correlation=matrix)
 
 
-def quadratic(b: Floats, a: Floats, matrix: Floats) -> Case:
+def quadratic(b: Floats, a: Floats, matrix: Floats) -> ShapleyCase:
     """y = b'z + z'Az, for standard normal z with the correlation `matrix`."""
     a = (a + a.T) / 2
-    return Case(
+    return ShapleyCase(
         _inputs(matrix),
         lambda z: z @ b + np.vecdot(z @ a, z),
         lambda c: float(b @ c @ b + 2 * np.trace(a @ c @ a @ c)),
@@ -47,10 +47,10 @@ def quadratic(b: Floats, a: Floats, matrix: Floats) -> Case:
     )
 
 
-def exponential(b: Floats, matrix: Floats) -> Case:
+def exponential(b: Floats, matrix: Floats) -> ShapleyCase:
     """y = exp(b'z), whose conditional means are lognormal."""
     square = np.exp(b @ matrix @ b)
-    return Case(
+    return ShapleyCase(
         _inputs(matrix),
         lambda z: np.exp(z @ b),
         lambda c: float(square * np.expm1(b @ c @ b)),
@@ -58,13 +58,13 @@ def exponential(b: Floats, matrix: Floats) -> Case:
     )
 
 
-def sum_of_three() -> Case:
+def sum_of_three() -> ShapleyCase:
     """Of Iooss and Prieur (2019): standard deviations of 1, 1 and 2, and ρ23 = 0.9."""
     matrix = np.array([[1, 0, 0], [0, 1, 0.9], [0, 0.9, 1]])
     return quadratic(np.array([1.0, 1, 2]), np.zeros((3, 3)), matrix)
 
 
-def chain_cases(k: int = 10, rho: float = 0.7) -> dict[str, Case]:
+def chain_cases(k: int = 10, rho: float = 0.7) -> dict[str, ShapleyCase]:
     """Three models of ten inputs with R_ij = ρ^|i - j|, or their terms in the first k."""
     matrix, b = rho ** np.abs(np.subtract.outer(range(k), range(k))), _SLOPES[:k]
     a = np.zeros((10, 10))

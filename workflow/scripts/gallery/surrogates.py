@@ -11,7 +11,7 @@ from corrsens._methods.shapley import subsets
 from corrsens._methods.surrogates.methods import Gp, Pce
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens.testfunctions import ishigami, sobol_g
-from gallery.shapley_cases import Case, chain_cases
+from gallery.shapley_cases import ShapleyCase, chain_cases
 
 _REPETITIONS, _FRESH_RUNS = 40, 10_000
 # An exact fit has intervals of no width, which miss by rounding.
@@ -82,7 +82,7 @@ def coverage() -> Iterator[dict[str, Any]]:
                 }
 
 
-def _beside_truth(result: cs.Result, case: Case) -> dict[str, Floats]:
+def _beside_truth(result: cs.Result, case: ShapleyCase) -> dict[str, Floats]:
     """The value, low, high and truth of each measure, and of the steps of the learning curve."""
     frame, explained, names = result.to_frame(), case.explained(), case.inputs.names
     alone = 2 ** np.arange(len(names))

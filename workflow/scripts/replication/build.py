@@ -57,10 +57,10 @@ class Build:
         }
 
 
-def _case(name: str, study: Study) -> settings.Case:
+def _case(name: str, study: Study) -> settings.ValidationCase:
     assert study.model is not None
     model, rows = study.model, study.method.options.get("rows")
-    return settings.Case(name, study.report.title, model.target, model.parameters, rows)
+    return settings.ValidationCase(name, study.report.title, model.target, model.parameters, rows)
 
 
 def _sources(project: Path) -> dict[str, str]:

@@ -42,18 +42,18 @@ Levels = Annotated[Whole, pydantic.AfterValidator(_even)]
 NumericZero = Annotated[Number, Field(gt=0, lt=0.5)]
 
 
-class Grid(Section):
+class GridSection(Section):
     levels: Levels
     numeric_zero: NumericZero
 
 
-class Replication(Section):
+class ReplicationSection(Section):
     coefficients: Annotated[list[Number], pydantic.AfterValidator(_three)]
     correlation: Annotated[list[list[Number]], pydantic.AfterValidator(_correlation)]
     blocks: Annotated[Whole, Field(ge=2, le=1_000_000)]
     seed: Annotated[Whole, Field(ge=0)]
-    levels4: Grid
-    levels24: Grid
+    levels4: GridSection
+    levels24: GridSection
 
 
 class FindingsSection(Section):
@@ -62,20 +62,20 @@ class FindingsSection(Section):
     fit_numeric_zeros: Annotated[list[NumericZero], Field(min_length=2)]
 
 
-class Plot(Section):
+class PlotSection(Section):
     font_size: Annotated[Number, Field(ge=4, le=20)]
     dpi: Annotated[Whole, Field(ge=50, le=1200)]
 
 
-class Application(Section):
+class ApplicationSection(Section):
     methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
 
 class Config(Section):
-    replication: Replication
+    replication: ReplicationSection
     findings: FindingsSection
-    plot: Plot
-    application: Application = Application()
+    plot: PlotSection
+    application: ApplicationSection = ApplicationSection()
 
 
 def check_config(config: dict[str, Any]) -> Config:

@@ -81,7 +81,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Case:
+class ValidationCase:
     """A test function in the validation table."""
 
     name: str
@@ -93,7 +93,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Validation:
-    cases: list[Case]
+    cases: list[ValidationCase]
 
 
 @dataclass(frozen=True)

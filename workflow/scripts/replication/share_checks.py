@@ -28,7 +28,7 @@ _PUBLISHED = {
 _PRINT_ROUNDING = 0.0005
 
 
-class Check(NamedTuple):
+class ReferenceCheck(NamedTuple):
     title: str
     estimates: pd.DataFrame  # The rows of `Result.to_frame` for one measure of one effect.
     reference: Floats
@@ -36,15 +36,17 @@ class Check(NamedTuple):
     rounding: float = 0
 
 
-def checks() -> Iterator[Check]:
+def checks() -> Iterator[ReferenceCheck]:
     yield from _portfolio()
     for title, inputs, model, exact in _shapley_cases():
         result = cs.plan_shapley(inputs, SAMPLES, rng=0).run(model, bootstrap=0)
         estimates = result.to_frame().query("measure == 'shapley'")
-        yield Check(f"{title}; N = {SAMPLES:,}", estimates, exact, _shapley_errors(inputs, model))
+        yield ReferenceCheck(
+            f"{title}; N = {SAMPLES:,}", estimates, exact, _shapley_errors(inputs, model)
+        )
 
 
-def _portfolio() -> Iterator[Check]:
+def _portfolio() -> Iterator[ReferenceCheck]:
     covariance = np.diag([16.0, 4, 40_000, 90_000])
     covariance[[0, 1, 2, 3], [1, 0, 3, 2]] = 2.4, 2.4, -18_000, -18_000
     inputs = cs.Inputs.normal([0, 0, 250, 400], covariance)
@@ -57,7 +59,7 @@ def _portfolio() -> Iterator[Check]:
     for (effect, measure), printed in _PUBLISHED.items():
         estimates = frame[(frame["effect"] == effect) & (frame["measure"] == measure)]
         title = f"Kucherenko et al. (2012), Table 2; N = {SAMPLES:,}"
-        yield Check(title, estimates, np.array(printed), errors[measure], _PRINT_ROUNDING)
+        yield ReferenceCheck(title, estimates, np.array(printed), errors[measure], _PRINT_ROUNDING)
 
 
 def _shapley_cases() -> Iterator[tuple[str, cs.Inputs, Model, Floats]]:

@@ -11,8 +11,8 @@ from corrsens._pipeline.jobs.job import Output
 from corrsens._store.atomic import write_csv
 from corrsens._store.results import load_result
 from replication import share_checks
-from replication.settings import Case, Validation
-from replication.share_checks import Check
+from replication.settings import Validation, ValidationCase
+from replication.share_checks import ReferenceCheck
 from replication.simulation import standard_errors
 from replication.verdicts import STANDARD_ERRORS
 
@@ -55,7 +55,7 @@ def validate(settings: Validation, *, results: list[Path], table: Output, cases:
     write_csv(table, HEADER, lines)
 
 
-def _of_screening(case: Case, result: cs.Result) -> list[Check]:
+def _of_screening(case: ValidationCase, result: cs.Result) -> list[ReferenceCheck]:
     function = getattr(cs.testfunctions, case.builtin)(**case.parameters)
     if case.rows:
         points = np.array(case.rows) / (result.settings["levels"] - 1)
@@ -68,7 +68,7 @@ def _of_screening(case: Case, result: cs.Result) -> list[Check]:
     title = f"{case.title}; r = {result.settings['blocks']:,}"
     frame = result.to_frame()
     return [
-        Check(title, estimates, reference[effect, measure], errors[effect, measure])
+        ReferenceCheck(title, estimates, reference[effect, measure], errors[effect, measure])
         for measure in _SHOWN.get(case.name, ("total_order",))
         for effect, estimates in frame[frame["measure"] == measure].groupby("effect", sort=False)
     ]
