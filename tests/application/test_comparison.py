@@ -13,11 +13,12 @@ import corrsens as cs
 from application import comparison, verdicts
 from application.build import EXAMPLE_FILES, sections
 from application.noise import noise_of_changes
-from application.notation import digits, names, percent
+from application.notation import names
 from application.study_results import StudyResults
 from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._pipeline.planning import planned_points
 from corrsens._study.load import load_study
+from replication.notation import digits, percent
 
 EXAMPLE = ROOT / "examples/keane_wolpin"
 PUBLISHED = pd.read_csv(ROOT / "config/published-effects.csv", dtype={"printed": str})

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from application.study_results import short
 from corrsens._reports.latex import escape
+from replication.notation import digits
 
 
 def name(parameter: str) -> str:
@@ -19,21 +20,6 @@ def names(parameters: Iterable[str]) -> str:
 
 def sector(group: str) -> str:
     return escape(group.replace("_", " "))
-
-
-def digits(value: float, count: int = 3) -> str:
-    """To so many significant digits, or more for a whole number, and without an exponent."""
-    if math.isnan(value):
-        return "undefined"
-    if math.isinf(value):
-        return "$\\infty$"
-    size = abs(float(f"{value:.{count}g}"))
-    decimals = max(0, count - 1 - math.floor(math.log10(size))) if size else 0
-    return f"{value:z.{decimals}f}".replace("-", "$-$")
-
-
-def percent(share: float) -> str:
-    return digits(100 * share, 2) + ("" if math.isnan(share) else "\\%")
 
 
 def with_interval(shares: Iterable[float], decimals: int | None = None) -> list[str]:

@@ -9,12 +9,12 @@ from scipy import stats
 from application import verdicts
 from application.build import SEARCHES, STUDIES, SURROGATES, Methods
 from application.comparison import STORED_PRECISION
-from application.notation import digits, name, names, percent, sector
+from application.notation import name, names, sector
 from application.study_results import EFFECTS, GAIN, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._store.atomic import write_text
-from replication.notation import power_of_ten, whole
+from replication.notation import digits, percent, power_of_ten, whole
 from replication.verdicts import STANDARD_ERRORS
 
 # A switch for a claim, or the text of a macro.

@@ -7,14 +7,14 @@ import pandas as pd
 
 from application import verdicts
 from application.build import SEARCHES, SURROGATES
-from application.notation import digits, name, names, percent, sector, with_interval
+from application.notation import name, names, sector, with_interval
 from application.study_results import DESIGNS, EFFECTS, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
 from corrsens._reports.latex import table
 from corrsens._store.atomic import write_text
 from corrsens._views.result import findings_of
-from replication.notation import whole
+from replication.notation import digits, percent, whole
 
 _MOST_LEARNT = 4
 

@@ -1,5 +1,6 @@
-"""Numbers as the paper prints them. A sign or a power needs TeX's math mode: see `in_text`."""
+"""Numbers as the papers print them. A sign or a power needs TeX's math mode: see `in_text`."""
 
+import math
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -14,8 +15,20 @@ def series(values: Iterable[float], form: str) -> str:
     return ", ".join(format(value, form) for value in values)
 
 
+def digits(value: float, count: int = 3) -> str:
+    """To so many significant digits, or more for a whole number, and for use in text."""
+    if math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "$\\infty$"
+    size = abs(float(f"{value:.{count}g}"))
+    decimals = max(0, count - 1 - math.floor(math.log10(size))) if size else 0
+    return f"{value:z.{decimals}f}".replace("-", "$-$")
+
+
 def percent(share: float) -> str:
-    return f"{100 * share:.{int(share < 0.1)}f}\\%"
+    """To two significant digits."""
+    return digits(100 * share, 2) + ("" if math.isnan(share) else "\\%")
 
 
 def in_full(value: float) -> str:
