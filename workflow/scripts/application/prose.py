@@ -13,7 +13,7 @@ from application.notation import name, names, sector
 from application.study_results import EFFECTS, GAIN, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
-from corrsens._store.atomic import write_text
+from replication.macros import write_macros
 from replication.notation import digits, percent, power_of_ten, whole
 from replication.verdicts import STANDARD_ERRORS
 
@@ -46,15 +46,8 @@ def prose(
         **_on_shares(found),
         **_on_noise(found, pd.read_csv(noise, index_col="input")),
     }
-    lines = []
-    for key, fact in facts.items():
-        if isinstance(fact, bool):
-            lines.append(f"\\newif\\if{key}\\{key}{str(fact).lower()}")
-        else:
-            lines.append(
-                f"\\newcommand{{\\n{key}}}{{{fact if isinstance(fact, str) else whole(fact)}}}"
-            )
-    write_text(macros, "\n".join([*lines, ""]))
+    counts = {key: whole(fact) for key, fact in facts.items() if not isinstance(fact, bool | str)}
+    write_macros(macros, facts | counts)
 
 
 def _on_model(found: StudyResults, at_estimates: pd.DataFrame) -> Facts:

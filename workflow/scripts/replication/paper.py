@@ -11,6 +11,7 @@ from replication import exact, simulation, verdicts
 from replication.cells import Rows, read_rows
 from replication.claims import Results, against_blocks, against_exact, claims
 from replication.findings import misfit, quoted_trajectories
+from replication.macros import write_macros
 from replication.notation import (
     in_full,
     in_text,
@@ -65,10 +66,7 @@ def paper_inputs(
         **_on_fit(settings, results.comparison, results.fit),
         **_on_validation(results),
     }
-    lines = [f"\\newcommand{{\\n{name}}}{{{value}}}" for name, value in numbers.items()]
-    for name, holds in claims(settings, results).items():
-        lines.append(f"\\newif\\if{name}\\{name}{str(holds).lower()}")
-    write_text(macros, "\n".join([*lines, ""]))
+    write_macros(macros, numbers | claims(settings, results))
 
 
 def _on_settings(settings: Replication) -> dict[str, Any]:
