@@ -2,7 +2,7 @@
 
 import inspect
 import runpy
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -31,17 +31,18 @@ class StudyResults:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._results: dict[str, cs.Result] = {}
+        # Each reads its file once. The table of a study's runs can have 24 MB.
+        self.result = cache(self._result)
+        self.runs = cache(self._runs)
+        self.agents = cache(self._agents)
 
-    def result(self, study: str) -> cs.Result:
-        if study not in self._results:
-            result = load_result(result_file(self.folder / f"{study}.yaml"))
-            if result.settings["confidence"] != 0.95:
-                raise cs.CorrsensError(
-                    f"the paper speaks of 95% intervals, and {study}.yaml has others"
-                )
-            self._results[study] = result
-        return self._results[study]
+    def _result(self, study: str) -> cs.Result:
+        result = load_result(result_file(self.folder / f"{study}.yaml"))
+        if result.settings["confidence"] != 0.95:
+            raise cs.CorrsensError(
+                f"the paper speaks of 95% intervals, and {study}.yaml has others"
+            )
+        return result
 
     def measure(self, study: str, measure: str, effect: str = "plain") -> pd.DataFrame:
         """The columns value, low and high of the gain, by input."""
@@ -50,7 +51,7 @@ class StudyResults:
         rows = frame[is_wanted & (frame["output"] == GAIN)]
         return rows.set_index("input")[["value", "low", "high"]]
 
-    def runs(self, study: str) -> pd.DataFrame:
+    def _runs(self, study: str) -> pd.DataFrame:
         """The parameters and the gain of each run."""
         return pd.read_csv(
             self.folder / f"{study}-runs.csv", usecols=[*self.parameters.index, GAIN]
@@ -61,7 +62,7 @@ class StudyResults:
         """The names that model.py defines."""
         return runpy.run_path(str(self.folder / "model.py"))
 
-    def agents(self, study: str) -> int:
+    def _agents(self, study: str) -> int:
         model = load_study(self.folder / f"{study}.yaml").model
         assert model is not None
         default = inspect.signature(self.model["simulate"]).parameters["agents"].default
