@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from closed_forms import wrong_searches
 from scipy import stats
 
 import corrsens as cs
@@ -9,7 +10,6 @@ from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
 from corrsens._methods.plan import make_plan
 from corrsens._study.follow_up import fixed_entry
 from corrsens._views.result import estimates_of, findings_of
-from gallery.fixing import fixing_guarantee
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 
@@ -76,16 +76,16 @@ def test_a_rare_event_is_found_on_request_and_traced_to_its_input(seed):
     assert (1 - verified(result).rarest) ** verified(result).blocks == pytest.approx(0.02)
 
 
-@pytest.mark.parametrize("case", ["linear, 1 input", "step in 1 of 20", "lognormal term, σ 1"])
+@pytest.mark.parametrize("case", ["linear", "step in 1 of 20", "lognormal term, σ 1"])
 def test_a_set_just_above_the_threshold_is_seldom_vouched_for(case):
-    (row,) = fixing_guarantee(range(200), [case])
-    assert row["wrong"] <= 0.05
+    assert len(wrong_searches(case, 200)) <= 0.05 * 200
 
 
 def test_a_tail_that_defeats_the_bound_gets_a_note():
-    (row,) = fixing_guarantee(range(100), ["lognormal term, σ 2"])
-    assert row["wrong"] > 0.2
-    assert 100 * row["wrong_without_note"] <= stats.binom.ppf(0.99, 100, 0.05)
+    wrong = wrong_searches("lognormal term, σ 2", 100)
+    assert len(wrong) > 20
+    silent = [result for result in wrong if not kinds(result) & {"heavy_tail", "no_change"}]
+    assert len(silent) <= stats.binom.ppf(0.99, 100, 0.05)
 
 
 def test_the_proposals_spend_no_more_than_the_error_probability():

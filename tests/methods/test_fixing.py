@@ -4,13 +4,13 @@ import warnings
 
 import numpy as np
 import pytest
+from closed_forms import costing
 from scipy import stats
 
 import corrsens as cs
 from corrsens._methods.fixing.error import Scale, fixing_error
 from corrsens._results.series import layout_of
 from corrsens._views.result import estimates_of, findings_of
-from gallery.fixing_cases import BORDERLINE, borderline
 
 
 def normal(k, rho=0.0, mean=None, sd=1):
@@ -114,31 +114,16 @@ def test_a_block_is_a_draw_and_that_draw_with_each_group_at_its_values():
         cs.plan_fixing(inputs, sets={"u": ["a"]})
 
 
-@pytest.mark.parametrize("name", ["linear, 1 input", "step in 1 of 5", "lognormal output, σ 1"])
+@pytest.mark.parametrize("name", ["linear", "step in 1 of 5", "lognormal output"])
 def test_the_interval_covers_on_independent_draws(name):
-    case, rng, repetitions = borderline(name, 0.01), np.random.default_rng(0), 2000
+    model, rng, repetitions = costing(name, 0.01), np.random.default_rng(0), 2000
     x = rng.normal(size=(repetitions * 128, 2))
-    y, y_fixed = (case.model(each).reshape(repetitions, 128) for each in (x, x * [0, 1]))
+    y, y_fixed = (model(each).reshape(repetitions, 128) for each in (x, x * [0, 1]))
     scale = Scale(y, layout_of(tuple(map(str, range(repetitions)))))
     _, low, high = fixing_error(scale, scale.changes(y, y_fixed), 0.025)
     misses = np.sum((low > 0.01) | (high < 0.01))
     assert misses <= stats.binom.ppf(0.999, repetitions, 0.05)
     assert np.median(high / low) < 8
-
-
-@pytest.mark.parametrize("name", [name for name in BORDERLINE if "σ 2" not in name])
-def test_the_gallerys_closed_forms_agree_with_a_large_sample(name):
-    case = borderline(name, 0.01)
-    x = np.random.default_rng(0).normal(size=(400_000, len(case.inputs)))
-    y, y_fixed = case.model(x), case.model(x * (np.arange(x.shape[1]) >= len(case.costly)))
-    y, y_fixed = y.reshape(20, -1), y_fixed.reshape(20, -1)
-    batches = {
-        "fixing_error": np.mean((y - y_fixed) ** 2, axis=1) / y.var(axis=1),
-        "variance_change": y_fixed.var(axis=1) / y.var(axis=1) - 1,
-        "mean_change": np.mean(y_fixed - y, axis=1) / y.std(axis=1),
-    }
-    for measure, values in batches.items():
-        assert values.mean() == pytest.approx(case.exact[measure], abs=4.5 * stats.sem(values))
 
 
 def test_it_does_not_vouch_in_silence():

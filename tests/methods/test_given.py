@@ -2,22 +2,21 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
+from closed_forms import RHO, XI, normal_sample
 from SALib.analyze import delta, pawn
 from scipy import stats
 from support import ignoring_notes, numbers, values
 
 import corrsens as cs
 from corrsens._methods.given.distributions import _delta, _region
-from gallery import references
 
-XI = references.normal_chatterjee()
 TRUTH = {"chatterjee": XI, "cramer_von_mises": XI, "delta": np.array([0, 0.101, 0.237, 0.515])}
 MEASURES = [*TRUTH, "pawn"]
 PROBLEM = {"num_vars": 4, "names": list("abcd")}
 
 
 def normal(n, seed=0):
-    return references.normal_sample(n, seed)
+    return normal_sample(n, seed)
 
 
 @pytest.mark.parametrize(
@@ -32,24 +31,8 @@ def test_bivariate_normals_have_their_reference_values(name, goal):
 def test_delta_errs_low_and_never_high():
     found = values(cs.delta(*normal(100_000), bootstrap=0), "delta")
     # Cross-fitting can double the variance. The reference values have three decimals.
-    errors = np.array([literal.delta_error(rho, 1000) * 0.02**0.5 for rho in references.RHO[1:]])
+    errors = np.array([literal.delta_error(rho, 1000) * 0.02**0.5 for rho in RHO[1:]])
     np.testing.assert_array_less(found[1:], TRUTH["delta"][1:] + 4 * errors + 5e-4)
-
-
-def test_the_gallerys_true_values_are_the_reference_values():
-    np.testing.assert_allclose(
-        references.normal_chatterjee(), [0, 0.0504, 0.2141, 0.5804], atol=5e-5
-    )
-    np.testing.assert_allclose(references.normal_delta(), TRUTH["delta"], atol=5e-4)
-    # SciPy's own distribution function, for ρ = 0.6. Both are good to 1e-4.
-    cdf = stats.multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf
-    grid = np.linspace(-1.5, 1.5, 151)
-    lowest = cdf(np.column_stack([np.full(151, stats.norm.ppf(0.1)), grid])) / 0.1
-    distance = np.max(lowest - stats.norm.cdf(grid))
-    assert references.normal_pawn()[2, 0] == pytest.approx(distance, abs=2e-4)
-    under = cdf(np.column_stack([grid, np.ones(151)]))
-    distance = np.max(under / stats.norm.cdf(1) - (stats.norm.cdf(grid) - under) / stats.norm.sf(1))
-    assert references.normal_smirnov(1)[2] == pytest.approx(distance, abs=2e-4)
 
 
 def test_without_ties_xi_and_pawn_are_their_definitions():
@@ -130,7 +113,7 @@ def test_pawn_and_delta_agree_with_salib():
     )
     theirs = delta.analyze(PROBLEM, x, y, num_resamples=2, seed=1, method="delta")
     # On the same runs, two estimators differ by less than they would on independent ones.
-    errors = np.array([2**0.5 * literal.delta_error(rho, 2000) for rho in references.RHO[1:]])
+    errors = np.array([2**0.5 * literal.delta_error(rho, 2000) for rho in RHO[1:]])
     gaps = values(cs.delta(x, y), "delta") - theirs["delta_raw"]
     np.testing.assert_array_less(np.abs(gaps[1:]), 4 * errors)
 

@@ -7,6 +7,7 @@ in test_fast.py.
 import literal
 import numpy as np
 import pytest
+from closed_forms import RHO, XI, normal_delta, normal_pawn, normal_sample, normal_smirnov
 from scipy import stats
 from support import (
     THESIS_R,
@@ -18,8 +19,6 @@ from support import (
 )
 
 import corrsens as cs
-from gallery import references
-from gallery.references import RHO, normal_sample
 
 pytestmark = ignoring_notes
 Z = stats.norm.ppf(0.975)
@@ -80,7 +79,7 @@ def test_the_confidence_sets_the_width():
 def test_rank_measures(name):
     """For a continuous output, the two estimators differ only by terms of order 1 / n."""
     results = [getattr(cs, name)(*normal_sample(400, seed), rng=seed) for seed in range(100)]
-    assert_covers(results, name, references.normal_chatterjee())
+    assert_covers(results, name, XI)
     _, low, high = stacked(results, name)
     error = literal.repeated(literal.chatterjee, normal_sample, 400).std(axis=1)
     assert_as_wide(high - low, 2 * Z * error)
@@ -88,7 +87,7 @@ def test_rank_measures(name):
 
 def test_delta():
     results = [cs.delta(*normal_sample(400, seed), rng=seed) for seed in range(100)]
-    truth = references.normal_delta()
+    truth = normal_delta()
     assert_covers(results, "delta", truth)
     value, low, high = (ends[:, 1:] for ends in stacked(results, "delta"))
     # Cross-fitting can double the variance.
@@ -102,7 +101,7 @@ def test_delta():
 
 def test_pawn():
     results = [cs.pawn(*normal_sample(1000, seed), rng=seed, bootstrap=50) for seed in range(60)]
-    assert_covers(results, "pawn", np.median(references.normal_pawn(), axis=1))
+    assert_covers(results, "pawn", normal_pawn())
     value, low, high = stacked(results, "pawn")
     draws = literal.repeated(literal.pawn, normal_sample, 1000)
     reach, floor = Z * draws.std(axis=1), np.quantile(draws[0], 0.95)
@@ -127,7 +126,7 @@ def test_pawn_where_slices_tie_for_the_median():
 def test_factor_mapping():
     samples = [normal_sample(400, seed) for seed in range(100)]
     results = [cs.factor_mapping(x, y, above=1) for x, y in samples]
-    assert_covers(results, "smirnov", references.normal_smirnov(1))
+    assert_covers(results, "smirnov", normal_smirnov(1))
     value, low, high = stacked(results, "smirnov")
     hits = np.array([[np.sum(y > 1)] for _, y in samples])
     # Smirnov's (1948) table has 1.3581 at the 5% level.

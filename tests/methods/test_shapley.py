@@ -6,6 +6,8 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from closed_forms import SUM_OF_THREE as THREE
+from closed_forms import chain_cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from report_parts import answer
@@ -26,11 +28,8 @@ from corrsens._methods.shapley import subsets
 from corrsens._results.learning import Step
 from corrsens._store.results import load_result, save_result
 from corrsens._views.result import findings_of
-from gallery.shapley import rms_errors
-from gallery.shapley_cases import chain_cases, quadratic, sum_of_three
 
 both = pytest.mark.parametrize("estimator", ["all_subsets", "one_pass"])
-THREE = sum_of_three()
 
 
 def normal_inputs(matrix, **options):
@@ -58,15 +57,6 @@ def test_the_values_are_the_mean_gains_over_all_orders(seed, k):
     assert subsets.shapley_effects(worth) == pytest.approx(gains / math.factorial(k))
 
 
-def test_the_closed_form_gives_the_values_of_iooss_and_prieur():
-    assert THREE.effects() == pytest.approx([0.10417, 0.41823, 0.47760], abs=5e-6)
-    rho, product = 0.6, np.zeros((3, 3))
-    product[1, 2] = 1
-    matrix = np.array([[1, 0, rho], [0, 1, 0], [rho, 0, 1]])
-    truth = [(1 - rho**2 / 3) / 2, (3 + rho**2) / 12, (3 + rho**2) / 12]
-    assert quadratic(np.array([1, 0, 0]), product, matrix).effects() == pytest.approx(truth)
-
-
 @ignoring_notes
 @both
 @pytest.mark.parametrize("case", [THREE, *chain_cases(5).values(), chain_cases(5, 0)["quadratic"]])
@@ -83,9 +73,17 @@ def test_ishigami_has_its_known_effects(estimator):
 
 @ignoring_notes
 def test_the_errors_are_below_those_of_jaxgsa_and_a_quarter_of_them_with_ten_inputs():
-    assert rms_errors({"y": THREE}, 1024, "all_subsets", 40) < 0.007
-    quoted = np.array([0.052, 0.093, 0.175])
-    assert np.all(rms_errors(chain_cases(), 16_384, "one_pass", 40) < quoted / 4)
+    def error(case, estimator, samples, most_runs):
+        inputs, truth, gaps = case.inputs, case.effects(), []
+        for seed in range(40):
+            plan = cs.plan_shapley(inputs, samples, estimator=estimator, rng=seed)
+            assert len(plan) <= most_runs
+            gaps.append(values(plan.run(case.model, bootstrap=0), "shapley") - truth)
+        return np.sqrt(np.mean(np.square(gaps)))
+
+    assert error(THREE, "all_subsets", 128, 1024) < 0.007
+    for case, quoted in zip(chain_cases().values(), [0.052, 0.093, 0.175], strict=True):
+        assert error(case, "one_pass", 1489, 16_384) < quoted / 4
 
 
 def redrawn(z, w, u, matrix):

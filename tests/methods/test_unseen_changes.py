@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 import pytest
+from closed_forms import wrong_searches
 from scipy import stats
 
 import corrsens as cs
 from corrsens._methods.outputs.steps import step_sizes
 from corrsens._views.result import findings_of
-from gallery.fixing import fixing_guarantee
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 
@@ -44,8 +44,7 @@ def test_no_change_of_a_yes_no_output_has_the_poisson_bound():
 
 @pytest.mark.parametrize("case", ["yes/no output", "rounded output"])
 def test_a_set_just_above_the_threshold_is_seldom_vouched_for(case):
-    (row,) = fixing_guarantee(range(60), [case])
-    assert row["wrong"] <= 0.05
+    assert len(wrong_searches(case, 60)) <= 0.05 * 60
 
 
 @pytest.mark.parametrize("series", [False, True])
