@@ -17,6 +17,7 @@ from gallery.estimates import estimates
 _REPETITIONS, _PAWN_REPETITIONS = 500, 250
 # No repetition has this seed.
 _SEED_OF_TRUTH = 1000
+_ISHIGAMI = ishigami()
 
 
 class CoverageCase(NamedTuple):
@@ -58,9 +59,9 @@ def planned_cases() -> Iterator[CoverageCase]:
     indices = ("first_order", "total_order")
     for sampler, n in itertools.product(("sobol", "lhs", "random"), (64, 1024)):
         plan = partial(cs.plan_sobol, samples=n, sampler=sampler)
-        yield case(f"sobol, {n} samples, sampler {sampler}", ishigami(), indices, plan)
+        yield case(f"sobol, {n} samples, sampler {sampler}", _ISHIGAMI, indices, plan)
     for n in (257, 1025):
-        yield case(f"fast, {n} samples", ishigami(), indices, partial(cs.plan_fast, samples=n))
+        yield case(f"fast, {n} samples", _ISHIGAMI, indices, partial(cs.plan_fast, samples=n))
     for n in (16, 100):
         measures, plan = ("mu_star", "sigma", "total_order"), partial(cs.plan_screening, blocks=n)
         yield case(f"screening, {n} blocks", modified_morris(), measures, plan)
@@ -69,7 +70,7 @@ def planned_cases() -> Iterator[CoverageCase]:
 def _ishigami_sample(runs: int, seed: int) -> tuple[Floats, Floats]:
     """The fourth input is a dummy."""
     x = np.random.default_rng(seed).uniform(-np.pi, np.pi, (runs, 4))
-    return x, ishigami()(x[:, :3])
+    return x, _ISHIGAMI(x[:, :3])
 
 
 def given_data_cases() -> Iterator[CoverageCase]:

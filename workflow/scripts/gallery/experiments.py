@@ -67,8 +67,10 @@ def morris_convergence() -> Rows:
 
 def estimators() -> Rows:
     """The error of each estimator under each sampler, over all inputs and repetitions."""
-    options = [("first_order", {"first_estimator": name}) for name in FIRST_ESTIMATORS]
-    options += [("total_order", {"total_estimator": name}) for name in TOTAL_ESTIMATORS]
+    # One analysis tries an estimator of each index.
+    pairs = list(zip(FIRST_ESTIMATORS, itertools.cycle(TOTAL_ESTIMATORS)))
+    keys = [("first_order", name) for name in FIRST_ESTIMATORS]
+    keys += [("total_order", name) for name in TOTAL_ESTIMATORS]
     functions = {
         "Ishigami": ishigami(),
         "G*": sobol_g_star(delta=np.random.default_rng(0).random(10)),
@@ -78,17 +80,19 @@ def estimators() -> Rows:
     ):
         if sampler == "lhs_optimized" and samples > _LARGEST_OPTIMIZED:
             continue
-        gaps: list[list[Floats]] = [[] for _ in options]
+        repetitions = []
         for seed in range(_FEWER_REPETITIONS.get(sampler, _REPETITIONS)):
             plan = cs.plan_sobol(f.inputs, samples, sampler=sampler, rng=seed)
-            y = f(plan.points)
-            for found, (measure, option) in zip(gaps, options, strict=True):
-                result = plan.analyze(y, bootstrap=0, **option)  # type: ignore[arg-type]
-                found.append(_values(result, [measure])[0] - f.exact["plain", measure])
-        for found, (measure, option) in zip(gaps, options, strict=True):
-            keys = {"function": name, "measure": measure, "estimator": next(iter(option.values()))}
-            error = np.sqrt(np.mean(np.square(found)))
-            yield keys | {"sampler": sampler, "samples": samples, "error": error}
+            y, found = f(plan.points), {}
+            for first, total in pairs:
+                result = plan.analyze(y, bootstrap=0, first_estimator=first, total_estimator=total)
+                found["first_order", first], found["total_order", total] = _values(result, INDICES)
+            repetitions.append(found)
+        for measure, estimator in keys:
+            gaps = [each[measure, estimator] - f.exact["plain", measure] for each in repetitions]
+            error = np.sqrt(np.mean(np.square(gaps)))
+            row = {"function": name, "measure": measure, "estimator": estimator}
+            yield row | {"sampler": sampler, "samples": samples, "error": error}
 
 
 def budgets() -> Rows:

@@ -1,8 +1,8 @@
 """The gallery's experiments on fixing: what the search finds, and how often a bound is wrong."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,19 +39,27 @@ def correlations(k: int) -> dict[str, Floats | None]:
 
 
 class Truth:
-    """The fixing errors of a model of uniform inputs, from many draws."""
+    """The fixing errors of a model of uniform inputs, from many draws.
 
-    def __init__(self, model: Model, inputs: cs.Inputs) -> None:
-        self._model, self._x = model, cs.sample(inputs, _TRUTH_DRAWS, rng=0)
-        self._y = model(self._x)
+    The model is `f(to_values(u))`, where `to_values` treats each column by itself. So the draws are
+    converted once, and not for each set.
+    """
+
+    def __init__(self, f: Model, inputs: cs.Inputs, to_values: Model = np.asarray) -> None:
+        self._f, self._x = f, to_values(cs.sample(inputs, _TRUTH_DRAWS, rng=0))
+        self._medians = to_values(np.full((1, len(inputs)), 0.5))[0]
+        self._y = f(self._x)
+        self._costs: dict[bytes, float] = {}
 
     @cached_property
     def costs_alone(self) -> Floats:
         return np.array([self.cost(each) for each in np.eye(self._x.shape[1], dtype=bool)])
 
     def cost(self, fixed: Bools) -> float:
-        changes = self._model(np.where(fixed, 0.5, self._x)) - self._y
-        return float(np.mean(changes**2) / self._y.var())
+        if (key := fixed.tobytes()) not in self._costs:
+            changes = self._f(np.where(fixed, self._medians, self._x)) - self._y
+            self._costs[key] = float(np.mean(changes**2) / self._y.var())
+        return self._costs[key]
 
     def greedy(self) -> Bools:
         """Add the input that leaves the least cost, while that is below the threshold."""
@@ -135,26 +143,24 @@ def _compare(model: Model, inputs: cs.Inputs, truth: Truth, best: int, seeds: ra
         }
 
 
-def on_unit_cube(name: str) -> tuple[Model, int]:
-    """A function of UQTestFuns as one of its inputs' quantiles, and their number."""
-    import uqtestfuns
-
-    f = uqtestfuns.create(name)
-
-    def model(u: Floats) -> Floats:
-        columns = zip(f.prob_input.marginals, u.T, strict=True)
-        return np.asarray(f(np.column_stack([marginal.icdf(x) for marginal, x in columns])))
-
-    return model, f.input_dimension
+def _quantiles(marginals: Sequence[Any], u: Floats) -> Floats:
+    return np.column_stack([marginal.icdf(x) for marginal, x in zip(marginals, u.T, strict=True)])
 
 
 def fixing_search(seeds: range = range(6)) -> Rows:
     """Three methods against a greedy search on the truth, on the functions of UQTestFuns."""
+    import uqtestfuns
+
     for name in FUNCTIONS:
-        model, k = on_unit_cube(name)
-        for structure, correlation in correlations(k).items():
-            inputs = _uniform(k, correlation)
-            truth = Truth(model, inputs)
+        f = uqtestfuns.create(name)
+        to_values = partial(_quantiles, f.prob_input.marginals)
+
+        def model(u: Floats, f: Model = f, to_values: Model = to_values) -> Floats:
+            return f(to_values(u))
+
+        for structure, correlation in correlations(f.input_dimension).items():
+            inputs = _uniform(f.input_dimension, correlation)
+            truth = Truth(f, inputs, to_values)
             for row in _compare(model, inputs, truth, int(truth.greedy().sum()), seeds):
                 yield {"function": name, "correlation": structure} | row
 
@@ -171,7 +177,7 @@ def fixing_many(seeds: range = range(10)) -> Rows:
 
         def model(u: Floats, size: float = size) -> Floats:
             a, b, c, d, e = u[:, active].T
-            return np.asarray(3 * a * b + 2 * c + np.sin(3 * d) + e**2 + size * u @ slight)
+            return np.asarray(3 * a * b + 2 * c + np.sin(3 * d) + e**2 + size * (u @ slight))
 
         inputs = _uniform(200, correlations(200)[structure])
         for row in _compare(model, inputs, Truth(model, inputs), 195, seeds):
@@ -182,9 +188,9 @@ def _is_noted(result: cs.Result) -> bool:
     return any(note.kind in {"heavy_tail", "no_change"} for note in findings_of(result).notes)
 
 
-def fixing_guarantee(seeds: range = range(1000), cases: Iterable[str] = BORDERLINE) -> Rows:
+def fixing_guarantee(seeds: range = range(1000)) -> Rows:
     """How often the search vouches for a set that costs 1.05 times the threshold."""
-    for name in cases:
+    for name in BORDERLINE:
         case = borderline(name, 1.05 * THRESHOLD)
         wrong = silent = runs = 0
         for seed in seeds:
@@ -199,15 +205,20 @@ def fixing_guarantee(seeds: range = range(1000), cases: Iterable[str] = BORDERLI
         yield {"case": name} | {key: total / len(seeds) for key, total in totals.items()}
 
 
-def fixing_coverage(seeds: range = range(1000), cases: Iterable[str] = BORDERLINE) -> Rows:
+def fixing_coverage(seeds: range = range(1000)) -> Rows:
     """How often the 95% intervals of `plan_fixing`, with its 128 blocks, hold the truth."""
-    for name in cases:
+
+    @cache  # Most cases have the same inputs.
+    def plan(inputs: cs.Inputs, costly: tuple[str, ...], seed: int) -> cs.Plan:
+        return cs.plan_fixing(inputs, sets={"u": costly}, rng=seed)
+
+    for name in BORDERLINE:
         case = borderline(name, THRESHOLD)
         if case.rarest != RAREST:
             continue
         covered = dict.fromkeys([*case.exact, "too_low_without_note"], 0)
         for seed in seeds:
-            result = cs.plan_fixing(case.inputs, sets={"u": case.costly}, rng=seed).run(case.model)
+            result = plan(case.inputs, case.costly, seed).run(case.model)
             found = estimates(result)
             for measure, exact in case.exact.items():
                 _, low, high = found["y", measure][:, 0]

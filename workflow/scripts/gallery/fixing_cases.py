@@ -1,7 +1,7 @@
 """Models of standard normal inputs in which fixing a set has a chosen cost, in closed form."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -24,6 +24,7 @@ class FixingCase(NamedTuple):
     rarest: float = RAREST
 
 
+@cache
 def _normal(k: int) -> cs.Inputs:
     return cs.Inputs.normal(np.zeros(k), np.eye(k))
 

@@ -61,4 +61,5 @@ def sampled_pawn(sample: Callable[[int, int], tuple[Floats, Floats]], seed: int)
     x, y = sample(_LARGE_SAMPLE, seed)
     cdf = stats.rankdata(y) / len(y)
     slices = cdf[np.argsort(x.T)].reshape(x.shape[1], SLICES, -1)
-    return stats.ks_1samp(slices, stats.uniform.cdf, axis=2, method="asymp").statistic
+    # The ranks are uniform, and so they are their own distribution function.
+    return stats.ks_1samp(slices, lambda p: p, axis=2, method="asymp").statistic

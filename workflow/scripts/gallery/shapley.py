@@ -34,7 +34,7 @@ def _results(
         yield plan.analyze(y, outputs=list(cases), rng=seed, **options)
 
 
-def rms_errors(cases: dict[str, ShapleyCase], runs: int, estimator: str, seeds: int) -> Floats:
+def _rms_errors(cases: dict[str, ShapleyCase], runs: int, estimator: str, seeds: int) -> Floats:
     """Each case's error over all inputs and seeds, from at most so many runs."""
     truths = np.array([case.effects() for case in cases.values()])
     k = truths.shape[1]
@@ -51,7 +51,7 @@ def errors() -> Rows:
         (chain_cases(), (12, 14, 16)),
     ):
         for estimator, power in itertools.product(_ESTIMATORS, powers):
-            found = rms_errors(cases, 2**power, estimator, _REPETITIONS)
+            found = _rms_errors(cases, 2**power, estimator, _REPETITIONS)
             for name, error in zip(cases, found, strict=True):
                 yield {"model": name, "estimator": estimator, "runs": 2**power, "error": error}
     for name, (runs, error) in _JAXGSA.items():
@@ -62,7 +62,7 @@ def switch() -> Rows:
     """The error of all subsets over that of one pass, as a geometric mean of three models."""
     for rho, runs, k in itertools.product((0.7, 0), (2048, 16_384), range(3, 9)):
         cases = chain_cases(k, rho)
-        every, one = (rms_errors(cases, runs, name, _REPETITIONS) for name in _ESTIMATORS)
+        every, one = (_rms_errors(cases, runs, name, _REPETITIONS) for name in _ESTIMATORS)
         yield {"rho": rho, "runs": runs, "inputs": k, "ratio": np.exp(np.log(every / one).mean())}
 
 
@@ -75,7 +75,7 @@ def coverage() -> Rows:
         results = list(_results(cases, samples, estimator, _COVERAGE_REPETITIONS))
         found = [estimates(result) for result in results]
         for name, case in cases.items():
-            truth, remaining = case.effects(), 1 - case.explained()
+            truth, remaining = case.effects(), 1 - case.explained
             value, low, high = np.stack([each[name, "shapley"] for each in found], axis=1)
             share = ((low <= truth) & (truth <= high)).mean(axis=0)
             needed = 2 * np.quantile(np.abs(value - truth), 0.95, axis=0)

@@ -1,7 +1,8 @@
 """Models of correlated normal inputs whose Shapley effects have a closed form."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import stats
@@ -13,13 +14,15 @@ from corrsens._methods.shapley import subsets
 _SLOPES = np.array([3, -2, 2, 1.5, 1, 1, -0.5, 0.5, 0, 0])
 
 
-class ShapleyCase(NamedTuple):
+@dataclass(frozen=True)
+class ShapleyCase:
     inputs: cs.Inputs
     model: Callable[[Floats], Floats]
     # The variance of E(Y | Z_u), from the covariance matrix C of E(Z | Z_u).
     variance_of: Callable[[Floats], float]
     matrix: Floats
 
+    @cached_property
     def explained(self) -> Floats:
         """The share of the variance that each of the 2^k sets explains."""
         found = []
@@ -29,7 +32,7 @@ class ShapleyCase(NamedTuple):
         return np.array(found) / found[-1]
 
     def effects(self) -> Floats:
-        return subsets.shapley_effects(self.explained())
+        return subsets.shapley_effects(self.explained)
 
 
 def _inputs(matrix: Floats) -> cs.Inputs:

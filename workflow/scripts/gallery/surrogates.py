@@ -84,7 +84,7 @@ def coverage() -> Iterator[dict[str, Any]]:
 
 def _beside_truth(result: cs.Result, case: ShapleyCase) -> dict[str, Floats]:
     """The value, low, high and truth of each measure, and of the steps of the learning curve."""
-    frame, explained, names = result.to_frame(), case.explained(), case.inputs.names
+    frame, explained, names = result.to_frame(), case.explained, case.inputs.names
     alone = 2 ** np.arange(len(names))
     truths = {
         ("correlated", "first_order"): explained[alone],
