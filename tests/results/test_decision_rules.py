@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from corrsens._methods.method import make_result
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE
-from corrsens._views.result import make_result
 
 
 def result_of(*estimates):

@@ -11,9 +11,10 @@ from corrsens._errors import CorrsensError, listing, require_between, suggestion
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.designs.blocks import Design
+from corrsens._methods.method import Method
 from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.outputs.rounding import constant_note, output_range
-from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._methods.plan import Plan, make_plan
 from corrsens._results.bootstrap import Bootstrap, ratio, without_interval
 from corrsens._results.findings import Findings
 from corrsens._results.measures import DERIVATIVE, DERIVATIVE_NORMALIZED

@@ -1,9 +1,8 @@
 """The one plan: a method's points, and the way back from their outputs to a result."""
 
 import dataclasses
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +10,10 @@ from numpy.typing import ArrayLike
 from corrsens._arrays import Bools, Floats, Seed, as_generator, as_names
 from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, without_fixed
-from corrsens._inputs.joint import Joint, Structure
+from corrsens._inputs.joint import Joint
 from corrsens._methods import finite_draws
 from corrsens._methods.designs.blocks import Design
+from corrsens._methods.method import Method, make_result
 from corrsens._methods.outputs.failure_codes import failure_code_notes
 from corrsens._methods.outputs.failure_ranges import where_runs_fail
 from corrsens._methods.outputs.outputs import (
@@ -31,83 +31,12 @@ from corrsens._results.decisions import supports_decisions
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
 from corrsens._results.series import Axis, checked_axis
-from corrsens._views.result import Result, make_result
+from corrsens._views.result import Result
 
 MOST_INPUTS = 5_000
 MOST_RUNS = 50_000_000
 MOST_BYTES = 8 * 2**30
 _COMMON_OPTIONS = ("bootstrap", "confidence", "outputs", "drop_failed", "rng", "axis")
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class Method(ABC):
-    """A method's options, which check themselves, what it can do, and its three pure stages.
-
-    All other code goes by these declarations, and never by the name.
-    """
-
-    name: ClassVar[str]
-    # Whether its next runs depend on the outputs so far. Its points are then a pool of draws.
-    works_in_rounds: ClassVar[bool] = False
-    # Whether it can analyse runs that exist, in place of a design of its own.
-    takes_table: ClassVar[bool] = False
-    takes_groups: ClassVar[bool] = False
-    # What to use in its place, if it takes no discrete inputs.
-    instead_for_discrete: ClassVar[str] = "the method sobol (plan_sobol)"
-    # The options that only `measure` reads. They can change after the model has run.
-    analysis_options: ClassVar[tuple[str, ...]] = ()
-    # With drop_failed, a block is dropped if one of these runs fails. `measure` sees the rest.
-    essential_runs: ClassVar[slice] = slice(None)
-    # Whether its points are rows of a table of draws, and not from the copula fitted to that.
-    takes_rows: ClassVar[bool] = False
-    # Whether its intervals are those of means over the blocks.
-    averages_blocks: ClassVar[bool] = True
-
-    # The next two can depend on the options. Where they do not, a subclass just assigns them.
-    @property
-    def gives_verdicts(self) -> bool:
-        """Whether its findings have a cost of fixing, measured or inferred."""
-        return False
-
-    @property
-    def takes_discrete(self) -> bool:
-        return True
-
-    def check(self, joint: Joint) -> None:
-        """Refuse inputs that do not suit."""
-        if not self.takes_discrete:
-            joint.require_continuous(self.name, self.instead_for_discrete)
-        if not self.takes_groups:
-            joint.require_ungrouped(self.name)
-
-    @abstractmethod
-    def shape(self, joint: Joint) -> tuple[int, int]:
-        """The number of blocks and the runs in each. Refuses options that the inputs rule out."""
-
-    @abstractmethod
-    def draw(self, structure: Structure, rng: np.random.Generator) -> Design:
-        """The design in the unit cube."""
-
-    @abstractmethod
-    def transform(self, joint: Joint, design: Design) -> Floats:
-        """The (blocks, runs, inputs) points."""
-
-    @abstractmethod
-    def measure(
-        self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
-    ) -> Findings:
-        """The measures, from the points and the finite (outputs, blocks, runs) values."""
-
-    @abstractmethod
-    def stream(self) -> dict[str, Any]:
-        """What decides the design. Where two designs agree in this, one begins with the other.
-
-        It names the designs that studies have stored, so it must never change.
-        """
-
-    def settings(self, joint: Joint) -> dict[str, Any]:
-        """The options, as the result records them."""
-        return dataclasses.asdict(self)
 
 
 def checked_runs(inputs: Inputs, method: Method) -> int:

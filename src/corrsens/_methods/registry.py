@@ -10,7 +10,7 @@ from corrsens._methods.fixing.plan import Fixing
 from corrsens._methods.given.methods import Chatterjee, CramerVonMises, Delta, FactorMapping, Pawn
 from corrsens._methods.given.regression import Regression
 from corrsens._methods.local import Local
-from corrsens._methods.plan import Method
+from corrsens._methods.method import Method
 from corrsens._methods.propagation import Propagation
 from corrsens._methods.screening.given_trajectories import GivenTrajectories
 from corrsens._methods.screening.plan import Screening

@@ -14,18 +14,19 @@ from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods import finite_draws
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.designs.samples import EXTENSIBLE, SAMPLERS, unit_sample
+from corrsens._methods.method import Method, make_result
 from corrsens._methods.outputs.data import Data, as_data
 from corrsens._methods.outputs.failure_codes import failure_code_notes
 from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.outputs.pooling import fold_notes
 from corrsens._methods.outputs.rounding import possible_noise_notes
-from corrsens._methods.plan import Method, require_within_limits
+from corrsens._methods.plan import require_within_limits
 from corrsens._methods.sample_check import unlike_declared
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
 from corrsens._results.series import Axis
-from corrsens._views.result import Result, make_result
+from corrsens._views.result import Result
 
 
 def sample(inputs: Inputs, samples: int, *, sampler: str = "sobol", rng: Seed = None) -> Floats:

@@ -8,7 +8,8 @@ from typing import Any
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._inputs.inputs import joint_of, labels_of_inputs, warn_of_held
-from corrsens._methods.plan import Method, checked_runs
+from corrsens._methods.method import Method
+from corrsens._methods.plan import checked_runs
 from corrsens._methods.registry import METHODS, make_method
 from corrsens._readers.text import folded
 from corrsens._results.bootstrap import Bootstrap

@@ -9,7 +9,6 @@ from corrsens._errors import CorrsensError, listing, require_choice, warn
 from corrsens._reports.latex import measures_table
 from corrsens._reports.overview import overview
 from corrsens._results import decisions, learning
-from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.caveats import axis_notes, caveats, on_cut, on_verified_set
 from corrsens._results.distribution import Statistic, statistics, tail_notes
 from corrsens._results.findings import COLUMNS, Estimate, Findings
@@ -520,21 +519,6 @@ class Result:
 
     def __repr__(self) -> str:
         return overview(self._findings)
-
-
-def make_result(
-    findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
-) -> Result:
-    """Issue the warnings among the notes, and close the findings into a result."""
-    findings.notes += axis_notes(findings, findings.outputs, decisions.own_threshold(findings))
-    for note in merged(findings.notes):
-        if note.warning:
-            warn(str(note))
-    intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
-    if series := findings.layout.series:
-        settings = settings | {"axis": {name: each.axis for name, each in series.items()}}
-    findings.settings = {"method": method, **settings, **intervals}
-    return Result(findings)
 
 
 def findings_of(result: Result) -> Findings:

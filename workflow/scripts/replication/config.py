@@ -11,7 +11,7 @@ from pydantic import Field
 from corrsens._inputs.definite import checked
 from corrsens._inputs.matrices import aligned
 from corrsens._methods.designs.blocks import require_levels
-from corrsens._methods.plan import Method
+from corrsens._methods.method import Method
 from corrsens._methods.screening.given_trajectories import GivenTrajectories
 from corrsens._methods.screening.plan import Screening
 from corrsens._study.load import load_study, resolve

@@ -12,8 +12,9 @@ from corrsens._methods.designs.blocks import Design
 from corrsens._methods.designs.samples import unit_sample
 from corrsens._methods.fixing.notes import blocks_to_see
 from corrsens._methods.fixing.values import fixing_values
+from corrsens._methods.method import Method
 from corrsens._methods.outputs.outputs import Outputs
-from corrsens._methods.plan import Method, require_within_limits
+from corrsens._methods.plan import require_within_limits
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 

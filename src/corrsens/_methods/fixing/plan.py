@@ -17,9 +17,10 @@ from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.categories import blocks_for_categories, rare_category_note
 from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
 from corrsens._methods.fixing.values import as_values, fixing_values
+from corrsens._methods.method import Method
 from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.outputs.pooling import Fraction
-from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._methods.plan import Plan, make_plan
 from corrsens._results.bootstrap import Bootstrap, Resamples, ratio
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR, MEAN_CHANGE, VARIANCE_CHANGE, Effect

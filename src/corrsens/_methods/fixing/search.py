@@ -21,10 +21,11 @@ from corrsens._methods.fixing.runs import (
     SearchRuns,
 )
 from corrsens._methods.fixing.verify import Verifier
+from corrsens._methods.method import make_result
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.notes import Note
 from corrsens._results.series import Axis
-from corrsens._views.result import Result, make_result
+from corrsens._views.result import Result
 
 # The draws that show which inputs are correlated. Every pool has them.
 _LINK_ROWS = 1024

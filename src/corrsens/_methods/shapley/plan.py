@@ -11,8 +11,9 @@ from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.designs import blocks as designs
 from corrsens._methods.designs.blocks import Design
+from corrsens._methods.method import Method
 from corrsens._methods.outputs.outputs import Outputs
-from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._methods.plan import Plan, make_plan
 from corrsens._methods.shapley import estimators, points
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings

@@ -13,8 +13,9 @@ from corrsens._methods.designs import blocks as designs
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.designs.samples import EXTENSIBLE, SAMPLERS
 from corrsens._methods.designs.transform import shared_points, shared_size
+from corrsens._methods.method import Method
 from corrsens._methods.outputs.outputs import Outputs
-from corrsens._methods.plan import Method, Plan, make_plan
+from corrsens._methods.plan import Plan, make_plan
 from corrsens._methods.variance import estimators
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
