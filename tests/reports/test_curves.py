@@ -9,7 +9,7 @@ from support import ignoring_notes, read_csv
 import corrsens as cs
 from corrsens._pipeline.stages.render import render
 from corrsens._pipeline.stages.settings import RenderSettings
-from corrsens._reports import fonts, plots
+from corrsens._reports import catalog, fonts
 from corrsens._reports.latex import escape
 from corrsens._store.results import load_result, save_result
 from corrsens._study.spec import Report
@@ -66,7 +66,7 @@ def test_the_shares_are_those_of_the_points():
 )
 def test_every_plot_table_and_overview_takes_the_series_as_one_output(analyse):
     result = analyse(model)
-    for kind in plots.kinds(findings_of(result), "gain"):
+    for kind in catalog.kinds(findings_of(result), "gain"):
         assert result.plot(kind).axes
     assert "gain[" not in repr(result)
     assert "series of 4 points" in result.to_latex()

@@ -1,8 +1,12 @@
 """The names of a study's tables and figures, and the check that none is a file of the user's."""
 
+import subprocess
+import sys
+
 import pytest
 
 from corrsens import CorrsensError
+from corrsens._reports.catalog import PLOTS
 from corrsens._results.series import layout_of
 from corrsens._store import exhibits
 from corrsens._store.results_folder import require_replaceable
@@ -33,7 +37,7 @@ def test_each_release_finds_its_tables_and_no_name_has_two_meanings(columns, exp
 
 @pytest.mark.parametrize(
     "name",
-    ["t-shapley.png", *(f"t-{kind}.pdf" for kind in exhibits.PlotKind), "output2-morris.png"],
+    ["t-shapley.png", *(f"t-{plot.name}.pdf" for plot in PLOTS), "output2-morris.png"],
 )
 def test_a_users_figure_is_refused_before_the_runs(name, tmp_path):
     (tmp_path / "figures").mkdir()
@@ -41,3 +45,13 @@ def test_a_users_figure_is_refused_before_the_runs(name, tmp_path):
     with pytest.raises(CorrsensError, match=f"{name} was not written by corrsens"):
         require_replaceable(tmp_path, ["t[0]", "t[1]"])
     require_replaceable(tmp_path, ["other"])
+
+
+def test_the_check_imports_neither_matplotlib_nor_scipy(tmp_path):
+    code = (
+        "import pathlib, sys; from corrsens._store.results_folder import require_replaceable; "
+        "require_replaceable(pathlib.Path.cwd(), ['y']); print(*sys.modules)"
+    )
+    modules = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
+    assert "corrsens._reports.catalog" in modules
+    assert not {"matplotlib", "scipy"}.intersection(modules)

@@ -4,7 +4,7 @@ from matplotlib.text import Text
 from scipy import stats
 
 import corrsens as cs
-from corrsens._reports import fonts, plots, style
+from corrsens._reports import catalog, fonts, style
 from corrsens._views.result import findings_of
 
 # matplotlib itself warns where it draws a box.
@@ -33,7 +33,7 @@ def words(figure):
 def test_names_that_no_font_has_are_replaced_by_their_places_with_a_warning(monkeypatch):
     monkeypatch.setattr(fonts, "_installed_families", lambda: iter(["DejaVu Serif"]))
     for result in results("温度", "成本"):
-        for kind in plots.kinds(findings_of(result), "成本"):
+        for kind in catalog.kinds(findings_of(result), "成本"):
             wanted = r"'成本' as output 1, '温度' as input 2.*fonts-noto-cjk"
             with pytest.warns(cs.CorrsensWarning, match=wanted):
                 text = words(result.plot(kind))
@@ -46,7 +46,7 @@ def test_a_font_that_has_the_characters_is_used():
     name = "\N{SCRIPT SMALL G}"
     assert not fonts._covered(fonts.DEFAULT_FAMILY, name)
     for result in results(name, name + "2"):
-        for kind in plots.kinds(findings_of(result), name + "2"):
+        for kind in catalog.kinds(findings_of(result), name + "2"):
             shown = name + "2" if kind == "distribution" else name
             assert shown in words(result.plot(kind)).split()
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from corrsens._methods.method import make_result
+from corrsens._methods.variance.sobol import Sobol
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, FIXING_SHARE
@@ -15,7 +16,7 @@ def result_of(*estimates):
         findings.add(
             [output], effect, measure, list("abcde")[: len(rows)], np.transpose(rows)[:, None]
         )
-    return make_result(findings, "sobol", Bootstrap(200), {})
+    return make_result(findings, Sobol(), Bootstrap(200), {})
 
 
 def test_a_rank_is_clear_only_above_the_intervals_of_all_lower_ranks():

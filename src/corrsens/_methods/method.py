@@ -18,6 +18,7 @@ from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.caveats import axis_notes
 from corrsens._results.findings import Findings
 from corrsens._results.notes import merged
+from corrsens._results.reporting import Reporting
 from corrsens._views.result import Result
 
 
@@ -36,6 +37,7 @@ class Method(ABC):
     takes_groups: ClassVar[bool] = False
     # What to use in its place, if it takes no discrete inputs.
     instead_for_discrete: ClassVar[str] = "the method sobol (plan_sobol)"
+    reporting: ClassVar[Reporting] = Reporting()
     # The options that only `measure` reads. They can change after the model has run.
     analysis_options: ClassVar[tuple[str, ...]] = ()
     # With drop_failed, a block is dropped if one of these runs fails. `measure` sees the rest.
@@ -93,9 +95,12 @@ class Method(ABC):
 
 
 def make_result(
-    findings: Findings, method: str, bootstrap: Bootstrap, settings: dict[str, Any]
+    findings: Findings, method: Method, bootstrap: Bootstrap, settings: dict[str, Any]
 ) -> Result:
     """Issue the warnings among the notes, and close the findings into a result."""
+    # Its report would show verdicts, and its study would write no verdicts.csv.
+    if decisions.cost_measure(findings) and not method.gives_verdicts:
+        raise TypeError(f"{method.name} finds costs of fixing, so it must declare gives_verdicts")
     findings.notes += axis_notes(findings, findings.outputs, decisions.own_threshold(findings))
     for note in merged(findings.notes):
         if note.warning:
@@ -103,5 +108,6 @@ def make_result(
     intervals = {"bootstrap": bootstrap.resamples, "confidence": bootstrap.confidence}
     if series := findings.layout.series:
         settings = settings | {"axis": {name: each.axis for name, each in series.items()}}
-    findings.settings = {"method": method, **settings, **intervals}
+    findings.settings = {"method": method.name, **settings, **intervals}
+    findings.reporting = method.reporting
     return Result(findings)

@@ -262,7 +262,7 @@ class Plan:
         settings |= finite_draws.size_settings(joint)
         if self._inputs._fixed:
             settings["fixed"] = shown_values(self._inputs, self._inputs._fixed)
-        return make_result(findings, method.name, resampling, settings)
+        return make_result(findings, method, resampling, settings)
 
     def run(self, model: Callable[[Floats], ArrayLike], **options: Any) -> Result:
         """Call a model once, on a copy of all points, and analyse its outputs.

@@ -19,7 +19,7 @@ _MOST_MARKED = 25
 _SLIGHT = 0.1
 
 
-def draw_fan(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
+def draw_fan(figure: Figure, findings: Findings, output: str) -> None:
     assert findings.draws is not None
     series = findings.layout.series[output]
     t, (free, fixed) = series.abscissae, findings.paired_draws(series.columns)

@@ -46,7 +46,7 @@ def _renamed(old: Findings, output: str, shown: str, new: dict[str, str]) -> Fin
     columns = old.layout.columns_of([output])
     findings = Findings([shown + column.removeprefix(output) for column in columns])
     findings.layout = findings.layout.with_axis(old.layout.stated_axes.get(output))
-    findings.settings = old.settings
+    findings.settings, findings.reporting = old.settings, old.reporting
     if old.on_other_axis:
         findings.on_other_axis = _renamed(old.on_other_axis, output, shown, new)
     rows = [old.position[output + name.removeprefix(shown)] for name in findings.position]

@@ -58,7 +58,7 @@ def on_series(findings: Findings, output: str) -> str:
         return ""
     t = series.abscissae
     text = f"{output!r} is a series of {len(t):,} points, from {t[0]:g} to {t[-1]:g}."
-    if not findings.select(output) or findings.settings["method"] == "factor_mapping":
+    if not findings.select(output) or not findings.reporting.weighs_points:
         return text
     text += " Its measures weigh each point by its variance"
     if series.axis == "linear" and not np.ptp(series.weights):

@@ -6,12 +6,11 @@ from matplotlib.figure import Figure
 from corrsens._reports.labels import learning_rows, percent
 from corrsens._reports.style import BLUE, GREY, literal
 from corrsens._results.findings import Findings
-from corrsens._results.measures import Measure
 
 _MOST_STEPS, _LONGEST_LABEL = 30, 50
 
 
-def draw_learning(figure: Figure, findings: Findings, output: str, measure: Measure | None) -> None:
+def draw_learning(figure: Figure, findings: Findings, output: str) -> None:
     steps = findings.learning[output]
     shown = steps[:_MOST_STEPS]
     names = ["nothing", *(_shortened(name) for name, _ in learning_rows(shown))]

@@ -50,6 +50,10 @@ def draw_ranking(figure: Figure, findings: Findings, output: str, measure: Measu
     say_if_undefined(axes, series[0])
 
 
+def draw_shapley(figure: Figure, findings: Findings, output: str) -> None:
+    draw_ranking(figure, findings, output, measures.SHAPLEY)
+
+
 def say_if_undefined(axes: Axes, estimate: Estimate) -> None:
     if np.isnan(estimate.value).all():
         axes.text(0.5, 0.5, "undefined", transform=axes.transAxes, ha="center", color=GREY)

@@ -1,9 +1,8 @@
 """What a reader of the verdicts must know: what the runs have not seen, and what a share means."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ _GOVERNS = 0.25
 
 
 def caveats(findings: Findings, rows: Sequence[Verdict]) -> list[str]:
-    notes, settings = [], findings.settings
+    notes = []
     if large := [row.input for row in rows if row.low > 1 and row.share < math.inf]:
         notes.append(
             f"The share of {listing(large)} is above 1 (100%): fixing moves the output by more "
@@ -44,12 +43,12 @@ def caveats(findings: Findings, rows: Sequence[Verdict]) -> list[str]:
             f"determine it, or where moving it hardly ever changed the output."
         )
     if still := [row.input for row in rows if row.share == 0]:
-        notes.append(_on_zeros(still, settings))
-    if settings["method"] in ("pce", "gp") and any(row.verdict == "fixable" for row in rows):
+        notes.append(_on_zeros(findings, still))
+    if findings.reporting.is_surrogate and any(row.verdict == "fixable" for row in rows):
         notes.append(
             f"A surrogate knows only what its runs have shown. An effect that occurs at under "
-            f"{_unseen_share(settings['runs'])} of the inputs' values may be missing from it, "
-            f"whatever its size."
+            f"{_unseen_share(findings.settings['runs'])} of the inputs' values may be missing "
+            f"from it, whatever its size."
         )
     return [*notes, DIRECT_CHECK]
 
@@ -116,9 +115,10 @@ def _on_points(findings: Findings, fixable: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _on_zeros(inputs: Sequence[str], settings: Mapping[str, Any]) -> str:
-    if settings["method"] not in ("screening", "sobol"):
+def _on_zeros(findings: Findings, inputs: Sequence[str]) -> str:
+    if not findings.reporting.moves_inputs_alone:
         return f"The estimated effect of {listing(inputs)} is zero; a rare one may be unseen."
+    settings = findings.settings
     blocks = settings.get("blocks", settings.get("samples", 0)) - settings.get("dropped_blocks", 0)
     return (
         f"All changes were zero when {listing(inputs)} moved alone. An effect that occurs at "

@@ -11,6 +11,7 @@ from corrsens._arrays import Bools, Floats, Ints
 from corrsens._results.learning import Step
 from corrsens._results.measures import Effect, Measure
 from corrsens._results.notes import Note
+from corrsens._results.reporting import Reporting
 from corrsens._results.series import layout_of
 from corrsens._results.verified import VerifiedSet
 
@@ -61,8 +62,9 @@ class Findings:
         self.first_fixed = 0
         # What decisions rest on, with the other axis for each series whose axis is a guess.
         self.on_other_axis: Findings | None = None
-        # How they were made, as `Result.settings` has it. It is set once the method has finished.
+        # How they were made, and what their method declares. Both are set once it has finished.
         self.settings: dict[str, Any] = {}
+        self.reporting = Reporting()
 
     def copy_of_estimates(self) -> "Findings":
         """Those of the measures and the learning curves, without notes or draws."""

@@ -11,24 +11,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrsens._results.plots import PlotKind
+from corrsens._reports.catalog import PLOTS
+from corrsens._results.reporting import Plot
 from corrsens._results.series import Layout
 
 # The first release drew these kinds, for so many columns.
-FIRST_KINDS = (PlotKind.MAPPING, PlotKind.RANKING, PlotKind.MORRIS, PlotKind.EFFECTS)
+FIRST_KINDS = ("mapping", "ranking", "morris", "effects")
+_FIRST_PLOTS = [plot for plot in PLOTS if plot.name in FIRST_KINDS]
 _FIRST_DRAWN = 12
 
 
 class Exhibit(NamedTuple):
     path: Path
     output: str  # Or a point of a series.
-    kind: PlotKind | None  # None for a table.
+    kind: str | None  # The name of a plot, or None for a table.
 
 
-def of_outputs(home: Path, layout: Layout) -> list[Exhibit]:
+def of_outputs(home: Path, layout: Layout, own_plots: Iterable[Plot] = ()) -> list[Exhibit]:
     """All that a result with these outputs may have. A series is one output."""
-    stems = _stems(layout).items()
-    return [each for name, stem in stems for each in _exhibits(home, stem, name, PlotKind)]
+    stems, plots = _stems(layout).items(), [*PLOTS, *own_plots]
+    return [each for name, stem in stems for each in _exhibits(home, stem, name, plots)]
 
 
 def of_first_release(home: Path, layout: Layout) -> list[Exhibit]:
@@ -39,15 +41,15 @@ def of_first_release(home: Path, layout: Layout) -> list[Exhibit]:
     owners = {stem: output for output, stem in _stems(layout).items()}
     found = []
     for n, (column, stem) in enumerate(_stems(Layout(layout.columns, {})).items()):
-        kinds = FIRST_KINDS if n < _FIRST_DRAWN else ()
+        plots = _FIRST_PLOTS if n < _FIRST_DRAWN else []
         is_free = owners.get(stem, column) == column
-        found += _exhibits(home, stem if is_free else f"{stem}-point", column, kinds)
+        found += _exhibits(home, stem if is_free else f"{stem}-point", column, plots)
     # It called the reductions of T[0.5], T[1.5], ... by their bare words.
     series = layout.columns[0].rpartition("_")[0] if layout.columns else ""
     words = {f"{series}_{word}": word for word in ("min", "max", "mean")}
     if words.keys() >= set(layout.columns):
         for column in layout.columns:
-            found += _exhibits(home, words[column], column, FIRST_KINDS)
+            found += _exhibits(home, words[column], column, _FIRST_PLOTS)
     return found
 
 
@@ -62,10 +64,10 @@ def _stems(layout: Layout) -> dict[str, str]:
     return {name: f"output{n + 1}" for name, n in zip(layout.outputs, first_columns, strict=True)}
 
 
-def _exhibits(home: Path, stem: str, output: str, kinds: Iterable[PlotKind]) -> list[Exhibit]:
+def _exhibits(home: Path, stem: str, output: str, plots: Iterable[Plot]) -> list[Exhibit]:
     figures = [
-        Exhibit(home / "figures" / f"{stem}-{kind}.{ending}", output, kind)
-        for kind in kinds
-        for ending in ("pdf", "png")
+        Exhibit(home / "figures" / name, output, plot.name)
+        for plot in plots
+        for name in plot.file_names(stem)
     ]
     return [Exhibit(home / "tables" / f"{stem}.tex", output, None), *figures]

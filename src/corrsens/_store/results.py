@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Floats
+from corrsens._methods.registry import METHODS
 from corrsens._results.findings import Findings
 from corrsens._results.learning import Step
-from corrsens._results.measures import MEASURES
 from corrsens._results.notes import Note
+from corrsens._results.reporting import Reporting
 from corrsens._results.verified import VerifiedSet
 from corrsens._store.atomic import read_json, write_json
 from corrsens._views.result import Result, findings_of
@@ -27,7 +28,7 @@ def load_result(path: Path) -> Result:
 
 def load_findings(path: Path) -> Findings:
     content = read_json(path)
-    findings = _findings(content)
+    findings = _findings(content, METHODS[content["settings"]["method"]].reporting)
     findings.settings = content["settings"]
     return findings
 
@@ -57,11 +58,12 @@ def _content(findings: Findings) -> dict[str, Any]:
     return content
 
 
-def _findings(content: dict[str, Any]) -> Findings:
+def _findings(content: dict[str, Any], reporting: Reporting) -> Findings:
     findings = Findings(content["outputs"])
+    findings.reporting = reporting
     findings.layout = findings.layout.with_axis(content.get("axis"))
     if "on_other_axis" in content:
-        findings.on_other_axis = _findings(content["on_other_axis"])
+        findings.on_other_axis = _findings(content["on_other_axis"], reporting)
     findings.notes = [Note(**fields) for fields in content["notes"]]
     findings.details = content["details"]
     findings.verified = VerifiedSet(**content["verified"]) if content["verified"] else None
@@ -74,7 +76,7 @@ def _findings(content: dict[str, Any]) -> Findings:
     findings.first_fixed = content["first_fixed"]
     for outputs, effect, measure, inputs, numbers in content["measures"]:
         table = _unpacked(numbers, 3, len(outputs))
-        findings.add(outputs, effect, MEASURES[measure], inputs, table)
+        findings.add(outputs, effect, reporting.measure(measure), inputs, table)
     return findings
 
 

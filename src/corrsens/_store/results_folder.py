@@ -7,6 +7,7 @@ from pathlib import Path
 
 from corrsens._errors import CorrsensError
 from corrsens._results.findings import COLUMNS
+from corrsens._results.reporting import Plot
 from corrsens._results.series import Layout, layout_of
 from corrsens._store import exhibits, layout
 from corrsens._store.atomic import csv_text, read_json
@@ -19,7 +20,7 @@ def require_replaceable(home: Path, outputs: Sequence[str], others: Sequence[str
     found = layout_of(tuple(map(str, outputs)))
     names = [layout.MEASURES, layout.REPORT, "distribution.csv", "learning.csv", *others]
     paths = [home / name for name in names]
-    paths += [each.path for each in exhibits.of_outputs(home, found)]
+    paths += [each.path for each in exhibits.of_outputs(home, found, _own_plots(ledger))]
     paths += [each.path for each in exhibits.of_first_release(home, found)]
     if not _has_had_jobs(home):
         working = [*home.glob(f"{layout.WORK}/*"), *home.glob(f"{layout.LOGS}/*")]
@@ -36,6 +37,18 @@ def withdraw_results(home: Path, *, failures: bool = False) -> None:
         if path not in kept:
             _move_aside(path, home)
     ledger.remove(path for path in ledger.paths() if path not in kept)
+
+
+def _own_plots(ledger: Ledger) -> list[Plot]:
+    """The methods' own plots, unless no figure could be in their way.
+
+    That spares most jobs which only run the model the import of the methods, and of SciPy.
+    """
+    if all(map(ledger.owns, ledger.folder.glob("figures/*"))):
+        return []
+    from corrsens._methods.registry import METHODS
+
+    return [plot for method in METHODS.values() for plot in method.reporting.plots]
 
 
 def _has_had_jobs(home: Path) -> bool:

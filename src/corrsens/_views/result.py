@@ -12,7 +12,7 @@ from corrsens._results import decisions, learning
 from corrsens._results.caveats import axis_notes, caveats, on_cut, on_verified_set
 from corrsens._results.distribution import Statistic, statistics, tail_notes
 from corrsens._results.findings import COLUMNS, Estimate, Findings
-from corrsens._results.measures import MEASURES, Measure
+from corrsens._results.measures import Measure
 from corrsens._results.notes import merged
 
 if TYPE_CHECKING:
@@ -530,8 +530,9 @@ def estimates_of(
     result: Result, output: str, measure: Measure | str | None = None
 ) -> list[Estimate]:
     """`Findings.select`, where a measure may be given by its name."""
-    chosen = MEASURES[measure] if isinstance(measure, str) else measure
-    return findings_of(result).select(output, chosen)
+    findings = findings_of(result)
+    chosen = findings.reporting.measure(measure) if isinstance(measure, str) else measure
+    return findings.select(output, chosen)
 
 
 def _frame(rows: Sequence[tuple[Any, ...]], columns: Sequence[str]) -> "pd.DataFrame":

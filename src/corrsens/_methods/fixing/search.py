@@ -93,7 +93,7 @@ def search(
     settings = dataclasses.asdict(method) | counts | finite_draws.size_settings(joint)
     if inputs._fixed:
         settings["fixed"] = shown_values(inputs, inputs._fixed)
-    return make_result(findings, method.name, bootstrap, settings)
+    return make_result(findings, method, bootstrap, settings)
 
 
 def _measure_the_rest(

@@ -15,6 +15,7 @@ from corrsens._methods.sampling import FromData
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import MEASURES
+from corrsens._results.reporting import Reporting
 from corrsens._results.series import Axis
 from corrsens._views.result import Result
 
@@ -72,6 +73,7 @@ class Pawn(_FromRanks):
 @dataclass(frozen=True, kw_only=True)
 class FactorMapping(_FromRanks):
     name = "factor_mapping"
+    reporting = Reporting(weighs_points=False)  # A series meets the condition if any point does.
     analysis_options = ("above", "below")
 
     above: float | None = None

@@ -21,6 +21,7 @@ from corrsens._methods.screening import measures, selection
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.notes import Note
+from corrsens._results.reporting import Reporting
 
 DESIGNS = ("radial", "trajectory", "radial_single_stream")
 SCHEMES = ("shared", "rotated")
@@ -171,6 +172,7 @@ def plan_screening(
 class Screening(Method):
     name = "screening"
     takes_groups = True
+    reporting = Reporting(moves_inputs_alone=True)
     analysis_options = ("step", "ddof")
 
     blocks: int = 100

@@ -18,6 +18,7 @@ from corrsens._methods.surrogates.findings import Analysis, Checked, point_weigh
 from corrsens._methods.surrogates.fit import Fit
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
 from corrsens._results.findings import Findings
+from corrsens._results.reporting import Reporting
 from corrsens._views.result import Result
 
 # Five folds are the usual compromise (Hastie et al. 2009, section 7.10).
@@ -29,6 +30,7 @@ _ROUNDING = 1e-12
 class SurrogateMethod(FromData, ABC):
     gives_verdicts = True
     takes_groups = True
+    reporting = Reporting(is_surrogate=True)
     needs_distributions = True
     averages_blocks = False
     harm_of_dependent_rows = "The intervals may be too narrow, though Q² allows for this"

@@ -19,6 +19,7 @@ from corrsens._methods.plan import Plan, make_plan
 from corrsens._methods.variance import estimators
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
+from corrsens._results.reporting import Reporting
 
 FIRST_ESTIMATORS = ("saltelli2010", "saltelli2002", "janon")
 TOTAL_ESTIMATORS = ("jansen", "sobol_homma")
@@ -112,6 +113,7 @@ class Sobol(Method):
     name = "sobol"
     gives_verdicts = True
     takes_groups = True
+    reporting = Reporting(moves_inputs_alone=True)
     analysis_options = ("first_estimator", "total_estimator")
 
     samples: int = 1024

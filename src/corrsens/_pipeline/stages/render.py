@@ -15,7 +15,7 @@ from corrsens._errors import collecting_notes
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output, Outputs
 from corrsens._pipeline.stages.settings import RenderSettings
-from corrsens._reports import labels, plots, style
+from corrsens._reports import catalog, labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.latex import measures_table
 from corrsens._results import decisions, learning
@@ -81,7 +81,7 @@ def render(
     files |= {path: figures[output, kind][0][path.suffix] for path, output, kind in due if kind}
     for (output, kind), (content, on_figure) in figures.items():
         if output in pictures:
-            pictures[output][kind.value] = base64.b64encode(content[".png"]).decode()
+            pictures[output][kind] = base64.b64encode(content[".png"]).decode()
             notes += on_figure
     if findings.draws is not None:
         files[home / "distribution.csv"] = csv_text(Statistic._fields, distribution).encode()
@@ -135,11 +135,12 @@ def render(
 def _exhibits(findings: Findings, home: Path) -> list[exhibits.Exhibit]:
     """The tables and figures to write."""
     layout, shown = findings.layout, shown_outputs(findings)
-    found = [e for e in exhibits.of_outputs(home, layout) if not e.kind or e.output in shown]
+    possible = exhibits.of_outputs(home, layout, findings.reporting.plots)
+    found = [e for e in possible if not e.kind or e.output in shown]
     # A result without any plot of the first release is from a method that it lacked.
-    if set(exhibits.FIRST_KINDS) & set(plots.kinds(findings, shown[0])):
+    if set(exhibits.FIRST_KINDS) & set(catalog.kinds(findings, shown[0])):
         found = list(dict.fromkeys(found + exhibits.of_first_release(home, layout)))
-    return [e for e in found if not e.kind or e.kind in plots.kinds(findings, e.output)]
+    return [e for e in found if not e.kind or e.kind in catalog.kinds(findings, e.output)]
 
 
 def _learning_table(findings: Findings) -> str:
