@@ -1,30 +1,36 @@
-"""The methods, by the name that a study gives them.
+"""The methods, by the name that a study gives them: each `Method` in this folder that has a name.
 
 Pipeline jobs import this, so a method imports a heavy package inside the function that needs it.
 """
 
+import importlib
+import pkgutil
+from collections.abc import Iterator
 from typing import Any
 
-from corrsens._methods.fixing.method import FindFixable
-from corrsens._methods.fixing.plan import Fixing
-from corrsens._methods.given.methods import Chatterjee, CramerVonMises, Delta, FactorMapping, Pawn
-from corrsens._methods.given.regression import Regression
-from corrsens._methods.local import Local
+from corrsens import _methods
 from corrsens._methods.method import Method
-from corrsens._methods.propagation import Propagation
 from corrsens._methods.screening.given_trajectories import GivenTrajectories
-from corrsens._methods.screening.plan import Screening
-from corrsens._methods.shapley.plan import Shapley
-from corrsens._methods.surrogates.methods import Gp, Pce
-from corrsens._methods.variance.fast import Fast
-from corrsens._methods.variance.sobol import Sobol
 
-_CLASSES: list[type[Method]] = [
-    Screening, Sobol, Fast, Pce, Gp, Chatterjee, CramerVonMises, Delta, Pawn, FactorMapping, Local,
-    Fixing, FindFixable,
-    Propagation, Shapley, Regression,
-]  # fmt: skip
-METHODS = {method.name: method for method in _CLASSES}
+
+def _named_methods() -> Iterator[type[Method]]:
+    for module in pkgutil.walk_packages(_methods.__path__, f"{_methods.__name__}."):
+        for each in list(vars(importlib.import_module(module.name)).values()):
+            is_method = isinstance(each, type) and issubclass(each, Method)
+            if is_method and each.__module__ == module.name and "name" in vars(each):
+                yield each
+
+
+def _by_name() -> dict[str, type[Method]]:
+    found: dict[str, type[Method]] = {}
+    for method in sorted(_named_methods(), key=lambda each: each.name):
+        if method.name in found:
+            raise TypeError(f"{found[method.name]} and {method} are both called {method.name!r}")
+        found[method.name] = method
+    return found
+
+
+METHODS = _by_name()
 # For the replication only; a study file cannot name it.
 _ALL_METHODS = METHODS | {"given_trajectories": GivenTrajectories}
 
