@@ -72,12 +72,15 @@ def _add(
     found: list[dict[Measure, Floats]],
     linear: Fraction | None,
 ) -> None:
-    """Add the indices, and the shares that fixing can change."""
-    for measures in found:
-        measures[FIXING_SHARE] = measures[TOTAL_ORDER]
+    """Add the indices, and the shares that fixing can change. Correlated inputs have `linear`."""
+    totals = [effect[TOTAL_ORDER] for effect in found]
     if linear:
-        found[-1][FIXING_SHARE] = shares.fixing_share(joint, found[-1][TOTAL_ORDER], linear)
-    shares.add_indices(findings, outputs, joint, found)
+        correlated, uncorrelated = totals
+        costs = [correlated, shares.fixing_share(joint, uncorrelated, linear)]
+    else:
+        costs = totals
+    measures = [effect | {FIXING_SHARE: cost} for effect, cost in zip(found, costs, strict=True)]
+    shares.add_indices(findings, outputs, joint, measures)
 
 
 def indices(
