@@ -11,12 +11,16 @@ from scipy import stats
 from support import ignoring_notes, random_correlation, read_csv
 
 import corrsens as cs
+from corrsens._methods.method import make_result
 from corrsens._methods.plan import make_plan
 from corrsens._methods.registry import make_method
 from corrsens._pipeline.stages.render import render
 from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
+from corrsens._results.bootstrap import Bootstrap
+from corrsens._results.findings import Findings
+from corrsens._results.measures import FIXING_SHARE
 from corrsens._store.results import save_result
 from corrsens._study.spec import Report
 from corrsens._study.yaml_file import read_yaml
@@ -213,3 +217,13 @@ def test_an_inferred_cost_without_an_upper_bound_is_not_shown_as_an_estimate(tmp
     assert re.fullmatch(r"\d+%", cards["x3"])
     assert "<b>inferred</b>" in page
     assert "has a Q² of 1" in (tmp_path / "answer.txt").read_text()
+
+
+def test_a_card_is_ordered_by_the_costs_that_it_shows(tmp_path):
+    # The estimate for a is the larger, but it has no upper bound, so its lower one is shown.
+    findings = Findings(["y"])
+    numbers = np.array([[0.9, 0.1, np.inf], [0.3, 0.25, 0.35]]).T[:, None]
+    findings.add(["y"], "plain", FIXING_SHARE, ["a", "b"], numbers)
+    result = make_result(findings, make_method("sobol"), Bootstrap(200), {"runs": 1})
+    cards = re.findall(r"<li><div>(\w).*?<span[^>]*>(.*?)</span>", rendered(result, tmp_path))
+    assert cards == [("b", "30%"), ("a", "at least 10%")]

@@ -141,6 +141,12 @@ def cost(row: Verdict, *, is_inferred: bool) -> str:
     return f"at least {percent(row.low)}" if row.low >= 1e-4 else "unknown"
 
 
+def by_shown_cost(rows: Sequence[Verdict], *, is_inferred: bool) -> list[Verdict]:
+    """The rows in falling order of the number that `cost` shows."""
+    shown = [row.low if is_inferred and row.high == math.inf else row.share for row in rows]
+    return [rows[i] for i in np.argsort(np.negative(shown), kind="stable")]
+
+
 def digits_for(values: Sequence[float]) -> int:
     """Enough digits to tell an output's quantiles apart, even if they lie far from 0."""
     width, size = max(values) - min(values), max(map(abs, values))
