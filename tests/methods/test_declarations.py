@@ -1,9 +1,12 @@
 """What a method declares is what it does, and what the manual says of it."""
 
+import dataclasses
+import re
 import warnings
 
 import pytest
 from scipy import stats
+from support import ROOT
 
 import corrsens as cs
 from corrsens._methods.plan import make_plan
@@ -59,3 +62,32 @@ def test_a_study_knows_the_files_of_its_method(method, files, tmp_path):
     study = load_study(tmp_path / "study.yaml")
     assert study.result_files == files
     assert study.is_search == ("fixed.yaml" in files)
+
+
+def table_under(heading, page):
+    """The further cells of each row, by the methods that its first cell names."""
+    section = (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    rows = [line.strip("| ").split(" | ") for line in section.splitlines() if line.startswith("|")]
+    return {name: cells for first, *cells in rows[2:] for name in re.findall(r"`(\w+)`", first)}
+
+
+def test_the_manual_says_what_the_methods_declare():
+    columns = ("gives_verdicts", "takes_table", "takes_groups", "takes_discrete")
+    assert table_under("What each method takes and gives", "choosing.md") == {
+        name: ["yes" if getattr(CASES[name], column) else "no" for column in columns]
+        for name in METHODS
+    }
+    discrete = table_under("Discrete inputs", "inputs.md")
+    assert {name: cells[0] != "no" for name, cells in discrete.items()} == {
+        name: CASES[name].takes_discrete for name in METHODS
+    }
+
+
+def test_the_manual_lists_each_methods_options_with_their_defaults():
+    table = table_under("Method", "study-file.md")
+    assert table.keys() == METHODS.keys()
+    for name, (text,) in table.items():
+        options = text.replace("The same", table["delta"][0])
+        for field in dataclasses.fields(METHODS[name]):
+            default = "" if field.default is None else f" {field.default}".lower()
+            assert f"`{field.name}`{default}" in options, name
