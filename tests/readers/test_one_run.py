@@ -214,3 +214,38 @@ def test_an_event_repeats_its_time_with_the_values_before_and_after(tmp_path):
 def test_a_comment_that_has_the_studys_outputs_names_the_curves(tmp_path):
     found = read("# t I S\n0.5 1 9\n2 3 7\n", tmp_path, ["S", "I"])
     assert (found["S[2.0]"], found["I[2.0]"]) == (7, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("t,species,n|0,1,2|1,1,2|2,1,2|2,2,100|3,1,2", "as in a long table"),
+        ("i,x,C|1,0,2|2,1,4|3,10,3", "if 'x' is the abscissa"),
+        ("Step Time Temp|0 0 2|100 0.1 4|200 10 3", "if 'Time' is the abscissa"),
+        (",S,I,time|0,9,1,0|1,8,2,1|2,9,1,10", "if 'time' is the abscissa"),
+        (",depth,C|5,0,2|6,1,4|7,10,3", "if 'depth' is the abscissa"),
+        (",hours,wage|0,30,2|1,31,4|2,35,3", "if 'hours' is the abscissa"),
+        ("time,Q|202011,2|202012,2|202101,2", "write dates as"),
+        ("DATE,Q|98364,2|98365,2|99001,2", "write dates as"),
+        ('{"time": [0, 1, 10], "out": {"T": [2, 4, 3]}}', "if 'time' is their abscissa"),
+        ('{"T": [2, 4, 3], "x": [0, 1, 10]}', "if 'x' is their abscissa"),
+    ],
+)
+def test_an_abscissa_that_may_be_the_wrong_one_gets_a_warning(text, doubt, tmp_path):
+    (tmp_path / "out").write_text(text.replace("|", "\n") + "\n")
+    with pytest.warns(CorrsensWarning, match=doubt):
+        read_one_run(tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted", "first"),
+    [
+        ("# lift coefficient|0 2|1 5|2 7", ["lift"], "y[0.0]"),
+        (",hours,wage|0,30,2|1,41,4|2,35,3", [], "hours[0.0]"),
+        ("depth,a,b|0,1,2|10,2,4|20,3,3", [], "a[0.0]"),
+        ("time,Q|0,2|1,2|1000,2", [], "Q[0.0]"),
+    ],
+)
+def test_a_plain_first_column_stays_the_abscissa_in_silence(text, wanted, first, tmp_path):
+    (tmp_path / "out").write_text(text.replace("|", "\n") + "\n")
+    assert read_one_run(tmp_path / "out", wanted)[0][0] == first

@@ -79,10 +79,10 @@ def require_header(table: Table, what: str) -> list[str]:
     return table.header
 
 
-def take_heading_with(table: Table, wanted: Sequence[str]) -> None:
-    """Where a table has no header, take the comment that has all of these names."""
+def take_heading_with(table: Table, wanted: Sequence[str], start: int = 0) -> None:
+    """Where a table has no header, take the comment with all these names from column `start` on."""
     for heading in table.headings:
-        if wanted and table.header is None and _has_all(heading.names, wanted):
+        if wanted and table.header is None and _has_all(heading.names[start:], wanted):
             table.header = _padded(heading.names, table)
 
 

@@ -20,7 +20,13 @@ _ABSCISSA = re.compile(
     r"freq(uency)?|wavelength))( ?[\[(].*[\])]|_(s|ms|min|h|d|days|yr|[Hh]z))?"
 )
 _INDEX = re.compile(r"index|idx|row|level_0")
+# These may count the rows too, but can as well be the abscissa.
+_COUNTER = re.compile(r"[ijkn]|n[or]|count|(time.?)?step|iter(ation)?")
+# An output may be a duration, such as the hours of work.
+_DURATION = re.compile(r"(second|minute|hour|day|week|month|year)s.*", re.IGNORECASE)
 _DATE = re.compile(r".*(date|datum|yyyy).*|(year_?)?month", re.IGNORECASE)
+_MAYBE_PACKED = re.compile(r"(19|20)\d{4,12}|\d\d[0-3]\d\d")  # such as 202012, or 98365
+_LEAP = 20  # Ours: from December to January is 89 times the step between other months.
 
 Outputs = tuple[tuple[str, ...], Floats]
 
@@ -97,7 +103,8 @@ def _has_row_numbers(table: Table) -> bool:
     if not table.header or table.width < 3 or 0 not in table.whole_columns:
         return False
     is_date = dates.days_of_text(table.texts(1)[0]) is not None
-    return _is_headed_as_index(table) and (is_abscissa(table.header[1]) or is_date)
+    is_named = is_abscissa(table.header[1]) and not _DURATION.fullmatch(table.header[1])
+    return _is_headed_as_index(table) and (is_named or is_date)
 
 
 def _is_headed_as_index(table: Table) -> bool:
@@ -106,8 +113,12 @@ def _is_headed_as_index(table: Table) -> bool:
 
 
 def _say_if_dates(table: Table, x: Floats, name: str) -> None:
-    """A count of days has at most five digits. Even steps would do no harm."""
-    if _DATE.fullmatch(name) and x.min() > 1e5 and not _is_even(x):
+    """Packed dates that we do not read show by a leap at the end of a month or year."""
+    steps = np.abs(np.diff(x))
+    has_leap = steps.max() > _LEAP * steps.min() and bool(_MAYBE_PACKED.fullmatch(f"{x[0]:.0f}"))
+    # A count of days has at most five digits. Even steps would do no harm.
+    is_long = x.min() > 1e5 and not _is_even(x)
+    if (_DATE.fullmatch(name) and (is_long or has_leap)) or (is_abscissa(name) and has_leap):
         table.say(f"{name!r} is read as plain numbers; write dates as 2020-12-30")
 
 
@@ -126,19 +137,25 @@ def _is_even(x: Floats) -> bool:
 
 
 def _say_if_row_numbers(table: Table, x: Floats, name: str) -> None:
-    if table.width < 3 or not _counts(x) or is_abscissa(name):
+    """The first column may be a counter if it is whole, and another column could be the axis."""
+    if table.width < 3 or (x % 1).any() or is_abscissa(name):
         return
-    steps = np.diff(table.numbers([1], lenient=[1])[:, 0])
+    steps = np.diff(table.numbers(range(table.width), lenient=range(table.width)), axis=0)
+    rises, falls = np.all(steps > 0, axis=0).tolist(), np.all(steps < 0, axis=0).tolist()
     if table.header is None:
-        is_doubtful = bool((steps > 0).all())
+        rivals = ["the second"] if _counts(x) and rises[1] else []
     else:
-        is_steady = bool((steps > 0).all() or (steps < 0).all())
-        is_doubtful = is_steady and (_is_headed_as_index(table) or is_abscissa(table.header[1]))
-    if is_doubtful:
-        second = repr(table.header[1]) if table.header else "the second"
+        is_counter = _is_headed_as_index(table) or _COUNTER.fullmatch(folded(name))
+        rivals = [
+            repr(head)
+            for n, head in enumerate(table.header)
+            if n and (rises[n] or falls[n])
+            if (is_counter and n == 1) or (is_abscissa(head) and (is_counter or _counts(x)))
+        ]
+    if rivals:
         table.say(
-            f"the first column is taken as the abscissa, but may only number the rows; if {second} "
-            f"is the abscissa, write it first, and else head the first column 't'"
+            f"the first column is taken as the abscissa, but may only number the rows; if "
+            f"{rivals[-1]} is the abscissa, write it first, and else head the first column 't'"
         )
 
 
@@ -182,6 +199,11 @@ def _distinct(table: Table, x: Floats) -> list[float]:
         raise table.fault(
             "the rows of a single run are a curve, whose first column must rise or fall",
             int(in_order.argmin()) + 1,
+        )
+    if (steps == 0).any() and table.width > 2:
+        table.say(
+            "an abscissa stands twice, which is read as a jump of the curves; if these rows belong "
+            "to different curves, as in a long table, write a column for each"
         )
     abscissae: list[float] = x.tolist()
     for n in range(1, len(abscissae)):

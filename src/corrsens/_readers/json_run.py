@@ -93,12 +93,16 @@ def _curves(lists: dict[str, list[Any]], path: Path) -> dict[str, float]:
             names, values = read_curve(_table(own, axis, path), tuple)
             points |= zip(names, values.tolist(), strict=True)
             continue
-        first = next(iter(own))
-        if len(own) > 1 and (np.diff(list(map(_number, own[first]))) > 0).all():
-            say(path, [], f"the lists count from 0; if {first!r} is their abscissa, call it 't'")
+        if len(lists) > 1 and (rising := [name for name in own if _rises(own[name])]):
+            advice = "put it beside them, and call it 't'"
+            say(path, [], f"the lists count from 0; if {rising[0]!r} is their abscissa, {advice}")
         for name, each in own.items():
             points |= {f"{name}[{n}]": _number(value) for n, value in enumerate(each)}
     return points
+
+
+def _rises(values: list[Any]) -> bool:
+    return len(values) > 1 and bool((np.diff(list(map(_number, values))) > 0).all())
 
 
 def _table(lists: dict[str, list[Any]], axis: str, path: Path) -> Table:

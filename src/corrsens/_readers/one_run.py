@@ -45,7 +45,7 @@ def read_one_run(
     table = table_in(file, ["run"], ["run"], is_wide=False, has_truths=True)
     if len(table.rows) < 2 or "run" in map(folded, table.header or ()):
         return None
-    take_heading_with(table, wanted)
+    take_heading_with(table, wanted, start=1)  # A title may begin with an output's name.
     if table.width > 2:  # A single curve cannot be taken for another.
         say_if_comments_disagree(table, wanted)
     return read_curve(table, stored)
