@@ -176,3 +176,21 @@ def test_the_wandering_of_a_slow_chain_is_no_poor_fit():
     for seed in range(10):
         noise = np.random.default_rng(seed).normal(size=(2000, 3))
         assert not any(misfits(lfilter([1], [1, -0.98], noise, axis=0)))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_sure"), [("is_weight", True), ("lw", True), ("wt", False), ("count", False)]
+)
+def test_weights_are_refused_or_doubted_under_other_names_too(name, is_sure):
+    a = np.random.default_rng(0).normal(size=100)
+    said = pytest.raises(cs.CorrsensError) if is_sure else pytest.warns(cs.CorrsensWarning)
+    with said as found:
+        cs.Inputs.from_draws({"a": a, name: np.exp(-(a**2))}, columns=["a"])
+    assert repr(name) in str(found.value if is_sure else found[0].message)
+
+
+@pytest.mark.parametrize("name", ["logl", "log_likelihood", "lnlike"])
+def test_the_rising_likelihood_of_nested_sampling_is_refused(name):
+    a = np.linspace(3, 0, 100)
+    with pytest.raises(cs.CorrsensError, match="nested sampling"):
+        cs.Inputs.from_draws({"a": a, name: -(a**2)}, columns=["a"])

@@ -9,7 +9,10 @@ from corrsens._errors import CorrsensError, suggestion
 
 CHAIN = re.compile(r"\.?chain(__)?|walker", re.IGNORECASE)
 DRAW = re.compile(r"\.?(draw|iter|iteration)(__)?", re.IGNORECASE)
-LOG_DENSITY = re.compile(r"lp(__)?|deviance|minuslogpost|log_?(post|prob|density)|(MCMC|SAEM)?OBJ")
+LOG_DENSITY = re.compile(
+    r"lp(__)?|deviance|minuslogpost|(log|ln)_?(post|prob|density|like(lihood)?)|logl|LnL|"
+    r"L(posterior|likelihood)|(MCMC|SAEM)?OBJ"
+)
 # Stan's diagnostics end in two underscores, brms adds lprior, and the others label the rows.
 _OF_STAN = re.compile(r".*__|lprior|\.log_weight|Unnamed: \d+|real_name|")
 # Those of Turing, PyMC, NumPyro, JAGS, emcee, Cobaya and NONMEM.

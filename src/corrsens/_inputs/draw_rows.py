@@ -16,13 +16,15 @@ from corrsens._inputs.draw_heads import CHAIN, DRAW, LOG_DENSITY, Heads
 
 LEAST_ROWS = 20  # Ours, by judgement.
 FORMS = "`draws` takes a posterior or bootstrap sample, with one row for each draw"
-_KIND = r"((importance|sample|sampling|posterior|particle|norm(ali[sz]ed)?)[ _.]?)?"
+_KIND = r"((importance|sample|sampling|posterior|particle|is|psis|abc|smc|norm(ali[sz]ed)?)[ _.]?)?"
 _WEIGHT = re.compile(rf"\.?{_KIND}weights?(__)?|multiplicity", re.IGNORECASE)
-_LOG_WEIGHT = re.compile(rf"\.?(log|ln)[ _.]?{_KIND}(weights?|wt|w)(__)?", re.IGNORECASE)
-# Parameters have these names too, so they are weights only if they sum to 1.
-_MAYBE_WEIGHT = re.compile(r"w|wg?ts?|prob(ability)?|posterior", re.IGNORECASE)
+_LOG_WEIGHT = re.compile(rf"\.?(log|ln)[ _.]?{_KIND}(weights?|wt|w)(__)?|lw", re.IGNORECASE)
+# Parameters have these names too, so they are surely weights only if they sum to 1.
+_MAYBE_WEIGHT = re.compile(
+    r"w|wg?ts?|prob(ability)?|posterior|importance|mult|count", re.IGNORECASE
+)
 _SUM_TOLERANCE = 1e-3  # Ours, for weights that are printed to three digits.
-_IS_WARM_UP = re.compile(r"(is_)?(warm_?up|burn_?in)|tune")
+_IS_WARM_UP = re.compile(r"(is_)?(warm_?up|burn_?in)|tune", re.IGNORECASE)
 _STEP_SIZE = re.compile(r"stepsize__|(nom_)?step_size")
 _OF_SUMMARY = re.compile(r"ess_bulk|n[_.]eff|hdi_[\d.]+%", re.IGNORECASE)
 _TELLING = (CHAIN, DRAW, LOG_DENSITY, _WEIGHT, _LOG_WEIGHT, _MAYBE_WEIGHT, _IS_WARM_UP, _STEP_SIZE)
@@ -57,6 +59,7 @@ def rows_of_draws(columns: Columns, heads: Heads, files: Ints) -> Ints:
             f"summaries, marked so or by a negative iteration; only the other rows are used"
         )
     _warn_of_adaptation(kept)
+    _warn_of_unused_weights(kept)
     return rows
 
 
@@ -84,6 +87,15 @@ def _refuse_weights(columns: Mapping[str, Floats]) -> None:
                 f"the draws have unequal weights in {name!r}, but must count alike; resample them "
                 f"by their weights, and remove that column. If {name!r} is a parameter, list it "
                 f"among the columns to use, or rename it"
+            )
+
+
+def _warn_of_unused_weights(columns: Mapping[str, Floats]) -> None:
+    for name, column in columns.items():
+        if _MAYBE_WEIGHT.fullmatch(name) and _varies(column) and (column >= 0).all():
+            warn(
+                f"all draws count alike, and the column {name!r} is not used; if it weighs them, "
+                f"resample them by it first, and else remove it"
             )
 
 
