@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of
+from corrsens._inputs.repeats import original_draws
 
 
 def chain(n, k, phi, rng):
@@ -151,3 +152,9 @@ def test_no_chain_is_worth_more_than_its_rows():
 def test_two_rare_values_that_are_neighbours_prove_no_autocorrelation():
     switch = np.isin(np.arange(1000), [100, 300, 500, 501, 900])
     assert effective_size(switch[:, None]) == 1000
+
+
+@pytest.mark.parametrize("transform", [np.log, np.sqrt, np.reciprocal])
+def test_independent_counts_are_no_copies_on_any_scale(transform):
+    counts = np.random.default_rng(0).poisson(50, (4000, 1)).astype(float)
+    assert len(np.unique(original_draws(transform(counts)))) == 4000
