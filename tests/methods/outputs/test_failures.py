@@ -53,6 +53,7 @@ def on_drops(result):
 CODED = {
     "-999": failing(-999, lambda x: 300 + 2000 * x[:, 0]),
     "9999": failing(9999, lambda x: x[:, 0] > 0.5),
+    "-100000": failing(-99999.99),
     "-9999.9": failing(np.float32(-9999.9)),
     "-32768": failing(-32768, limit=0.3),
     "1e+30": failing(1e30),

@@ -84,8 +84,9 @@ def _is_code(value: float, rest: Floats, y: Floats) -> bool:
 
 
 def _is_usual(value: float) -> bool:
-    digits = f"{abs(value):.5e}"
-    return digits in _MACHINE_CODES or bool(_USUAL_CODE.fullmatch(digits))
+    # Six digits are those of single precision, but would round 99999.99 up.
+    short, long = f"{abs(value):.5e}", f"{abs(value):.12e}"
+    return short in _MACHINE_CODES or any(map(_USUAL_CODE.fullmatch, (short, long)))
 
 
 def _is_round(value: float) -> bool:
