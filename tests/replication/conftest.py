@@ -18,7 +18,7 @@ class Project:
         for part in ("Snakefile", "environment.yml"):
             shutil.copy(ROOT / part, folder)
         (folder / "bin").mkdir()
-        for tool in filter(shutil.which, ("bash", "tee", "which")):
+        for tool in filter(shutil.which, ("bash", "env", "tee", "which")):
             (folder / "bin" / tool).symlink_to(shutil.which(tool))
         path = os.pathsep.join([str(folder / "bin"), str(Path(sys.executable).parent)])
         self.env = os.environ | {"PYTHONPATH": str(folder / "src"), "PATH": path}

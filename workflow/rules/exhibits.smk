@@ -25,7 +25,7 @@ ENVIRONMENT = str(PROJECT / "environment.yml")
 TEX_ENGINE = next((engine for engine in ("latexmk", "tectonic") if shutil.which(engine)), None)
 
 SEARCH_PATH = os.pathsep.join(filter(None, [SCRIPTS, os.environ.get("PYTHONPATH")]))
-PYTHON = ["/usr/bin/env", f"PYTHONPATH={SEARCH_PATH}", *PYTHON]
+PYTHON = ["env", f"PYTHONPATH={SEARCH_PATH}", *PYTHON]
 JOB = [*PYTHON, "-m", "corrsens._pipeline.jobs"]
 
 if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
