@@ -49,7 +49,7 @@ def _with_neighbours(distinct: Floats, ranks: Ints) -> int:
         return int(np.count_nonzero(np.isin(cells + 1, cells) | np.isin(cells - 1, cells)))
     # In one column every rank has a next. There it takes three evenly spaced values to show a grid.
     gaps = np.diff(np.unique(distinct[:, finest]))
-    # Most gaps of a transformed grid, such as log counts, are near the next; of random ones, 1 in 8.
+    # Most gaps of a bent grid, such as log counts, are near the next. Of random ones, 1 in 8 is.
     if len(gaps) > _FEW_VALUES and np.isclose(gaps[1:], gaps[:-1], rtol=0.25, atol=0).mean() > 0.6:
         return len(distinct)
     return 3 * int(np.count_nonzero(np.isclose(gaps[1:], gaps[:-1], rtol=1e-3, atol=0)))

@@ -85,7 +85,7 @@ def _is_code(value: float, rest: Floats, y: Floats) -> bool:
 
 def _is_usual(value: float) -> bool:
     # Six digits are those of single precision, but would round 99999.99 up.
-    short, long = f"{abs(value):.5e}", f"{abs(value):.12e}"
+    short, long = f"{abs(value):.5e}", f"{abs(value):.7e}"
     return short in _MACHINE_CODES or any(map(_USUAL_CODE.fullmatch, (short, long)))
 
 
