@@ -10,9 +10,7 @@ from corrsens._arrays import Floats
 from corrsens._errors import warn
 from corrsens._inputs.joint import Joint, Structure
 from corrsens._methods.designs.blocks import Design
-from corrsens._methods.outputs.outputs import (
-    Outputs,
-)
+from corrsens._methods.outputs.outputs import Outputs
 from corrsens._results import decisions
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.caveats import axis_notes
