@@ -29,6 +29,7 @@ def with_method(tmp_path):
     return os.environ | {"PYTHONPATH": str(project / "src")}
 
 
+@pytest.mark.slow
 def test_a_method_from_one_file_gets_a_whole_studys_files(with_method, tmp_path):
     corrsens("run", "study.yaml", cwd=tmp_path, env=with_method)
     home = tmp_path / "study-results"
@@ -47,6 +48,7 @@ def test_a_method_from_one_file_gets_a_whole_studys_files(with_method, tmp_path)
     assert base64.b64encode((home / "figures/y-pareto.png").read_bytes()).decode() in report
 
 
+@pytest.mark.slow
 def test_a_users_file_in_the_place_of_its_plot_stops_the_study_early(with_method, tmp_path):
     mine = tmp_path / "study-results/figures/y-pareto.pdf"
     mine.parent.mkdir(parents=True)
