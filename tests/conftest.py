@@ -23,6 +23,8 @@ SLOW = [
     "tests/replication/test_paper.py",
     "tests/replication/test_resume.py",
     "tests/test_docs.py::test_the_examples_run",
+    "tests/methods/test_new_method.py",
+    "tests/test_gallery.py",
     "tests/test_public.py::test_a_folder_of_format_1",
     "tests/test_releases.py",
     "tests/test_site.py",
