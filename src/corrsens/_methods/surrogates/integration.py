@@ -23,6 +23,7 @@ BLOCKS = 8192
 _FEWER_FOR_DRAWS = 8
 # The points, and the values of draws, are held in arrays of about this many cells (16 and 128 MB).
 _POINT_CELLS, _DRAW_CELLS = 2**21, 2**24
+_DRAWS_AT_ONCE = 8  # More outgrow the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,9 @@ class Integral:
         rng = bootstrap.generator().spawn(1)[0]
         for start in range(0, bootstrap.resamples, size):
             deviations = fit.deviations(min(size, bootstrap.resamples - start), error_share, rng)
-            for deviation in np.moveaxis(self._values(deviations, len(mean)), -1, 0):
-                draws.append(self._shares((mean + deviation)[None], none)[0])
+            values = np.moveaxis(self._values(deviations, len(mean)), -1, 0)
+            for n in range(0, len(values), _DRAWS_AT_ONCE):
+                draws.append(self._shares(mean + values[n : n + _DRAWS_AT_ONCE], none)[0])
         centre, low, high = bootstrap.over(fit.rows).interval(np.concatenate(draws))
         value, of_draws = numbers[0], np.maximum([centre - low, high - centre], 0)
         down, up = np.hypot(numbers[1:] - value, of_draws)
