@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from report_parts import leading_measure
 from scipy import stats
 from support import assert_near, ignoring_notes, numbers, random_correlation, values
 
 import corrsens as cs
 from corrsens._inputs.inputs import joint_of
+from corrsens._reports.labels import leading_measure
 from corrsens._study.follow_up import fixed_entry
+from corrsens._views.result import findings_of
 
 SOIL = cs.Categorical(["clay", "loam", "sand"], [0.2, 0.3, 0.5])
 MIXED = cs.Inputs(
@@ -176,7 +177,7 @@ def test_a_fixed_category_is_written_as_its_label():
 def test_inputs_with_a_category_are_ranked_by_a_measure_that_it_has():
     inputs = cs.Inputs([SOIL, stats.norm(), stats.norm()], {("x2", "x3"): 0.5})
     result = cs.plan_screening(inputs, rng=0).run(lambda x: x.sum(axis=1))
-    assert leading_measure(result, "y").name == "total_order"
+    assert leading_measure(findings_of(result), "y").name == "total_order"
 
 
 @pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")

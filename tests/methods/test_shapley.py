@@ -10,7 +10,6 @@ from closed_forms import SUM_OF_THREE as THREE
 from closed_forms import chain_cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from report_parts import answer
 from scipy import stats
 from support import (
     assert_covers,
@@ -25,6 +24,7 @@ from support import (
 import corrsens as cs
 from corrsens._methods import finite_draws
 from corrsens._methods.shapley import subsets
+from corrsens._reports.answer import answer
 from corrsens._results.learning import Step
 from corrsens._store.results import load_result, save_result
 from corrsens._views.result import findings_of
@@ -334,7 +334,7 @@ def test_a_greedy_curve_is_stored_and_says_that_it_is_not_proven_smallest(tmp_pa
     result = load_result(tmp_path / "result.json")
     assert result.learning_curve()["exhaustive"].tolist() == [True, False, False, False]
     for target, is_doubted in (0.4, False), (0.2, True):
-        text = answer(result, threshold=0.01, variance_target=target).as_text()
+        text = answer(findings_of(result), threshold=0.01, variance_target=target).as_text()
         assert ("Not all smaller sets were tried" in text) == is_doubted
     assert result.plot("learning").axes[0].get_yticklabels()[-1].get_text() == "+ d, e (without c)"
     with pytest.raises(cs.CorrsensError, match="the largest that was tried, of 4 inputs"):

@@ -20,17 +20,17 @@ from corrsens._arrays import Bools, Floats, Ints
 from corrsens._errors import CorrsensError
 from corrsens._store.atomic import read_json, write_json, write_text
 from corrsens._store.index import Index
-from corrsens._store.journals import FORMAT as FORMAT
 from corrsens._store.journals import (
+    FORMAT,
     Company,
     Journal,
     are_intact,
     packed,
     read_header,
     read_journal,
+    require_format,
     voucher,
 )
-from corrsens._store.journals import require_format as require_format
 from corrsens._store.model_behaviour import ModelBehaviour
 from corrsens._store.selection import Selection
 

@@ -16,7 +16,7 @@ from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.series import checked_axis
 from corrsens._store import layout
 from corrsens._store.checksum import checksum
-from corrsens._store.runs import FORMAT, require_format
+from corrsens._store.journals import FORMAT, require_format
 from corrsens._store.selection import Selection
 from corrsens._study.describe import describe_inputs
 from corrsens._study.inputs import make_inputs

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import importlib
 import json
 import multiprocessing
 import os
@@ -12,6 +13,12 @@ import traceback
 from pathlib import Path
 
 from corrsens._pipeline.jobs import WARM_SOCKET
+
+_STAGES = ("design", "transform", "collect", "measure", "render")
+_PRELOADED = (
+    *("fontTools.subset", "matplotlib.backends.backend_pdf", "scipy.stats"),
+    *(f"corrsens._pipeline.stages.{stage}" for stage in _STAGES),
+)
 
 
 def start(folder: Path) -> None:
@@ -28,18 +35,8 @@ def start(folder: Path) -> None:
 
 
 def _serve(server: socket.socket) -> None:
-    import fontTools.subset  # noqa: F401
-    import matplotlib.backends.backend_pdf  # noqa: F401
-    import scipy.stats  # noqa: F401
-
-    from corrsens._pipeline.stages import (
-        collect,  # noqa: F401
-        design,  # noqa: F401
-        measure,  # noqa: F401
-        render,  # noqa: F401
-        transform,  # noqa: F401
-    )
-
+    for name in _PRELOADED:
+        importlib.import_module(name)
     gc.freeze()  # Else each fork would copy all these objects when it first collects garbage.
     while True:
         with server.accept()[0] as connection:
