@@ -89,7 +89,7 @@ def _overhead(folder: Path) -> list[str]:
     seconds = statistics.median(studies)
     ratio = seconds / statistics.median(imports)
     measured = f"{duration(seconds)}, or {ratio:.1f} times `{IMPORTS}` (medians of 5)"
-    return row("The study of `corrsens init`, from nothing", measured, "3 times", ratio <= 3)
+    return row("The study of `corrsens init`, from nothing", measured, "2 times", ratio <= 2)
 
 
 def pipeline() -> Rows:
@@ -127,8 +127,8 @@ def pipeline() -> Rows:
             yield row(
                 f"A million cheap runs, {kind}",
                 measured,
-                "60 s and 2 GB",
-                seconds <= 60 and together <= 2000,
+                "15 s and 2 GB",
+                seconds <= 15 and together <= 2000,
             )
         model = "model: {python: 'model.py:slow', workdir: shared}\nchunk_size: 10\n"
         (folder / "slow.yaml").write_text(INPUTS + model + method % 16)
