@@ -40,7 +40,7 @@ class Workdir:
         self, files: ModelFiles, spec: ModelSpec, runs: RunStore, *, only_job: bool
     ) -> None:
         self._files, self._places, self._only_job = files, spec.shared_places, only_job
-        self._habits, self._lock = runs.behaviour, runs.folder / "turn.lock"
+        self._behaviour, self._lock = runs.behaviour, runs.folder / "turn.lock"
         self._home, self._open_files = runs.store.resolve().parent, our_open_files()
         self._before: Snapshot | None = None
         self._on_trial = self._changed = self._changed_last_time = False
@@ -79,13 +79,13 @@ class Workdir:
             yield
             return
         while True:
-            exclusive = self._habits.need_the_folder_alone()
+            exclusive = self._behaviour.need_the_folder_alone()
             # The lock on the folder also keeps out the calls of other studies that lie in it.
             with (
                 locked(self._files.folder.start, shared=not exclusive),
                 locked(self._lock, shared=not exclusive) as lock,
             ):
-                if exclusive != self._habits.need_the_folder_alone():
+                if exclusive != self._behaviour.need_the_folder_alone():
                     continue  # Another job has found out while this one waited.
                 self.is_alone = self._only_job or (exclusive and lock is Lock.HELD)
                 if exclusive and not self.is_alone:
@@ -101,7 +101,7 @@ class Workdir:
     def _begin(self, *, exclusive: bool) -> None:
         self._on_trial, self._changed_last_time, self._changed = exclusive, self._changed, False
         self._before = None
-        if Behaviour.WRITES_IN_FOLDER not in self._habits:
+        if Behaviour.WRITES_IN_FOLDER not in self._behaviour:
             self._before = self._snapshot()
             if not self._before.is_whole:
                 self._convict(f"its folders hold over {MOST_ENTRIES:,} files, too many to watch")
@@ -116,7 +116,7 @@ class Workdir:
         changes = self._snapshot().changes_since(self._before)
         if not changes:
             if has_outputs:  # A call that failed may not have come as far as its writing.
-                self._habits.add(Behaviour.LEAVES_FOLDER_ALONE)
+                self._behaviour.add(Behaviour.LEAVES_FOLDER_ALONE)
             return
         self._changed = True
         if self._on_trial or self._changed_last_time:
@@ -130,7 +130,7 @@ class Workdir:
         advice = "`workdir: private` gives each call a folder of its own"
         if self.is_private:
             advice = "relative paths to its scripts and folders would keep the calls private"
-        self._habits.add(
+        self._behaviour.add(
             Behaviour.WRITES_IN_FOLDER,
             f"Calls of the model run one at a time, since they could disturb each other: {cause}. "
             f"Under `model`, {advice}, and `workdir: shared` says that they can share.",
