@@ -85,7 +85,7 @@ def test_a_sound_model_pays_what_the_dry_run_says_and_only_for_new_runs(folder):
     assert calls(folder) == 528 + 10
 
 
-def test_runs_that_had_no_company_are_not_repeated(folder):
+def test_runs_that_nothing_could_disturb_are_not_repeated(folder):
     write(folder, "command", runs_per_call=1)
     corrsens("run", "study.yaml", "--cores", "1")
     assert calls(folder) == 16

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from corrsens._models.recheck import Cause, Recheck, Sample, chosen_rows, repeats_for
-from corrsens._store.journals import Company
+from corrsens._store.journals import Circumstances
 
 RUNS = 64
 
@@ -53,7 +53,7 @@ def difference_of(model, seed, spoil):
         return model(x, rng).reshape(len(x), -1)
 
     names, journal = ["y", "seconds"][: y.shape[1]], np.arange(RUNS) // (RUNS // 2)
-    sample = Sample(np.arange(RUNS), points, names, y, journal, [Company()] * 2)
+    sample = Sample(np.arange(RUNS), points, names, y, journal, [Circumstances()] * 2)
     check = Recheck(sample, y, call)
     found = check.find_difference(chosen_rows(sample, repeats_for(RUNS)))
     return found, len(made)

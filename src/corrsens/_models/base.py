@@ -106,7 +106,7 @@ class UserModel(Model):
             rest = np.flatnonzero(~answered)
             with self.workdir.turn():
                 self._begin(int(numbers[rest[0]]))
-                self.runs.company = self.runs.company._replace(
+                self.runs.circumstances = self.runs.circumstances._replace(
                     side_by_side=self.workdir.is_side_by_side,
                     in_shared_call=len(rest) > 1 or not self.starts_anew,
                     recheck=self.spec.recheck,

@@ -1,4 +1,4 @@
-"""Running a few finished points again, alone, to see whether their company changed their outputs.
+"""Running a few finished points again, alone, to see whether other runs changed their outputs.
 
 Calls that run side by side can overwrite each other's files, and runs that share a call can inherit
 each other's state. No reading of a script finds every way to that. A repeated point finds any that
@@ -14,7 +14,7 @@ import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
 from corrsens._results.series import layout_of
-from corrsens._store.journals import Company
+from corrsens._store.journals import Circumstances
 
 # All ours. docs/own-model.md has how often the check errs.
 _SHARE, _FEWEST, _MOST = 0.02, 4, 20
@@ -51,10 +51,10 @@ class Sample(NamedTuple):
     names: list[str]
     y: Floats
     journal: Ints  # The number of each run's journal.
-    companies: list[Company]  # That of each journal.
+    circumstances: list[Circumstances]  # Those of each journal.
 
-    def company(self, row: int) -> Company:
-        return self.companies[self.journal[row]]
+    def circumstances_of(self, row: int) -> Circumstances:
+        return self.circumstances[self.journal[row]]
 
 
 class Difference(NamedTuple):
@@ -117,7 +117,9 @@ class Recheck:
             self._repeat_worst(_TRIES_WITH_NOISE - _TRIES)
         if self._unexplained().any() and self._is_coarse[self._unexplained()].all():
             self._repeat_worst(min(_TRIES_IF_COARSE, len(self._sample.y)) - _TRIES)
-        if (worst := self._worst()) is not None and self._sample.company(worst).in_shared_call:
+        if (worst := self._worst()) is not None and self._sample.circumstances_of(
+            worst
+        ).in_shared_call:
             difference = self._difference(worst, Cause.MEMORY)
             if self._has_memory(worst):
                 return difference

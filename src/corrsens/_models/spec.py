@@ -27,7 +27,7 @@ class ModelSpec:
     labels: dict[str, list[str]] = field(default_factory=dict)  # Those of each categorical input.
     whole: list[int] = field(default_factory=list)  # The columns that hold whole numbers.
     depends_on: list[str] = field(default_factory=list)  # The patterns, as the study gives them.
-    recheck: bool = False  # Whether runs that had company are checked by repetition.
+    recheck: bool = False  # Whether runs at risk of disturbance are checked by repetition.
     must_vary: bool = False  # Whether the same outputs at all points stop the study.
 
     def values(self, point: Floats) -> dict[str, float | int | str]:

@@ -23,7 +23,7 @@ def require_format(version: Any, path: Path) -> None:
         )
 
 
-class Company(NamedTuple):
+class Circumstances(NamedTuple):
     """What could have disturbed a run. Where a header does not say, anything could."""
 
     # How its call was kept apart from others: private, watched, or not at all if shared.
@@ -42,13 +42,15 @@ class Journal(NamedTuple):
     path: Path
     inputs: int
     outputs: tuple[str, ...]
-    company: Company
+    circumstances: Circumstances
     start: int  # The place of its first record, in bytes.
     is_vouched_for: bool  # Whether it has passed the check by repetition.
 
     @property
     def to_recheck(self) -> bool:
-        return self.company.recheck and self.company.is_at_risk and not self.is_vouched_for
+        return (
+            self.circumstances.recheck and self.circumstances.is_at_risk and not self.is_vouched_for
+        )
 
     @property
     def record_type(self) -> np.dtype[np.void]:
@@ -93,9 +95,11 @@ def read_journal(path: Path) -> Journal | None:
     if (found := read_header(path)) is None:
         return None
     header, start = found
-    company = Company(**{key: header[key] for key in Company._fields if key in header})
+    circumstances = Circumstances(
+        **{key: header[key] for key in Circumstances._fields if key in header}
+    )
     outputs = tuple(header["outputs"])
-    return Journal(path, header["inputs"], outputs, company, start, voucher(path).exists())
+    return Journal(path, header["inputs"], outputs, circumstances, start, voucher(path).exists())
 
 
 def packed(points: Floats, y: Floats) -> bytes:

@@ -22,7 +22,7 @@ from corrsens._store.atomic import read_json, write_json, write_text
 from corrsens._store.index import Index
 from corrsens._store.journals import (
     FORMAT,
-    Company,
+    Circumstances,
     Journal,
     are_intact,
     packed,
@@ -71,7 +71,7 @@ class RunStore:
         self, store: Path, fingerprint: str, selection: Selection, workdir: str | None = None
     ) -> None:
         self.store, self.selection = store, selection
-        self.company = Company(workdir or "watched")  # That of the runs which are added next.
+        self.circumstances = Circumstances(workdir or "watched")
         self.folder = store / "models" / fingerprint
         self.behaviour = ModelBehaviour(self.folder, workdir)
         # The size of each file that this object has written, by its name.
@@ -81,8 +81,8 @@ class RunStore:
 
     def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
         """Append finished runs. Once this returns, killing the process cannot lose them."""
-        header = {"inputs": points.shape[1], "outputs": list(names), **self.company._asdict()}
-        self._append((tuple(names), self.company), header, packed(points, y))
+        header = {"inputs": points.shape[1], "outputs": list(names), **self.circumstances._asdict()}
+        self._append((tuple(names), self.circumstances), header, packed(points, y))
 
     def add_outputs(
         self, points: Floats, names: Sequence[str], y: Floats, stderr: str = ""
@@ -169,7 +169,7 @@ class RunStore:
     def copy_from(self, other: "RunStore", *, without: Index) -> None:
         """Take over the intact runs of another store, except those at some points."""
         for journal in other.journals():
-            self.company = journal.company
+            self.circumstances = journal.circumstances
             for records in journal.records():
                 kept = are_intact(records)
                 kept[without.find(records["x"])[0]] = False
@@ -247,7 +247,7 @@ class UnstoredRuns(RunStore):
     """Takes a model's outputs like a store, but only holds them until they are asked for."""
 
     def __init__(self, runs: RunStore) -> None:
-        super().__init__(runs.store, runs.folder.name, runs.selection, runs.company.workdir)
+        super().__init__(runs.store, runs.folder.name, runs.selection, runs.circumstances.workdir)
         self._held: dict[bytes, list[tuple[Sequence[str], Floats]]] = {}
 
     def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:

@@ -130,11 +130,11 @@ def _from_store(
 
 def _is_doubted(journal: Journal, workdir: str | None, behaviour: ModelBehaviour) -> bool:
     """Whether runs were kept apart less than the model is now thought to need."""
-    if workdir == "shared" or not journal.company.side_by_side:
+    if workdir == "shared" or not journal.circumstances.side_by_side:
         return False
-    if journal.company.workdir == "shared":
+    if journal.circumstances.workdir == "shared":
         return workdir == "private" or behaviour.need_the_folder_alone()
-    is_unchecked = journal.company.workdir == "watched" and not journal.is_vouched_for
+    is_unchecked = journal.circumstances.workdir == "watched" and not journal.is_vouched_for
     return is_unchecked and workdir == "private"
 
 

@@ -1,4 +1,4 @@
-"""The check of stage 3: repeat a few of the runs that had company, and act on what that shows."""
+"""The check of stage 3: repeat a few of the runs that were at risk, and act on what that shows."""
 
 import itertools
 import shutil
@@ -90,8 +90,8 @@ def _sample(runs: RunStore, rows: dict[Path, Ints], points: Floats) -> Sample:
     chosen = np.array(points[numbers[kept]])
     index = Index(chosen)
     names, y = stored_outputs(runs, index)
-    companies = [each.company for each in map(read_journal, rows) if each]
-    return Sample(numbers[kept], chosen, names, y[index.slot], journal[kept], companies)
+    circumstances = [each.circumstances for each in map(read_journal, rows) if each]
+    return Sample(numbers[kept], chosen, names, y[index.slot], journal[kept], circumstances)
 
 
 def _all_outputs(runs: RunStore, points: Floats, sample: Sample) -> Floats:
@@ -154,8 +154,8 @@ def _on_noise(difference: Difference, sample: Sample, all_outputs: Floats) -> st
 
 def _set_aside(runs: RunStore, difference: Difference, sample: Sample) -> CorrsensError:
     """Take all runs that may have the same fault out of use, and avoid it from now on."""
-    company = sample.company(difference.row)
-    if difference.cause is Cause.OTHER_CALLS and company.side_by_side:
+    circumstances = sample.circumstances_of(difference.row)
+    if difference.cause is Cause.OTHER_CALLS and circumstances.side_by_side:
         runs.behaviour.add(
             Behaviour.DISTURBS_OTHER_CALLS,
             "Calls of the model run one at a time, since they have disturbed each other.",
@@ -165,7 +165,7 @@ def _set_aside(runs: RunStore, difference: Difference, sample: Sample) -> Corrse
             "same command now makes the runs again, one call at a time. To use all cores, let the "
             "model write only into its working folder or $TMPDIR, and set `workdir: private`"
         )
-    elif company.in_shared_call:
+    elif circumstances.in_shared_call:
         runs.behaviour.add(
             Behaviour.REMEMBERS_RUNS,
             "Each run of the model gets a process of its own, since runs have changed later ones.",
@@ -186,7 +186,10 @@ def _set_aside(runs: RunStore, difference: Difference, sample: Sample) -> Corrse
     folder.mkdir(parents=True)
     for journal in runs.journals():
         # An earlier check of such runs may have passed by luck.
-        is_alike = journal.company.is_at_risk and journal.company.workdir == company.workdir
+        is_alike = (
+            journal.circumstances.is_at_risk
+            and journal.circumstances.workdir == circumstances.workdir
+        )
         if is_alike or journal.to_recheck:
             journal.path.rename(folder / journal.path.name)
     count = before - runs.counter()()
