@@ -6,6 +6,7 @@ from corrsens._methods.screening.plan import Screening
 from corrsens._models.call_size import CallSize
 from corrsens._pipeline import planning
 from corrsens._store.index import Index
+from corrsens._store.journals import Circumstances
 from corrsens._store.runs import RunStore, open_store
 from corrsens._store.selection import Selection
 from corrsens._study.load import load_study
@@ -23,7 +24,7 @@ def stored(folder, points=POINTS, **selection):
 @pytest.fixture
 def journal(tmp_path):
     runs = RunStore(tmp_path, "model", Selection())
-    runs.add(POINTS[:4], ["y"], POINTS[:4, :1] + 0.5)
+    runs.add(POINTS[:4], ["y"], POINTS[:4, :1] + 0.5, Circumstances())
     runs.close()
     return next(runs.folder.glob("*.runs"))
 
@@ -50,7 +51,7 @@ def test_a_damaged_record_is_never_used(tmp_path, journal):
 
 def test_a_gap_matters_only_in_a_selected_output(tmp_path):
     runs = RunStore(tmp_path, "model", Selection())
-    runs.add(POINTS[:1], ["a", "b"], np.array([[1, np.nan]]))
+    runs.add(POINTS[:1], ["a", "b"], np.array([[1, np.nan]]), Circumstances())
     runs.close()
     assert np.isnan(stored(tmp_path)[0])
     assert stored(tmp_path, outputs=["A"])[0] == 1

@@ -47,8 +47,9 @@ class Model(ABC):
     # Whether the next call also pays for a start that the later ones are spared.
     is_cold = False
 
-    def __init__(self, runs: RunStore) -> None:
-        self.runs = runs
+    def __init__(self, spec: ModelSpec, runs: RunStore) -> None:
+        self.spec, self.runs = spec, runs
+        self._circumstances = spec.worst_circumstances  # Those of the latest call.
 
     @abstractmethod
     def call(self, numbers: Ints, points: Floats) -> Outcome:
@@ -71,7 +72,7 @@ class Model(ABC):
         return ""
 
     def record(self, points: Floats, names: Sequence[str], y: Floats, stderr: str = "") -> None:
-        for row, failure in self.runs.add_outputs(points, names, y, stderr):
+        for row, failure in self.runs.add_outputs(points, names, y, self._circumstances, stderr):
             self.fail(points[row], failure)
 
     def close(self) -> None:
@@ -82,8 +83,8 @@ class UserModel(Model):
     """A program or function of the user's: it has files, a working folder and processes."""
 
     def __init__(self, spec: ModelSpec, runs: RunStore, scratch: Path, *, only_job: bool) -> None:
-        super().__init__(runs)
-        self.spec, self.scratch, self.runs_per_call = spec, scratch, spec.runs_per_call
+        super().__init__(spec, runs)
+        self.scratch, self.runs_per_call = scratch, spec.runs_per_call
         # Whether the check by repetition has shown that each run needs a process of its own.
         self.is_isolated = spec.recheck and Behaviour.REMEMBERS_RUNS in runs.behaviour
         if self.is_isolated:
@@ -106,10 +107,9 @@ class UserModel(Model):
             rest = np.flatnonzero(~answered)
             with self.workdir.turn():
                 self._begin(int(numbers[rest[0]]))
-                self.runs.circumstances = self.runs.circumstances._replace(
+                self._circumstances = self._circumstances._replace(
                     side_by_side=self.workdir.is_side_by_side,
                     in_shared_call=len(rest) > 1 or not self.starts_anew,
-                    recheck=self.spec.recheck,
                     after_disturbance=self.runs.behaviour.has_been_disturbed(),
                 )
                 progress = np.zeros(len(rest), dtype=bool)

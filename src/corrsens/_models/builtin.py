@@ -31,7 +31,7 @@ class Builtin(Model):
     takes_all = True
 
     def __init__(self, spec: ModelSpec, runs: RunStore) -> None:
-        super().__init__(runs)
+        super().__init__(spec, runs)
         self._function = benchmark(spec.target, spec.parameters)
 
     def call(self, numbers: Ints, points: Floats) -> Outcome:

@@ -51,16 +51,20 @@ def recover(spec: ModelSpec, runs: RunStore, rows: range) -> None:
             if not _is_abandoned(folder, lock):
                 continue
             for call in sorted(folder.glob("call-*")):
-                if found := left_over(call, spec, runs):
-                    points, believed = found
-                    for part, names, y in believed.parts(runs):
-                        for row, failure in runs.add_outputs(points[part], names, y):
-                            runs.add_failure(points[part][row], failure)
-                runs.close()
+                _store_left_over(call, spec, runs)
                 shutil.rmtree(call)
             # A released version has kept unreadable outputs here, and named them to the user.
             if not any(folder.glob("unread-*")):
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+def _store_left_over(call: Path, spec: ModelSpec, runs: RunStore) -> None:
+    if found := left_over(call, spec, runs):
+        points, believed = found
+        for part, names, y in believed.parts(runs):
+            for row, failure in runs.add_outputs(points[part], names, y, spec.worst_circumstances):
+                runs.add_failure(points[part][row], failure)
+    runs.close()
 
 
 def recoverable(spec: ModelSpec, runs: RunStore, index: Index) -> Bools:

@@ -5,6 +5,7 @@ from typing import Any
 
 from corrsens._arrays import Floats
 from corrsens._store.atomic import as_whole
+from corrsens._store.journals import Circumstances
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class ModelSpec:
     depends_on: list[str] = field(default_factory=list)  # The patterns, as the study gives them.
     recheck: bool = False  # Whether runs at risk of disturbance are checked by repetition.
     must_vary: bool = False  # Whether the same outputs at all points stop the study.
+
+    @property
+    def worst_circumstances(self) -> Circumstances:
+        """Those of a run of which it is not known how it was called."""
+        return Circumstances(self.workdir or "watched", recheck=self.recheck)
 
     def values(self, point: Floats) -> dict[str, float | int | str]:
         """A point as files get it: a category by its label, and a whole number without a point."""

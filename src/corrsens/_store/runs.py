@@ -70,8 +70,7 @@ class RunStore:
     def __init__(
         self, store: Path, fingerprint: str, selection: Selection, workdir: str | None = None
     ) -> None:
-        self.store, self.selection = store, selection
-        self.circumstances = Circumstances(workdir or "watched")
+        self.store, self.selection, self.workdir = store, selection, workdir
         self.folder = store / "models" / fingerprint
         self.behaviour = ModelBehaviour(self.folder, workdir)
         # The size of each file that this object has written, by its name.
@@ -79,13 +78,20 @@ class RunStore:
         self._files: dict[object, IO[bytes]] = {}  # None is that of the failures.
         self._synced = -np.inf
 
-    def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
+    def add(
+        self, points: Floats, names: Sequence[str], y: Floats, circumstances: Circumstances
+    ) -> None:
         """Append finished runs. Once this returns, killing the process cannot lose them."""
-        header = {"inputs": points.shape[1], "outputs": list(names), **self.circumstances._asdict()}
-        self._append((tuple(names), self.circumstances), header, packed(points, y))
+        header = {"inputs": points.shape[1], "outputs": list(names), **circumstances._asdict()}
+        self._append((tuple(names), circumstances), header, packed(points, y))
 
     def add_outputs(
-        self, points: Floats, names: Sequence[str], y: Floats, stderr: str = ""
+        self,
+        points: Floats,
+        names: Sequence[str],
+        y: Floats,
+        circumstances: Circumstances,
+        stderr: str = "",
     ) -> list[tuple[int, Failure]]:
         """Append all runs that have any value, since a study may select other outputs later.
 
@@ -93,7 +99,7 @@ class RunStore:
         """
         finite = np.isfinite(y)
         if (some := finite.any(axis=1)).any():
-            self.add(points[some], names, y[some])
+            self.add(points[some], names, y[some], circumstances)
         if finite.all():
             return []
         failures, columns = [], self.selection.columns(names)
@@ -169,12 +175,12 @@ class RunStore:
     def copy_from(self, other: "RunStore", *, without: Index) -> None:
         """Take over the intact runs of another store, except those at some points."""
         for journal in other.journals():
-            self.circumstances = journal.circumstances
             for records in journal.records():
                 kept = are_intact(records)
                 kept[without.find(records["x"])[0]] = False
                 if kept.any():
-                    self.add(records["x"][kept], journal.outputs, records["y"][kept])
+                    x, y = records["x"][kept], records["y"][kept]
+                    self.add(x, journal.outputs, y, journal.circumstances)
             if journal.is_vouched_for:
                 self.vouch_for(Path(file.name) for file in self._files.values())
             self.close()
@@ -247,10 +253,12 @@ class UnstoredRuns(RunStore):
     """Takes a model's outputs like a store, but only holds them until they are asked for."""
 
     def __init__(self, runs: RunStore) -> None:
-        super().__init__(runs.store, runs.folder.name, runs.selection, runs.circumstances.workdir)
+        super().__init__(runs.store, runs.folder.name, runs.selection, runs.workdir)
         self._held: dict[bytes, list[tuple[Sequence[str], Floats]]] = {}
 
-    def add(self, points: Floats, names: Sequence[str], y: Floats) -> None:
+    def add(
+        self, points: Floats, names: Sequence[str], y: Floats, circumstances: Circumstances
+    ) -> None:
         for point, row in zip(points, y, strict=True):
             self._held.setdefault(point.tobytes(), []).append((names, row))
 

@@ -55,7 +55,6 @@ def evaluate(
         require_replaceable(store.parent, names)
     withdraw_results(store.parent)
     with collecting_notes() as notes:
-        runs.circumstances = runs.circumstances._replace(recheck=spec.recheck)
         recovery.recover(spec, runs, rows)
         with (
             recovery.scratch_folder(runs, rows) as scratch,
