@@ -2,7 +2,7 @@
 
 import csv
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -129,7 +129,7 @@ def _read(
     if ended_well and not is_single and _is_in_brackets(path):
         raise UnreadableError(f"{path} looks like JSON, which is read only with `runs_per_call: 1`")
     try:
-        if is_single and (own := read_one_run(path, wanted, lambda: stored_names(runs))):
+        if is_single and (own := read_one_run(path, wanted, runs.stored_names)):
             names, y = own
             return None if is_cut else Answers(names, y[None], np.ones(1, dtype=bool), 0, None)
         return read_outputs(
@@ -151,18 +151,13 @@ def _read(
         raise UnreadableError(f"{error}. {FORMS}" if is_single else str(error)) from None
 
 
-def stored_names(runs: RunStore) -> Sequence[str]:
-    """The names in the model's first journal, before any selection or reduction."""
-    return next((journal.outputs for journal in runs.journals()), ())
-
-
 def _require_stored_alike(names: tuple[str, ...], runs: RunStore) -> None:
     """Runs that were stored without the header in a comment get `outputs` by position."""
     if not (wanted := runs.selection.outputs):
         return
     stems = respelled(list(dict.fromkeys(name.partition("[")[0] for name in names)), wanted)
     is_reordered = sorted(stems) == sorted(wanted) and stems != list(wanted) and "y1" not in stems
-    if is_reordered and "".join(stored_names(runs)[:1]).partition("[")[0] == "y1":
+    if is_reordered and "".join(runs.stored_names()[:1]).partition("[")[0] == "y1":
         raise UnreadableError(
             f"its columns are {listing(stems)}, but the stored runs have no names, and would be "
             f"mixed up; list `outputs` in the order of the columns"

@@ -204,11 +204,14 @@ class RunStore:
                     found.setdefault(batch.journal.path, []).append(batch.slots)
         return {path: np.concatenate(parts) for path, parts in found.items()}
 
+    def stored_names(self) -> Sequence[str]:
+        """The outputs in the first journal, if there is one, before any selection or reduction."""
+        return next((journal.outputs for journal in self.journals()), ())
+
     def output_names(self) -> list[str]:
-        """The outputs that the study analyses, by the first journal, if there is one."""
-        for journal in self.journals():
-            return self.selection.apply(journal.outputs, np.zeros((1, len(journal.outputs))))[0]
-        return []
+        """The outputs that the study analyses, as far as the stored names show them."""
+        names = self.stored_names()
+        return self.selection.apply(names, np.zeros((1, len(names))))[0] if names else []
 
     def finished(self, index: Index) -> Bools:
         """For each distinct point, whether its outputs are stored."""

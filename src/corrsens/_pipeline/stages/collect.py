@@ -8,7 +8,6 @@ import numpy as np
 
 from corrsens._arrays import Floats, Ints
 from corrsens._errors import CorrsensError, collecting_notes, listing
-from corrsens._models.call_files import stored_names
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import CollectSettings
@@ -111,7 +110,7 @@ def _from_store(
 
     names, y = joined(parts(), index.first, runs.selection)
     notes += runs.behaviour.notes()
-    if (note := plain_axis_note(stored_names(runs))) and note not in notes:
+    if (note := plain_axis_note(runs.stored_names())) and note not in notes:
         notes.append(note)
     if doubted:
         notes.append(
