@@ -20,10 +20,8 @@ from corrsens._models.base import Model, UserModel
 from corrsens._models.folder_snapshot import Snapshot, our_open_files
 from corrsens._models.kinds import make_model
 from corrsens._models.spec import ModelSpec
-from corrsens._store.index import Index
 from corrsens._store.model_behaviour import of_any_call
-from corrsens._store.runs import RunStore
-from corrsens._store.stored_outputs import stored_outputs
+from corrsens._store.runs import RunStore, UnstoredRuns
 from corrsens._study.inputs import make_inputs
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study
@@ -33,8 +31,7 @@ _MOST_SHOWN = 12
 
 class Trial(NamedTuple):
     seconds: float
-    names: list[str]
-    y: Floats
+    outputs: dict[str, float]
     written: list[str]
 
 
@@ -62,8 +59,7 @@ def check(path: Path) -> None:
     if not study.is_search:
         total = study.plan.runs * seconds
         print(f"One by one, the study's {study.plan.runs:,} runs would take {total:,.1f} s.")
-    outputs = dict(zip(first.names, first.y.tolist(), strict=True))
-    print(f"Outputs ({len(outputs)}): {_shown(outputs)}")
+    print(f"Outputs ({len(first.outputs)}): {_shown(first.outputs)}")
     print(f"Files that it wrote: {listing(first.written, _MOST_SHOWN) or 'none'}.")
     if first.written and spec.workdir != "private":
         print("They lie where all calls run. With `workdir: private`, each call has its own.")
@@ -72,35 +68,26 @@ def check(path: Path) -> None:
 
 def _trials(study: Study, spec: ModelSpec, point: Floats, home: Path, count: int) -> list[Trial]:
     """Start the model once, and run it so many times."""
-    # A store keeps only the first answer for a point, so each run gets its own.
-    stores = [
-        RunStore(home / str(n) / "store", spec.fingerprint, study.selection, spec.workdir)
-        for n in range(count)
-    ]
-    for runs in stores:
-        runs.folder.mkdir(parents=True)
-    with _silenced(), contextlib.closing(make_model(spec, stores[0], home, only_job=True)) as model:
-        return [_trial(model, runs, spec, point, home) for runs in stores]
+    runs = UnstoredRuns(RunStore(home / "store", spec.fingerprint, study.selection, spec.workdir))
+    runs.folder.mkdir(parents=True)
+    with _silenced(), contextlib.closing(make_model(spec, runs, home, only_job=True)) as model:
+        return [_trial(model, runs, spec, point, home) for _ in range(count)]
 
 
-def _trial(model: Model, runs: RunStore, spec: ModelSpec, point: Floats, home: Path) -> Trial:
+def _trial(model: Model, runs: UnstoredRuns, spec: ModelSpec, point: Floats, home: Path) -> Trial:
     places = [spec.folder, *spec.shared_places] if spec.folder else []
     ignored = our_open_files() | {str(home.parent)}
     before, began = Snapshot(places, home, ignored), time.monotonic()
-    model.runs = runs
     failure = model.call(np.array([0]), point[None]).failure
     seconds = time.monotonic() - began
     if failure:
         model.fail(point, failure)
-    runs.close()
-    index = Index(point[None])
-    names, y = stored_outputs(runs, index)
-    if not np.isfinite(y).all():
-        failure = runs.failures(index)[0]
+    if failure := runs.latest_failure:
         raise CorrsensError(f"at the nominal point, the model {failure.reason}\n{failure.stderr}")
+    (outputs,) = runs.take(point[None])
     written = model.private.written() if isinstance(model, UserModel) and model.private else []
     changes = Snapshot(places, home, ignored).changes_since(before)
-    return Trial(seconds, names, y[0], written + [os.path.relpath(p, spec.folder) for p in changes])
+    return Trial(seconds, outputs, written + [os.path.relpath(p, spec.folder) for p in changes])
 
 
 @contextlib.contextmanager
@@ -125,11 +112,11 @@ def _shown(values: dict[str, float | int | str] | dict[str, float]) -> str:
 
 def _repetition(first: Trial, others: list[Trial]) -> str:
     for other in others:
-        if other.names != first.names:
-            difference = f"the outputs {listing(other.names)}"
-        elif (other.y != first.y).any():
-            n = int(np.argmax(other.y != first.y))
-            difference = f"{first.names[n]} = {other.y[n].item()} in place of {first.y[n].item()}"
+        if list(other.outputs) != list(first.outputs):
+            difference = f"the outputs {listing(list(other.outputs))}"
+        elif other.outputs != first.outputs:
+            name = next(name for name, y in first.outputs.items() if other.outputs[name] != y)
+            difference = f"{name} = {other.outputs[name]} in place of {first.outputs[name]}"
         else:
             continue
         return (

@@ -258,6 +258,7 @@ class UnstoredRuns(RunStore):
     def __init__(self, runs: RunStore) -> None:
         super().__init__(runs.store, runs.folder.name, runs.selection, runs.workdir)
         self._held: dict[bytes, list[tuple[Sequence[str], Floats]]] = {}
+        self.latest_failure: Failure | None = None
 
     def add(
         self, points: Floats, names: Sequence[str], y: Floats, circumstances: Circumstances
@@ -266,16 +267,15 @@ class UnstoredRuns(RunStore):
             self._held.setdefault(point.tobytes(), []).append((names, row))
 
     def add_failure(self, point: Floats, failure: Failure) -> None:
-        """It shows as a lack of outputs."""
+        self.latest_failure = failure
 
-    def take(self, points: Floats, names: Sequence[str]) -> Floats:
-        """These outputs at the points of the latest call, or NaN. All that was held is dropped."""
+    def take(self, points: Floats) -> list[dict[str, float]]:
+        """The selected outputs, if any, at each point of the latest call. Nothing stays held."""
         held, self._held = self._held, {}
-        y = np.full((len(points), len(names)), np.nan)
+        outputs: list[dict[str, float]] = [{} for _ in points]
         for row, point in enumerate(points):
             if found := held.get(point.tobytes()):
                 columns, values = found.pop(0)
-                selected, values = self.selection.apply(columns, values[None])
-                outputs = dict(zip(selected, values[0], strict=True))
-                y[row] = [outputs.get(name, np.nan) for name in names]
-        return y
+                names, y = self.selection.apply(columns, values[None])
+                outputs[row] = dict(zip(names, y[0].tolist(), strict=True))
+        return outputs

@@ -117,7 +117,7 @@ def _repeating(spec: ModelSpec, runs: RunStore, names: list[str]) -> Iterator[Ca
             if next(fresh_calls) == 1:
                 time.sleep(1)  # A model may take its seed from the second on the clock.
         model.call(numbers, points)
-        y = unstored.take(points, names)
+        y = np.array([[run.get(name, np.nan) for name in names] for run in unstored.take(points)])
         return y if np.isfinite(y).all() else None
 
     try:
