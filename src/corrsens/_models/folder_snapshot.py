@@ -5,7 +5,6 @@ import os
 import stat
 from collections.abc import Collection
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
@@ -17,12 +16,6 @@ MOST_ENTRIES = 50_000
 _OTHER_TOOLS = {".git", ".hg", ".svn", ".snakemake", "__pycache__", ".ipynb_checkpoints"}
 
 
-class _Stamp(NamedTuple):
-    changed_ns: int
-    size: int
-    inode: int
-
-
 class Snapshot:
     """The state of some files, and of all that lies under some folders.
 
@@ -30,7 +23,7 @@ class Snapshot:
     """
 
     def __init__(self, places: Collection[str], home: Path, ignored: Collection[str]) -> None:
-        self._stamps: dict[str, _Stamp] = {}
+        self._stamps: dict[str, tuple[int, ...]] = {}
         self._passed_over: set[str] = set()
         waiting, visited, own = list(places), set(), f"{home}/"
         while waiting and len(self._stamps) <= MOST_ENTRIES:
@@ -49,7 +42,7 @@ class Snapshot:
                     self._passed_over.add(path)
                 elif (status.st_dev, status.st_ino) not in visited:  # Links may lead in a circle.
                     visited.add((status.st_dev, status.st_ino))
-                    self._stamps[path] = _Stamp(status.st_ctime_ns, status.st_size, status.st_ino)
+                    self._stamps[path] = status.st_ctime_ns, status.st_size, status.st_ino
                     if is_folder:
                         waiting += [entry.path for entry in os.scandir(path)]
         self.is_whole = len(self._stamps) <= MOST_ENTRIES
