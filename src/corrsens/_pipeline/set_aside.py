@@ -6,9 +6,9 @@ from pathlib import Path
 from corrsens._errors import CorrsensError, listing
 from corrsens._pipeline.schedule import known_points, stored_runs
 from corrsens._store import layout
+from corrsens._store.aside import set_aside_runs
 from corrsens._store.index import Index
-from corrsens._store.results_folder import withdraw_results
-from corrsens._store.runs import RunStore, open_store
+from corrsens._store.runs import open_store
 from corrsens._study.spec import Study
 
 
@@ -20,29 +20,14 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
     assert study.model is not None
     open_store(home / layout.STORE, create=False)
     runs = stored_runs(study, home)
-    count = runs.counter()()
     if not runs.folder.exists():
         raise CorrsensError(f"{home} has no runs of this model")
-    target = runs.new_place_aside()
-    kept = RunStore(target.with_name("kept"), study.model.fingerprint, study.selection)
-    if numbers is not None:
-        points = known_points(study, home)
-        if unknown := [number for number in numbers if number >= len(points)]:
-            raise CorrsensError(
-                f"there is no run {listing(unknown)}; the runs are numbered from 0 to "
-                f"{len(points) - 1}"
-            )
-        index = Index(points[list(numbers)])
-        count = int(runs.finished(index).sum())
-        kept.copy_from(runs, without=index)
-    withdraw_results(home)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    runs.folder.rename(target)
-    if kept.folder.exists():
-        for name in ("habits", *(path.name for path in target.glob("*.failures"))):
-            if (target / name).exists():
-                (target / name).rename(kept.folder / name)
-        kept.folder.rename(runs.folder)
-        kept.folder.parent.rmdir()
-        kept.store.rmdir()
-    return count, target
+    if numbers is None:
+        return runs.counter()(), set_aside_runs(runs, None)
+    points = known_points(study, home)
+    if unknown := [number for number in numbers if number >= len(points)]:
+        raise CorrsensError(
+            f"there is no run {listing(unknown)}; the runs are numbered from 0 to {len(points) - 1}"
+        )
+    index = Index(points[list(numbers)])
+    return int(runs.finished(index).sum()), set_aside_runs(runs, index)

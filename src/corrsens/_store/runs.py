@@ -190,11 +190,6 @@ class RunStore:
         for path in journals:
             write_text(voucher(path), "")
 
-    def new_place_aside(self) -> Path:
-        """Where journals go that are taken out of use. It does not exist yet."""
-        moment = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
-        return self.store / "set-aside" / moment / self.folder.name
-
     def awaiting_recheck(self, index: Index) -> dict[Path, Ints]:
         """The slots of the points whose runs await the check by repetition, by their journal."""
         found: dict[Path, list[Ints]] = {}

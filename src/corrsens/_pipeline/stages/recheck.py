@@ -26,11 +26,11 @@ from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points
+from corrsens._store.aside import set_aside_journals
 from corrsens._store.atomic import write_json
 from corrsens._store.index import Index
-from corrsens._store.journals import read_journal
-from corrsens._store.model_behaviour import Behaviour
-from corrsens._store.results_folder import withdraw_results
+from corrsens._store.journals import Circumstances, Journal, read_journal
+from corrsens._store.model_behaviour import Behaviour, ModelBehaviour
 from corrsens._store.runs import RunStore, UnstoredRuns
 from corrsens._store.stored_outputs import stored_outputs, wait_for_journals
 
@@ -155,43 +155,14 @@ def _on_noise(difference: Difference, sample: Sample, all_outputs: Floats) -> st
 def _set_aside(runs: RunStore, difference: Difference, sample: Sample) -> CorrsensError:
     """Take all runs that may have the same fault out of use, and avoid it from now on."""
     circumstances = sample.circumstances_of(difference.row)
-    if difference.cause is Cause.OTHER_CALLS and circumstances.side_by_side:
-        runs.behaviour.add(
-            Behaviour.DISTURBS_OTHER_CALLS,
-            "Calls of the model run one at a time, since they have disturbed each other.",
-        )
-        cause = (
-            "Calls that ran side by side probably use a file in common, such as /tmp/deck.in. The "
-            "same command now makes the runs again, one call at a time. To use all cores, let the "
-            "model write only into its working folder or $TMPDIR, and set `workdir: private`"
-        )
-    elif circumstances.in_shared_call:
-        runs.behaviour.add(
-            Behaviour.REMEMBERS_RUNS,
-            "Each run of the model gets a process of its own, since runs have changed later ones.",
-        )
-        cause = (
-            "A run depends on the others in its call, as when the model keeps a value from one "
-            "run to the next, or computes across the rows of its points. The same command now "
-            "makes the runs again, each in a process of its own; mending the model is quicker"
-        )
-    else:
-        cause = (
-            "Each of these runs had a process of its own and ran alone, so the model probably "
-            "keeps something in a file from one run to the next. Let it write only into its "
-            "working folder, and set `workdir: private`"
-        )
-    withdraw_results(runs.store.parent)
-    before, folder = runs.counter()(), runs.new_place_aside()
-    folder.mkdir(parents=True)
-    for journal in runs.journals():
-        # An earlier check of such runs may have passed by luck.
-        is_alike = (
-            journal.circumstances.is_at_risk
-            and journal.circumstances.workdir == circumstances.workdir
-        )
-        if is_alike or journal.to_recheck:
-            journal.path.rename(folder / journal.path.name)
+    cause = _avoid(difference.cause, circumstances, runs.behaviour)
+
+    def is_suspect(journal: Journal) -> bool:
+        own = journal.circumstances  # An earlier check of such runs may have passed by luck.
+        return journal.to_recheck or (own.is_at_risk and own.workdir == circumstances.workdir)
+
+    before = runs.counter()()
+    folder = set_aside_journals(runs, filter(is_suspect, runs.journals()))
     count = before - runs.counter()()
     return CorrsensError(
         f"the model's runs were disturbed, so there is no answer: {_evidence(difference, sample)}. "
@@ -199,6 +170,35 @@ def _set_aside(runs: RunStore, difference: Difference, sample: Sample) -> Corrse
         f"The {count:,} runs at risk are set aside in {folder.absolute()}. If you know "
         f"them to be sound, move those files back to {runs.folder.absolute()}, and set "
         f"`recheck: false` under `model`."
+    )
+
+
+def _avoid(cause: Cause, circumstances: Circumstances, behaviour: ModelBehaviour) -> str:
+    """Record how later runs can be kept from this fault, and give the words that explain it."""
+    if cause is Cause.OTHER_CALLS and circumstances.side_by_side:
+        behaviour.add(
+            Behaviour.DISTURBS_OTHER_CALLS,
+            "Calls of the model run one at a time, since they have disturbed each other.",
+        )
+        return (
+            "Calls that ran side by side probably use a file in common, such as /tmp/deck.in. The "
+            "same command now makes the runs again, one call at a time. To use all cores, let the "
+            "model write only into its working folder or $TMPDIR, and set `workdir: private`"
+        )
+    if circumstances.in_shared_call:
+        behaviour.add(
+            Behaviour.REMEMBERS_RUNS,
+            "Each run of the model gets a process of its own, since runs have changed later ones.",
+        )
+        return (
+            "A run depends on the others in its call, as when the model keeps a value from one "
+            "run to the next, or computes across the rows of its points. The same command now "
+            "makes the runs again, each in a process of its own; mending the model is quicker"
+        )
+    return (
+        "Each of these runs had a process of its own and ran alone, so the model probably "
+        "keeps something in a file from one run to the next. Let it write only into its "
+        "working folder, and set `workdir: private`"
     )
 
 
