@@ -1,16 +1,13 @@
 """Runs that spoil each other in ways that no watching sees give no answer. Noisy ones do."""
 
-import json
 import os
-import shlex
-import sys
 
-import numpy as np
 import pytest
+from solver_study import COMMAND, RUN, assert_right, write_study
 from support import corrsens
 
 SOLVER = """\
-import csv, os, random, sys, time
+import os, random, time
 seeded, last = random.Random(1), 0.0
 
 def solve(x):
@@ -22,22 +19,15 @@ def solve(x):
 
 def many(x):
     return [solve(row) for row in x]
-
-if __name__ == "__main__":
-    with open(sys.argv[2], "w") as out:
-        print("run,y", file=out)
-        for run, *x in list(csv.reader(open(sys.argv[1])))[1:]:
-            print(run, solve([float(value) for value in x]), sep=",", file=out, flush=True)
 """
 MODELS = {
-    "command": {"command": f"{shlex.quote(sys.executable)} -S sim.py {{input}} {{output}}"},
+    "command": COMMAND,
     "python": {"python": "sim.py:many"},
 }
 COMMON_FILE = (
     "deck = os.environ['OUTSIDE'] + '/deck'; open(deck, 'a').write(f' {y}'); time.sleep(0.1); "
     "y = float(open(deck).read().split()[-1])"
 )
-RUN = ("run", "study.yaml", "--cores", "2")
 
 
 @pytest.fixture(autouse=True)
@@ -50,25 +40,17 @@ def folder(tmp_path, monkeypatch):
 
 
 def write(folder, kind, fault="pass", samples=16, chunk_size=None, **keys):
-    (folder / "sim.py").write_text(SOLVER.replace("FAULT", fault))
-    unit = {"distribution": "uniform", "low": 0, "high": 1}
-    study = {
-        "inputs": {"a": unit, "b": unit},
-        "model": MODELS[kind] | keys,
-        "method": {"name": "propagation", "samples": samples},
-        "chunk_size": chunk_size,
-    }
-    (folder / "study.yaml").write_text(json.dumps(study))
+    write_study(
+        folder,
+        SOLVER.replace("FAULT", fault),
+        model=MODELS[kind] | keys,
+        method={"name": "propagation", "samples": samples},
+        chunk_size=chunk_size,
+    )
 
 
 def calls(folder):
     return (folder.parent / "calls").stat().st_size
-
-
-def assert_right(folder):
-    work = folder / "study-results/work"
-    y = np.load(work / "outputs.npz")["y"][:, 0]
-    np.testing.assert_allclose(y, np.load(work / "points.npy") @ [3, 1], rtol=1e-12)
 
 
 def test_a_sound_model_pays_what_the_dry_run_says_and_only_for_new_runs(folder):

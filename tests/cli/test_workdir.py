@@ -1,19 +1,17 @@
 """Models with fixed file names, on two cores. Every stored output must be its own point's."""
 
 import itertools
-import json
 import os
-import shlex
 import signal
 import subprocess
-import sys
 
 import numpy as np
 import pytest
+from solver_study import COMMAND, RUN, assert_right, write_study
 from support import CORRSENS, corrsens, wait_until
 
 SOLVER = """\
-import csv, os, sys, time
+import os, time
 
 def solve(x):
     began = time.time()
@@ -23,18 +21,11 @@ def solve(x):
     a = float(open("deck.in").read()) if WRITES else x[0]
     print(began, time.time(), file=open(os.environ["TIMES"], "a"))
     return float(open("factor.txt").read()) * a + x[1]
-
-if __name__ == "__main__":
-    with open(sys.argv[2], "w") as out:
-        print("run,y", file=out)
-        for run, *x in list(csv.reader(open(sys.argv[1])))[1:]:
-            print(run, solve([float(value) for value in x]), sep=",", file=out, flush=True)
 """
 MODELS = {
-    "command": {"command": f"{shlex.quote(sys.executable)} -S sim.py {{input}} {{output}}"},
+    "command": COMMAND,
     "python": {"python": "sim.py:solve", "vectorized": False},
 }
-RUN = ("run", "study.yaml", "--cores", "2")
 
 
 @pytest.fixture(autouse=True)
@@ -47,21 +38,13 @@ def folder(tmp_path, monkeypatch):
 
 
 def write(folder, kind, writes="True", chunk_size=18, **keys):
-    (folder / "sim.py").write_text(SOLVER.replace("WRITES", writes))
-    unit = {"distribution": "uniform", "low": 0, "high": 1}
-    study = {
-        "inputs": {"a": unit, "b": unit},
-        "model": MODELS[kind] | {"depends_on": "factor.txt", "recheck": False} | keys,
-        "method": {"name": "screening", "blocks": 18},
-        "chunk_size": chunk_size,
-    }
-    (folder / "study.yaml").write_text(json.dumps(study))
-
-
-def assert_right(folder):
-    work = folder / "study-results/work"
-    y = np.load(work / "outputs.npz")["y"][:, 0]
-    np.testing.assert_allclose(y, np.load(work / "points.npy") @ [3, 1], rtol=1e-12)
+    write_study(
+        folder,
+        SOLVER.replace("WRITES", writes),
+        model=MODELS[kind] | {"depends_on": "factor.txt", "recheck": False} | keys,
+        method={"name": "screening", "blocks": 18},
+        chunk_size=chunk_size,
+    )
 
 
 def times():
