@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from corrsens._errors import CorrsensError, listing, require_between, suggestion, warn
+from corrsens._errors import CorrsensError, listing, require_between, suggestion
 from corrsens._inputs.discrete import Categorical, Finite, Integers
 from corrsens._inputs.marginals import Constant, Marginal, Normal, Uniform, as_marginal
 
@@ -47,9 +47,6 @@ _FROM_SALIB = {
     "truncnorm": "truncated_normal",
 }
 SALIB_KINDS = (*_FROM_SALIB, "triang", "weibull")
-_SALIB_KEYS = ("bounds", "names", "dists", "groups", "num_vars")
-_SALIB_KEYS_WITHOUT_EFFECT = ("outputs", "sample_scaled")  # SALib adds the second by itself.
-_NO_GROUP = re.compile(r"[-–—_.?/]*|n[/.]a\.?|<na>|#n/a|nan|none|null|nil|no[ _-]?group|ungrouped")
 
 
 def declared_marginal(given: Any) -> Marginal:
@@ -198,21 +195,3 @@ def from_salib_bounds(kind: str, bounds: Sequence[float]) -> dict[str, Any]:
     if kind in SALIB_KINDS:
         raise CorrsensError(f"SALib's {kind!r} does not take {len(bounds)} bounds")
     raise CorrsensError(f"SALib has no distribution {kind!r}; {suggestion(kind, SALIB_KINDS)}")
-
-
-def warn_of_unknown_keys(problem: Mapping[str, Any]) -> None:
-    """SALib ignores them in silence, so a misspelt 'dists' makes all inputs uniform."""
-    for key, value in problem.items():
-        if key in (*_SALIB_KEYS, *_SALIB_KEYS_WITHOUT_EFFECT) or value is None:
-            continue
-        word = str(key).lower()
-        advice = suggestion("dists" if word.startswith("dist") else word, _SALIB_KEYS)
-        if word.startswith(("cor", "cov", "rho")):
-            advice = "give a correlation as the argument `correlation`"
-        warn(f"the key {key!r} of the SALib problem is not used; {advice}")
-
-
-def is_no_group(label: object) -> bool:
-    """Whether the group of an input in a SALib problem is a placeholder, such as NA, NaN or -."""
-    text = str(label).strip()
-    return text in ("NA", "na") or bool(_NO_GROUP.fullmatch(text.lower()))  # Na is sodium.

@@ -19,9 +19,6 @@ from corrsens._inputs.correlation import of_copula
 from corrsens._inputs.definite import checked
 from corrsens._inputs.distributions import (
     declared_marginal,
-    from_salib_bounds,
-    is_no_group,
-    warn_of_unknown_keys,
 )
 from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
@@ -30,6 +27,7 @@ from corrsens._inputs.estimates import of_mapping, warn_of_copies
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Constant, Marginal, Normal
 from corrsens._inputs.matrices import aligned, positions
+from corrsens._inputs.salib import of_problem
 from corrsens._inputs.values import as_value, shown_value
 
 Correlation: TypeAlias = ArrayLike | Mapping[tuple[str, str], float]
@@ -328,31 +326,7 @@ class Inputs:
         >>> cs.sample(inputs, 1024, rng=0).mean(axis=0).round(2).tolist()
         [0.5, 4.0]
         """
-        if not isinstance(problem, Mapping) or not hasattr(problem.get("bounds"), "__len__"):
-            raise CorrsensError("a SALib problem is a dictionary with a list of 'bounds'")
-        warn_of_unknown_keys(problem)
-        k = len(problem["bounds"])
-        defaults = {"names": numbered("x", k), "dists": ["unif"] * k, "groups": [None] * k}
-        given = {key: problem[key] for key in defaults if problem.get(key) is not None}
-        sizes = {"num_vars": problem.get("num_vars", k), **{n: len(v) for n, v in given.items()}}
-        for key, size in sizes.items():
-            if size != k:
-                raise CorrsensError(f"the SALib problem has {k} bounds, but {size} in {key!r}")
-        names, kinds, labels = (defaults | given).values()
-        marginals: dict[str, Marginal] = {}
-        groups: dict[str, list[str]] = {}
-        rows = zip(as_names(names, "names"), kinds, problem["bounds"], labels, strict=True)
-        for name, kind, bounds, group in rows:
-            try:
-                marginals[name] = declared_marginal(from_salib_bounds(str(kind), bounds))
-            except (TypeError, ValueError) as error:
-                raise CorrsensError(f"input {name!r}: {error}") from None
-            if not is_no_group(group):
-                groups.setdefault(str(group), []).append(name)
-        if k > 1 and [len(members) for members in groups.values()] == [k]:
-            message = f"the group {listing(groups)} is ignored, since it holds every input"
-            warn(message)
-            groups = {}
+        marginals, groups = of_problem(problem)
         return cls(
             marginals,
             correlation,

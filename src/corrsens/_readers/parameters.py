@@ -9,7 +9,8 @@ import numpy as np
 
 from corrsens._arrays import Floats, as_names
 from corrsens._errors import listing
-from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS, is_no_group
+from corrsens._inputs.distributions import PARAMETERS, SALIB_KINDS
+from corrsens._inputs.salib import is_no_group
 from corrsens._readers import exports, matrix, pairs, salib
 from corrsens._readers.cells import Table, number_in
 from corrsens._readers.exports.common import Matrix
