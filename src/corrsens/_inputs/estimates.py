@@ -1,4 +1,4 @@
-"""Estimates that follow others, and so have no variance of their own in a fit's covariance."""
+"""Jointly normal inputs, from the estimates of a fit and their covariance."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -6,15 +6,68 @@ from typing import Any
 
 import numpy as np
 
-from corrsens._arrays import Floats, as_floats, as_names
-from corrsens._errors import CorrsensError, listing, warn
-from corrsens._inputs.marginals import Marginal
-from corrsens._inputs.matrices import aligned
+from corrsens._arrays import Floats, as_floats, as_names, labels_of, numbered
+from corrsens._errors import CorrsensError, listing, require_between, warn
+from corrsens._inputs.definite import checked
+from corrsens._inputs.marginals import Constant, Marginal, Normal
+from corrsens._inputs.matrices import aligned, positions
 
 _NONMEM_VARIANCE = re.compile(r"(OMEGA|SIGMA)\(\d+,\d+\)")
 
 
-def of_mapping(
+def of_estimates(
+    mean: Any, covariance: Any, names: Sequence[str] | None, *, nearest: bool
+) -> tuple[dict[str, Marginal], Floats]:
+    """`normal_parts` of the arguments of `Inputs.normal`, which may have labels."""
+    if isinstance(mean, Mapping):
+        names, mean, covariance = _of_mapping(mean, covariance, names)
+    means = as_floats(mean, "mean")
+    if means.ndim == 2 and means.shape[1] == 1:
+        means = means[:, 0]
+    if means.ndim != 1:
+        raise CorrsensError(f"mean must be a vector, not of shape {means.shape}")
+    labels = labels_of(mean, "index")
+    heads = labels_of(covariance) or labels_of(covariance, "index")
+    if names is None:
+        names = labels or heads
+    elif bool(labels) != bool(heads) and tuple(names) != (labels or heads):
+        raise CorrsensError(
+            "names differs from the labels of the mean or the covariance, and the other has "
+            "none, so its order is unknown; label both"
+        )
+    names = numbered("x", len(means)) if names is None else as_names(names, "names")
+    if labels:
+        means = means[positions(labels, names, "mean")]
+    if len(means) != len(names):
+        raise CorrsensError(f"there are {len(means)} means for {len(names)} names")
+    matrix = aligned(covariance, names, "covariance")
+    marginals, scaled = normal_parts(means, matrix, names, nearest=nearest)
+    warn_of_copies(marginals)
+    return marginals, scaled
+
+
+def normal_parts(
+    means: Floats, covariance: Floats, names: Sequence[str], *, nearest: bool
+) -> tuple[dict[str, Marginal], Floats]:
+    """The marginals and the correlation of jointly normal inputs. A row of zeros is a constant."""
+    held = np.asarray(~(covariance.any(axis=0) | covariance.any(axis=1)))
+    marginals: dict[str, Marginal] = {}
+    for i, name in enumerate(names):
+        require_between(f"the mean of {name!r}", float(means[i]))
+        if held[i]:
+            marginals[name] = Constant(float(means[i]))
+        else:
+            require_between(f"the variance of {name!r}", float(covariance[i, i]), 0)
+            marginals[name] = Normal(float(means[i]), float(np.sqrt(covariance[i, i])))
+    # Only the correlation is ever factored: scale alone can make a covariance singular.
+    matrix = covariance.copy()
+    matrix[held, held] = 1
+    return marginals, checked(
+        matrix, names, "covariance", sd=np.sqrt(np.diag(matrix)), nearest=nearest
+    )
+
+
+def _of_mapping(
     parameters: Mapping[Any, Any], covariance: Any, names: Sequence[str] | None
 ) -> tuple[tuple[str, ...], Floats, Floats]:
     """The names, means and covariance of numbers by name, or of lmfit's Parameters.

@@ -7,26 +7,24 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrsens._arrays import Floats, as_floats, as_mapping, as_names, labels_of, numbered
+from corrsens._arrays import Floats, as_mapping, as_names, numbered
 from corrsens._errors import (
     CorrsensError,
     listing,
-    require_between,
     suggestion,
     warn,
 )
 from corrsens._inputs.correlation import of_copula
-from corrsens._inputs.definite import checked
 from corrsens._inputs.distributions import (
     declared_marginal,
 )
 from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
 from corrsens._inputs.draws import fitted_correlation, fitted_marginals
-from corrsens._inputs.estimates import of_mapping, warn_of_copies
+from corrsens._inputs.estimates import normal_parts as normal_parts
+from corrsens._inputs.estimates import of_estimates
 from corrsens._inputs.joint import Joint
-from corrsens._inputs.marginals import Constant, Marginal, Normal
-from corrsens._inputs.matrices import aligned, positions
+from corrsens._inputs.marginals import Marginal
 from corrsens._inputs.salib import of_problem
 from corrsens._inputs.values import as_value, shown_value
 
@@ -201,31 +199,8 @@ class Inputs:
         >>> inputs.correlation.round(2).tolist()
         [[1.0, 0.5], [0.5, 1.0]]
         """
-        if isinstance(mean, Mapping):
-            names, mean, covariance = of_mapping(mean, covariance, names)
-        means = as_floats(mean, "mean")
-        if means.ndim == 2 and means.shape[1] == 1:
-            means = means[:, 0]
-        if means.ndim != 1:
-            raise CorrsensError(f"mean must be a vector, not of shape {means.shape}")
-        labels = labels_of(mean, "index")
-        heads = labels_of(covariance) or labels_of(covariance, "index")
-        if names is None:
-            names = labels or heads
-        elif bool(labels) != bool(heads) and tuple(names) != (labels or heads):
-            raise CorrsensError(
-                "names differs from the labels of the mean or the covariance, and the other has "
-                "none, so its order is unknown; label both"
-            )
-        names = numbered("x", len(means)) if names is None else as_names(names, "names")
-        if labels:
-            means = means[positions(labels, names, "mean")]
-        if len(means) != len(names):
-            raise CorrsensError(f"there are {len(means)} means for {len(names)} names")
-        matrix = aligned(covariance, names, "covariance")
-        marginals, scaled = normal_parts(means, matrix, names, nearest=nearest_correlation)
-        warn_of_copies(marginals)
-        return cls(marginals, scaled, groups=groups)
+        marginals, correlation = of_estimates(mean, covariance, names, nearest=nearest_correlation)
+        return cls(marginals, correlation, groups=groups)
 
     @classmethod
     def from_draws(
@@ -434,27 +409,6 @@ def joint_of(inputs: object) -> Joint:
     if not isinstance(inputs, Inputs):
         raise CorrsensError(f"inputs must be a corrsens.Inputs, not a {type(inputs).__name__}")
     return inputs._joint
-
-
-def normal_parts(
-    means: Floats, covariance: Floats, names: Sequence[str], *, nearest: bool
-) -> tuple[dict[str, Marginal], Floats]:
-    """The marginals and the correlation of jointly normal inputs. A row of zeros is a constant."""
-    held = np.asarray(~(covariance.any(axis=0) | covariance.any(axis=1)))
-    marginals: dict[str, Marginal] = {}
-    for i, name in enumerate(names):
-        require_between(f"the mean of {name!r}", float(means[i]))
-        if held[i]:
-            marginals[name] = Constant(float(means[i]))
-        else:
-            require_between(f"the variance of {name!r}", float(covariance[i, i]), 0)
-            marginals[name] = Normal(float(means[i]), float(np.sqrt(covariance[i, i])))
-    # Only the correlation is ever factored: scale alone can make a covariance singular.
-    matrix = covariance.copy()
-    matrix[held, held] = 1
-    return marginals, checked(
-        matrix, names, "covariance", sd=np.sqrt(np.diag(matrix)), nearest=nearest
-    )
 
 
 def inputs_of_draws(table: DrawTable, groups: Groups | None) -> Inputs:
