@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from corrsens._arrays import as_names, numbered
 from corrsens._errors import CorrsensError, listing, require_between, suggestion
 from corrsens._inputs.discrete import Categorical, Finite, Integers
 from corrsens._inputs.marginals import Constant, Marginal, Normal, Uniform, as_marginal
@@ -47,6 +48,23 @@ _FROM_SALIB = {
     "truncnorm": "truncated_normal",
 }
 SALIB_KINDS = (*_FROM_SALIB, "triang", "weibull")
+
+
+def declared_marginals(
+    given: Mapping[str, Any] | Sequence[Any],
+) -> tuple[tuple[str, ...], list[Marginal]]:
+    """The names and marginals of a mapping, or of a sequence, whose inputs are numbered."""
+    if not isinstance(given, Mapping | Sequence) or not given:
+        raise CorrsensError("Inputs needs a mapping from names to distributions, not empty")
+    if not isinstance(given, Mapping):
+        given = dict(zip(numbered("x", len(given)), given, strict=True))
+    names, marginals = as_names(given, "inputs"), []
+    for name, distribution in given.items():
+        try:
+            marginals.append(declared_marginal(distribution))
+        except CorrsensError as error:
+            raise CorrsensError(f"input {name!r}: {error}") from None
+    return names, marginals
 
 
 def declared_marginal(given: Any) -> Marginal:

@@ -7,17 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrsens._arrays import Floats, as_mapping, as_names, numbered
-from corrsens._errors import (
-    CorrsensError,
-    listing,
-    suggestion,
-    warn,
-)
+from corrsens._arrays import Floats, as_mapping
+from corrsens._errors import CorrsensError, listing, suggestion, warn
 from corrsens._inputs.correlation import of_copula
-from corrsens._inputs.distributions import (
-    declared_marginal,
-)
+from corrsens._inputs.distributions import declared_marginals
 from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
 from corrsens._inputs.draws import fitted_correlation, fitted_marginals
@@ -103,16 +96,7 @@ class Inputs:
         groups: Groups | None = None,
         nearest_correlation: bool = False,
     ) -> None:
-        if not isinstance(marginals, Mapping | Sequence) or not marginals:
-            raise CorrsensError("Inputs needs a mapping from names to distributions, not empty")
-        if not isinstance(marginals, Mapping):
-            marginals = dict(zip(numbered("x", len(marginals)), marginals, strict=True))
-        names, wrapped = as_names(marginals, "inputs"), []
-        for name, distribution in marginals.items():
-            try:
-                wrapped.append(declared_marginal(distribution))
-            except CorrsensError as error:
-                raise CorrsensError(f"input {name!r}: {error}") from None
+        names, wrapped = declared_marginals(marginals)
         matrix = None
         if correlation is not None:
             matrix = of_copula(
