@@ -49,7 +49,19 @@ class Empirical(Marginal):
         return self.from_unit(ndtr(z))
 
 
-def fitted_marginals(rows: Floats, labels: dict[int, tuple[str, ...]]) -> list[Marginal]:
+def fitted_copula(
+    rows: Floats, labels: dict[int, tuple[str, ...]]
+) -> tuple[list[Marginal], Floats]:
+    """The marginals and the correlation matrix, in which a constant column is independent."""
+    marginals = _fitted_marginals(rows, labels)
+    varies = np.array([not marginal.constant for marginal in marginals])
+    discrete, matrix = np.array([marginal.discrete for marginal in marginals]), np.eye(len(varies))
+    if varies.any():
+        matrix[np.ix_(varies, varies)] = _fitted_correlation(rows[:, varies], discrete[varies])
+    return marginals, matrix
+
+
+def _fitted_marginals(rows: Floats, labels: dict[int, tuple[str, ...]]) -> list[Marginal]:
     """The marginal of each column. Those with `labels` hold the positions of categories."""
     # A chain that stays put repeats whole rows, which makes no input discrete.
     distinct = np.unique(rows, axis=0)
@@ -74,7 +86,7 @@ def normal_scores(rows: Floats) -> Floats:
     return scores
 
 
-def fitted_correlation(rows: Floats, discrete: Bools) -> Floats:
+def _fitted_correlation(rows: Floats, discrete: Bools) -> Floats:
     """That of the normal scores. A discrete input is independent unless the draws show more.
 
     The results tell of what that leaves out, and allow for it: see `lost_correlations`.

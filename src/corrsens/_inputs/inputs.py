@@ -13,7 +13,7 @@ from corrsens._inputs.correlation import of_copula
 from corrsens._inputs.distributions import declared_marginals
 from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
-from corrsens._inputs.draws import fitted_correlation, fitted_marginals
+from corrsens._inputs.draws import fitted_copula
 from corrsens._inputs.estimates import normal_parts as normal_parts
 from corrsens._inputs.estimates import of_estimates
 from corrsens._inputs.joint import Joint
@@ -396,11 +396,7 @@ def joint_of(inputs: object) -> Joint:
 
 
 def inputs_of_draws(table: DrawTable, groups: Groups | None) -> Inputs:
-    marginals = fitted_marginals(table.rows, table.labels)
-    varies = np.array([not marginal.constant for marginal in marginals])
-    discrete, matrix = np.array([marginal.discrete for marginal in marginals]), np.eye(len(varies))
-    if varies.any():
-        matrix[np.ix_(varies, varies)] = fitted_correlation(table.rows[:, varies], discrete[varies])
+    marginals, matrix = fitted_copula(table.rows, table.labels)
     inputs = object.__new__(Inputs)
     inputs._declare(table.names, marginals, matrix, groups, table.rows)
     return inputs
