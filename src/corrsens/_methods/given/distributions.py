@@ -2,23 +2,54 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
 from corrsens._arrays import Floats, Ints
-from corrsens._methods.given.ranking import classes, each_output, ranks
+from corrsens._errors import require_between, require_choice, require_count
+from corrsens._methods.given.ranking import FromRanks, classes, each_output, ranks
 from corrsens._methods.outputs.data import Data
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import DELTA, PAWN
 
 NOISE_FLOOR = "dummy_noise_floor"
+_PAWN_STATISTICS = ("median", "mean", "max")
 # Ours, by judgement, like the number of classes of δ: more lower the bias, and cost time.
 # docs/gallery.md has the coverage of the intervals that they give.
 _FOLDS = 10
 _MOST_DUMMIES = 199
 _PAWN_BINS = 63
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delta(FromRanks):
+    name = "delta"
+    least_rows = 50
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        return _measure_delta(data, bootstrap)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pawn(FromRanks):
+    name = "pawn"
+    analysis_options = ("slices", "statistic")
+
+    slices: int = 10
+    statistic: str = "median"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("slices", self.slices, 2)
+        require_between("slices", self.slices, 1, 1001)
+        require_choice("statistic", self.statistic, _PAWN_STATISTICS)
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        checked = data.checked(f"pawn with {self.slices} slices", 5 * self.slices)
+        return _measure_pawn(checked, bootstrap, self.slices, self.statistic)
 
 
 def _noise_floor(index: Callable[[Ints], float], n: int, count: int, bootstrap: Bootstrap) -> float:
@@ -33,7 +64,7 @@ def _critical_value(bootstrap: Bootstrap) -> float:
     return float(ndtri((1 + bootstrap.confidence) / 2)) if bootstrap.resamples else math.nan
 
 
-def measure_delta(data: Data, bootstrap: Bootstrap) -> Findings:
+def _measure_delta(data: Data, bootstrap: Bootstrap) -> Findings:
     n = len(data.x)
     size = int(min(127, max(15, 2 * n**0.4))) | 1
     fold = bootstrap.generator().permutation(n) % _FOLDS
@@ -103,7 +134,7 @@ def _region(counts: Ints) -> Floats:
     return (smooth > 1e-15).astype(float)
 
 
-def measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) -> Findings:
+def _measure_pawn(data: Data, bootstrap: Bootstrap, slices: int, statistic: str) -> Findings:
     n, summarize = len(data.x), getattr(np, statistic)
     slices_of_x = [classes(x, slices) for x in data.x.T]
 

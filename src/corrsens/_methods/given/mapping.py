@@ -1,26 +1,62 @@
 """Factor mapping by Monte Carlo filtering (Saltelli et al. 2008, chapter 5)."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.special import bdtrc, kolmogi
 
 from corrsens._arrays import Bools, Floats
-from corrsens._errors import CorrsensError
-from corrsens._methods.given.ranking import classes, ranks
+from corrsens._errors import CorrsensError, require_between
+from corrsens._inputs.joint import Joint
+from corrsens._methods.given.ranking import FromRanks, classes, ranks
 from corrsens._methods.outputs.data import Data
 from corrsens._methods.outputs.rounding import output_range
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import SMIRNOV
 from corrsens._results.notes import Note
+from corrsens._results.reporting import Reporting
 
 # Ours, by judgement: the test's critical value is asymptotic, and means little with fewer runs.
 _LEAST_OF_EACH_KIND = 5
 
 
-def measure(data: Data, bootstrap: Bootstrap, above: float | None, below: float | None) -> Findings:
+@dataclass(frozen=True, kw_only=True)
+class FactorMapping(FromRanks):
+    name = "factor_mapping"
+    reporting = Reporting(weighs_points=False)  # A series meets the condition if any point does.
+    analysis_options = ("above", "below")
+
+    above: float | None = None
+    below: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.above is not None:
+            require_between("above", self.above)
+        if self.below is not None:
+            require_between("below", self.below, -math.inf if self.above is None else self.above)
+
+    def check(self, joint: Joint) -> None:
+        super().check(joint)
+        joint.require_ordered("factor_mapping finds ranges")
+        self._require_condition()
+
+    def _require_condition(self) -> None:
+        # Not on construction: the stages before the analysis are not told the condition.
+        if self.above is None and self.below is None:
+            raise CorrsensError("factor mapping needs a condition: give above, below, or both")
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        self._require_condition()
+        return _measure(data, bootstrap, self.above, self.below)
+
+
+def _measure(
+    data: Data, bootstrap: Bootstrap, above: float | None, below: float | None
+) -> Findings:
     findings, n, risk = Findings(data.y.names), len(data.x), 1 - bootstrap.confidence
     low, high = -math.inf if above is None else above, math.inf if below is None else below
     bounds = [f"{sign} {end:g}" for sign, end in ((">", low), ("<", high)) if math.isfinite(end)]

@@ -1,104 +1,16 @@
-"""The options of the measures from given data, and their public functions."""
+"""The public functions of the measures from ranks. Each method stands beside its estimator."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
 from corrsens._arrays import Seed
-from corrsens._errors import CorrsensError, require_between, require_choice, require_count
-from corrsens._inputs.joint import Joint
-from corrsens._methods.given import distributions, mapping, neighbours
-from corrsens._methods.outputs.data import Data
-from corrsens._methods.sampling import FromData
+from corrsens._methods.given.distributions import Delta, Pawn
+from corrsens._methods.given.mapping import FactorMapping
+from corrsens._methods.given.neighbours import Chatterjee, CramerVonMises
 from corrsens._results.bootstrap import DEFAULT_RESAMPLES, Bootstrap
-from corrsens._results.findings import Findings
-from corrsens._results.measures import MEASURES
-from corrsens._results.reporting import Reporting
 from corrsens._results.series import Axis
 from corrsens._views.result import Result
-
-PAWN_STATISTICS = ("median", "mean", "max")
-
-
-@dataclass(frozen=True, kw_only=True)
-class _FromRanks(FromData):
-    # Among Sobol' points, neighbours in one input avoid each other in the rest, which these
-    # estimators would read as dependence.
-    samplers = ("random", "lhs")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Chatterjee(_FromRanks):
-    name = "chatterjee"
-
-    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        return neighbours.measure(MEASURES[self.name], data, bootstrap)
-
-
-@dataclass(frozen=True, kw_only=True)
-class CramerVonMises(Chatterjee):
-    name = "cramer_von_mises"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Delta(_FromRanks):
-    name = "delta"
-    least_rows = 50
-
-    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        return distributions.measure_delta(data, bootstrap)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Pawn(_FromRanks):
-    name = "pawn"
-    analysis_options = ("slices", "statistic")
-
-    slices: int = 10
-    statistic: str = "median"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("slices", self.slices, 2)
-        require_between("slices", self.slices, 1, 1001)
-        require_choice("statistic", self.statistic, PAWN_STATISTICS)
-
-    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        checked = data.checked(f"pawn with {self.slices} slices", 5 * self.slices)
-        return distributions.measure_pawn(checked, bootstrap, self.slices, self.statistic)
-
-
-@dataclass(frozen=True, kw_only=True)
-class FactorMapping(_FromRanks):
-    name = "factor_mapping"
-    reporting = Reporting(weighs_points=False)  # A series meets the condition if any point does.
-    analysis_options = ("above", "below")
-
-    above: float | None = None
-    below: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.above is not None:
-            require_between("above", self.above)
-        if self.below is not None:
-            require_between("below", self.below, -math.inf if self.above is None else self.above)
-
-    def check(self, joint: Joint) -> None:
-        super().check(joint)
-        joint.require_ordered("factor_mapping finds ranges")
-        self._require_condition()
-
-    def _require_condition(self) -> None:
-        # Not on construction: the stages before the analysis are not told the condition.
-        if self.above is None and self.below is None:
-            raise CorrsensError("factor mapping needs a condition: give above, below, or both")
-
-    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
-        self._require_condition()
-        return mapping.measure(data, bootstrap, self.above, self.below)
 
 
 def chatterjee(

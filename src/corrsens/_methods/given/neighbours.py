@@ -1,22 +1,36 @@
 """Chatterjee's ξ and the Cramér-von Mises index: how alike the outputs of neighbours in x are."""
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtr, stdtrit
 
 from corrsens._arrays import Floats
-from corrsens._methods.given.ranking import classes, each_output
+from corrsens._methods.given.ranking import FromRanks, classes, each_output
 from corrsens._methods.outputs.data import Data
 from corrsens._results.bootstrap import Bootstrap, ratio, without_interval
 from corrsens._results.findings import Findings
-from corrsens._results.measures import CHATTERJEE, Measure
+from corrsens._results.measures import CHATTERJEE, MEASURES, Measure
 from corrsens._results.notes import Note
 
 _CELLS = 2**21
 _PAIRS_TO_INSPECT = 5
 # The chance that a pair of random inputs is taken for a regular one. Ours, by judgement.
 _LEVEL = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chatterjee(FromRanks):
+    name = "chatterjee"
+
+    def on_data(self, data: Data, bootstrap: Bootstrap) -> Findings:
+        return _measure(MEASURES[self.name], data, bootstrap)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CramerVonMises(Chatterjee):
+    name = "cramer_von_mises"
 
 
 def _chatterjee(y: Floats) -> Floats:
@@ -42,7 +56,7 @@ def _cramer_von_mises(y: Floats) -> Floats:
     return ratio((both - cdf**2).mean(axis=-1), (cdf * (1 - cdf)).mean(axis=-1))
 
 
-def measure(index: Measure, data: Data, bootstrap: Bootstrap) -> Findings:
+def _measure(index: Measure, data: Data, bootstrap: Bootstrap) -> Findings:
     """The intervals come from subsamples, drawn without replacement (Dette and Kroll 2024).
 
     A resample with replacement makes runs their own neighbours, which looks like dependence.

@@ -1,6 +1,7 @@
 """Ranks and classes, which are all that the measures of this package see of the data."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,16 @@ from corrsens._arrays import Floats, Ints
 from corrsens._methods.outputs.data import Data
 from corrsens._methods.outputs.pooling import average_points
 from corrsens._methods.outputs.rounding import constant_note, output_range
+from corrsens._methods.sampling import FromData
 from corrsens._results.findings import Findings
 from corrsens._results.measures import Measure
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromRanks(FromData):
+    # Among Sobol' points, neighbours in one input avoid each other in the rest, which these
+    # estimators would read as dependence.
+    samplers = ("random", "lhs")
 
 
 class Ranks(NamedTuple):
