@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from SALib import ProblemSpec
 
@@ -34,6 +35,36 @@ def moments(inputs):
 def test_a_mapping_of_means_gives_the_names(names, expected, wrap):
     inputs = cs.Inputs.normal({"tau": wrap(1), "amp": wrap(5)}, COVAR, names=names)
     assert (moments(inputs), inputs.correlation[0, 1]) == (expected, 0.5)
+
+
+def labelled(*labels):
+    return pd.DataFrame(COVAR, index=labels, columns=labels)
+
+
+@pytest.mark.parametrize("labels", [("p", "q"), ("tau", "q")])
+@pytest.mark.parametrize("has_names", [False, True])
+def test_other_labels_on_lmfits_covariance_rename_its_parameters(labels, has_names):
+    parameters = {"tau": parameter(1), "amp": parameter(5)}
+    inputs = cs.Inputs.normal(parameters, labelled(*labels), names=labels if has_names else None)
+    assert moments(inputs) == [(labels[0], 1, 2), (labels[1], 5, 3)]
+
+
+def test_the_parameters_own_names_on_the_covariance_are_matched_in_any_order():
+    inputs = cs.Inputs.normal({"tau": parameter(1), "amp": parameter(5)}, labelled("amp", "tau"))
+    assert moments(inputs) == [("tau", 1, 3), ("amp", 5, 2)]
+
+
+@pytest.mark.parametrize(
+    ("wrap", "labels", "names"),
+    [
+        (parameter, ("amp", "q"), None),
+        (parameter, ("p", "q"), ["amp", "tau"]),
+        (float, ("p", "q"), None),
+    ],
+)
+def test_other_labels_are_refused_where_their_order_is_in_doubt(wrap, labels, names):
+    with pytest.raises(cs.CorrsensError, match="covariance is not labelled like the inputs"):
+        cs.Inputs.normal({"tau": wrap(1), "amp": wrap(5)}, labelled(*labels), names=names)
 
 
 def test_lmfits_covariance_covers_only_the_parameters_that_vary():

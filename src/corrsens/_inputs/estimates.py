@@ -74,7 +74,7 @@ def _of_mapping(
 
     lmfit's covariance covers only the parameters that vary. `names` reorders or else renames them.
     """
-    keys, given = as_names(parameters, "mean"), list(parameters.values())
+    keys, given = _names_of(parameters, covariance, names), list(parameters.values())
     means = as_floats([getattr(each, "value", each) for each in given], "mean")
     if means.ndim != 1:
         raise CorrsensError("mean must have one number for each name")
@@ -96,6 +96,24 @@ def _of_mapping(
         )
     order = [keys.index(name) for name in names] if set(names) == set(keys) else range(len(keys))
     return names, means[order], matrix[np.ix_(order, order)]
+
+
+def _names_of(
+    parameters: Mapping[Any, Any], covariance: Any, names: Sequence[str] | None
+) -> tuple[str, ...]:
+    """The parameters' own names, or the labels by which the covariance renames those of lmfit.
+
+    lmfit's covariance has the parameters' order, so its labels rename them by position. A
+    parameter's name in another place shows that the order is not theirs.
+    """
+    keys = as_names(parameters, "mean")
+    labels = labels_of(covariance) or labels_of(covariance, "index") or ()
+    is_fit = all(hasattr(each, "vary") for each in parameters.values())
+    has_other_names = names is not None and as_names(names, "names") != labels
+    if not is_fit or has_other_names or len(labels) != len(keys):
+        return keys
+    is_reordered = any(label in keys and label != keys[n] for n, label in enumerate(labels))
+    return keys if is_reordered else labels
 
 
 def warn_of_copies(marginals: Mapping[str, Marginal], fixed: Collection[str] = ()) -> None:
