@@ -1,16 +1,18 @@
 """Helpers that the tests share."""
 
 import csv
+import re
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from corrsens._views.result import estimates_of
+import corrsens as cs
 
 ROOT = Path(__file__).parents[1]
 THESIS_R = np.array([[1, 0.9, 0.4], [0.9, 1, 0.01], [0.4, 0.01, 1]])
@@ -21,9 +23,13 @@ ignoring_notes = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 
 def numbers(result, measure, effect=None, output=None):
     """The value, low and high of one measure, as a (3, inputs) array."""
-    found = estimates_of(result, output or result.outputs[0], measure)
-    (estimate,) = (e for e in found if effect in (None, e.effect))
-    return estimate.numbers
+    frame = result.to_frame()
+    outputs, _, effects, measures, *columns = frame.to_numpy().T
+    chosen = (outputs == (output or result.outputs[0])) & (measures == measure)
+    if effect is not None:
+        chosen &= effects == effect
+    assert len(set(effects[chosen])) == 1
+    return np.array(columns, dtype=float)[:, chosen]
 
 
 def values(result, measure, effect=None, output=None):
@@ -63,6 +69,24 @@ def assert_as_wide(widths, expected, factor=1.25):
     quotient = np.mean(widths, axis=0) / expected
     np.testing.assert_array_less(quotient, factor)
     np.testing.assert_array_less(1 / factor, quotient)
+
+
+def fixable(result):
+    """The inputs with that verdict. After a search, these are the members of the verified set."""
+    verdicts = result.fixing()
+    return set(verdicts["input"][verdicts["verdict"] == "fixable"])
+
+
+def verified_blocks(result):
+    """The number of fresh draws on which a search says that it has verified its set."""
+    return int(re.search(r"verified on ([\d,]+) fresh draws", str(result))[1].replace(",", ""))
+
+
+def effective_size(rows):
+    """How many independent draws a result takes this table to be worth."""
+    with warnings.catch_warnings(action="ignore", category=cs.CorrsensWarning):
+        plan = cs.plan_propagation(cs.Inputs.from_draws(rows), 16, rng=0)
+        return plan.run(lambda x: x[:, 0], bootstrap=0).settings["effective_draws"]
 
 
 def random_correlation(k, rng):

@@ -4,19 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.signal import lfilter
+from support import effective_size
 
 import corrsens as cs
-from corrsens._inputs.inputs import joint_of
-from corrsens._inputs.repeats import original_draws
 
 
 def chain(n, k, phi, rng):
     """Standard normal AR(1) draws, worth n (1 - phi) / (1 + phi) independent ones for a mean."""
     return lfilter([np.sqrt(1 - phi**2)], [1, -phi], rng.normal(size=(n + 500, k)), axis=0)[500:]
-
-
-def effective_size(rows):
-    return joint_of(cs.Inputs.from_draws(rows)).draws.effective_size
 
 
 def resampled(rng, k, mean, sd):
@@ -157,4 +152,4 @@ def test_two_rare_values_that_are_neighbours_prove_no_autocorrelation():
 @pytest.mark.parametrize("transform", [np.log, np.sqrt, np.reciprocal])
 def test_independent_counts_are_no_copies_on_any_scale(transform):
     counts = np.random.default_rng(0).poisson(50, (4000, 1)).astype(float)
-    assert len(np.unique(original_draws(transform(counts)))) == 4000
+    assert effective_size(transform(counts)) == 4000

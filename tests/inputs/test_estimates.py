@@ -8,7 +8,6 @@ import pytest
 from SALib import ProblemSpec
 
 import corrsens as cs
-from corrsens._inputs.inputs import marginals_of
 
 COVAR = np.array([[4.0, 3], [3, 9]])
 PROBLEM = {"names": ["a", "b"], "bounds": [[1, 2], [3, 4]]}
@@ -20,7 +19,9 @@ def parameter(value, *, vary=True, expr=None):
 
 
 def moments(inputs):
-    return [(name, m.nominal, m.sd) for name, m in marginals_of(inputs).items()]
+    """The name, mean and sd of each input. Four standard errors do not reach the first decimal."""
+    x = cs.sample(inputs, 2**16, rng=0)
+    return list(zip(inputs.names, x.mean(axis=0).round(1), x.std(axis=0).round(1), strict=True))
 
 
 @pytest.mark.parametrize("wrap", [parameter, float])

@@ -6,7 +6,6 @@ from scipy import stats
 from support import THESIS_R, random_correlation, values
 
 import corrsens as cs
-from corrsens._inputs.inputs import joint_of
 from corrsens._inputs.marginals import as_marginal
 
 NORMAL = stats.norm()
@@ -144,8 +143,8 @@ def test_a_salib_problem_has_salibs_quantiles():
         "weibull": [2, 3, 1],
     }
     problem = {"num_vars": 7, "names": list(kinds), "bounds": [*kinds.values()], "dists": [*kinds]}
-    u = np.random.default_rng(0).random((20, 7))
-    ours = joint_of(cs.Inputs.from_salib(problem)).from_unit(u)
+    u = cs.sample(cs.Inputs([stats.uniform()] * 7), 20, sampler="random", rng=0)
+    ours = cs.sample(cs.Inputs.from_salib(problem), 20, sampler="random", rng=0)
     np.testing.assert_allclose(ours, scale_samples(u.copy(), problem))
 
 
@@ -179,7 +178,7 @@ def test_unsound_groups_are_refused(arguments, cause):
 def test_a_matrix_with_labels_on_its_columns_alone_is_aligned_by_them():
     frame = pd.DataFrame([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]], columns=["c", "b", "a"])
     inputs = cs.Inputs(dict.fromkeys("abc", stats.norm()), frame)
-    np.testing.assert_array_equal(joint_of(inputs).matrix, [[1, 0, 0], [0, 1, 0.5], [0, 0.5, 1]])
+    np.testing.assert_array_equal(inputs.correlation, [[1, 0, 0], [0, 1, 0.5], [0, 0.5, 1]])
 
 
 def test_means_may_be_a_frame_of_one_column():

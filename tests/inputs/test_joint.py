@@ -1,11 +1,9 @@
 """Which inputs can be conditioned on, and how closely the others determine each factor."""
 
-import numpy as np
 import pytest
 from scipy import stats
 
 import corrsens as cs
-from corrsens._inputs.inputs import joint_of
 
 MIXED = {"on": stats.bernoulli(0.5), "z": stats.norm(), "w": stats.norm()}
 
@@ -24,4 +22,9 @@ def test_an_independent_switch_may_share_a_group_with_a_correlated_input():
 
 def test_an_input_after_a_group_has_its_own_variance_inflation():
     inputs = cs.Inputs([stats.norm()] * 4, {("x3", "x4"): 0.6}, groups={"g": ["x1", "x2"]})
-    np.testing.assert_allclose(joint_of(inputs).inflation, [1, 1 / 0.64, 1 / 0.64])
+    result = cs.plan_screening(inputs, 256, rng=0).run(lambda x: x.sum(axis=1))
+    # In a linear model, the cost of fixing is the uncorrelated total index times that inflation.
+    costs = result.fixing().set_index("input")["share"]
+    totals = result.to_frame().query("measure == 'total_order' and effect == 'uncorrelated'")
+    inflation = costs / totals.set_index("input")["value"]
+    assert inflation.to_dict() == pytest.approx({"g": 1, "x3": 1 / 0.64, "x4": 1 / 0.64})

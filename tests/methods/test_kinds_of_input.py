@@ -1,15 +1,13 @@
 """Discrete inputs and groups of correlated inputs, in each method."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy import stats
 from support import assert_near, ignoring_notes, numbers, random_correlation, values
 
 import corrsens as cs
-from corrsens._inputs.inputs import joint_of
-from corrsens._reports.labels import leading_measure
 from corrsens._study.follow_up import fixed_entry
-from corrsens._views.result import findings_of
 
 SOIL = cs.Categorical(["clay", "loam", "sand"], [0.2, 0.3, 0.5])
 MIXED = cs.Inputs(
@@ -143,10 +141,9 @@ def test_groups_of_correlated_inputs_have_both_effects(method):
 @ignoring_notes
 def test_the_inferred_cost_of_a_group_has_the_true_one_in_its_interval():
     inputs, b, _, variance = grouped_linear()
-    joint = joint_of(inputs)
     frame = cs.plan_screening(inputs, N, rng=0).run(lambda x: x @ b).fixing().set_index("input")
     for name, u in (("g", [0, 3]), ("h", [2, 4])):
-        cost = b[u] @ joint.matrix[np.ix_(u, u)] @ b[u] / variance
+        cost = b[u] @ inputs.correlation[np.ix_(u, u)] @ b[u] / variance
         assert frame["low"][name] < cost < frame["high"][name]
 
 
@@ -177,7 +174,9 @@ def test_a_fixed_category_is_written_as_its_label():
 def test_inputs_with_a_category_are_ranked_by_a_measure_that_it_has():
     inputs = cs.Inputs([SOIL, stats.norm(), stats.norm()], {("x2", "x3"): 0.5})
     result = cs.plan_screening(inputs, rng=0).run(lambda x: x.sum(axis=1))
-    assert leading_measure(findings_of(result), "y").name == "total_order"
+    figure = result.plot()
+    assert figure.axes[0].get_xlabel().startswith("total index")
+    plt.close(figure)
 
 
 @pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")

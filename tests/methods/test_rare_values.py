@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import verified_blocks
 
 import corrsens as cs
-from corrsens._views.result import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 
@@ -26,10 +26,6 @@ def drawn(marginal):
 
 def verdict(result):
     return result.fixing().set_index("input")["verdict"]["x2"]
-
-
-def notes(result):
-    return [note.kind for note in findings_of(result).notes]
 
 
 THIRD = table([0, 1, 2], [0.495, 0.495, 0.01])
@@ -69,12 +65,13 @@ def test_the_note_names_the_blocks_that_clear_an_idle_input(plan, draws_each):
     )
     assert (verdict(few), verdict(enough)) == ("undecided", "fixable")
     assert any(f"rare category or value. It takes {blocks} blocks" in note for note in few.notes)
-    assert "rare_category" not in notes(enough)
+    assert not any("rare category" in note for note in enough.notes)
 
 
 def test_an_input_that_hardly_moved_gets_one_note():
     result = cs.plan_screening(declared(stats.poisson(0.001)), rng=0).run(lambda x: x[:, 0])
-    assert notes(result) == ["unmoved"]
+    (note,) = result.notes
+    assert "'x2' changed its value in fewer than 5 blocks" in note
 
 
 def test_a_rare_value_in_a_group_leaves_the_group_undecided():
@@ -86,7 +83,7 @@ def test_a_rare_value_in_a_group_leaves_the_group_undecided():
 def test_an_idle_rare_count_is_verified_on_the_blocks_that_show_it():
     result = cs.find_fixable(lambda x: x[:, 0], declared(stats.poisson(0.01)))
     assert verdict(result) == "fixable"
-    assert np.exp(-0.01 * findings_of(result).verified.blocks) == pytest.approx(0.02, rel=0.01)
+    assert np.exp(-0.01 * verified_blocks(result)) == pytest.approx(0.02, rel=0.01)
 
 
 def test_a_value_that_no_plan_could_show_leaves_its_input_undecided():
@@ -107,7 +104,7 @@ def test_a_value_that_no_plan_could_show_leaves_its_input_undecided():
 )
 def test_an_ordinary_count_takes_the_usual_blocks(inputs):
     result = cs.find_fixable(lambda x: x[:, 0], inputs)
-    assert (verdict(result), findings_of(result).verified.blocks) == ("fixable", 77)
+    assert (verdict(result), verified_blocks(result)) == ("fixable", 77)
     for plan in (cs.plan_fixing, cs.plan_screening):
         assert verdict(plan(inputs, rng=0).run(lambda x: x[:, 0])) == "fixable"
 

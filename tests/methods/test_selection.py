@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from support import seeds
 
 import corrsens as cs
-from corrsens._methods.screening.selection import distances, require_feasible
+from corrsens._methods.screening.selection import distances
 
 CUBE = cs.Inputs([stats.uniform()] * 4)
 
@@ -56,9 +56,8 @@ def test_distances_stay_exact_on_a_grid_too_fine_for_single_precision():
     np.testing.assert_allclose(distances(rows, 1000), expected, rtol=1e-9)
 
 
-@pytest.mark.parametrize(
-    ("candidates", "rows", "most"), [(10_001, 5, "10,000"), (2000, 101, "1,400")]
-)
-def test_too_many_candidates_are_refused(candidates, rows, most):
+@pytest.mark.parametrize(("candidates", "k", "most"), [(10_001, 4, "10,000"), (2000, 100, "1,400")])
+def test_too_many_candidates_are_refused(candidates, k, most):
+    inputs = cs.Inputs([stats.uniform()] * k)
     with pytest.raises(cs.CorrsensError, match=f"at most {most} here"):
-        require_feasible("elimination", candidates, 4, rows)
+        cs.plan_screening(inputs, 4, design="trajectory", candidates=candidates)

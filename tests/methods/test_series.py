@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import ignoring_notes
+from support import fixable, ignoring_notes
 
 import corrsens as cs
 from corrsens._methods.outputs import outputs
@@ -129,7 +129,7 @@ def test_the_search_rests_on_the_whole_series():
 @ignoring_notes
 def test_points_whose_changes_cancel_still_count_in_the_search():
     result = cs.find_fixable(lambda x: {"T": x @ [[1, 1], [0.3, -0.3], [0, 0]]}, INPUTS)
-    assert set(findings_of(result).verified.values) == {"c"}
+    assert fixable(result) == {"c"}
 
 
 def test_a_surrogate_weighs_by_its_own_variances():

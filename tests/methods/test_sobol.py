@@ -13,8 +13,9 @@ from support import (
 )
 
 import corrsens as cs
-from corrsens._methods.variance.sobol import FIRST_ESTIMATORS, TOTAL_ESTIMATORS
 
+FIRST_ESTIMATORS = ["saltelli2010", "saltelli2002", "janon"]
+TOTAL_ESTIMATORS = ["jansen", "sobol_homma"]
 ISHIGAMI = cs.testfunctions.ishigami()
 THESIS = cs.testfunctions.linear(correlation=THESIS_R)
 INDICES = ("first_order", "total_order")

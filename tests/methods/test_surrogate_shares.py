@@ -10,7 +10,6 @@ from support import assert_covers, ignoring_notes, numbers, values
 
 import corrsens as cs
 from corrsens._methods.surrogates.learning import greedy_sets
-from corrsens._views.result import findings_of
 
 both = pytest.mark.parametrize("fit", [cs.fit_pce, cs.fit_gp])
 # Four standard errors of a mean of 8,192 random terms of variance 2, that of a squared normal.
@@ -132,11 +131,11 @@ def test_with_many_inputs_the_search_is_greedy_and_says_so():
     inputs, b = chain(12), np.array([3, -2, 0, 0, 0, 2, 0, 0, 0, 0, 0, 1.0])
     result = cs.fit_pce(*runs(inputs, lambda x: x @ b, 60), max_degree=1).shapley(bootstrap=0)
     assert "greedy search with swaps" in " ".join(result.notes)
-    for step in findings_of(result).learning["y"][:5]:
+    for step in result.learning_curve(output="y")[:5].itertuples():
         sets = itertools.combinations(range(12), len(step.inputs))
         best = min(left_by(learnt, b, inputs.correlation) for learnt in sets)
         assert step.remaining == pytest.approx(best, abs=MONTE_CARLO / 2)
-        assert not step.is_exhaustive
+        assert not step.exhaustive
 
 
 def test_the_curve_of_a_series_weighs_its_points_by_their_variances():
@@ -191,7 +190,9 @@ def test_a_constant_output_has_no_effects_and_no_curve(fit):
     inputs, x, y = runs(THREE, total, 30)
     result = fit(inputs, x, {"y": y, "flat": np.ones(30)}).shapley(bootstrap=0)
     assert np.isnan(values(result, "shapley", output="flat")).all()
-    assert list(findings_of(result).learning) == ["y"]
+    assert len(result.learning_curve(output="y")) == 3
+    with pytest.raises(cs.CorrsensError, match="what to learn is undefined"):
+        result.learning_curve(output="flat")
 
 
 def test_chaos_does_not_recommend_a_process_that_would_refuse_too():

@@ -1,24 +1,20 @@
 """A table of draws as the inputs' distribution."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
-from support import assert_as_wide, assert_covers, assert_near, ignoring_notes
+from support import assert_as_wide, assert_covers, assert_near, effective_size, ignoring_notes
 
 import corrsens as cs
-from corrsens._inputs.inputs import joint_of, whole_columns
-from corrsens._methods.finite_draws import misfit_notes
 
 
 def chain(n, k, phi, seed):
     """Standard normal AR(1) draws, worth n (1 - phi) / (1 + phi) independent ones for a mean."""
     noise = np.random.default_rng(seed).normal(size=(n + 500, k))
     return lfilter([np.sqrt(1 - phi**2)], [1, -phi], noise, axis=0)[500:]
-
-
-def effective_size(rows):
-    return joint_of(cs.Inputs.from_draws(rows)).draws.effective_size
 
 
 def test_points_are_rows_even_where_no_copula_exists():
@@ -48,7 +44,9 @@ def test_columns_are_constant_whole_or_categorical_as_their_draws_are():
     frame["soil"] = rng.choice(["clay", "sand"], 500)
     with pytest.warns(cs.CorrsensWarning, match="c = 2.5"):
         inputs = cs.Inputs.from_draws(frame)
-    assert whole_columns(inputs) == [2]
+    inputs.fix({"z": 0.5, "c": 0.5, "soil": "sand"})
+    with pytest.raises(cs.CorrsensError, match="whole number"):
+        inputs.fix({"n": 0.5})
     assert set(cs.plan_screening(inputs, rng=0).points[:, 2]) <= set(frame["n"])
     with pytest.raises(cs.CorrsensError, match="condition on 'n'"):
         cs.plan_screening(cs.Inputs.from_draws({"n": frame["n"], "z": frame["z"] + frame["n"]}))
@@ -91,13 +89,18 @@ def test_shares_that_sum_to_1_are_named_as_a_constraint():
         cs.plan_sobol(cs.Inputs.from_draws(shares), 8, rng=0)
 
 
+def copula_warnings(rows):
+    """What a method that takes the fitted copula says of it, before any run."""
+    with warnings.catch_warnings(record=True, action="always") as said:
+        cs.plan_sobol(cs.Inputs.from_draws(rows), 16, rng=0)
+    return [str(each.message) for each in said]
+
+
 @pytest.mark.parametrize("phi", [0, 0.9])
 def test_a_gaussian_copula_raises_no_alarm(phi):
     for seed in range(10):
         rows = np.exp(chain(2000, 4, phi, seed) @ np.triu(np.ones((4, 4))) / 2)
-        joint = joint_of(cs.Inputs.from_draws(rows))
-        assert not joint.draws.misfits(joint.precision).any()
-        assert not joint.draws.constrained().any()
+        assert not copula_warnings(rows)
 
 
 def test_the_effective_size_is_that_of_the_slowest_direction():
@@ -148,12 +151,13 @@ def test_a_column_that_seems_no_input_is_named():
         cs.Inputs.from_draws({"theta": np.sin(np.arange(60)), "rep": np.arange(60)})
 
 
-@pytest.mark.parametrize(("rho", "kinds"), [(0.9, []), (0.999, ["blurred_copula"])])
-def test_too_few_draws_for_a_close_tie_are_told_from_a_poor_copula(rho, kinds):
+@pytest.mark.parametrize(("rho", "count"), [(0.9, 0), (0.999, 1)])
+def test_too_few_draws_for_a_close_tie_are_told_from_a_poor_copula(rho, count):
     for seed in range(10):
         rows = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, rho], [rho, 1]], 300)
-        notes = misfit_notes(joint_of(cs.Inputs.from_draws(rows)))
-        assert [note.kind for note in notes] == kinds
+        said = copula_warnings(rows)
+        assert len(said) == count
+        assert all("too few for how closely" in text for text in said)
 
 
 @ignoring_notes

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from closed_forms import wrong_searches
 from scipy import stats
+from support import fixable, verified_blocks
 
 import corrsens as cs
 from corrsens._methods.outputs.steps import step_sizes
-from corrsens._views.result import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::corrsens.CorrsensWarning")
 
@@ -53,11 +53,10 @@ def test_an_idle_input_of_a_yes_no_output_is_verified_on_enough_blocks(series):
         return {"y[0]": x[:, 0] > 0, "y[1]": x[:, 0] < 0} if series else x[:, 0] > 0
 
     result = cs.find_fixable(model, normal(2))
-    verified = findings_of(result).verified
-    assert set(verified.values) == {"x2"}
+    assert fixable(result) == {"x2"}
     # A flip in 1 of 400 cases costs 1%, and must show with a chance of 95%.
-    assert (1 - 1 / 400) ** verified.blocks < 0.05
-    assert 0 < verified.bound < 0.01
+    assert (1 - 1 / 400) ** verified_blocks(result) < 0.05
+    assert 0 < result.fixing().set_index("input")["high"]["x2"] < 0.01
 
 
 def test_too_few_draws_leave_it_undecided_and_name_a_rarest_that_does():
@@ -70,7 +69,7 @@ def test_too_few_draws_leave_it_undecided_and_name_a_rarest_that_does():
     assert result.settings["runs"] < 1000
     rarest = float(re.search(r"rarest = (0\.\d+)", str(result))[1])
     again = cs.find_fixable(model, normal(3), rng=498, rarest=rarest)
-    assert set(findings_of(again).verified.values) == {"x3"}
+    assert fixable(again) == {"x3"}
 
 
 def test_no_change_is_not_told_as_a_bound_of_zero():

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import corrsens as cs
-from corrsens._inputs.inputs import joint_of
 from corrsens._readers.parameters import read_salib
 
 PLAIN = {
@@ -84,19 +83,21 @@ def test_a_doubtful_line_is_refused(content, cause, saved):
         read_salib(saved(content))
 
 
-def groups(labels):
+def measured(labels):
     problem = {"bounds": [[0, 1]] * len(labels), "groups": labels}
-    return {g: list(names) for g, names in joint_of(cs.Inputs.from_salib(problem)).groups.items()}
+    plan = cs.plan_screening(cs.Inputs.from_salib(problem), 8, rng=0)
+    # What gets a measure: each group, and each input outside any.
+    return set(plan.run(lambda x: x.sum(axis=1)).to_frame()["input"])
 
 
 @pytest.mark.parametrize("none", [None, "", "NA", "-", "None", np.nan])
 def test_a_problems_placeholder_is_no_group(none):
-    assert groups([none, "Na", none, "Na"]) == {"Na": ["x2", "x4"]}
+    assert measured([none, "Na", none, "Na"]) == {"x1", "Na", "x3"}
 
 
 def test_one_group_for_a_whole_problem_is_ignored():
     with pytest.warns(cs.CorrsensWarning, match="'g' is ignored"):
-        assert groups(["g", "g"]) == {}
+        assert measured(["g", "g"]) == {"x1", "x2"}
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,10 @@ def test_the_interval_of_a_mean_is_students():
     np.testing.assert_array_less(np.abs(gaps), 4 * 0.019 + skew)
 
 
-@pytest.mark.parametrize("arguments", [(1,), (-5,), (2.5,), (100, 95), (100, 0.9, "seed")])
-def test_unsound_settings_are_refused(arguments):
-    with pytest.raises(cs.CorrsensError):
-        Bootstrap(*arguments)
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [("bootstrap", 1), ("bootstrap", -5), ("bootstrap", 2.5), ("confidence", 95), ("rng", "seed")],
+)
+def test_unsound_settings_are_refused(option, value):
+    with pytest.raises(cs.CorrsensError, match=option):
+        cs.chatterjee(TERMS.T, TERMS[0], **{option: value})

@@ -4,9 +4,8 @@ from scipy import stats
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._results.distribution import QUANTILES, statistics
-from corrsens._results.findings import Findings
 
+QUANTILES = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975]
 F = cs.testfunctions.linear([1, 2], correlation=[[1, 0.5], [0.5, 1]])
 X = cs.sample(F.inputs, 1024, sampler="random", rng=0)
 
@@ -20,13 +19,13 @@ def of_values(y, **options):
     return table(plan.analyze(y), **options)
 
 
+@ignoring_notes
 @pytest.mark.parametrize("law", [stats.norm(3, 2), stats.lognorm(0.5)], ids=["normal", "lognormal"])
 def test_the_intervals_cover_the_closed_forms(law):
-    findings = Findings([str(n) for n in range(400)])
-    findings.draws = law.rvs((400, 1024), random_state=0)
-    findings.settings = {"bootstrap": 200, "confidence": 0.95}
-    rows = statistics(findings, findings.outputs, above=[law.ppf(0.9)])
-    _, low, high = np.array([row[2:] for row in rows]).reshape(400, -1, 3).transpose(2, 0, 1)
+    plan = cs.plan_propagation(cs.Inputs([law]), 1024, sampler="random", rng=0)
+    # Each output is a sample of its own.
+    frame = plan.analyze(law.rvs((400, 1024), random_state=0).T).distribution(above=law.ppf(0.9))
+    low, high = (frame[end].to_numpy().reshape(400, -1) for end in ("low", "high"))
     truth = [law.mean(), law.std(), law.stats("s"), *law.ppf(QUANTILES), 0.1]
     coverage = np.mean((low <= truth) & (truth <= high), axis=0)
     # A share of 95% in 400 trials has a standard error of 1.1%.

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -5,7 +7,6 @@ from scipy.signal import lfilter
 from support import ignoring_notes
 
 import corrsens as cs
-from corrsens._methods.outputs.independence import repeated_rows, serially_correlated
 
 N = 400
 NORMAL = cs.Inputs([stats.norm()] * 3)
@@ -25,6 +26,11 @@ def correlated(rng, rho):
 
 def chain(rng, rho=0.98):
     return lfilter([(1 - rho**2) ** 0.5], [1, -rho], rng.normal(size=(N + 500, 3)), axis=0)[500:]
+
+
+def notes(x, y):
+    with warnings.catch_warnings(action="ignore", category=cs.CorrsensWarning):
+        return " ".join(cs.chatterjee(x, y, bootstrap=0).notes)
 
 
 TABLES = {
@@ -47,12 +53,15 @@ DISCRETE = {
 def test_repeated_rows_are_counted_whatever_the_columns(make, distinct):
     rng = np.random.default_rng(0)
     x = rng.permutation(np.resize(make(rng)[:distinct], (N, make(rng).shape[1])))
-    assert repeated_rows(x) == N - len({tuple(row) for row in x})
+    repeats = N - len({tuple(row) for row in x})
+    assert f"runs are repeated ({repeats} of {N} rows)" in notes(x, x.sum(axis=1))
 
 
 @pytest.mark.parametrize("make", (TABLES | DISCRETE).values(), ids=TABLES | DISCRETE)
 def test_rows_that_repeat_by_chance_are_not_counted(make):
-    assert not any(repeated_rows(1.0 * make(np.random.default_rng(seed))) for seed in range(10))
+    for seed in range(10):
+        x = make(np.random.default_rng(seed))
+        assert "runs are repeated" not in notes(x, x.sum(axis=1))
 
 
 @ignoring_notes
@@ -73,18 +82,18 @@ def test_samples_are_not_taken_for_chains_however_they_are_sorted(sampler):
     y = x.sum(axis=1, keepdims=True)
     for key in (np.arange(N), x[:, 0], y[:, 0], x[:, 0] + 0.05 * x[:, 1]):
         order = np.argsort(key)
-        assert not serially_correlated(x[order], y[order]).any()
+        assert "serially correlated" not in notes(x[order], y[order])
 
 
 def test_a_table_that_is_sorted_by_several_columns_is_not_taken_for_a_chain():
     rng = np.random.default_rng(0)
     x = np.c_[rng.integers(3, size=(N, 2)), rng.random((N, 2))]
-    assert not serially_correlated(x[np.lexsort(x.T[::-1])], rng.random((N, 1))).any()
+    assert "serially correlated" not in notes(x[np.lexsort(x.T[::-1])], rng.random(N))
 
 
 def test_a_column_of_time_does_not_hide_a_chain():
     x = np.c_[np.arange(N), chain(np.random.default_rng(0))]
-    assert serially_correlated(x, x[:, 1:2]).tolist() == [False, True, True, True]
+    assert "serially correlated in 'x2', 'x3', 'x4', like" in notes(x, x[:, 1])
 
 
 def test_repeated_rows_do_not_let_a_surrogate_predict_pure_noise():
