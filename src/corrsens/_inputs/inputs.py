@@ -146,7 +146,8 @@ class Inputs:
         ----------
         mean : array_like of shape (k,) or mapping
             The means. With lmfit's ``fit.params``, `covariance` is ``fit.covar``, and the
-            parameters that did not vary are held. Other labels on `covariance` rename them.
+            parameters that did not vary are held. New labels on `covariance` rename the parameters
+            by position.
         covariance : array_like of shape (k, k)
             Their positive definite covariance matrix. A row of zeros holds its input at its mean.
             Labels beyond those of the means are left out.
