@@ -69,9 +69,10 @@ def recheck(
         sample = _sample(runs, rows, all_points)
         count = repeats_for(sum(map(len, rows.values())))
         all_outputs = _all_outputs(runs, all_points, sample)
-        with _repeating(spec, runs, sample.names) as call:
+        with _repeating(spec, runs, sample.names) as (call, runs_per_call):
             check = Recheck(sample, all_outputs, call)
-            difference = check.find_difference(chosen_rows(sample, count))
+            most_a_call = min(runs_per_call or count, settings.chunk_size or count)
+            difference = check.find_difference(chosen_rows(sample, count), most_a_call)
         if difference and difference.cause in (Cause.MEMORY, Cause.OTHER_CALLS):
             raise _set_aside(runs, difference, sample)
         if difference:
@@ -103,8 +104,10 @@ def _all_outputs(runs: RunStore, points: Floats, sample: Sample) -> Floats:
 
 
 @contextmanager
-def _repeating(spec: ModelSpec, runs: RunStore, names: list[str]) -> Iterator[Call]:
-    """A way to call the model that stores nothing."""
+def _repeating(
+    spec: ModelSpec, runs: RunStore, names: list[str]
+) -> Iterator[tuple[Call, int | None]]:
+    """A way to call the model that stores nothing, and the most runs in one call."""
     unstored, scratch = UnstoredRuns(runs), runs.folder / "repeats"
     shutil.rmtree(scratch, ignore_errors=True)  # That of a job that was killed.
     scratch.mkdir()
@@ -117,12 +120,15 @@ def _repeating(spec: ModelSpec, runs: RunStore, names: list[str]) -> Iterator[Ca
             if next(fresh_calls) == 1:
                 time.sleep(1)  # A model may take its seed from the second on the clock.
         model.call(numbers, points)
+        if len(points) > 1:
+            model.forget()
         y = np.array([[run.get(name, np.nan) for name in names] for run in unstored.take(points)])
         return y if np.isfinite(y).all() else None
 
     try:
         with collecting_notes(), closing(model):  # The first runs have given the same notes.
-            yield call
+            # A function of one point is called once a run anyway.
+            yield call, 1 if model.takes_all else model.runs_per_call
     except CorrsensError as error:
         raise CorrsensError(
             f"{error}\nThat was when a finished point was run again alone, as a check. All runs "
