@@ -31,10 +31,14 @@ def outputs_vary(runs: RunStore) -> bool:
 def require_not_stopped(runs: RunStore) -> None:
     """Refuse to go on with a model that was stopped for this reason, unless it now varies."""
     if Behaviour.NEVER_CHANGES in runs.behaviour and not outputs_vary(runs):
-        raise CorrsensError(
-            f"the model gave the very same outputs at all {runs.counter()():,} points so far, so "
-            f"it probably does not read the filled-in templates. They lie in the folder in which "
-            f"each run starts: does it read the originals by an absolute path, or pass on an old "
-            f"result? The runs are kept. If the outputs may truly be constant for long, as for a "
-            f"rare event, set `may_be_constant: true` under `model`"
-        )
+        raise never_changes(runs)
+
+
+def never_changes(runs: RunStore) -> CorrsensError:
+    return CorrsensError(
+        f"the model gave the very same outputs at all {runs.counter()():,} points so far, so "
+        f"it probably does not read the filled-in templates. They lie in the folder in which "
+        f"each run starts: does it read the originals by an absolute path, or pass on an old "
+        f"result? The runs are kept. If the outputs may truly be constant for long, as for a "
+        f"rare event, set `may_be_constant: true` under `model`"
+    )

@@ -183,7 +183,7 @@ class _Attempts:
         if self._must_vary and runs.counter()() >= self._patience:
             if not constant_outputs.outputs_vary(runs):
                 runs.behaviour.add(Behaviour.NEVER_CHANGES)
-            constant_outputs.require_not_stopped(runs)
+                raise constant_outputs.never_changes(runs)
             self._must_vary = False  # It has.
 
     def _run(self, first_call: Ints) -> bool:

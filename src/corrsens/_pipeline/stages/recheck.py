@@ -66,9 +66,8 @@ def recheck(
     index = Index(all_points)
     if waiting := runs.awaiting_recheck(index):
         rows = {path: index.first[slots] for path, slots in waiting.items()}
-        sample = _sample(runs, rows, all_points)
+        sample, all_outputs = _sample(runs, rows, all_points)
         count = repeats_for(sum(map(len, rows.values())))
-        all_outputs = _all_outputs(runs, all_points, sample)
         with _repeating(spec, runs, sample.names) as (call, runs_per_call):
             check = Recheck(sample, all_outputs, call)
             most_a_call = min(runs_per_call or count, settings.chunk_size or count)
@@ -83,24 +82,25 @@ def recheck(
     write_json(report, {"journals": {}})
 
 
-def _sample(runs: RunStore, rows: dict[Path, Ints], points: Floats) -> Sample:
-    """The stored runs at the `rows` of the points that each journal holds."""
+def _sample(runs: RunStore, rows: dict[Path, Ints], points: Floats) -> tuple[Sample, Floats]:
+    """The stored runs at the `rows` of the points that each journal holds.
+
+    With them come their outputs and those of an even selection of all the study's runs.
+    """
     numbers = np.concatenate(list(rows.values()))
     journal = np.repeat(np.arange(len(rows)), list(map(len, rows.values())))
-    kept = slice(None, None, max(1, len(numbers) // _MOST_IN_SAMPLE))
+    kept = _evenly(len(numbers))
     chosen = np.array(points[numbers[kept]])
-    index = Index(chosen)
+    index = Index(np.vstack([chosen, points[_evenly(len(points))]]))
     names, y = stored_outputs(runs, index)
+    own, others = y[index.slot[: len(chosen)]], y[np.unique(index.slot[len(chosen) :])]
     circumstances = [each.circumstances for each in map(read_journal, rows) if each]
-    return Sample(numbers[kept], chosen, names, y[index.slot], journal[kept], circumstances)
+    sample = Sample(numbers[kept], chosen, names, own, journal[kept], circumstances)
+    return sample, np.vstack([own, others[np.isfinite(others).all(axis=1)]])
 
 
-def _all_outputs(runs: RunStore, points: Floats, sample: Sample) -> Floats:
-    """Those of the sample, and of an even selection of all the study's runs."""
-    names, y = stored_outputs(runs, Index(points[:: max(1, len(points) // _MOST_IN_SAMPLE)]))
-    if names != sample.names:
-        return sample.y
-    return np.vstack([sample.y, y[np.isfinite(y).all(axis=1)]])
+def _evenly(runs: int) -> slice:
+    return slice(None, None, max(1, runs // _MOST_IN_SAMPLE))
 
 
 @contextmanager
