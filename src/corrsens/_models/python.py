@@ -20,7 +20,7 @@ from corrsens._models.base import UserModel
 from corrsens._models.processes import exit_reason
 from corrsens._models.replies import Replies
 from corrsens._models.spec import ModelSpec
-from corrsens._models.worker import Done, Request, Values, Worker
+from corrsens._models.worker import Done, Request, Values, Worker, as_values
 from corrsens._store.runs import Failure, RunStore
 
 # While outputs pour in, they are stored together at least this often.
@@ -158,9 +158,9 @@ class PythonFunction(UserModel):
                     break
                 replies += more
         if replies and isinstance(replies[-1], Done | CorrsensError):
-            return replies[:-1], replies[-1]
+            return [*map(as_values, replies[:-1])], replies[-1]
         if replies:
-            return replies, None
+            return [*map(as_values, replies)], None
         worker.process.join(1)
         self.stop()
         return [], Done(exit_reason(worker.process.exitcode or 0))

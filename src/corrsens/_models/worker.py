@@ -9,7 +9,6 @@ import importlib.util
 import math
 import os
 import signal
-import struct
 import sys
 import traceback
 from collections.abc import Callable, Mapping
@@ -22,7 +21,7 @@ import numpy as np
 from corrsens._arrays import Floats, as_floats
 from corrsens._errors import CorrsensError
 from corrsens._methods.outputs.outputs import as_outputs, columns_of, require_in_order
-from corrsens._models.replies import send
+from corrsens._models.replies import send, send_number
 from corrsens._models.spec import ModelSpec
 
 
@@ -34,6 +33,11 @@ class Request(NamedTuple):
 # The outputs of the next runs of a request: their names, their values, and any error output. A
 # class or an array would take several times as long to send.
 Values = tuple[tuple[str, ...], bytes, str]
+
+
+def as_values(reply: Values | Floats) -> Values:
+    """Runs that each gave a plain number arrive as an array."""
+    return reply if isinstance(reply, tuple) else (("y",), reply.tobytes(), "")
 
 
 class Done(NamedTuple):
@@ -104,15 +108,14 @@ class Worker:
         points, vectorized = request.points, self._spec.vectorized
         if self._spec.workdir == "private":
             os.chdir(request.folder)
-        parts = [points] if vectorized else points[:, None]
+        parts = [points] if vectorized else points
         if vectorized and len(points) == points.shape[1] > 1:
             # On a square array, a function of one point would give plausible nonsense.
             parts = [points[:1], points[1:]]
         for part in parts:
-            x = part.copy() if vectorized else part[0].copy()
-            value = _guarded(self._function, x, **self._spec.parameters)
+            value = _guarded(self._function, part.copy(), **self._spec.parameters)
             if not vectorized and isinstance(value, float) and math.isfinite(value):
-                send(self._replies, (("y",), struct.pack("d", value), ""))  # the usual, quickly
+                send_number(self._replies, value)  # the usual, quickly
                 continue
             try:
                 y, names = _outputs(value, len(part) if vectorized else None)
