@@ -114,7 +114,8 @@ class UserModel(Model):
                 )
                 progress = np.zeros(len(rest), dtype=bool)
                 try:
-                    failure = self.run(numbers[rest], points[rest], progress)
+                    left = points[rest] if answered.any() else points  # No copy of a million.
+                    failure = self.run(numbers[rest], left, progress)
                     if failure:
                         self._require_fair_failure()
                 except DisturbedError:

@@ -5,6 +5,7 @@ import itertools
 import multiprocessing
 import operator
 import os
+import pickle
 import tempfile
 import time
 from multiprocessing.connection import Connection
@@ -77,7 +78,8 @@ class PythonFunction(UserModel):
         limit = self.spec.timeout
         if limit and self.spec.vectorized:
             limit *= len(points)
-        worker.requests.send(Request(points, self.prepare(int(numbers[0]), points[0])))
+        request = Request(points, self.prepare(int(numbers[0]), points[0]))
+        worker.requests.send_bytes(pickle.dumps(request, protocol=5))  # It copies arrays less.
         stored = 0
         while True:
             values, done = self._receive(worker, limit)

@@ -13,7 +13,7 @@ from corrsens._arrays import Bools, Floats
 from corrsens._errors import CorrsensError
 
 FORMAT = 1
-_BYTES_A_READ = 2**23
+_BYTES_A_PART = 2**23
 
 
 def require_format(version: Any, path: Path) -> None:
@@ -59,7 +59,7 @@ class Journal(NamedTuple):
     def records(self) -> Iterator[NDArray[np.void]]:
         """Its whole records, a part at a time."""
         kind = self.record_type
-        size = kind.itemsize * max(1, _BYTES_A_READ // kind.itemsize)
+        size = kind.itemsize * max(1, _BYTES_A_PART // kind.itemsize)
         with self.path.open("rb") as file:
             file.seek(self.start)
             while len(content := file.read(size)) >= kind.itemsize:
@@ -102,12 +102,15 @@ def read_journal(path: Path) -> Journal | None:
     return Journal(path, header["inputs"], outputs, circumstances, start, voucher(path).exists())
 
 
-def packed(points: Floats, y: Floats) -> bytes:
-    """The records of some runs."""
-    records = np.empty(len(points), _record_type(points.shape[1], y.shape[1]))
-    records["x"], records["y"] = points, y
-    records["crc"] = _crcs(records.tobytes(), records.dtype.itemsize)
-    return records.tobytes()
+def packed(points: Floats, y: Floats) -> Iterator[bytes]:
+    """The records of some runs, a part at a time."""
+    kind = _record_type(points.shape[1], y.shape[1])
+    size = max(1, _BYTES_A_PART // kind.itemsize)
+    for start in range(0, len(points), size):
+        records = np.empty(min(size, len(points) - start), kind)
+        records["x"], records["y"] = points[start : start + size], y[start : start + size]
+        records["crc"] = _crcs(records.tobytes(), kind.itemsize)
+        yield records.tobytes()
 
 
 def _crcs(content: bytes, size: int) -> list[int]:

@@ -5,6 +5,7 @@ something upstream has changed. So model outputs live here, where no rule declar
 found by the model's fingerprint and the exact bits of the point.
 """
 
+import itertools
 import json
 import os
 import time
@@ -98,10 +99,11 @@ class RunStore:
         Gives the rows that lack a selected output, each with its failure.
         """
         finite = np.isfinite(y)
+        if y.size and finite.all():
+            self.add(points, names, y, circumstances)
+            return []
         if (some := finite.any(axis=1)).any():
             self.add(points[some], names, y[some], circumstances)
-        if finite.all():
-            return []
         failures, columns = [], self.selection.columns(names)
         for row in np.flatnonzero(~self.selection.usable(names, y)).tolist():
             name = next(name for name, n in columns.items() if not finite[row, n])
@@ -110,9 +112,9 @@ class RunStore:
 
     def add_failure(self, point: Floats, failure: Failure) -> None:
         line = json.dumps({"point": point.tolist(), **failure._asdict()})
-        self._append(None, {}, f"{line}\n".encode())
+        self._append(None, {}, [f"{line}\n".encode()])
 
-    def _append(self, key: object, header: dict[str, Any], content: bytes) -> None:
+    def _append(self, key: object, header: dict[str, Any], parts: Iterable[bytes]) -> None:
         with self._writing():
             if key not in self._files:
                 if len(self._files) >= _MOST_OPEN:  # Each run of a curve may have other names.
@@ -122,10 +124,12 @@ class RunStore:
                 stem = f"{time.time_ns():020}-{uuid.uuid4().hex[:12]}"
                 path = self.folder / f"{stem}.{'runs' if key else 'failures'}"
                 self._files[key] = path.open("xb", buffering=0)
-                content = json.dumps({"format": FORMAT, **header}).encode() + b"\n" + content
-            file, rest = self._files[key], memoryview(content)
-            while rest:
-                rest = rest[file.write(rest) :]
+                line = json.dumps({"format": FORMAT, **header})
+                parts = itertools.chain([f"{line}\n".encode()], parts)
+            file = self._files[key]
+            for rest in map(memoryview, parts):
+                while rest:
+                    rest = rest[file.write(rest) :]
             self.written[Path(file.name).name] = file.tell()
             # Against a power cut. A run that took over a second is always synced.
             if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
@@ -165,12 +169,13 @@ class RunStore:
         for journal in self.journals():
             for records in journal.records():
                 rows, slots = index.find(records["x"])
-                new = are_intact(records[rows]) & ~seen[slots]
+                found = records if len(rows) == len(records) else records[rows]
+                new = are_intact(found) & ~seen[slots]
                 if new.any():
-                    new &= self.selection.usable(journal.outputs, records["y"][rows])
+                    new &= self.selection.usable(journal.outputs, found["y"])
                 seen[slots[new]] = True
                 if new.any():
-                    yield Batch(slots[new], journal.outputs, records["y"][rows[new]], journal)
+                    yield Batch(slots[new], journal.outputs, found["y"][new], journal)
 
     def copy_from(self, other: "RunStore", *, without: Index) -> None:
         """Take over the intact runs of another store, except those at some points."""
