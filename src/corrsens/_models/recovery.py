@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from corrsens._arrays import Bools
-from corrsens._models.call_files import left_over
+from corrsens._arrays import Bools, Floats
 from corrsens._models.spec import ModelSpec
 from corrsens._store.atomic import read_json, write_json
 from corrsens._store.index import Index
@@ -51,20 +50,16 @@ def recover(spec: ModelSpec, runs: RunStore, rows: range) -> None:
             if not _is_abandoned(folder, lock):
                 continue
             for call in sorted(folder.glob("call-*")):
-                _store_left_over(call, spec, runs)
+                for points, names, y in _finished_runs(call, spec, runs):
+                    for row, failure in runs.add_outputs(
+                        points, names, y, spec.worst_circumstances
+                    ):
+                        runs.add_failure(points[row], failure)
+                runs.close()
                 shutil.rmtree(call)
             # A released version has kept unreadable outputs here, and named them to the user.
             if not any(folder.glob("unread-*")):
                 shutil.rmtree(folder, ignore_errors=True)
-
-
-def _store_left_over(call: Path, spec: ModelSpec, runs: RunStore) -> None:
-    if found := left_over(call, spec, runs):
-        points, believed = found
-        for part, names, y in believed.parts(runs):
-            for row, failure in runs.add_outputs(points[part], names, y, spec.worst_circumstances):
-                runs.add_failure(points[part][row], failure)
-    runs.close()
 
 
 def recoverable(spec: ModelSpec, runs: RunStore, index: Index) -> Bools:
@@ -73,11 +68,21 @@ def recoverable(spec: ModelSpec, runs: RunStore, index: Index) -> Bools:
     for folder in _scratch_folders(runs):
         with contextlib.suppress(FileNotFoundError):
             for call in folder.glob("call-*"):
-                if left := left_over(call, spec, runs):
-                    points, believed = left
-                    for part, names, y in believed.parts(runs):
-                        found[index.find(points[part][runs.selection.usable(names, y)])[1]] = True
+                for points, names, y in _finished_runs(call, spec, runs):
+                    found[index.find(points[runs.selection.usable(names, y)])[1]] = True
     return found
+
+
+def _finished_runs(
+    call: Path, spec: ModelSpec, runs: RunStore
+) -> Iterator[tuple[Floats, tuple[str, ...], Floats]]:
+    """The points, names and outputs that can be believed in the folder of a call."""
+    from corrsens._models.call_files import left_over  # Few jobs need the readers of tables.
+
+    if found := left_over(call, spec, runs):
+        points, believed = found
+        for part, names, y in believed.parts(runs):
+            yield points[part], names, y
 
 
 def _scratch_folders(runs: RunStore) -> list[Path]:
