@@ -127,7 +127,8 @@ class RunStore:
                 line = json.dumps({"format": FORMAT, **header})
                 parts = itertools.chain([f"{line}\n".encode()], parts)
             file = self._files[key]
-            for rest in map(memoryview, parts):
+            for part in parts:
+                rest = memoryview(part)
                 while rest:
                     rest = rest[file.write(rest) :]
             self.written[Path(file.name).name] = file.tell()
