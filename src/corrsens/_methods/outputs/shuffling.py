@@ -8,7 +8,7 @@ docs/warnings.md gives their calibration.
 import numpy as np
 from scipy.special import chdtrc
 
-from corrsens._arrays import Floats, Ints
+from corrsens._arrays import Bools, Floats, Ints
 from corrsens._methods.outputs.independence import first_occurrences
 from corrsens._results.notes import Note
 
@@ -42,7 +42,7 @@ def is_sorted(y: Floats) -> bool:
     values = y.ravel()
     if (values[1:] < values[:-1]).any() and (values[1:] > values[:-1]).any():
         return False
-    return len(y) > 1 and _unusual_runs(y) >= _LEAST_SORTED
+    return len(y) > 1 and _has_unusual_runs(y, _LEAST_SORTED)
 
 
 def steps_look_unrelated(y: Floats, before: Ints, after: Ints, steps: Floats) -> bool:
@@ -56,7 +56,7 @@ def steps_look_unrelated(y: Floats, before: Ints, after: Ints, steps: Floats) ->
     blocks = max(16, _MOST_PAIRS // steps.shape[1])
     rows = [np.broadcast_to(runs, steps.shape)[:blocks] for runs in (before, after)]
     y, lengths = y[:blocks], np.abs(steps[:blocks])
-    if lengths.size < _LEAST_PAIRS or len(y) < 4 or _unusual_runs(y) < _LEAST_RUNS:
+    if lengths.size < _LEAST_PAIRS or len(y) < 4 or not _has_unusual_runs(y, _LEAST_RUNS):
         return False
     # With few pairs, weaker evidence of a relation must do, or sound models would be doubted.
     level = max(_LEVEL, np.exp(-lengths.size / _PAIRS_AN_E_FOLD))
@@ -65,14 +65,19 @@ def steps_look_unrelated(y: Floats, before: Ints, after: Ints, steps: Floats) ->
     slopes = np.sum(change * np.sign(steps[:blocks]), axis=0) ** 2 / (2 * len(y))
     if chdtrc(lengths.shape[1], slopes.sum()) < _LEVEL:
         return False
-    every, short = np.ones(lengths.shape), lengths <= np.quantile(lengths, 0.25, axis=0)
-    for values, chosen in ((scores, every), (_rank_scores(np.abs(scores)), every), (scores, short)):
+
+    def are_correlated(values: Floats, chosen: Bools) -> bool:
         first, second = (np.take_along_axis(values, runs, axis=1) for runs in rows)
         # After a shuffle, each factor's term is about the square of a standard normal.
         statistic = np.sum(np.sum(first * second * chosen, axis=0) ** 2 / chosen.sum(axis=0))
-        if chdtrc(lengths.shape[1], statistic) < level:
-            return False
-    return True
+        return bool(chdtrc(lengths.shape[1], statistic) < level)
+
+    every = np.ones(lengths.shape, dtype=bool)
+    return not (
+        are_correlated(scores, every)
+        or are_correlated(_rank_scores(np.abs(scores)), every)
+        or are_correlated(scores, lengths <= np.quantile(lengths, 0.25, axis=0))
+    )
 
 
 def equal_points_agree(x: Floats, y: Floats) -> bool:
@@ -84,16 +89,17 @@ def equal_points_agree(x: Floats, y: Floats) -> bool:
 
 def curves_look_unrelated(y: Floats) -> bool:
     """Whether no frequency stands out on any of FAST's (curves, runs), as in white noise."""
-    if y.shape[1] < _LEAST_RUNS or _unusual_runs(y) < _LEAST_RUNS:
+    if y.shape[1] < _LEAST_RUNS or not _has_unusual_runs(y, _LEAST_RUNS):
         return False
     # In white noise, each of these has the standard exponential distribution.
     power = np.abs(np.fft.rfft(_rank_scores(y))[:, 1:]) ** 2 / y.shape[1]
     return bool(power.max() < np.log(power.size / _LEVEL))
 
 
-def _unusual_runs(y: Floats) -> int:
-    """How many runs differ from the most frequent value."""
-    return int(y.size - np.unique(y, return_counts=True)[1].max())
+def _has_unusual_runs(y: Floats, count: int) -> bool:
+    """Whether so many runs differ from the most frequent value. The first few mostly show it."""
+    parts = y.flat[: 2 * count], y
+    return any(part.size - np.unique(part, return_counts=True)[1].max() >= count for part in parts)
 
 
 def _rank_scores(y: Floats) -> Floats:
