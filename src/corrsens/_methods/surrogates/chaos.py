@@ -83,12 +83,14 @@ class Expansion(Fit):
         return self._sum_of_terms(x, self._coefficients)
 
     def _sum_of_terms(self, x: Floats, coefficients: Floats) -> Floats:
-        degrees, sums = self._terms.max(axis=0), []
+        degrees, sums = self._terms.max(axis=0), np.empty((len(x), *coefficients.shape[1:]))
         for n in range(0, len(x), _ROWS_A_BATCH):
             columns = zip(self._families, x[n : n + _ROWS_A_BATCH].T, degrees, strict=True)
             values = [family(column, degree) for family, column, degree in columns]
-            sums.append(products(values, self._terms).T @ coefficients)
-        return np.concatenate(sums)
+            np.matmul(
+                products(values, self._terms).T, coefficients, out=sums[n : n + _ROWS_A_BATCH]
+            )
+        return sums
 
     def deviations(
         self, count: int, error_share: float, rng: np.random.Generator

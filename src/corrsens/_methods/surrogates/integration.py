@@ -70,7 +70,7 @@ class Integral:
             x = self.points(self._part(start, min(start + size, blocks)))
             y = function(x.reshape(-1, x.shape[-1]))
             values.append(y.reshape(*x.shape[:2], *y.shape[1:]))
-        return np.concatenate(values)
+        return np.concatenate(values) if len(values) > 1 else values[0]
 
     def _shares(self, y: Floats, bootstrap: Bootstrap) -> Floats:
         blocks = y.shape[1]

@@ -1,6 +1,7 @@
 """The kernels of a Gaussian process, and their tuning by maximum likelihood."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,17 +25,21 @@ class Kernel:
 
     def __call__(self, a: Floats, b: Floats) -> Floats:
         """The (rows of a, rows of b) correlations of the signal, without the nugget."""
-        exponent = _exponents(a / self.lengths, b / self.lengths)
-        if self.is_gaussian:
-            return np.exp(exponent, out=exponent)
-        return _matern(exponent)[0]
+        return next(self.in_batches(a, b, len(a)))
+
+    def in_batches(self, a: Floats, b: Floats, size: int) -> Iterator[Floats]:
+        """The same for so many rows of `a` at a time."""
+        left, right = _factors_of_exponents(a / self.lengths, b / self.lengths)
+        for start in range(0, len(a), size):
+            exponent = left[start : start + size] @ right
+            yield np.exp(exponent, out=exponent) if self.is_gaussian else _matern(exponent)[0]
 
 
-def _exponents(a: Floats, b: Floats) -> Floats:
-    """-|a - b|² / 2 for all pairs of rows, as one matrix product."""
+def _factors_of_exponents(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Two matrices whose product is -|a - b|² / 2 for all pairs of rows."""
     left = np.column_stack([a, -np.sum(a**2, axis=1) / 2, np.ones(len(a))])
     right = np.column_stack([b, np.ones(len(b)), -np.sum(b**2, axis=1) / 2])
-    return left @ right.T
+    return left, right.T
 
 
 def _matern(exponent: Floats) -> tuple[Floats, Floats]:
@@ -64,7 +69,7 @@ def misfit(logs: Floats, x: Floats, y: Floats, is_gaussian: bool) -> tuple[float
     from scipy.linalg import blas, lapack
 
     n, scaled, nugget = len(y), x / np.exp(logs[:-1]), math.exp(logs[-1])
-    exponent = _exponents(scaled, scaled)
+    exponent = np.matmul(*_factors_of_exponents(scaled, scaled))
     if is_gaussian:
         slope = np.exp(exponent, out=exponent)
         matrix = slope.copy()

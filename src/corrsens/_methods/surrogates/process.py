@@ -77,9 +77,10 @@ class Process(Fit):
         return (x - self._centre) / self._scale
 
     def _sum_of_kernels(self, x: Floats, centres: Floats, weights: Floats) -> Floats:
-        x, size = self._scaled(x), max(128, _CELLS // len(centres))
-        starts = range(0, len(x), size)
-        return np.concatenate([self._kernel(x[n : n + size], centres) @ weights for n in starts])
+        sums, size = np.empty((len(x), *weights.shape[1:])), max(128, _CELLS // len(centres))
+        for n, kernels in enumerate(self._kernel.in_batches(self._scaled(x), centres, size)):
+            np.matmul(kernels, weights, out=sums[n * size : (n + 1) * size])
+        return sums
 
     def predict(self, x: Floats) -> Floats:
         return self._mean + self._sum_of_kernels(x, self._centres, self._weights)
