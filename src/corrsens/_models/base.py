@@ -105,6 +105,7 @@ class UserModel(Model):
         answered = np.zeros(len(points), dtype=bool)
         while True:
             rest = np.flatnonzero(~answered)
+            left = points[rest] if answered.any() else points  # A copy of many is slow.
             with self.workdir.turn():
                 self._begin(int(numbers[rest[0]]))
                 self._circumstances = self._circumstances._replace(
@@ -114,7 +115,6 @@ class UserModel(Model):
                 )
                 progress = np.zeros(len(rest), dtype=bool)
                 try:
-                    left = points[rest] if answered.any() else points  # No copy of a million.
                     failure = self.run(numbers[rest], left, progress)
                     if failure:
                         self._require_fair_failure()

@@ -139,9 +139,8 @@ class Recheck:
             self._repeat_worst(_TRIES_WITH_NOISE - _TRIES)
         if self._unexplained().any() and self._is_coarse[self._unexplained()].all():
             self._repeat_worst(min(_TRIES_IF_COARSE, len(self._sample.y)) - _TRIES)
-        if (worst := self._worst()) is not None and self._sample.circumstances_of(
-            worst
-        ).in_shared_call:
+        worst = self._worst()
+        if worst is not None and self._sample.circumstances_of(worst).in_shared_call:
             difference = self._difference(worst, Cause.MEMORY)
             if self._has_memory(worst):
                 return difference

@@ -51,9 +51,8 @@ def recover(spec: ModelSpec, runs: RunStore, rows: range) -> None:
                 continue
             for call in sorted(folder.glob("call-*")):
                 for points, names, y in _finished_runs(call, spec, runs):
-                    for row, failure in runs.add_outputs(
-                        points, names, y, spec.worst_circumstances
-                    ):
+                    failures = runs.add_outputs(points, names, y, spec.worst_circumstances)
+                    for row, failure in failures:
                         runs.add_failure(points[row], failure)
                 runs.close()
                 shutil.rmtree(call)
