@@ -1,6 +1,11 @@
 # A user's study. `corrsens run` starts this file, and a Snakefile can import it as a module.
 
+from contextlib import ExitStack
+
 from snakemake.utils import min_version
+
+from corrsens._pipeline.loading import handed_over
+from corrsens._study.load import study_from_config
 
 min_version("9.27")
 
@@ -9,10 +14,13 @@ include: "rules/common.smk"
 
 
 # The study's folder, with a slash at its end unless it is the working folder.
-HOME = folder_pattern(config.get("directory", "."))
+FOLDER = Path(config.get("directory", ".")).as_posix().replace("{", "{{").replace("}", "}}")
+HOME = "" if FOLDER == "." else f"{FOLDER}/"
 # The model needs the user's own packages.
 ENVIRONMENT = None
-STUDIES = {None: study_from(config)} if workflow.is_main_process else {}
+# A job on a cluster has all that it needs in its settings file.
+with plain_errors():
+    STUDIES = {None: handed_over() or study_from_config(config)} if workflow.is_main_process else {}
 
 
 pathvars:
@@ -25,7 +33,13 @@ include: "rules/stages.smk"
 include: "rules/search.smk"
 
 
-require_runnable()
+# `corrsens run` has checked the study, and holds its lock. For a module, that is done here.
+UNTIL_THE_END = ExitStack()
+if STUDIES and not handed_over():
+    with plain_errors():
+        pipeline.require_runnable(STUDIES[None], home_of(None))
+        if not workflow.output_settings.dryrun:  # That must leave no new folder.
+            UNTIL_THE_END.enter_context(pipeline.alone_in(home_of(None)))
 
 
 rule all:

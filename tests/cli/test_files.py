@@ -88,7 +88,7 @@ def test_outputs_that_were_typed_into_the_points_survive(is_released, folder):
 def test_a_plan_does_not_make_the_users_working_files_ours(folder):
     (folder / "study.yaml").write_text(MODEL)
     corrsens("plan", *HERE[1:])
-    for name in ("logs/snakemake.log", "work/settings.json"):
+    for name in ("logs/snakemake.log", "work/settings"):
         (folder / name).parent.mkdir()
         (folder / name).write_text("mine")
         assert f"{name} was not written by corrsens" in corrsens(*HERE, fails=True)
@@ -129,6 +129,16 @@ def test_the_answer_follows_the_content_whatever_the_time_stamps_and_hidden_file
     assert "begins 'b'" in corrsens(*copy)
     shutil.rmtree("copy/work")
     assert "begins 'b'" in corrsens(*copy)
+
+
+def test_snakemake_sees_a_change_by_its_params_and_it_is_also_seen_without_those(folder):
+    table_study()
+    corrsens("run", "study.yaml")
+    table_study(leader="b")
+    said = corrsens("run", "study.yaml", "--", "--dry-run")
+    assert "Params have changed" in said
+    assert "Updated input files" not in said
+    assert "begins 'b'" in corrsens("run", "study.yaml", "--", "--rerun-triggers", "mtime")
 
 
 def test_looking_changes_nothing_and_shows_no_answer_nor_does_an_error_lose_the_report(folder):

@@ -74,6 +74,18 @@ def test_a_study_as_a_module_has_the_same_store_and_the_same_safety(tmp_path):
     assert (tmp_path / "results/sensitivity/report.html").read_text() == "mine"
 
 
+def test_a_module_sees_what_the_command_has_done_in_its_folder(tmp_path):
+    """The two keep separate records, so those of the module show no change."""
+    for name, text in {"Snakefile": SNAKEFILE, "study.yaml": STUDY, "model.py": MODEL}.items():
+        (tmp_path / name).write_text(text)
+    snakemake(tmp_path)
+    (tmp_path / "other.yaml").write_text(STUDY.replace("slope: 3", "slope: 5"))
+    corrsens("run", "other.yaml", "--directory", "results/sensitivity", cwd=tmp_path)
+    snakemake(tmp_path)
+    measures = pd.read_csv(tmp_path / "results/sensitivity/measures.csv")
+    assert measures.query("measure == 'mu'")["value"].tolist() == pytest.approx([3, 1])
+
+
 def test_the_replication_as_a_module_keeps_all_under_its_prefix(tmp_path):
     (tmp_path / "Snakefile").write_text(
         f'module thesis:\n    snakefile: "{ROOT}/Snakefile"\n    prefix: "sub"\n\n'

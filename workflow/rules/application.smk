@@ -14,7 +14,7 @@ rule application:
 rule application_files:
     """Copy the example with the configured options, and write the thesis's draws."""
     input:
-        settings=exhibit_settings("application_files", "prepare"),
+        settings="results/work/settings/application_files.json",
         sources=[
             str(PROJECT / "examples" / "keane_wolpin" / name)
             for name in application_build.EXAMPLE_FILES
@@ -38,11 +38,11 @@ rule application_files:
 rule application_study:
     """Run or resume one study. No rule declares its folder, since that holds the stored runs."""
     input:
-        settings=exhibit_settings("application_study", "application"),
+        settings="results/work/settings/application_study-{name}.json",
         study="results/application/studies/{name}.yaml",
         files=files_of_study,
     output:
-        receipt="results/work/receipts/study-{name}.json",
+        receipt="results/work/receipts/application_study-{name}.json",
     log:
         "results/logs/application/{name}.log",
     priority: rank_of_study
@@ -54,19 +54,19 @@ rule application_study:
         python=PYTHON,
     shell:
         "{params.python:q} -m application.studies run"
-        " --study {input.study:q} --files {input.files:q} --cores {threads} --section application"
+        " --study {input.study:q} --files {input.files:q} --cores {threads}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
 
 rule application_runs:
     """Export the runs of one study."""
     input:
-        settings=exhibit_settings("application_runs", "application"),
+        settings="results/work/settings/application_runs-{name}.json",
         study="results/application/studies/{name}.yaml",
-        done="results/work/receipts/study-{name}.json",
+        done="results/work/receipts/application_study-{name}.json",
     output:
         runs="results/application/studies/{name}-runs.csv",
-        receipt="results/work/receipts/runs-{name}.json",
+        receipt="results/work/receipts/application_runs-{name}.json",
     log:
         "results/logs/application/{name}-runs.log",
     priority: 100
@@ -75,7 +75,7 @@ rule application_runs:
     params:
         python=PYTHON,
     shell:
-        "{params.python:q} -m application.studies export --section application"
+        "{params.python:q} -m application.studies export"
         " --study {input.study:q} --done {input.done:q} --runs {output.runs:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
 
@@ -83,7 +83,7 @@ rule application_runs:
 rule application_compare:
     """Hold each μ* against the author's stored value and the print."""
     input:
-        settings=exhibit_settings("application_compare", "application"),
+        settings="results/work/settings/application_compare.json",
         published=str(PROJECT / "config" / "published-effects.csv"),
         done=STUDIES_DONE,
     output:
@@ -97,7 +97,7 @@ rule application_compare:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} application.comparison --section application"
+        "{params.job:q} application.comparison"
         " --published {input.published:q} --studies {params.studies:q} --done {input.done:q}"
         " --comparison {output.comparison:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -106,7 +106,7 @@ rule application_compare:
 rule application_noise:
     """Tell the agents' noise from the parameters' effects."""
     input:
-        settings=exhibit_settings("application_noise", "application"),
+        settings="results/work/settings/application_noise.json",
         done=STUDIES_DONE,
     output:
         table="results/application/noise.csv",
@@ -120,7 +120,7 @@ rule application_noise:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} application.noise --section application"
+        "{params.job:q} application.noise"
         " --studies {params.studies:q} --done {input.done:q}"
         " --table {output.table:q} --at-estimates {output.at_estimates:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -129,7 +129,7 @@ rule application_noise:
 rule application_tables:
     """The tables of the application's paper."""
     input:
-        settings=exhibit_settings("application_tables", "application"),
+        settings="results/work/settings/application_tables.json",
         done=STUDIES_DONE,
         comparison="results/application/comparison.csv",
         noise="results/application/noise.csv",
@@ -144,7 +144,7 @@ rule application_tables:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} application.tables --section application"
+        "{params.job:q} application.tables"
         " --studies {params.studies:q} --done {input.done:q}"
         " --comparison {input.comparison:q} --noise {input.noise:q} --latex {output.latex:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -153,7 +153,7 @@ rule application_tables:
 rule application_figures:
     """The figures of the application's paper."""
     input:
-        settings=exhibit_settings("application_figures", "application"),
+        settings="results/work/settings/application_figures.json",
         done=STUDIES_DONE,
         noise="results/application/noise.csv",
     output:
@@ -167,7 +167,7 @@ rule application_figures:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} application.figures --section application"
+        "{params.job:q} application.figures"
         " --studies {params.studies:q} --done {input.done:q}"
         " --noise {input.noise:q} --pictures {output.pictures:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} --publish &>{log:q}"
@@ -176,7 +176,7 @@ rule application_figures:
 rule application_prose:
     """A macro for each number in the prose of the application's paper."""
     input:
-        settings=exhibit_settings("application_prose", "prepare"),
+        settings="results/work/settings/application_prose.json",
         done=STUDIES_DONE,
         comparison="results/application/comparison.csv",
         noise="results/application/noise.csv",
@@ -192,7 +192,7 @@ rule application_prose:
         job=JOB,
         studies=studies_folder,
     shell:
-        "{params.job:q} application.prose --section prepare"
+        "{params.job:q} application.prose"
         " --studies {params.studies:q} --done {input.done:q}"
         " --comparison {input.comparison:q} --noise {input.noise:q}"
         " --at-estimates {input.at_estimates:q} --macros {output.macros:q}"
@@ -202,7 +202,7 @@ rule application_prose:
 rule application_pdf:
     """Typeset the application's paper."""
     input:
-        settings=exhibit_settings("application_pdf", "typeset"),
+        settings="results/work/settings/application_pdf.json",
         sources=[str(PROJECT / "paper" / name) for name in ("application.tex", "references.bib")],
         exhibits=["results/application/macros.tex", *APPLICATION_TABLES, *APPLICATION_FIGURES],
     output:
@@ -226,7 +226,7 @@ rule application_pdf:
 rule application_check:
     """Fail unless every μ* agrees with the author's stored value."""
     input:
-        settings=exhibit_settings("application_check", "application"),
+        settings="results/work/settings/application_check.json",
         comparison="results/application/comparison.csv",
     log:
         "results/logs/application/check.log",
@@ -236,4 +236,4 @@ rule application_check:
         job=JOB,
     shell:
         "{params.job:q} application.verdicts --comparison {input.comparison:q}"
-        " --section application --settings {input.settings:q} &>{log:q}"
+        " --settings {input.settings:q} &>{log:q}"

@@ -8,7 +8,7 @@ with plain_errors():
 
 APPLICATION_PDF = "results/application.pdf"
 STUDIES_DONE = [
-    *expand("results/work/receipts/study-{name}.json", name=application_build.STUDIES),
+    *expand("results/work/receipts/application_study-{name}.json", name=application_build.STUDIES),
     *expand("results/application/studies/{name}-runs.csv", name=application_build.EXPORTED),
 ]
 APPLICATION_TABLES = expand("results/application/tables/{name}.tex", name=application_build.TABLES)

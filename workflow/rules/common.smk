@@ -1,24 +1,23 @@
 # Helpers for the five stages. The including Snakefile defines STUDIES, ENVIRONMENT and HOME, and
 # the path variables <home>, <work> and <study_logs>.
 
-import itertools
+import json
 import re
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from snakemake.io import IOFile
+from snakemake.settings.types import RerunTrigger
+
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
-from corrsens._store.atomic import read_json
-from corrsens._pipeline.loading import handed_over
-from corrsens._pipeline.pipeline import Pipeline, alone_in, further_results
-from corrsens._pipeline.schedule import PILOT_SECONDS, Job
-from corrsens._study.load import study_from_config
+from corrsens._pipeline import pipeline
+from corrsens._pipeline.jobs import receipts
+from corrsens._pipeline.jobs.triggers import trigger_of
+from corrsens._pipeline.schedule import PILOT_SECONDS, Schedule, builtin_jobs
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
-# What `corrsens run` knows already. It has also checked the study, and holds its lock.
-HANDOVER = handed_over()
-UNTIL_THE_END = ExitStack()
 # With -P, a file in the working folder cannot pass for a module.
 PYTHON = [sys.executable, "-P"]
 # This runs a module as `python -m` does, but in a warm process if there is one.
@@ -27,83 +26,58 @@ JOB = [*PYTHON, "-m", "corrsens._pipeline.jobs"]
 
 @contextmanager
 def plain_errors():
+    """Snakemake would pass over an exception in an input function whose job has its outputs."""
     try:
         yield
     except (CorrsensError, OSError, MemoryError) as error:
         sys.exit(f"{ERROR_MARK}{explained(error)}")
 
 
-def study_from(config):
-    with plain_errors():
-        return HANDOVER.study if HANDOVER else study_from_config(config)
+def home_of(name):
+    """A study's folder, with any prefix that a module has put before it."""
+    (design,) = expand(rules.design.output.design, study=[name])
+    return Path(design).parents[1]
 
 
-def folder_pattern(directory):
-    text = Path(directory).as_posix().replace("{", "{{").replace("}", "}}")
-    return "" if text == "." else f"{text}/"
-
-
-def force(path):
-    """Have Snakemake run the job of this output, whatever its own records say."""
-    workflow.dag.forcefiles.add(str(path))
+def study_of(wildcards):
+    return STUDIES[wildcards.get("study")]
 
 
 @cache
-def pipeline_named(name):
-    # The rule knows the path with any prefix that a module has put before it.
-    (settings,) = expand(rules.settings.output.settings, study=[name])
-    study, limits = STUDIES[name], workflow.resource_settings
-    slots = limits.nodes or (limits.cores or 1) // study.resources.threads
-    return Pipeline(study, Path(settings).parents[1], max(1, slots), HANDOVER and HANDOVER.needs)
-
-
-def pipeline(wildcards):
-    return pipeline_named(wildcards.get("study"))
-
-
-def require_runnable():
-    if HANDOVER:
-        return
-    with plain_errors():
-        for name in STUDIES:
-            own = pipeline_named(name)
-            own.require_runnable()
-            if not workflow.output_settings.dryrun:  # That must leave no new folder.
-                UNTIL_THE_END.enter_context(alone_in(own.home))
+def sections(name):
+    return pipeline.sections(STUDIES[name])
 
 
 def settings_text(wildcards):
-    return pipeline(wildcards).settings_text if workflow.is_main_process else ""
+    if not workflow.is_main_process:  # A job on a cluster does as it was told.
+        return ""
+    return json.dumps(sections(wildcards.get("study"))[wildcards.job])
+
+
+def settings_trigger(wildcards):
+    work, job = home_of(wildcards.get("study")) / "work", wildcards.job
+    # The model's jobs are done once `collect` has all their runs.
+    return trigger(work, job, settings_text(wildcards), "collect" if job == "evaluate" else job)
 
 
 @cache
-def holds(path, text):
-    """Whether a settings file holds this text. If not, it is written again."""
-    if Path(path).exists() and Path(path).read_text() == text:
-        return True
-    force(path)
-    return False
+@plain_errors()
+def trigger(work, job, text, receipt):
+    """A job is due if its last run fails the check, or if the change to `text` would go unseen."""
+    if not workflow.is_main_process:
+        return []
+    settings = work / "settings" / f"{job}.json"
+    is_due = not (settings.exists() and receipts.holds(work, receipt))
+    is_due = is_due or (settings.read_text() != text and not sees_change(settings, text))
+    return local(str(trigger_of(settings, is_due=is_due)))
 
 
-def settings_of(job):
-    """The input `settings` of a job, which runs again if its receipt is out of date.
-
-    The file holds the settings of all jobs, so its age says nothing about one that is up to date.
-    """
-
-    def settings(wildcards):
-        path, name = within("settings.json", wildcards), job.format(**wildcards)
-        if not workflow.is_main_process:  # A job on a cluster does as it was told.
-            return path
-        own = pipeline(wildcards)
-        is_kept = holds(own.home / "work" / "settings.json", own.settings_text)
-        # Snakemake leaves unexamined all that follows a job that runs, so the last must follow it.
-        if own.is_current(name) and (is_kept or name != "render"):
-            return ancient(path)
-        force(own.receipt(name))
-        return path
-
-    return settings
+def sees_change(output, text):
+    """Whether Snakemake has a record of this output's params, and goes by it."""
+    recorded = workflow.persistence.params(IOFile(str(output)))
+    return (
+        RerunTrigger.PARAMS in workflow.rerun_triggers and recorded and repr(text) not in recorded
+    )
 
 
 def within(name, wildcards):
@@ -112,21 +86,24 @@ def within(name, wildcards):
 
 def if_planned(name):
     """An input that a table of runs does not have."""
-    return lambda wildcards: within(name, wildcards) if pipeline(wildcards).study.plan else []
+    return lambda wildcards: within(name, wildcards) if study_of(wildcards).plan else []
 
 
 def points_that_ran(wildcards):
-    is_search = pipeline(wildcards).study.is_search
+    is_search = study_of(wildcards).is_search
     return points_of_search(wildcards) if is_search else if_planned("points.npy")(wildcards)
 
 
 def if_written(name):
     """An output that only some studies have."""
-    return [f"<home>{name}"] if None in STUDIES and name in further_results(STUDIES[None]) else []
+    is_written = None in STUDIES and name in pipeline.further_results(STUDIES[None])
+    return [f"<home>{name}"] if is_written else []
 
 
 def slots(wildcards):
-    return pipeline(wildcards).slots if workflow.is_main_process else 1
+    """How many jobs of the model can run at once."""
+    limits = workflow.resource_settings
+    return max(1, limits.nodes or (limits.cores or 1) // model_threads(wildcards))
 
 
 def latency_wait(wildcards):
@@ -134,58 +111,59 @@ def latency_wait(wildcards):
 
 
 def home(wildcards, input):
-    return str(Path(input.settings).parents[1])
+    return str(Path(input.settings).parents[2])
 
 
 def store(wildcards, input):
-    return str(Path(input.settings).parents[1] / "store")
+    return str(Path(home(wildcards, input), "store"))
 
 
 def journals(wildcards, input):
-    model = pipeline(wildcards).study.model
+    model = study_of(wildcards).model
     return f"{store(wildcards, input)}/models/{model.fingerprint}" if model else []
 
 
+def scheduled(wildcards):
+    """Snakemake asks again for inputs that depend on this, once the rule `schedule` has run."""
+    return Schedule.load(Path(checkpoints.schedule.get(**wildcards).output.schedule))
+
+
 def reports(folder, jobs, wildcards):
-    names = [f"{folder}/{job.name}.json" for job in jobs]
-    if not pipeline(wildcards).is_current("evaluate"):
-        for name in names:
-            force(pipeline(wildcards).home / "work" / name)
-    return [within(name, wildcards) for name in names]
-
-
-def pilot_reports(wildcards):
-    return reports("pilots", pipeline(wildcards).pilots, wildcards)
-
-
-def chunk_reports(wildcards):
-    """Those of the jobs that the pilots leave."""
-    own = pipeline(wildcards)
-    if not own.is_current("evaluate"):
-        for job in own.pilots:
-            rows = {"start": job.start, "stop": job.stop, "company": job.company}
-            checkpoints.pilot.get(**{**wildcards, **rows})
-    return reports("chunks", own.chunks(), wildcards)
+    return [within(f"{folder}/{job.name}.json", wildcards) for job in jobs]
 
 
 def model_reports(wildcards):
-    """Those of all jobs that have run the model. A job on a cluster takes those that are there."""
-    if not workflow.is_main_process:
+    """Those of all jobs that run the model, but for a search's rounds."""
+    if not workflow.is_main_process:  # A job on a cluster takes those that are there.
         work = Path(within("", wildcards))
         return [*work.glob("pilots/*.json"), *work.glob("**/chunks/*.json")]
-    return [*pilot_reports(wildcards), *chunk_reports(wildcards)]
+    study = study_of(wildcards)
+    if not (study.model and study.plan):
+        return []
+    if not (study.plan.costly or study.is_search):
+        return reports("chunks", builtin_jobs(study.plan.runs, study.chunk_size), wildcards)
+    pilots = scheduled(wildcards).pilots
+    for job in pilots:
+        rows = {"start": job.start, "stop": job.stop, "company": job.company}
+        checkpoints.pilot.get(**{**wildcards, **rows})
+    rest = [] if study.is_search else jobs_after_pilots(wildcards.get("study"))
+    return [*reports("pilots", pilots, wildcards), *reports("chunks", rest, wildcards)]
+
+
+@cache
+def jobs_after_pilots(name):
+    """The first answer is kept, since Snakemake asks again while these jobs change the store."""
+    return Schedule.load(home_of(name) / "work" / "schedule.npz").rest(STUDIES[name], home_of(name))
 
 
 def recheck_report(wildcards):
     """It lies beside the points, which for a search are those of its last round."""
-    own = pipeline(wildcards)
-    if not own.rechecks:
+    study = study_of(wildcards)
+    if not (study.model and study.plan and study.model.recheck):
         return []
-    folder = Path(points_that_ran(wildcards)).parent.name
-    name = f"{folder}/rechecks/alone.json" if own.study.is_search else "rechecks/alone.json"
-    if not own.is_current("evaluate"):
-        force(own.home / "work" / name)
-    return within(name, wildcards)
+    if not scheduled(wildcards).needs.repeats:
+        return []
+    return str(Path(points_that_ran(wildcards)).with_name("rechecks") / "alone.json")
 
 
 def model_threads(wildcards):

@@ -1,6 +1,5 @@
 # Helpers for the replication: its checked config, its studies and its files.
 
-import json
 import os
 import shutil
 
@@ -12,7 +11,6 @@ from corrsens._store.ledger import Ledger
 from replication import verdicts
 from replication.build import Build
 from replication.columns import COLUMNS
-from corrsens._pipeline.jobs import receipts
 
 with plain_errors():
     BUILD = Build(config, PROJECT)
@@ -73,35 +71,31 @@ def result_file(study, analysis="main"):
 
 def results_folder():
     """With any prefix that a module has put before it."""
-    return Path(rules.exhibit_settings.output.settings).parents[1]
+    return Path(rules.exhibit_settings.output.settings).parents[2]
 
 
 def exhibit_settings_text(wildcards):
-    return json.dumps(BUILD.sections)
+    return json.dumps(BUILD.sections[wildcards.job.partition("-")[0]])
 
 
-def exhibit_settings(name, section=None):
-    """As `settings_of`, for the rule of an exhibit, which must replace no file of the user's."""
+def exhibit_trigger(wildcards):
+    """Snakemake asks for this before it deletes the job's outputs, so those are checked here."""
+    rule_name, _, name = wildcards.job.partition("-")
+    if workflow.is_main_process:
+        require_replaceable(getattr(rules, rule_name), name)
+    text = exhibit_settings_text(wildcards)
+    return trigger(results_folder() / "work", wildcards.job, text, wildcards.job)
 
-    def settings(wildcards):
-        path, own = "results/work/settings.json", getattr(rules, name)
-        if not workflow.is_main_process:
-            return path
-        holds(rules.exhibit_settings.output.settings, exhibit_settings_text(wildcards))
-        if "receipt" not in own.output.keys():
-            return path
-        (receipt,) = expand(own.output.receipt, **wildcards)
-        # A release that kept no ledger has left the rule's log beside its outputs.
-        has_run = all(Path(log).exists() for log in expand(own.log, **wildcards))
-        files = [Path(file) for file in expand(own.output, **wildcards) if file != receipt]
-        ledger = Ledger(results_folder())
-        ledger.require_replaceable(file for file in files if ledger.knows(file) or not has_run)
-        if receipts.is_current(Path(receipt), BUILD.sections[section or name]):
-            return ancient(path)
-        force(receipt)
-        return path
 
-    return settings
+@plain_errors()
+def require_replaceable(own, name):
+    """Stop if this rule would replace a file of the user's."""
+    outputs = [Path(file) for file in expand(own.output, name=name)]
+    files = [file for file in outputs if file.parent.name != "receipts"]
+    # A release that kept no ledger has left the rule's log beside its outputs.
+    has_run = all(Path(log).exists() for log in expand(own.log, name=name))
+    ledger = Ledger(results_folder())
+    ledger.require_replaceable(file for file in files if ledger.knows(file) or not has_run)
 
 
 def experiment_priority(wildcards):
@@ -131,7 +125,7 @@ def print_summary():
 
 def withdraw_stale_pdf(pdf, receipt):
     """A build without TeX must not leave an earlier PDF looking new."""
-    if not receipts.is_current(Path(receipt), BUILD.sections["typeset"]):
+    if not receipts.is_current(Path(receipt), BUILD.sections["pdf"]):
         Ledger(Path("results")).remove([Path(pdf)])
         if Path(pdf).exists():
             print(f"{as_seen(pdf)} is from an earlier build.")

@@ -18,7 +18,7 @@ rule gallery:
 rule experiment:
     """One experiment of the gallery, with all its repetitions."""
     input:
-        settings=exhibit_settings("experiment"),
+        settings="results/work/settings/experiment-{name}.json",
     output:
         table="results/gallery/{name}.csv",
         receipt="results/work/receipts/experiment-{name}.json",
@@ -37,11 +37,11 @@ rule experiment:
 rule gallery_figure:
     """The figure of one experiment."""
     input:
-        settings=exhibit_settings("gallery_figure"),
+        settings="results/work/settings/gallery_figure-{name}.json",
         table="results/gallery/{name}.csv",
     output:
         picture="results/gallery/{name}.png",
-        receipt="results/work/receipts/figure-{name}.json",
+        receipt="results/work/receipts/gallery_figure-{name}.json",
     log:
         "results/logs/gallery/{name}-figure.log",
     conda:
@@ -62,7 +62,7 @@ rule notebooks:
 rule notebook:
     """Execute a jupytext notebook, in the folder that holds results/."""
     input:
-        settings=exhibit_settings("notebook"),
+        settings="results/work/settings/notebook-{name}.json",
         source=lambda wildcards: str(PROJECT / "workflow" / "notebooks" / f"{wildcards.name}.py"),
         results=lambda wildcards: REPLICATED if wildcards.name == "replication" else [],
     output:

@@ -4,7 +4,7 @@
 rule sequences:
     """Table 2 with a 2k-dimensional sequence."""
     input:
-        settings=exhibit_settings("sequences"),
+        settings="results/work/settings/sequences.json",
         comparison="results/comparison.csv",
         result="results/studies/full_sequence/work/result-unit.json",
     output:
@@ -26,7 +26,7 @@ rule sequences:
 rule convergence:
     """μ* and σ against the number of blocks."""
     input:
-        settings=exhibit_settings("convergence"),
+        settings="results/work/settings/convergence.json",
         design="results/studies/convergence/work/design.npz",
         points="results/studies/convergence/work/points.npy",
         outputs="results/studies/convergence/work/outputs.npz",
@@ -49,7 +49,7 @@ rule convergence:
 rule convergence_figure:
     """The figure of μ* and σ against the number of blocks."""
     input:
-        settings=exhibit_settings("convergence_figure"),
+        settings="results/work/settings/convergence_figure.json",
         table="results/findings/convergence.csv",
     output:
         figures=multiext("results/figures/convergence", ".pdf", ".png"),
@@ -69,7 +69,7 @@ rule convergence_figure:
 rule fit:
     """The fit of each grid to the GM'17 column."""
     input:
-        settings=exhibit_settings("fit"),
+        settings="results/work/settings/fit.json",
         published=PUBLISHED,
     output:
         table="results/findings/fit.csv",
@@ -89,7 +89,7 @@ rule fit:
 rule fit_figure:
     """The map of that fit."""
     input:
-        settings=exhibit_settings("fit_figure"),
+        settings="results/work/settings/fit_figure.json",
         table="results/findings/fit.csv",
     output:
         figures=multiext("results/figures/fit", ".pdf", ".png"),
@@ -109,7 +109,7 @@ rule fit_figure:
 rule validate:
     """Hold the screening of test functions against their reference values."""
     input:
-        settings=exhibit_settings("validate"),
+        settings="results/work/settings/validate.json",
         results=[result_file(study) for study in BUILD.validation],
     output:
         table="results/validation.csv",

@@ -4,7 +4,7 @@
 rule paper_inputs:
     """The paper's further tables, a macro for each number in its prose, and a switch for each claim."""
     input:
-        settings=exhibit_settings("paper_inputs"),
+        settings="results/work/settings/paper_inputs.json",
         comparison="results/comparison.csv",
         sequences="results/findings/sequences.csv",
         convergence="results/findings/convergence.csv",
@@ -35,7 +35,7 @@ rule paper_inputs:
 rule pdf:
     """Typeset the paper."""
     input:
-        settings=exhibit_settings("pdf", "typeset"),
+        settings="results/work/settings/pdf.json",
         sources=[str(PROJECT / "paper" / name) for name in ("paper.tex", "references.bib")],
         exhibits=[file for file in EXHIBITS if file.endswith((".tex", ".pdf")) and file != PDF],
     output:
@@ -78,7 +78,7 @@ else:
 rule provenance:
     """Versions, seeds, config and checksums."""
     input:
-        settings=exhibit_settings("provenance"),
+        settings="results/work/settings/provenance.json",
         results=EXHIBITS,
     output:
         record="results/provenance.json",

@@ -7,11 +7,13 @@ rule replication:
 
 
 rule exhibit_settings:
-    """Write down the checked config, so that all jobs work on the same one."""
+    """As the rule `settings`. An exhibit's job has the name of its rule."""
+    input:
+        exhibit_trigger,
     output:
-        settings="results/work/settings.json",
+        settings="results/work/settings/{job}.json",
     log:
-        "results/logs/settings.log",
+        "results/logs/settings/{job}.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -24,7 +26,7 @@ rule exhibit_settings:
 rule compare:
     """Hold each computed cell against the print and its exact value."""
     input:
-        settings=exhibit_settings("compare"),
+        settings="results/work/settings/compare.json",
         published=PUBLISHED,
         results=[result_file(study, step) for study, step in COLUMNS.values()],
     output:
@@ -46,7 +48,7 @@ rule compare:
 rule tables:
     """Tables 1 and 2."""
     input:
-        settings=exhibit_settings("tables"),
+        settings="results/work/settings/tables.json",
         comparison="results/comparison.csv",
     output:
         latex=["results/tables/table1.tex", "results/tables/table2.tex"],
@@ -68,7 +70,7 @@ rule tables:
 rule grid_figure:
     """Figure 1."""
     input:
-        settings=exhibit_settings("grid_figure"),
+        settings="results/work/settings/grid_figure.json",
     output:
         figures=multiext("results/figures/trajectory_grid", ".pdf", ".png"),
         receipt="results/work/receipts/grid_figure.json",
@@ -87,7 +89,7 @@ rule grid_figure:
 rule check:
     """Fail if a cell of the tables or a value of the validation is off."""
     input:
-        settings=exhibit_settings("check"),
+        settings="results/work/settings/check.json",
         validation="results/validation.csv",
         comparison="results/comparison.csv",
     log:

@@ -2,39 +2,39 @@
 # round takes its points. Round n has the folder work/round-n/.
 
 
-def round_jobs(own, number):
-    path = own.home / "work" / f"round-{number}" / "jobs.json"
-    return [Job(*job) for job in read_json(path)["jobs"]] if path.exists() else []
+import itertools
+
+from corrsens._pipeline.schedule import Job
+from corrsens._store.atomic import read_json
+
+
+def round_jobs(number):
+    path = checkpoints.propose.get(number=number).output.jobs
+    return [Job(*job) for job in read_json(Path(path))["jobs"]]
 
 
 def reports_before(wildcards):
     if not workflow.is_main_process:
         return []
-    own, number = pipeline(wildcards), int(wildcards.number)
-    if not own.is_current("evaluate"):
-        force(own.home / "work" / f"round-{number}" / "jobs.json")
-    if number == 0:
-        return pilot_reports(wildcards)
-    earlier = f"round-{number - 1}"
-    chunks = reports(f"{earlier}/chunks", round_jobs(own, number - 1), wildcards)
-    return [within(f"{earlier}/jobs.json", wildcards), *chunks]
+    if (earlier := int(wildcards.number) - 1) < 0:
+        return model_reports(wildcards)
+    chunks = reports(f"round-{earlier}/chunks", round_jobs(earlier), wildcards)
+    return [within(f"round-{earlier}/jobs.json", wildcards), *chunks]
 
 
 def points_of_search(wildcards):
     """Those of the round that finds nothing left to run."""
-    own = pipeline(wildcards)
-    for number in itertools.count():
-        if not own.is_current("evaluate"):
-            checkpoints.propose.get(number=number)
-        if not round_jobs(own, number):
-            return within(f"round-{number}/points.npy", wildcards)
+    scheduled(wildcards)  # Until then, the rounds in the folder may be those of another study.
+    last = next(number for number in itertools.count() if not round_jobs(number))
+    return within(f"round-{last}/points.npy", wildcards)
 
 
 checkpoint propose:
     """Replay the search against the store, and give the points and jobs of its next round."""
     input:
-        settings=settings_of("evaluate"),
+        settings="<work>/settings/evaluate.json",
         pool="<work>/points.npy",
+        schedule="<work>/schedule.npz",
         done=reports_before,
     output:
         points="<work>/round-{number}/points.npy",
@@ -56,4 +56,4 @@ checkpoint propose:
         "{params.job:q} corrsens._pipeline.stages.propose --pool {input.pool:q} --done {input.done:q}"
         " --store {params.store:q} --slots {resources.slots} --latency-wait {resources.latency_wait}"
         " --points {output.points:q} --jobs {output.jobs:q}"
-        " --settings {input.settings:q} --section evaluate &>{log:q}"
+        " --settings {input.settings:q} &>{log:q}"

@@ -7,15 +7,21 @@ wildcard_constraints:
     stop=r"\d+",
     company="alone|parallel",
     analysis=r"[a-z]+",
+    job=r"[\w-]+",
     round=r"(?:round-\d+/)?",  # Only a search has rounds.
 
 
 rule settings:
-    """Write down the checked study, so that all jobs work on the same one."""
+    """Write down a job's settings. They hold the checksums of its code and of the user's files.
+
+    So when any of these changes, Snakemake runs this rule again, and the job after it.
+    """
+    input:
+        settings_trigger,
     output:
-        settings="<work>/settings.json",
+        settings="<work>/settings/{job}.json",
     log:
-        "<study_logs>/settings.log",
+        "<study_logs>/settings-{job}.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -28,7 +34,7 @@ rule settings:
 rule design:
     """Draw the blocks in the unit cube."""
     input:
-        settings=settings_of("design"),
+        settings="<work>/settings/design.json",
     output:
         design="<work>/design.npz",
         receipt="<work>/receipts/design.json",
@@ -49,7 +55,7 @@ rule design:
 rule transform:
     """Map the blocks to the model's points."""
     input:
-        settings=settings_of("transform"),
+        settings="<work>/settings/transform.json",
         design="<work>/design.npz",
     output:
         points="<work>/points.npy",
@@ -68,6 +74,29 @@ rule transform:
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
 
 
+checkpoint schedule:
+    """Find the runs that the store lacks, and choose the first jobs for them."""
+    input:
+        settings="<work>/settings/evaluate.json",
+        points="<work>/points.npy",
+    output:
+        schedule="<work>/schedule.npz",
+    log:
+        "<study_logs>/schedule.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        slots=slots,
+    params:
+        job=JOB,
+        store=store,
+    shell:
+        "{params.job:q} corrsens._pipeline.stages.schedule --points {input.points:q}"
+        " --store {params.store:q} --slots {resources.slots} --schedule {output.schedule:q}"
+        " --settings {input.settings:q} &>{log:q}"
+
+
 EVALUATE = (
     "{params.python:q} -m corrsens._pipeline.stages.evaluate --points {input.points:q}"
     " --start {wildcards.start} --stop {wildcards.stop} --seconds {params.seconds}"
@@ -79,8 +108,9 @@ EVALUATE = (
 checkpoint pilot:
     """Run the model for a moment. What that shows decides the size and order of the other jobs."""
     input:
-        settings=settings_of("evaluate"),
+        settings="<work>/settings/evaluate.json",
         points="<work>/points.npy",
+        schedule="<work>/schedule.npz",
     output:
         done="<work>/pilots/{start}-{stop}-{company}.json",
     log:
@@ -101,8 +131,9 @@ checkpoint pilot:
 rule evaluate:
     """Run the model on some rows. Its outputs go to the store, which no rule declares."""
     input:
-        settings=settings_of("evaluate"),
+        settings="<work>/settings/evaluate.json",
         points="<work>/{round}points.npy",
+        schedule="<work>/schedule.npz",
     output:
         done="<work>/{round}chunks/{start}-{stop}-{company}.json",
     log:
@@ -123,7 +154,7 @@ rule evaluate:
 rule recheck:
     """Run a few finished points again, alone, to see that no other run has disturbed them."""
     input:
-        settings=settings_of("evaluate"),
+        settings="<work>/settings/evaluate.json",
         points="<work>/{round}points.npy",
         done=model_reports,
     output:
@@ -143,13 +174,13 @@ rule recheck:
         "{params.python:q} -m corrsens._pipeline.stages.recheck --points {input.points:q}"
         " --done {input.done:q} --store {params.store:q}"
         " --latency-wait {resources.latency_wait} --report {output.report:q}"
-        " --settings {input.settings:q} --section evaluate &>{log:q}"
+        " --settings {input.settings:q} &>{log:q}"
 
 
 rule collect:
     """Gather the outputs of all runs, and report those that failed."""
     input:
-        settings=settings_of("collect"),
+        settings="<work>/settings/collect.json",
         points=points_that_ran,
         done=model_reports,
         recheck=recheck_report,
@@ -178,7 +209,7 @@ rule collect:
 rule measure:
     """Compute the measures, for one analysis of the runs."""
     input:
-        settings=settings_of("measure-{analysis}"),
+        settings="<work>/settings/measure-{analysis}.json",
         outputs="<work>/outputs.npz",
         design=if_planned("design.npz"),
         points=if_planned("points.npy"),
@@ -193,7 +224,7 @@ rule measure:
     params:
         job=JOB,
     shell:
-        "{params.job:q} corrsens._pipeline.stages.measure --section measure-{wildcards.analysis}"
+        "{params.job:q} corrsens._pipeline.stages.measure"
         " --outputs {input.outputs:q} --design {input.design:q} --points {input.points:q}"
         " --result {output.result:q}"
         " --settings {input.settings:q} --receipt {output.receipt:q} &>{log:q}"
@@ -202,7 +233,7 @@ rule measure:
 rule render:
     """Write the study's table of measures, its LaTeX tables, figures and report."""
     input:
-        settings=settings_of("render"),
+        settings="<work>/settings/render.json",
         result="<work>/result-main.json",
         outputs="<work>/outputs.npz",
     output:

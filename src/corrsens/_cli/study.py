@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import json
-import math
 import os
 import sys
 from argparse import Namespace
@@ -13,17 +12,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
-from tqdm import tqdm
 
+from corrsens._cli import progress
 from corrsens._cli.messages import say_note, slurm_profile
 from corrsens._errors import CorrsensError, listing
 from corrsens._models.model_files import FollowedFolder
-from corrsens._pipeline import exporting, planning, schedule
+from corrsens._pipeline import exporting, planning
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.engine import run_snakemake
 from corrsens._pipeline.flags import Action, Flags, read_flags
 from corrsens._pipeline.loading import LoadedStudy, handing_over
-from corrsens._pipeline.pipeline import Pipeline, alone_in
+from corrsens._pipeline.pipeline import alone_in, has_answer, require_runnable
 from corrsens._pipeline.preflight import require_usable_table
 from corrsens._pipeline.project import snakefile
 from corrsens._store import layout
@@ -91,85 +90,24 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
         assert study.plan is not None
         assert study.file is not None
         planning.require_planned(study.plan, home, study.file)
-    Pipeline(study, home).require_runnable()
+    require_runnable(study, home)
     if study.plan is None and (dry_run or flags.action is Action.LOOKS):
         require_usable_table(study)
     if dry_run:
-        _announce(study, home, print)
+        progress.foretell(study, home, sys.stdout)
     elif flags.action is Action.LOOKS:
-        with handing_over(study, _announce(study, home, lambda text: print(text, file=sys.stderr))):
-            _start(request, flags)
+        progress.foretell(study, home, sys.stderr)
+        _start(request, study, flags)
     elif flags.action is Action.TENDS:
-        with alone_in(home), handing_over(study, None):
-            _start(request, flags)
+        with alone_in(home):
+            _start(request, study, flags)
     else:
         with alone_in(home):
-            needs = _announce(study, home, lambda text: print(text, flush=True))
-            with (
-                handing_over(study, needs),
-                _progress(study, home, needs, verbose=verbose) as tick,
-                _explaining_moves(request),
-            ):
-                _start(request, flags, verbose=verbose, tick=tick)
+            with progress.shown(study, home, verbose=verbose) as tick, _explaining_moves(request):
+                _start(request, study, flags, verbose=verbose, tick=tick)
             _show_answer(loaded.as_it_is_now(), home)
             if request.outputs and study.file:
                 planning.note_analysed(home, study.file)
-
-
-def _announce(study: Study, home: Path, say: Callable[[str], None]) -> schedule.Needs | None:
-    """Say how many model runs are needed."""
-    if study.plan is None:
-        say("0 model runs are needed: the study has its runs in a table.")
-    if study.plan is None or study.model is None:
-        return None
-    if study.model.kind != "builtin":
-        say(f"Watching for changes: {listing(study.model.files) or 'no file; set depends_on'}.")
-    if study.model.unwatched:
-        say(
-            f"Not watched: {listing(study.model.unwatched)}. If the model reads it, set depends_on."
-        )
-    needs = schedule.needs(study, home)
-    due, stored = len(needs.rows) - needs.recoverable, needs.stored + needs.recoverable
-    repeats = f" ({needs.distinct} distinct)" if needs.distinct < needs.runs else ""
-    needed = "1 model run is needed" if due == 1 else f"{due} model runs are needed"
-    kept = "1 is stored" if stored == 1 else f"{stored} are stored"
-    if study.is_search and len(needs.rows):
-        say(f"At least {needed}, for the next round; {kept}.")
-    else:
-        whole = f"The plan has {needs.runs} runs{repeats}, of which {kept}."
-        say(f"{needed}. {whole}")
-    if needs.repeats:
-        count = "a few" if study.is_search else f"up to {needs.repeats}"
-        say(
-            f"As a check, {count} finished points are then run again alone; `recheck: false` "
-            f"under `model` turns that off."
-        )
-    return needs
-
-
-@contextmanager
-def _progress(
-    study: Study, home: Path, needs: schedule.Needs | None, *, verbose: bool
-) -> Iterator[Callable[[], None]]:
-    """Give a function that shows how far the runs have come."""
-    to_run = len(needs.rows) if needs else 0
-    if not to_run or study.model is None:
-        yield lambda: None
-        return
-    runs = schedule.stored_runs(study, home)
-    count, recheck, told = runs.counter(), study.model.recheck, set[str]()
-    before, pause = count(), 0.5 if sys.stderr.isatty() else 30
-    tqdm.monitor_interval = 0  # No thread may run at the fork.
-    total = None if study.is_search else to_run
-    with tqdm(total=total, unit="run", smoothing=0, mininterval=pause, disable=verbose) as bar:
-
-        def tick() -> None:
-            bar.update(max(0, min(total or math.inf, count() - before) - bar.n))
-            for reason in sorted(set(runs.behaviour.reasons_for_slowness(recheck=recheck)) - told):
-                bar.write(f"Note: {reason}")
-                told.add(reason)
-
-        yield tick
 
 
 @contextmanager
@@ -186,6 +124,7 @@ def _explaining_moves(request: Request) -> Iterator[None]:
 
 def _start(
     request: Request,
+    study: Study,
     flags: Flags,
     *,
     verbose: bool = False,
@@ -206,7 +145,8 @@ def _start(
         *("--config", *flags.get("config"), *config),
     ]
     home = request.home
-    run_snakemake(arguments, home, home / layout.LOGS, flags, verbose=verbose, tick=tick)
+    with handing_over(study):
+        run_snakemake(arguments, home, home / layout.LOGS, flags, verbose=verbose, tick=tick)
 
 
 def _quoted(path: Path) -> str:
@@ -215,7 +155,7 @@ def _quoted(path: Path) -> str:
 
 def _show_answer(study: Study, home: Path) -> None:
     """Only if the results are, by their content, those of the study as it is at this moment."""
-    if not Pipeline(study, home).has_answer():
+    if not has_answer(study, home):
         raise CorrsensError(
             f"the results in {home} are not those of the study as it is now. If it was changed "
             f"while it ran, run it again; the stored runs are kept"

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 from corrsens._errors import CorrsensError
 from corrsens._models.dependencies import declared_files
-from corrsens._pipeline.schedule import Needs
 from corrsens._readers.stamps import recording_reads, stamp_of
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study
@@ -39,25 +37,19 @@ class LoadedStudy:
         return not set().union(*files) <= self._read.keys()
 
 
-class Handover(NamedTuple):
-    """What a command has found out, which the Snakefile in its fork need not find out again."""
-
-    study: Study
-    needs: Needs | None
-
-
-_handovers: list[Handover] = []
+_handed_over: list[Study] = []
 
 
 @contextmanager
-def handing_over(study: Study, needs: Needs | None) -> Iterator[None]:
-    _handovers.append(Handover(study, needs))
+def handing_over(study: Study) -> Iterator[None]:
+    """Let the Snakefile in a fork of this process take the study, checked and locked as it is."""
+    _handed_over.append(study)
     try:
         yield
     finally:
-        _handovers.pop()
+        _handed_over.pop()
 
 
-def handed_over() -> Handover | None:
+def handed_over() -> Study | None:
     """None where Snakemake was started in another way, as for a user's own Snakefile."""
-    return _handovers[-1] if _handovers else None
+    return _handed_over[-1] if _handed_over else None

@@ -1,22 +1,18 @@
-"""A study as the rules see it: the settings of its jobs, and which of those are out of date."""
+"""A study as the rules see it: the settings of its jobs, and the checks before and after them."""
 
-import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from corrsens._errors import CorrsensError, CorrsensWarning
-from corrsens._methods.plan import MOST_RUNS
 from corrsens._models import output_limit
 from corrsens._models.constant_outputs import require_not_stopped
 from corrsens._pipeline import schedule
 from corrsens._pipeline.jobs import receipts
 from corrsens._pipeline.jobs.receipts import section
 from corrsens._pipeline.preflight import output_names_so_far
-from corrsens._pipeline.schedule import Job, Needs, Schedule
 from corrsens._pipeline.stages.settings import (
     CollectSettings,
     DesignSettings,
@@ -46,7 +42,7 @@ def alone_in(home: Path) -> Iterator[None]:
 
 
 def sections(study: Study) -> dict[str, dict[str, Any]]:
-    """The content of work/settings.json: the settings of each job, by its name."""
+    """The content of each file in work/settings/, by the name of its job."""
     plan, model, found = study.plan, study.model, {}
     search = schedule.search_settings(study)
     if plan:
@@ -96,98 +92,32 @@ def further_results(study: Study) -> list[str]:
     return [*([layout.FAILURES] if study.plan else []), *study.result_files]
 
 
-class Pipeline:
-    """Each answer is kept, since Snakemake asks again while its jobs change the folder."""
+def require_runnable(study: Study, home: Path) -> None:
+    """Refuse, before any work, a study that cannot run here without harm."""
+    if not (study.model or study.file):
+        raise CorrsensError(
+            "the study has no `model`; add one, or use `corrsens plan` and `corrsens analyze` "
+            "to run it elsewhere"
+        )
+    open_store(home / layout.STORE, create=False)
+    if study.model and study.plan and study.model.must_vary:
+        require_not_stopped(schedule.stored_runs(study, home))
+    with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
+        outputs = output_names_so_far(study, home)
+    if study.model and study.plan and not study.is_search:
+        output_limit.require_within(output_limit.most_values(), study.plan.runs, len(outputs))
+    results_folder.require_replaceable(home, outputs, further_results(study))
+    for name in (layout.MEASURES, layout.FAILURES):
+        ours = home / name
+        is_read = study.file and ours.exists() and ours.samefile(study.file.path)
+        if is_read and (study.plan or name == layout.MEASURES):
+            raise CorrsensError(f"{ours} is read by the study, and would be replaced; copy it")
 
-    def __init__(
-        self, study: Study, home: Path, slots: int = 1, needs: Needs | None = None
-    ) -> None:
-        self._known_needs = needs
-        self.study, self.home, self.slots = study, home, slots
-        self.sections = sections(study)
-        self.settings_text = json.dumps(self.sections)
-        self._current: dict[str, bool] = {}
-        self._rest: list[Job] | None = None
 
-    def require_runnable(self) -> None:
-        """Refuse, before any work, a study that cannot run here without harm."""
-        study = self.study
-        if not (study.model or study.file):
-            raise CorrsensError(
-                "the study has no `model`; add one, or use `corrsens plan` and `corrsens analyze` "
-                "to run it elsewhere"
-            )
-        open_store(self.home / layout.STORE, create=False)
-        if study.model and study.plan and study.model.must_vary:
-            require_not_stopped(schedule.stored_runs(study, self.home))
-        with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
-            outputs = output_names_so_far(study, self.home)
-        if study.model and study.plan and not study.is_search:
-            output_limit.require_within(output_limit.most_values(), study.plan.runs, len(outputs))
-        results_folder.require_replaceable(self.home, outputs, further_results(study))
-        for name in (layout.MEASURES, layout.FAILURES):
-            ours = self.home / name
-            is_read = study.file and ours.exists() and ours.samefile(study.file.path)
-            if is_read and (study.plan or name == layout.MEASURES):
-                raise CorrsensError(f"{ours} is read by the study, and would be replaced; copy it")
-
-    def receipt(self, job: str) -> Path:
-        return self.home / layout.WORK / "receipts" / f"{job}.json"
-
-    def is_current(self, job: str) -> bool:
-        if job == "evaluate":  # It has no receipt, but `collect` has seen all its runs.
-            earlier = [name for name in ("design", "transform", "collect") if name in self.sections]
-            return all(map(self.is_current, earlier))
-        if job not in self._current:
-            self._current[job] = receipts.is_current(self.receipt(job), self.sections[job])
-        return self._current[job]
-
-    def has_answer(self) -> bool:
-        """Whether the results in the folder are those of this very study."""
-        return all(map(self.is_current, self.sections))
-
-    @cached_property
-    def _needs(self) -> Needs:
-        return self._known_needs or schedule.needs(self.study, self.home)
-
-    @cached_property
-    def _schedule(self) -> Schedule:
-        return Schedule(self.study, self.home, self._needs.rows, self.slots)
-
-    @cached_property
-    def rechecks(self) -> bool:
-        """Whether a job repeats some of the runs."""
-        if not (self.study.model and self.study.plan and self.study.model.recheck):
-            return False
-        if self.is_current("evaluate"):
-            files = receipts.recorded_files(self.receipt("collect"))
-            return any(file.parent.name == "rechecks" for file in files)
-        return self._needs.repeats > 0
-
-    @cached_property
-    def pilots(self) -> list[Job]:
-        if not (self.study.model and self.study.plan and self.study.plan.costly):
-            return []
-        if self.study.is_search:  # It may come to any row.
-            return [Job(0, MOST_RUNS, alone=True)]
-        return self._recorded("pilots") if self.is_current("evaluate") else self._schedule.pilots()
-
-    def chunks(self) -> list[Job]:
-        """Ask only once the pilots have run."""
-        if not (self.study.model and self.study.plan) or self.study.is_search:
-            return []
-        if not self.study.plan.costly:
-            return schedule.builtin_jobs(self.study.plan.runs, self.study.chunk_size)
-        if self._rest is None and self.is_current("evaluate"):
-            self._rest = self._recorded("chunks")
-        elif self._rest is None:
-            folder = self.home / layout.WORK / "pilots"
-            reports = [folder / f"{job.name}.json" for job in self.pilots]
-            self._rest = self._schedule.rest(self.pilots, reports)
-        return self._rest
-
-    def _recorded(self, folder: str) -> list[Job]:
-        """The jobs that made the runs. To Snakemake, naming others would be a change."""
-        files = receipts.recorded_files(self.receipt("collect"))
-        parts = [file.stem.split("-") for file in files if file.parent.name == folder]
-        return [Job(int(start), int(stop), word == "alone") for start, stop, word in parts]
+def has_answer(study: Study, home: Path) -> bool:
+    """The final check: whether the results in the folder are those of this very study."""
+    return all(
+        receipts.is_current(home / layout.WORK / "receipts" / f"{job}.json", settings)
+        for job, settings in sections(study).items()
+        if job != "evaluate"  # It has no receipt, but `collect` has seen all its runs.
+    )

@@ -17,6 +17,7 @@ from corrsens._pipeline.planning import planned_points
 from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._store import layout
+from corrsens._store.arrays import load_arrays, save_arrays
 from corrsens._store.atomic import read_json
 from corrsens._store.index import Index
 from corrsens._store.model_behaviour import Behaviour
@@ -84,7 +85,7 @@ def search_settings(study: Study) -> MeasureSettings | None:
 
 
 def known_points(study: Study, home: Path) -> Floats:
-    """The points of a study; of a search, as far as its stored runs lead. This changes nothing."""
+    """The points of a study, without a job; of a search, as far as its stored runs lead."""
     assert study.plan is not None
     points, search = planned_points(study.plan, home, pin=False), search_settings(study)
     return points_so_far(search, points, stored_runs(study, home)) if search else points
@@ -98,14 +99,12 @@ def missing_rows(runs: RunStore, index: Index, *, drop_failed: bool) -> Ints:
     return np.sort(index.first[wanted])
 
 
-def needs(study: Study, home: Path) -> Needs:
-    """This changes nothing."""
-    assert study.model is not None
-    index, runs = Index(known_points(study, home)), stored_runs(study, home)
-    rows = missing_rows(runs, index, drop_failed=study.drop_failed)
-    recoverable = int(recovery.recoverable(study.model, runs, index)[index.slot[rows]].sum())
+def needs(model: ModelSpec, runs: RunStore, points: Floats, *, drop_failed: bool) -> Needs:
+    index = Index(points)
+    rows = missing_rows(runs, index, drop_failed=drop_failed)
+    recoverable = int(recovery.recoverable(model, runs, index)[index.slot[rows]].sum())
     stored, repeats = int(runs.finished(index).sum()), 0
-    if study.model.recheck:
+    if model.recheck:
         repeats = repeats_for(len(rows) + sum(map(len, runs.awaiting_recheck(index).values())))
     return Needs(len(index.slot), len(index), stored, rows, recoverable, repeats)
 
@@ -115,37 +114,47 @@ def builtin_jobs(runs: int, chunk_size: int | None) -> list[Job]:
     return [Job(start, min(start + size, runs), False) for start in range(0, runs, size)]
 
 
-@dataclass
-class Schedule:
-    """The jobs for some `rows` of a user's model, where `slots` of them can run at once.
+def pilot_jobs(rows: Ints, chunk_size: int | None, slots: int, safe_slots: int) -> list[Job]:
+    """The jobs that come first if something must be found out about a user's model.
 
-    Pilot jobs come first if something must be found out: whether calls can run side by side, or,
-    without a ``chunk_size``, how long a run takes. They finish a quick model by themselves.
+    That is whether its calls can run side by side, or, without a `chunk_size`, how long a run
+    takes. They finish a quick model by themselves.
     """
+    if not len(rows) or (chunk_size and safe_slots == slots):
+        return []
+    if chunk_size:
+        return _jobs(_chunks(rows, chunk_size)[:1], safe_slots)
+    return _jobs(np.array_split(rows, min(safe_slots, len(rows), _MOST_PILOTS)), safe_slots)
 
-    study: Study
-    home: Path
-    rows: Ints
+
+@dataclass(frozen=True)
+class Schedule:
+    """What the stage `schedule` has found, where `slots` jobs can run at once."""
+
+    needs: Needs
+    pilots: list[Job]
     slots: int
 
-    def _slots_now(self) -> int:
-        assert self.study.model is not None
-        return slots_now(self.study.model, stored_runs(self.study, self.home), self.slots)
+    def save(self, path: Path) -> None:
+        pilots = np.array(self.pilots, dtype=int).reshape(-1, len(Job._fields))
+        save_arrays(path, {**self.needs._asdict(), "pilots": pilots, "slots": self.slots})
 
-    def pilots(self) -> list[Job]:
-        slots, size = self._slots_now(), self.study.chunk_size
-        if not len(self.rows) or (size and slots == self.slots):
-            return []
-        if size:
-            return _jobs(_chunks(self.rows, size)[:1], slots)
-        return _jobs(np.array_split(self.rows, min(slots, len(self.rows), _MOST_PILOTS)), slots)
+    @classmethod
+    def load(cls, path: Path) -> "Schedule":
+        saved = load_arrays(path)
+        counts = {name: int(saved[name]) for name in Needs._fields if name != "rows"}
+        pilots = [Job(start, stop, bool(alone)) for start, stop, alone in saved["pilots"].tolist()]
+        return cls(Needs(rows=saved["rows"], **counts), pilots, int(saved["slots"]))
 
-    def rest(self, pilots: Sequence[Job], reports: Sequence[Path]) -> list[Job]:
-        """The jobs that are left once the pilots have written their `reports`."""
-        rows, found = self.rows, [read_json(report) for report in reports]
-        for pilot, report in zip(pilots, found, strict=True):
+    def rest(self, study: Study, home: Path) -> list[Job]:
+        """The jobs that are left once the pilots have written their reports."""
+        assert study.model is not None
+        rows, folder = self.needs.rows, home / layout.WORK / "pilots"
+        reports = [read_json(folder / f"{pilot.name}.json") for pilot in self.pilots]
+        for pilot, report in zip(self.pilots, reports, strict=True):
             rows = rows[(rows < pilot.start) | (rows >= report["reached"])]
-        return divided(rows, self.study.chunk_size, timing_of(found), self._slots_now())
+        slots = slots_now(study.model, stored_runs(study, home), self.slots)
+        return divided(rows, study.chunk_size, timing_of(reports), slots)
 
 
 def slots_now(model: ModelSpec, runs: RunStore, slots: int) -> int:

@@ -18,11 +18,15 @@ VERDICTS = "verdicts.csv"
 FIXED = "fixed.yaml"
 POINTS = "points.csv"
 PLAN = "plan.json"
+SCHEDULE = f"{WORK}/schedule.npz"
+# The folders in work/ that belong to one schedule.
+FILES_OF_MODEL_JOBS = re.compile(r"pilots|chunks|rechecks|round-\d+")
 # The files of the jobs. A user may keep others in the same two folders.
 WORKING_FILES = re.compile(
-    r"work/(settings\.json|design\.npz|points\.npy|outputs\.npz|result-[a-z]+\.json|answer\.txt"
-    r"|receipts|pilots|chunks|rechecks)|(work|logs)/round-\d+"
-    r"|logs/(settings|design|transform|collect|render|(measure|pilot|evaluate|recheck)-[\w-]+)\.log"
+    r"work/(settings|design\.npz|points\.npy|schedule\.npz|outputs\.npz|result-[a-z]+\.json"
+    rf"|answer\.txt|receipts|{FILES_OF_MODEL_JOBS.pattern})|logs/round-\d+"
+    r"|logs/(design|transform|schedule|collect|render"
+    r"|(settings|measure|pilot|evaluate|recheck)-[\w-]+)\.log"
 )
 
 

@@ -53,10 +53,10 @@ def _own_plots(ledger: Ledger) -> list[Plot]:
 
 def _has_had_jobs(home: Path) -> bool:
     """If not, whatever has the name of a job's file is somebody else's."""
-    settings = home / layout.WORK / "settings.json"
+    settings = [*home.glob(f"{layout.WORK}/settings/*.json"), home / layout.WORK / "settings.json"]
     return (
         (home / layout.STORE / "models").exists()
-        or (settings.is_file() and b'{"code": ' in settings.read_bytes())
+        or any(file.is_file() and b'{"code": ' in file.read_bytes() for file in settings)
         or all((home / layout.LOGS / name).exists() for name in ("collect.log", "snakemake.log"))
         or (home / layout.WORK / "study.json").exists()  # of the first release
     )

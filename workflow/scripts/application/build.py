@@ -28,6 +28,7 @@ EXAMPLE_FILES = (
 SIZES = ("blocks", "candidates", "max_runs", "samples")
 TABLES = ("effects", "misprints", "searches", "sets", "parameters", "sectors", "learning")
 FIGURES = ("gain", "shares", "radial", "trajectory", "costs", "shapley", "noise")
+_JOBS_WITHOUT_SETTINGS = ("study", "runs", "compare", "noise", "tables", "figures", "check")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Methods:
 
 
 def sections(options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    """The settings of the application's jobs, by their names."""
+    """The settings of the application's jobs, by the names of their rules."""
     if unknown := [name for name in options if name not in STUDIES]:
         raise CorrsensError(
             f"config: application.methods has no study {listing(unknown)}; "
@@ -51,7 +52,7 @@ def sections(options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
                 f"describes these methods; it can set {listing(SIZES)}"
             )
     code = (Path(__file__).parent, REPLICATION, REPORTS)
-    return {
-        "prepare": section(Methods(options), *code),
-        "application": section(NoSettings(), *code),
-    }
+    settings: dict[str, Any] = dict.fromkeys(_JOBS_WITHOUT_SETTINGS, NoSettings())
+    settings |= dict.fromkeys(("files", "prose"), Methods(options))
+    found = {f"application_{job}": section(own, *code) for job, own in settings.items()}
+    return found | {"application_pdf": section(NoSettings(), REPLICATION)}

@@ -36,7 +36,7 @@ class Build:
             "convergence": settings.Convergence(self.model, sequence.inputs, sequence.method),
             "fit": settings.Fit(self.model, findings.fit_levels, findings.fit_numeric_zeros),
             "validate": settings.Validation([_case(*item) for item in self.validation.items()]),
-            "typeset": NoSettings(),
+            "pdf": NoSettings(),
             "provenance": settings.Provenance(
                 config.model_dump(exclude={"application"}), seeds, _sources(project)
             ),

@@ -66,7 +66,7 @@ def _run(stage: Stage, words: list[str]) -> None:
     settings_type = hints.pop("settings")
     del hints["return"]
     given = vars(_parser(stage, hints).parse_args(words))
-    job = read_json(given["settings"])[given["section"]]
+    job = read_json(given["settings"])
     arguments = {name: given[name] for name in hints}
     outputs = _paths(arguments, hints, (Output, Outputs))
     receipt = given["receipt"]
@@ -89,8 +89,7 @@ def _run(stage: Stage, words: list[str]) -> None:
 def _parser(stage: Stage, hints: dict[str, Any]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=stage.__doc__, allow_abbrev=False)
     add = parser.add_argument
-    add("--settings", type=Path, required=True, help="a file with the settings of each job")
-    add("--section", default=stage.__name__, help="this job's name in that file")
+    add("--settings", type=Path, required=True, help="a file with the job's settings")
     add("--receipt", type=Path, help="where to record what the job read and made")
     add("--publish", action="store_true", help="enter the outputs in the ledger of the results")
     for name, hint in hints.items():

@@ -1,7 +1,7 @@
-"""Receipts: what each job was run with, and what it made, all by content.
+"""Receipts: what each job was run with, and what it read and made, all by content.
 
-Snakemake goes by time stamps and by records in a hidden folder, and a copy can lose either. A job
-counts as done only while its receipt matches its settings, its code and all of its files.
+They are the check of an answer. It holds only if the receipt of each job matches the job's
+settings, its code and all of its files.
 """
 
 import dataclasses
@@ -35,7 +35,7 @@ def code_checksum(*folders: Path) -> str:
 
 
 def section(settings: Any, *folders: Path) -> dict[str, Any]:
-    """A job's part of a settings file: its settings, and the checksum of its code."""
+    """The content of a job's settings file: its settings, and the checksum of its code."""
     return {"code": code_checksum(*folders), "settings": dataclasses.asdict(settings)}
 
 
@@ -61,6 +61,15 @@ def write_receipt(receipt: Path, job: dict[str, Any], files: dict[str, str]) -> 
 def recorded_files(receipt: Path) -> dict[Path, str]:
     files = read_json(receipt)["files"]
     return {Path(os.path.normpath(receipt.parent / name)): value for name, value in files.items()}
+
+
+def holds(work: Path, job: str) -> bool:
+    """Whether a job has finished with the settings that `work` has for it, and its files stand."""
+    try:
+        settings = read_json(work / "settings" / f"{job}.json")
+    except (OSError, ValueError):
+        return False
+    return is_current(work / "receipts" / f"{job}.json", settings)
 
 
 def is_current(receipt: Path, job: dict[str, Any]) -> bool:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from corrsens._pipeline.jobs import WARM_SOCKET
 
-_STAGES = ("design", "transform", "collect", "measure", "render")
+_STAGES = ("design", "transform", "schedule", "collect", "measure", "render")
 _PRELOADED = (
     *("fontTools.subset", "matplotlib.backends.backend_pdf", "scipy.stats"),
     *(f"corrsens._pipeline.stages.{stage}" for stage in _STAGES),
