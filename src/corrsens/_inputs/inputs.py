@@ -14,7 +14,6 @@ from corrsens._inputs.distributions import declared_marginals
 from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
 from corrsens._inputs.draws import fitted_copula
-from corrsens._inputs.estimates import normal_parts as normal_parts
 from corrsens._inputs.estimates import of_estimates
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Marginal

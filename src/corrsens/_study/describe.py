@@ -8,8 +8,8 @@ import numpy as np
 
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.distributions import declared_marginal, from_salib_bounds
-from corrsens._inputs.estimates import warn_of_copies
-from corrsens._inputs.inputs import Inputs, joint_of, marginals_of, normal_parts
+from corrsens._inputs.estimates import normal_parts, warn_of_copies
+from corrsens._inputs.inputs import Inputs, joint_of, marginals_of
 from corrsens._inputs.marginals import Marginal, Normal, Uniform
 from corrsens._methods.plan import MOST_INPUTS
 from corrsens._models.builtin import benchmark

@@ -13,10 +13,10 @@ from matplotlib.ticker import FormatStrFormatter, PercentFormatter
 from application.study_results import EFFECTS, GAIN, StudyResults, short
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
-from corrsens._reports import style
+from corrsens._reports import plots, style
 from corrsens._reports.scatter import Panels
 from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, SKY
-from corrsens._views import plots
+from corrsens._views.result import findings_of
 
 _CHOICES = {"a": "blue collar", "b": "white collar", "edu": "education", "home": "home"}
 _FIRST_AGE = 16
@@ -101,9 +101,8 @@ def _color_by_sector(axes: Axes, found: StudyResults, x: pd.Series, y: pd.Series
 
 
 def _costs(figure: Figure, found: StudyResults) -> None:
-    plots.draw(
-        figure, found.result("alone"), "costs", GAIN, threshold=found.search("search-5").threshold
-    )
+    findings, threshold = findings_of(found.result("alone")), found.search("search-5").threshold
+    plots.draw(figure, findings, "costs", GAIN, threshold=threshold)
     figure.set_size_inches(7.4, 6)
 
 
