@@ -67,15 +67,6 @@ def test_a_sound_model_pays_what_the_dry_run_says_and_only_for_new_runs(folder):
     assert calls(folder) == 528 + 10
 
 
-@pytest.mark.parametrize(("runs_per_call", "sizes"), [(8, [8, 8, 4]), (2, [2] * 8 + [1] * 4)])
-def test_the_repetitions_share_a_call_if_the_model_takes_so_many_runs(folder, runs_per_call, sizes):
-    command = COMMAND["command"] + "; grep -c '^[0-9]' {input} >> sizes"
-    keys = {"command": command, "runs_per_call": runs_per_call, "workdir": "shared"}
-    write(folder, "command", chunk_size=8, **keys)
-    corrsens("run", "study.yaml", "--cores", "1")
-    assert list(map(int, (folder / "sizes").read_text().split())) == sizes
-
-
 def test_runs_that_nothing_could_disturb_are_not_repeated(folder):
     write(folder, "command", runs_per_call=1)
     corrsens("run", "study.yaml", "--cores", "1")

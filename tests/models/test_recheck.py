@@ -5,7 +5,6 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from corrsens._errors import CorrsensError
 from corrsens._models.recheck import Cause, Recheck, Sample, chosen_rows, repeats_for
 from corrsens._store.journals import Circumstances
 
@@ -37,12 +36,12 @@ def swapped(share):
 
 
 def cause_of(model, seed, spoil=None):
-    found, calls = difference_of(model, seed, spoil)
-    return found and found.cause, calls
+    found, runs = difference_of(model, seed, spoil)
+    return found and found.cause, runs
 
 
-def difference_of(model, seed, spoil=None, most_a_call=RUNS):
-    """What is found, and the size of each call that this takes."""
+def difference_of(model, seed, spoil):
+    """What is found, and the runs that this takes."""
     rng, made = np.random.default_rng(seed), []
     points = rng.random((RUNS, 3))
     y = np.vstack([model(half, rng).reshape(RUNS // 2, -1) for half in np.split(points, 2)])
@@ -50,15 +49,14 @@ def difference_of(model, seed, spoil=None, most_a_call=RUNS):
         spoil(y, rng)
 
     def call(numbers, x, is_fresh):
-        assert (np.diff(numbers) > 0).all()
-        made.append(len(numbers))
+        made.extend(numbers)
         return model(x, rng).reshape(len(x), -1)
 
     names, journal = ["y", "seconds"][: y.shape[1]], np.arange(RUNS) // (RUNS // 2)
     sample = Sample(np.arange(RUNS), points, names, y, journal, [Circumstances()] * 2)
     check = Recheck(sample, y, call)
-    found = check.find_difference(chosen_rows(sample, repeats_for(RUNS)), most_a_call)
-    return found, made
+    found = check.find_difference(chosen_rows(sample, repeats_for(RUNS)))
+    return found, len(made)
 
 
 CASES = {
@@ -90,11 +88,6 @@ CASES = {
         Cause.OTHER_CALLS,
     ),
 }
-FAULTS_THAT_A_SHARED_CALL_COULD_HIDE = {
-    "a warm start": lambda x, rng: smooth(x) + (np.arange(len(x)) > 0),
-    "less some of the mean": lambda x, rng: smooth(x - 0.05 * x.mean(axis=0)),
-    "above the median": lambda x, rng: 1.0 * (smooth(x) > np.median(smooth(x))),
-}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -105,40 +98,9 @@ def test_the_cause_is_found_in_most_studies(name):
     assert found[cause] >= (40 if cause is None else 36), found
 
 
-@pytest.mark.parametrize(("most_a_call", "calls"), [(4, [4]), (3, [1, 1, 1, 1])])
-def test_a_sound_model_pays_four_runs_in_one_call_if_it_takes_so_many(most_a_call, calls):
-    assert difference_of(CASES["deterministic"][0], 0, None, most_a_call) == (None, calls)
-
-
-def test_a_noisy_model_pays_few_more():
-    runs = [sum(cause_of(CASES["normal noise"][0], seed)[1]) for seed in range(21)]
-    assert np.median(runs) == 4 + 4 + 2
-
-
-@pytest.mark.parametrize("name", FAULTS_THAT_A_SHARED_CALL_COULD_HIDE)
-def test_sharing_a_call_hides_no_fault_that_single_calls_find(name):
-    model = FAULTS_THAT_A_SHARED_CALL_COULD_HIDE[name]
-    for seed in range(200):
-        assert difference_of(model, seed)[0] == difference_of(model, seed, None, 1)[0]
-
-
-def test_a_state_that_some_points_switch_on_for_good_is_found():
-    """Also in most of the studies, one in ten, whose first repeated point switches it on."""
-
-    def model(x, rng):
-        return smooth(x) + np.maximum.accumulate(x[:, 0] > 0.9)
-
-    missed = sum(difference_of(model, seed)[0] is None for seed in range(500))
-    assert missed < 500 / 10 / 2
-
-
-def test_a_model_that_is_refused_in_the_shared_call_is_repeated_alone():
-    def model(x, rng):
-        if len(x) == 4:
-            raise CorrsensError("its count of the rows is not the run numbers")
-        return smooth(x)
-
-    assert difference_of(model, 0) == (None, [4, 1, 1, 1, 1])
+def test_a_sound_model_pays_four_runs_and_a_noisy_one_few_more():
+    assert cause_of(CASES["deterministic"][0], 0) == (None, 4)
+    assert np.median([cause_of(CASES["normal noise"][0], seed)[1] for seed in range(21)]) == 6
 
 
 @pytest.mark.parametrize(("runs", "count"), [(0, 0), (3, 3), (16, 4), (500, 10), (10**6, 20)])

@@ -1,4 +1,4 @@
-"""Running a few finished points again, to see whether other runs changed their outputs.
+"""Running a few finished points again, alone, to see whether other runs changed their outputs.
 
 Calls that run side by side can overwrite each other's files, and runs that share a call can inherit
 each other's state. No reading of a script finds every way to that. A repeated point finds any that
@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._errors import CorrsensError
 from corrsens._results.series import layout_of
 from corrsens._store.journals import Circumstances
 
@@ -22,9 +21,6 @@ _SHARE, _FEWEST, _MOST = 0.02, 4, 20
 # In units of an output's spread. A smaller gap is a hundredth of the default threshold of fixing,
 # and allows for solvers whose last digits depend on the other points in a call.
 _TOLERANCE = 0.01
-# Points that are repeated in one call must agree more closely, or each is repeated alone after all.
-# A model may use the mean of its points, say, and that of a few is often close to that of many.
-_TOLERANCE_IN_ONE_CALL = 1e-6
 # Noise explains a gap of up to this many times the range of a point's repeats.
 _NOISE_FACTOR = 10
 # How often points that differ are repeated: always; if that shows some noise, but too little; and
@@ -34,7 +30,7 @@ _TRIES, _TRIES_WITH_NOISE, _TRIES_IF_COARSE = 3, 12, 32
 _IN_ONE_CALL = 8
 
 # Makes one call with the run numbers and points, in a new process if the flag says so. Gives the
-# (points, columns) outputs, or None if any run failed. A process ends after a call of several runs.
+# (points, columns) outputs, or None if any run failed.
 Call = Callable[[Ints, Floats, bool], Floats | None]
 
 
@@ -91,20 +87,6 @@ def chosen_rows(sample: Sample, count: int) -> list[int]:
     return [*twins, *(int(part[-1]) for part in parts if len(part))][:count]
 
 
-def _for_one_call(sample: Sample, rows: list[int]) -> list[int]:
-    """As many rows, in an order in which they show what runs inherit. Empty if there is none.
-
-    Each run gets other runs before it than it had. But a state may be the same after any run. So
-    one row makes way for the first run of a job, which has inherited nothing, and now will.
-    """
-    firsts = np.unique(sample.journal, return_index=True)[1]
-    first = int(firsts[sample.numbers[firsts].argmax()])
-    chosen = rows if first in rows else [*rows[:-1], first]
-    order = sorted(chosen, key=lambda row: sample.numbers[row])  # As in any call.
-    had_shared_call = sample.circumstances_of(order[0]).in_shared_call
-    return order if had_shared_call and order[0] != first else []
-
-
 class Recheck:
     """Repeats some rows of a sample. Gaps are measured against the spread of `all_outputs`."""
 
@@ -118,16 +100,12 @@ class Recheck:
         self._spread = np.maximum(self._size(spread), np.finfo(float).tiny ** 0.25)
         is_coarse = (high == low) | (all_outputs % 1 == 0).all(axis=0)
         self._is_coarse = self._size(~is_coarse) == 0
-        varies = self._size(np.ptp(all_outputs, axis=0) > 0) > 0
-        self._may_agree_by_chance = bool((self._is_coarse & varies).any())
         # The first repetition of each row that worked, and the later ones from new processes.
         self.repeated: dict[int, Floats] = {}
         self._fresh: dict[int, list[Floats]] = {}
 
-    def find_difference(self, rows: list[int], most_a_call: int) -> Difference | None:
+    def find_difference(self, rows: list[int]) -> Difference | None:
         """None if all that could be repeated agree with the stored runs."""
-        if self._agree_together(rows, most_a_call):
-            return None
         for row in rows:
             if (y := self._alone(row, is_fresh=False)) is not None:
                 self.repeated[row] = y
@@ -152,22 +130,6 @@ class Recheck:
         if (worst := self._worst()) is None:
             return largest
         return self._difference(worst, Cause.OTHER_CALLS)
-
-    def _agree_together(self, rows: list[int], most_a_call: int) -> bool:
-        """Whether as many rows pass in a single call. If not, that shows no fault yet."""
-        order = _for_one_call(self._sample, rows)
-        if not order or len(order) > most_a_call or self._may_agree_by_chance:
-            return False
-        try:
-            y = self._call(self._sample.numbers[order], self._sample.points[order], False)
-        except CorrsensError:
-            return False  # Unless the gaps between the run numbers were its cause, it will recur.
-        if y is None:
-            return False
-        if np.max([*map(self._relative, y - self._sample.y[order])]) > _TOLERANCE_IN_ONE_CALL:
-            return False
-        self.repeated = dict(zip(order, y, strict=True))
-        return True
 
     def _difference(self, row: int, cause: Cause) -> Difference:
         stored, repeated = self._sample.y[row], self.repeated[row]

@@ -68,10 +68,9 @@ def recheck(
         rows = {path: index.first[slots] for path, slots in waiting.items()}
         sample, all_outputs = _sample(runs, rows, all_points)
         count = repeats_for(sum(map(len, rows.values())))
-        with _repeating(spec, runs, sample.names) as (call, runs_per_call):
+        with _repeating(spec, runs, sample.names) as call:
             check = Recheck(sample, all_outputs, call)
-            most_a_call = min(runs_per_call or count, settings.chunk_size or count)
-            difference = check.find_difference(chosen_rows(sample, count), most_a_call)
+            difference = check.find_difference(chosen_rows(sample, count))
         if difference and difference.cause in (Cause.MEMORY, Cause.OTHER_CALLS):
             raise _set_aside(runs, difference, sample)
         if difference:
@@ -104,10 +103,8 @@ def _evenly(runs: int) -> slice:
 
 
 @contextmanager
-def _repeating(
-    spec: ModelSpec, runs: RunStore, names: list[str]
-) -> Iterator[tuple[Call, int | None]]:
-    """A way to call the model that stores nothing, and the most runs in one call."""
+def _repeating(spec: ModelSpec, runs: RunStore, names: list[str]) -> Iterator[Call]:
+    """A way to call the model that stores nothing."""
     unstored, scratch = UnstoredRuns(runs), runs.folder / "repeats"
     shutil.rmtree(scratch, ignore_errors=True)  # That of a job that was killed.
     scratch.mkdir()
@@ -120,15 +117,12 @@ def _repeating(
             if next(fresh_calls) == 1:
                 time.sleep(1)  # A model may take its seed from the second on the clock.
         model.call(numbers, points)
-        if len(points) > 1:
-            model.forget()
         y = np.array([[run.get(name, np.nan) for name in names] for run in unstored.take(points)])
         return y if np.isfinite(y).all() else None
 
     try:
         with collecting_notes(), closing(model):  # The first runs have given the same notes.
-            # A function of one point is called once a run anyway.
-            yield call, 1 if model.takes_all else model.runs_per_call
+            yield call
     except CorrsensError as error:
         raise CorrsensError(
             f"{error}\nThat was when a finished point was run again alone, as a check. All runs "
