@@ -12,6 +12,7 @@ from pathlib import Path
 
 from corrsens._cli import messages, small_commands
 from corrsens._errors import CorrsensError, collecting_notes, explained
+from corrsens._pipeline.jobs.imports import importing
 from corrsens._version import __version__
 
 _INTERRUPTED = 130
@@ -186,7 +187,8 @@ def _dispatch(given: argparse.Namespace, flags: list[str]) -> None:
 
 
 def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
-    from corrsens._cli import study
+    with importing():
+        from corrsens._cli import study
 
     request = study.Request(given.study, given.directory)
     if given.command == "plan":

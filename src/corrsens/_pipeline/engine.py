@@ -21,6 +21,7 @@ import psutil
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._pipeline.flags import Action, Flags
 from corrsens._pipeline.jobs import warm
+from corrsens._pipeline.jobs.imports import importing
 
 # The time that Snakemake gets to cancel its cluster jobs.
 _SECONDS_TO_WIND_UP = 15
@@ -133,7 +134,8 @@ def _serve(
     if flags.action is Action.RUNS:
         warm.start(scratch)
     threading.Thread(target=watch, daemon=True).start()
-    from snakemake.cli import args_to_api, parse_args
+    with importing():
+        from snakemake.cli import args_to_api, parse_args
 
     succeeded = False
     try:

@@ -1,7 +1,6 @@
 """The warm process, whose forks run the jobs that this package's ``__main__`` hands to it."""
 
 import contextlib
-import gc
 import importlib
 import json
 import multiprocessing
@@ -13,6 +12,7 @@ import traceback
 from pathlib import Path
 
 from corrsens._pipeline.jobs import WARM_SOCKET
+from corrsens._pipeline.jobs.imports import importing
 
 _STAGES = ("design", "transform", "schedule", "collect", "measure", "render")
 _PRELOADED = (
@@ -35,9 +35,9 @@ def start(folder: Path) -> None:
 
 
 def _serve(server: socket.socket) -> None:
-    for name in _PRELOADED:
-        importlib.import_module(name)
-    gc.freeze()  # Else each fork would copy all these objects when it first collects garbage.
+    with importing():
+        for name in _PRELOADED:
+            importlib.import_module(name)
     while True:
         with server.accept()[0] as connection:
             multiprocessing.get_context("fork").Process(target=_run, args=(connection,)).start()
