@@ -11,7 +11,7 @@ FILES = {
     "model: {python: 'model.py:f', depends_on: '*.dat'}\n",
     "b.csv": "name,mean\na,1\n",
     "V.csv": ",a\na,1\n",
-    "model.py": "import helper\n",
+    "model.py": "import helper, later\n",
     "helper.py": "",
     "one.dat": "1",
 }
@@ -38,6 +38,7 @@ def test_a_study_is_not_read_again_for_a_file_that_is_none_of_its_own(loaded, tm
         ("helper.py", "k = 2"),
         ("one.dat", "2"),
         ("two.dat", "2"),
+        ("later.py", ""),
     ],
 )
 def test_a_change_of_any_of_its_files_is_seen(name, text, loaded, tmp_path):

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from corrsens._errors import CorrsensError
-from corrsens._models.dependencies import declared_files
+from corrsens._models.dependencies import command_files, declared_files, function_files
 from corrsens._readers.stamps import recording_reads, stamp_of
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study
@@ -30,8 +30,13 @@ class LoadedStudy:
     def _has_gained_a_file(self) -> bool:
         if (model := self.study.model) is None:
             return False
+        folder = Path(model.folder)
         try:
-            files = [declared_files(pattern, Path(model.folder)) for pattern in model.depends_on]
+            files = [declared_files(pattern, folder) for pattern in model.depends_on]
+            if model.kind == "python":
+                files.append(function_files(model.target, folder))
+            elif model.kind == "command":
+                files.append(command_files(model.target, folder)[0])
         except CorrsensError:
             return True
         return not set().union(*files) <= self._read.keys()
