@@ -6,7 +6,7 @@ import time
 import pytest
 
 from corrsens._models.folder_snapshot import Snapshot
-from corrsens._pipeline.schedule import job_count
+from corrsens._pipeline.scheduling import job_count
 
 
 def same_size_and_time(folder):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from corrsens._pipeline.planning import planned_points
-from corrsens._pipeline.schedule import Timing, job_count, search_settings, timing_of
+from corrsens._pipeline.scheduling import Timing, job_count, search_settings, timing_of
 from corrsens._pipeline.stages import evaluate as stage
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.atomic import read_json

@@ -15,7 +15,7 @@ from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._pipeline import pipeline
 from corrsens._pipeline.jobs import receipts
 from corrsens._pipeline.jobs.triggers import trigger_of
-from corrsens._pipeline.schedule import PILOT_SECONDS, Schedule, builtin_jobs
+from corrsens._pipeline.scheduling import PILOT_SECONDS, Schedule, builtin_jobs
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
 # With -P, a file in the working folder cannot pass for a module.

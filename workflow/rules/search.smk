@@ -4,7 +4,7 @@
 
 import itertools
 
-from corrsens._pipeline.schedule import Job
+from corrsens._pipeline.scheduling import Job
 from corrsens._store.atomic import read_json
 
 

@@ -10,8 +10,8 @@ from typing import TextIO
 from tqdm import tqdm
 
 from corrsens._errors import listing
-from corrsens._pipeline import schedule
-from corrsens._pipeline.schedule import Needs, Schedule
+from corrsens._pipeline import scheduling
+from corrsens._pipeline.scheduling import Needs, Schedule
 from corrsens._readers.stamps import stamp_of
 from corrsens._store import layout
 from corrsens._study.spec import Study
@@ -46,7 +46,7 @@ class _Follower:
         self._study, self._stack, self._verbose = study, stack, verbose
         self._file = home / layout.SCHEDULE
         self._earlier = stamp_of(self._file)
-        self._runs = schedule.stored_runs(study, home)
+        self._runs = scheduling.stored_runs(study, home)
         self._count = self._runs.counter()
         self._before = self._count()
         self._bar: tqdm | None = None
@@ -81,8 +81,8 @@ class _Follower:
 
 def _needs_without_jobs(study: Study, home: Path) -> Needs:
     assert study.model is not None
-    runs, points = schedule.stored_runs(study, home), schedule.known_points(study, home)
-    return schedule.needs(study.model, runs, points, drop_failed=study.drop_failed)
+    runs, points = scheduling.stored_runs(study, home), scheduling.known_points(study, home)
+    return scheduling.needs(study.model, runs, points, drop_failed=study.drop_failed)
 
 
 def _on_the_model(study: Study) -> list[str]:

@@ -9,7 +9,7 @@ from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
-from corrsens._pipeline.schedule import known_points, stored_runs
+from corrsens._pipeline.scheduling import known_points, stored_runs
 from corrsens._store.atomic import inert, inert_labels, write_points
 from corrsens._store.index import Index
 from corrsens._store.stored_outputs import stored_outputs

@@ -9,7 +9,7 @@ from typing import Any
 from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._models import output_limit
 from corrsens._models.constant_outputs import require_not_stopped
-from corrsens._pipeline import schedule
+from corrsens._pipeline import scheduling
 from corrsens._pipeline.jobs import receipts
 from corrsens._pipeline.jobs.receipts import section
 from corrsens._pipeline.preflight import output_names_so_far
@@ -44,7 +44,7 @@ def alone_in(home: Path) -> Iterator[None]:
 def sections(study: Study) -> dict[str, dict[str, Any]]:
     """The content of each file in work/settings/, by the name of its job."""
     plan, model, found = study.plan, study.model, {}
-    search = schedule.search_settings(study)
+    search = scheduling.search_settings(study)
     if plan:
         found["design"] = section(
             DesignSettings(plan.structure, plan.method, plan.seed, plan.costly)
@@ -101,7 +101,7 @@ def require_runnable(study: Study, home: Path) -> None:
         )
     open_store(home / layout.STORE, create=False)
     if study.model and study.plan and study.model.must_vary:
-        require_not_stopped(schedule.stored_runs(study, home))
+        require_not_stopped(scheduling.stored_runs(study, home))
     with warnings.catch_warnings(action="ignore", category=CorrsensWarning):
         outputs = output_names_so_far(study, home)
     if study.model and study.plan and not study.is_search:

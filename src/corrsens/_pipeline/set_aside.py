@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._pipeline.schedule import known_points, stored_runs
+from corrsens._pipeline.scheduling import known_points, stored_runs
 from corrsens._store import layout
 from corrsens._store.aside import set_aside_runs
 from corrsens._store.index import Index

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
-from corrsens._pipeline.schedule import divided, missing_rows, slots_now, timing_of
+from corrsens._pipeline.scheduling import divided, missing_rows, slots_now, timing_of
 from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store.arrays import load_points, save_points

@@ -6,7 +6,7 @@ from pathlib import Path
 from corrsens._methods.plan import MOST_RUNS
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
-from corrsens._pipeline.schedule import Job, Schedule, needs, pilot_jobs, slots_now
+from corrsens._pipeline.scheduling import Job, Schedule, needs, pilot_jobs, slots_now
 from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store import layout
