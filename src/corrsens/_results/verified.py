@@ -22,7 +22,17 @@ class VerifiedSet:
     by_output: dict[str, list[float]] = field(default_factory=dict)
     # How many inputs were fixed before the search. Their cost is not in that of the set.
     on_top_of: int = 0
+    # The members that follow the free inputs, each with its formula. `values` has the others.
+    ties: dict[str, str] = field(default_factory=dict)
+    # The tables that those formulas name: for an input, its values and their normal scores.
+    tie_tables: dict[str, list[list[float]]] = field(default_factory=dict)
+    # Inputs that are costly to fix only for their correlation, each with its main partner.
+    partners: dict[str, str] = field(default_factory=dict)
+    # All inputs or groups, in the order in which to remove them. The set's members come first.
+    order: list[list[str]] = field(default_factory=list)
+    # The expected cost once each step of `order` has been taken. It is a prediction.
+    expected: list[float] = field(default_factory=list)
 
     def __contains__(self, name: str) -> bool:
         """Whether an input or a group is a member."""
-        return name in self.values or name in self.groups
+        return name in self.values or name in self.ties or name in self.groups
