@@ -7,6 +7,7 @@ import subprocess
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from reporting import rendered
 from scipy import stats
 from support import ignoring_notes, random_correlation, read_csv
 
@@ -14,15 +15,11 @@ import corrsens as cs
 from corrsens._methods.method import make_result
 from corrsens._methods.plan import make_plan
 from corrsens._methods.registry import make_method
-from corrsens._pipeline.stages.render import render
-from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._readers.text import clean_name
 from corrsens._reports.latex import escape
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_SHARE
-from corrsens._store.results import save_result
-from corrsens._study.spec import Report
 from corrsens._study.yaml_file import read_yaml
 
 NAMES = ["a_b", "50%", "R&D", "$x", "β", "<b>", "=1+1", "[x]^{2}\\", "$y$"]
@@ -44,23 +41,6 @@ def screening(names, output="y"):
     return cs.plan_screening(inputs, 64, rng=0).run(
         lambda x: np.tanh(x) @ 0.8 ** np.arange(k), outputs=[output]
     )
-
-
-def rendered(result, folder, **files):
-    save_result(folder / "result.json", result)
-    np.savez(folder / "outputs.npz", notes=[])
-    render(
-        RenderSettings(Report("<i>", threshold=0.01, variance_target=0.5), seed=0, notes=[]),
-        result=folder / "result.json",
-        outputs=folder / "outputs.npz",
-        home=folder,
-        cores=1,
-        measures=folder / "measures.csv",
-        report=folder / "report.html",
-        summary=folder / "answer.txt",
-        **files,
-    )
-    return (folder / "report.html").read_text()
 
 
 def test_names_stay_text_in_the_report_the_table_and_the_file_names(tmp_path):
@@ -165,8 +145,7 @@ def test_the_report_of_a_search_gives_its_answer_and_the_entry_for_the_next_stud
     marginals = {name: stats.norm(1e-7 / (n + 3), 1) for n, name in enumerate(idle)}
     inputs = cs.Inputs({"x": stats.norm(), "held": stats.norm(), **marginals}).fix({"held": 0.1})
     result = cs.find_fixable(lambda x: {"u": x[:, 0], "v": x[:, 0] + 0.03 * x[:, 2]}, inputs)
-    files = {"verdicts": [tmp_path / "verdicts.csv"], "fixed": [tmp_path / "fixed.yaml"]}
-    page = html.unescape(rendered(result, tmp_path, **files))
+    page = html.unescape(rendered(result, tmp_path))
     text = (tmp_path / "answer.txt").read_text()
     for said in (page, text, repr(result)):
         assert "These 8 inputs can be fixed together, at these values. That costs 0." in said

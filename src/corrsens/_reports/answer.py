@@ -15,14 +15,19 @@ from corrsens._results.caveats import on_cut
 from corrsens._results.distribution import Statistic, widest_point
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIRST_ORDER, SHAPLEY, Effect
+from corrsens._results.removal import removal
+from corrsens._results.verified import VerifiedSet
 
 HEADINGS = {
     "matters": "What matters",
+    "tied": "What can be tied",
     "fixable": "What can be fixed",
     "harmless alone": "What is harmless alone",
     "undecided": "What is undecided",
 }
 _MOST_OUTPUTS, _MOST_NAMES = 12, 30
+# A terminal shows up to so many formulas, if none has a longer line than this.
+_MOST_FORMULAS, _LONGEST_FORMULA = 8, 100
 _AFTER_PROPAGATION = (
     "To see which inputs cause this spread, use the method sobol; to see which can be fixed, "
     "find_fixable."
@@ -33,8 +38,7 @@ class Answer(NamedTuple):
     headline: str
     # By verdict; empty where the method cannot tell what may be fixed.
     verdicts: dict[str, list[decisions.Verdict]]
-    # The members of a verified set, with the values to fix them at.
-    values: dict[str, float | str]
+    verified: VerifiedSet | None
     sentences: list[str]
     next_steps: list[str]
 
@@ -44,10 +48,8 @@ class Answer(NamedTuple):
 
     def as_text(self) -> str:
         lines = [self.headline]
-        for name, value in list(self.values.items())[:_MOST_NAMES]:
-            lines.append(f"  {name} = {value if isinstance(value, str) else format(value, '.6g')}")
-        if len(self.values) > _MOST_NAMES:
-            lines.append(f"  and {len(self.values) - _MOST_NAMES} more")
+        if self.verified:
+            lines += [*_tie_lines(self.verified), *_value_lines(self.verified.values)]
         for verdict, rows in self.verdicts.items():
             names = listing((row.input for row in rows), _MOST_NAMES)
             lines.append(f"{HEADINGS[verdict]}: {names or 'nothing'}")
@@ -55,6 +57,25 @@ class Answer(NamedTuple):
             names = listing(self.only_correlated, _MOST_NAMES)
             lines.append(f"Only through their correlations: {names}")
         return "\n".join([*lines, *self.sentences, *(f"Next: {step}" for step in self.next_steps)])
+
+
+def _tie_lines(verified: VerifiedSet) -> list[str]:
+    """The formulas, unless they would flood the screen or need their tables."""
+    lines = [f"  {name} = {formula}" for name, formula in verified.ties.items()]
+    is_long = any(len(line) > _LONGEST_FORMULA for line in lines)
+    if is_long or len(lines) > _MOST_FORMULAS or verified.tie_tables:
+        return ["  The formulas are in a study's ties.py, and in result.details['search']."]
+    return lines
+
+
+def _value_lines(values: Mapping[str, float | str]) -> list[str]:
+    lines = [
+        f"  {name} = {value if isinstance(value, str) else format(value, '.6g')}"
+        for name, value in list(values.items())[:_MOST_NAMES]
+    ]
+    if len(values) > _MOST_NAMES:
+        lines.append(f"  and {len(values) - _MOST_NAMES} more")
+    return lines
 
 
 def shown_outputs(findings: Findings) -> tuple[str, ...]:
@@ -96,15 +117,16 @@ def answer(
         steps = [] if findings.estimates else [_AFTER_PROPAGATION]
         if findings.select(findings.outputs[0], SHAPLEY):
             steps = after_effects(findings, variance_target)
-        return Answer(sentences[0], {}, {}, sentences[1:], steps)
+        return Answer(sentences[0], {}, None, sentences[1:], steps)
     rows = decisions.fixing(findings, findings.outputs, threshold)
     verdicts = {key: [row for row in rows if row.verdict == key] for key in HEADINGS}
-    if not verdicts["harmless alone"]:
-        del verdicts["harmless alone"]
+    kept_if_empty = ["matters", "undecided"]
+    if not any(row.is_removable for row in rows):
+        kept_if_empty.append(removal(findings).verdict)
     return Answer(
         headline(findings, rows, threshold),
-        verdicts,
-        findings.verified.values if findings.verified else {},
+        {key: own for key, own in verdicts.items() if own or key in kept_if_empty},
+        findings.verified,
         [*remarks(findings, rows, threshold), *sentences],
         next_steps(findings, rows, threshold),
     )

@@ -1,4 +1,4 @@
-"""The chart of what fixing each input costs, against the threshold."""
+"""The chart of what fixing or tying each input costs, against the threshold."""
 
 import math
 from collections.abc import Sequence
@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from corrsens._reports.style import BLUE, GREEN, GREY, ORANGE, literal
+from corrsens._reports.style import BLUE, GREEN, GREY, ORANGE, PURPLE, literal
 from corrsens._results import decisions
 from corrsens._results.decisions import Verdict
 from corrsens._results.findings import Findings
 from corrsens._results.measures import FIXING_ERROR
+from corrsens._results.removal import FIXING, TYING, removal
 
 _MOST_ROWS, _LONGEST_NAME = 40, 44
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
@@ -20,6 +21,7 @@ _LOOKS = {
     "matters": (ORANGE, "o"),
     "undecided": (GREY, "D"),
     "harmless alone": (BLUE, "^"),
+    "tied": (PURPLE, "P"),
     "fixable": (GREEN, "s"),
 }
 
@@ -27,10 +29,11 @@ _LOOKS = {
 def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float) -> None:
     verified = findings.verified
     rows, rest = _rows_to_show(decisions.fixing_alone(findings, [output], threshold))
-    has_set = verified is not None and bool(verified.values) and verified.output == output
+    has_set = verified is not None and verified.size > 0 and verified.output == output
     if verified and has_set:
-        whole = f"the verified set of {len(verified.values)}"
-        rows.append(Verdict(whole, "fixable", verified.cost, verified.cost, verified.bound, False))
+        whole = f"the verified set of {verified.size}"
+        verdict = (TYING if verified.ties else FIXING).verdict
+        rows.append(Verdict(whole, verdict, verified.cost, verified.cost, verified.bound, False))
     names = [_shortened(row.input) for row in rows]
     figure.set_size_inches(max(7, 4.5 + 0.085 * max(map(len, names))), 1.9 + 0.21 * len(rows))
     axes = figure.subplots()
@@ -52,7 +55,8 @@ def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float
         label += f", with {100 * findings.settings['confidence']:g}% intervals"
     axes.set_xlabel("\n".join([label, *rest]))
     kind = "Cost" if decisions.cost_measure(findings) == FIXING_ERROR else "Inferred cost"
-    figure.suptitle(f"{kind} for {literal(output)} of fixing each alone", fontsize="medium")
+    title = f"{kind} for {literal(output)} of {removal(findings).gerund} each alone"
+    figure.suptitle(title, fontsize="medium")
     present = [verdict for verdict in _LOOKS if any(row.verdict == verdict for row in rows)]
     keys = [Line2D([], [], color=_LOOKS[v][0], marker=_LOOKS[v][1], linestyle="") for v in present]
     keys, present = [*keys, line], [*present, f"threshold, {100 * threshold:g}%"]
@@ -63,7 +67,7 @@ def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float
         keys,
         present,
         loc="outside lower center",
-        ncols=6,
+        ncols=7,
         handlelength=1.4,
         handletextpad=0.4,
         fontsize="small",
@@ -74,7 +78,7 @@ def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float
 def _rows_to_show(rows: Sequence[Verdict]) -> tuple[list[Verdict], list[str]]:
     """The costliest rows, and words on the others."""
     # A search vouches for its members as a set, and has often not measured them alone.
-    kept = [row for row in rows if row.verdict != "fixable" or not math.isnan(row.share)]
+    kept = [row for row in rows if not row.is_removable or not math.isnan(row.share)]
     kept, rest = kept or list(rows), []
     if len(kept) > _MOST_ROWS:
         rest.append(f"not shown: {len(kept) - _MOST_ROWS} more, none of them larger")

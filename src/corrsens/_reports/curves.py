@@ -10,6 +10,7 @@ from corrsens._reports.style import BLUE, COLORS, GREY, ORANGE, SKY, literal
 from corrsens._results.distribution import standard_deviations
 from corrsens._results.findings import Findings
 from corrsens._results.measures import Effect, Measure
+from corrsens._results.removal import done_to
 from corrsens._results.series import Series
 
 _LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
@@ -29,10 +30,10 @@ def draw_fan(figure: Figure, findings: Findings, output: str) -> None:
     axes.plot(t, median, color=BLUE, marker=_marker(series), label="median", zorder=3)
     axes.fill_between(t, low, high, color=SKY, linewidth=0, label="middle 50%", zorder=2)
     axes.fill_between(t, lowest, highest, color=SKY, alpha=0.35, linewidth=0, label="middle 95%")
-    if fixed is not None:
+    if findings.verified and fixed is not None:
         quantiles = np.quantile(fixed, _LEVELS[::2], axis=1).T
         lines = axes.plot(t, quantiles, color=ORANGE, linestyle="--", linewidth=1, zorder=4)
-        lines[0].set_label("median and 95% with the set fixed")
+        lines[0].set_label(f"median and 95% with the set {done_to(findings.verified)}")
     _lay_out_abscissa(axes, series)
     axes.set_ylabel(literal(output))
     axes.set_title(f"{literal(output)} at each point, over {free.shape[1]:,} draws", loc="left")

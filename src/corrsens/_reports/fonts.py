@@ -67,6 +67,8 @@ def _renamed(old: Findings, output: str, shown: str, new: dict[str, str]) -> Fin
             old.verified,
             output=shown if old.verified.output == output else "",
             values={new.get(name, name): value for name, value in old.verified.values.items()},
+            ties={new.get(name, name): formula for name, formula in old.verified.ties.items()},
+            order=[[new.get(name, name) for name in step] for step in old.verified.order],
             groups=[new.get(name, name) for name in old.verified.groups],
             harmless_alone=[new.get(name, name) for name in old.verified.harmless_alone],
         )

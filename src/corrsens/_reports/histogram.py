@@ -1,4 +1,4 @@
-"""The histogram of an output, with and without the fixing."""
+"""The histogram of an output, with and without the verified set removed."""
 
 import math
 from typing import Any
@@ -10,6 +10,7 @@ from corrsens._arrays import Floats
 from corrsens._reports.labels import digits_for, number
 from corrsens._reports.style import BLUE, GREY, ORANGE, SKY, literal
 from corrsens._results.findings import Findings
+from corrsens._results.removal import done_to
 
 _MOST_BINS = 60
 
@@ -17,8 +18,8 @@ _MOST_BINS = 60
 def draw_histogram(figure: Figure, findings: Findings, output: str) -> None:
     free, fixed = findings.paired_draws(findings.position[output])
     samples = {"all inputs vary": free}
-    if fixed is not None:
-        samples["the set is fixed"] = fixed
+    if findings.verified and fixed is not None:
+        samples[f"the set is {done_to(findings.verified)}"] = fixed
     pooled = np.concatenate(list(samples.values()))
     edges = _edges(pooled, min(map(len, samples.values())))
     figure.set_size_inches(7, 3.2)

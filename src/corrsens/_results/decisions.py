@@ -21,6 +21,7 @@ from corrsens._results.measures import (
     Effect,
     Measure,
 )
+from corrsens._results.removal import TYING, removal
 from corrsens._results.verified import VerifiedSet
 
 _MOST_SUBSETS = 50_000
@@ -42,6 +43,10 @@ class Verdict(NamedTuple):
     low: float
     high: float
     only_correlated: bool
+
+    @property
+    def is_removable(self) -> bool:
+        return self.verdict in ("fixable", "tied")
 
 
 class Priority(NamedTuple):
@@ -119,15 +124,31 @@ def fixing(findings: Findings, outputs: Sequence[str], threshold: float) -> list
     if not of_set:
         return rows
     share, low, high = np.max(of_set, axis=0).tolist()
-    others = [row for row in rows if row.verdict != "fixable"]
-    members = [row for row in rows if row.verdict == "fixable"]
+    others = [row for row in rows if not row.is_removable]
+    members = [row for row in rows if row.is_removable]
     return others + [row._replace(share=share, low=low, high=high) for row in members]
 
 
 def fixing_alone(findings: Findings, outputs: Sequence[str], threshold: float) -> list[Verdict]:
     """The verdicts, each with the cost of that input alone. None depends on a guessed axis."""
     doubted = depending_on_axis(findings, outputs, threshold)
-    return [doubted.get(row.input, row) for row in _verdicts(findings, outputs, threshold)]
+    rows = [doubted.get(row.input, row) for row in _verdicts(findings, outputs, threshold)]
+    tied = _tied(findings, {row.input for row in rows})
+    return [
+        row._replace(verdict="tied") if row.is_removable and row.input in tied else row
+        for row in rows
+    ]
+
+
+def _tied(findings: Findings, names: set[str]) -> set[str]:
+    """Those of the inputs, groups or sets that follow the free inputs once they are removed."""
+    verified = findings.verified
+    if not verified:
+        return names if removal(findings) is TYING else set()
+    # A tied input without a row is in a group, but the findings do not say in which. To tie a
+    # constant group too does no harm, since it comes out constant.
+    has_tied_group = not names.issuperset(verified.ties)
+    return {*verified.ties, *(verified.groups if has_tied_group else ())}
 
 
 def depending_on_axis(

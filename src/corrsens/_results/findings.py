@@ -55,7 +55,7 @@ class Findings:
         self.learning: dict[str, list[Step]] = {}
         # (columns, n) values at draws from the inputs' joint distribution, if the runs have such.
         self.draws: Floats | None = None
-        # What a search has found, and the (columns, n) values at such draws with that set fixed.
+        # What a search has found, and the (columns, n) values at such draws with that set removed.
         self.verified: VerifiedSet | None = None
         self.draws_fixed: Floats | None = None
         # The first of `draws` that `draws_fixed` repeats.
@@ -73,12 +73,12 @@ class Findings:
         return copy
 
     def paired_draws(self, columns: Ints | int) -> tuple[Floats, Floats | None]:
-        """The draws of some columns, and those with a verified set fixed, if there is one.
+        """The draws of some columns, and those with a verified set removed, if there is one.
 
         Both are then the same draws, so that their gap is the fixing's and no sampling noise.
         """
         assert self.draws is not None
-        if not self.verified or not self.verified.values or self.draws_fixed is None:
+        if not self.verified or not self.verified.size or self.draws_fixed is None:
             return self.draws[columns], None
         same = slice(self.first_fixed, self.first_fixed + self.draws_fixed.shape[1])
         return self.draws[columns, same], self.draws_fixed[columns]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class VerifiedSet:
-    """Inputs that can be fixed together. Its fields are plain, so that JSON can hold them."""
+    """Inputs that can be fixed or tied together. Its fields are plain, for JSON to hold them."""
 
-    values: dict[str, float | str]  # Each member with its value or label; perhaps none.
+    values: dict[str, float | str]  # Each constant member with its value or label.
     threshold: float
     cost: float  # The fixing error of the whole set, for the output where it is largest.
     bound: float  # Its upper confidence bound.
@@ -16,11 +16,11 @@ class VerifiedSet:
     rarest: float  # An event with this probability would most likely have shown in them.
     harmless_alone: list[str]  # Inputs that are cheap alone, but did not fit into the set.
     is_complete: bool  # False where max_runs ended the search.
-    # The groups that are members as a whole. `values` has their inputs.
+    # The groups that are members as a whole. `values` and `ties` have their inputs.
     groups: list[str] = field(default_factory=list)
     # The cost of the whole set with its bounds, for each output that varies.
     by_output: dict[str, list[float]] = field(default_factory=dict)
-    # How many inputs were fixed before the search. Their cost is not in that of the set.
+    # How many inputs were fixed or tied before the search. Their cost is not in that of the set.
     on_top_of: int = 0
     # The members that follow the free inputs, each with its formula. `values` has the others.
     ties: dict[str, str] = field(default_factory=dict)
@@ -32,6 +32,11 @@ class VerifiedSet:
     order: list[list[str]] = field(default_factory=list)
     # The expected cost once each step of `order` has been taken. It is a prediction.
     expected: list[float] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        """How many inputs the set has, be they constant or tied. It is 0 if none was verified."""
+        return len(self.values) + len(self.ties)
 
     def __contains__(self, name: str) -> bool:
         """Whether an input or a group is a member."""

@@ -1,4 +1,4 @@
-"""The `fixed:` entry of the study that follows a search."""
+"""The `fixed:` and `tied:` entries of the study that follows a search."""
 
 import re
 from collections.abc import Mapping
@@ -9,17 +9,19 @@ from corrsens._views.result import Result, findings_of
 
 
 def fixed_entry(result: Result) -> str:
-    """YAML that holds the inputs that were fixed already, and those that the search verified."""
-    verified = findings_of(result).verified
+    """YAML that holds the inputs that were removed already, and those that the search verified."""
+    findings = findings_of(result)
+    verified = findings.verified
     values: Mapping[str, float | str] = {
         **result.settings.get("fixed", {}),
         **(verified.values if verified else {}),
     }
-    if not values:
-        return "fixed: {}\n"
-    lines = [f"  {_key(name)}: {_value(value)}\n" for name, value in values.items()]
-    comments = [f"# {sentence}\n" for sentence in (on_top(verified) if verified else [])]
-    return "".join([*comments, "fixed:\n", *lines])
+    lines = [f"# {sentence}" for sentence in on_top(findings)]
+    lines.append("fixed:" if values else "fixed: {}")
+    lines += [f"  {_key(name)}: {_value(value)}" for name, value in values.items()]
+    if tied := [*result.settings.get("tied", ()), *(verified.ties if verified else ())]:
+        lines.append(f"tied: [{', '.join(map(_key, tied))}]")
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _value(value: float | str) -> str:

@@ -253,7 +253,9 @@ class Result:
             if it is above, and else ``"undecided"``. It is that too where it depends on the
             ``axis`` of a series, and none was stated. After a search, ``"fixable"`` marks the
             members of the verified set, and ``"harmless alone"`` a cheap input outside it. The
-            members come last, each with the cost and interval of the whole set.
+            members come last, each with the cost and interval of the whole set. With the option
+            ``tie``, the costs are those of tying, and ``"tied"`` takes the place of ``"fixable"``.
+            Only a member of a verified set that comes out constant is then ``"fixable"``.
             ``only_correlated`` marks an input that does little itself, but moves with inputs that
             matter. The frame prints with all rows, and with the caveats in ``attrs["notes"]``.
 
@@ -291,8 +293,8 @@ class Result:
         frame = VerdictFrame(rows, columns=list(decisions.Verdict._fields))
         on_axis = map(str, axis_notes(self._findings, outputs, threshold))
         frame.attrs["notes"] = [*on_axis, *caveats(self._findings, rows)]
-        if (verified := self._findings.verified) and verified.values:
-            frame.attrs["notes"].insert(0, on_verified_set(verified))
+        if (verified := self._findings.verified) and verified.size:
+            frame.attrs["notes"].insert(0, on_verified_set(self._findings, verified))
         return frame
 
     def distribution(

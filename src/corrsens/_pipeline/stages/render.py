@@ -23,6 +23,7 @@ from corrsens._results.distribution import Statistic, statistics, tail_notes, wi
 from corrsens._results.findings import COLUMNS, Findings
 from corrsens._results.measures import FIXING_SHARE
 from corrsens._results.notes import merged
+from corrsens._results.removal import removal
 from corrsens._store import exhibits
 from corrsens._store.atomic import csv_text, write_csv, write_text
 from corrsens._store.ledger import Ledger
@@ -112,6 +113,7 @@ def render(
         answer=said,
         is_inferred=decisions.cost_measure(findings) == FIXING_SHARE,
         is_search=findings.verified is not None,
+        removal=removal(findings),
         deciding=decisions.deciding_outputs(findings) if said.verdicts else {},
         distribution=shown,
         learning=findings.learning,
