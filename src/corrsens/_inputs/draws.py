@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import chdtri, ndtr, ndtri
 
 from corrsens._arrays import Bools, Floats, Ints
-from corrsens._inputs.chains import effective_size
+from corrsens._inputs.chains import design_effect, effective_size
+from corrsens._inputs.constraints import Constraint, find_constraints
 from corrsens._inputs.dependence import Dependence
 from corrsens._inputs.discrete import Finite
 from corrsens._inputs.marginals import Constant, Marginal
@@ -19,8 +20,8 @@ _ATOM_SHARE, _ATOM_ROWS = 0.05, 10
 _FALSE_ALARMS = 1e-3
 # The fit is poor where the slices of one input explain this share of another's residual.
 _SLICES, _NOTABLE, _MOST_ROWS = 8, 0.01, 10_000
-# A combination of the standardised inputs with a smaller variance than this is a constraint.
-_CONSTRAINT = 1e-4
+# With fewer distinct rows than this for each column, chance alone makes constraints.
+_ROWS_A_COLUMN = 1.25
 # The normal scores of n ranks miss the true ones by a mean square of about this, over n.
 _RANK_NOISE = 3
 
@@ -141,10 +142,37 @@ class Draws(Dependence):
     def effective_size(self) -> float:
         return effective_size(self.scores, self.originals)
 
+    @cached_property
+    def design_effects(self) -> Floats:
+        """For each column by itself, how many rows are worth one independent draw."""
+        return np.array([design_effect(column, self.originals) for column in self.scores.T])
+
+    @cached_property
+    def means(self) -> Floats:
+        return np.array([column.mean() for column in self.rows.T])
+
+    @cached_property
+    def correlation(self) -> Floats:
+        """That of the values, and not of their normal scores."""
+        return np.atleast_2d(np.corrcoef(self.rows.T))
+
+    @cached_property
+    def are_too_few(self) -> bool:
+        """Whether the rows cannot tell a linear relation of the columns from chance."""
+        return len(self.rows) - self.copies <= _ROWS_A_COLUMN * self.rows.shape[1]
+
+    @cached_property
+    def constraints(self) -> list[Constraint]:
+        """Such as shares that sum to 1. The positions of categories are no numbers to add."""
+        numbers = np.flatnonzero([not marginal.labels for marginal in self.marginals])
+        return [] if self.are_too_few else find_constraints(self.rows, numbers)
+
     def constrained(self) -> Bools:
-        """The inputs in a linear constraint, such as shares that sum to 1."""
-        variances, directions = np.linalg.eigh(np.atleast_2d(np.corrcoef(self.rows.T)))
-        return np.asarray((np.abs(directions[:, variances < _CONSTRAINT]) > 0.01).any(axis=1))
+        """Which inputs are in a constraint."""
+        found = np.zeros(self.rows.shape[1], dtype=bool)
+        for constraint in self.constraints:
+            found[constraint.columns] = True
+        return found
 
     def blur(self, precision: Floats) -> Floats:
         """The noise of the ranks in each score's residual given the others, over its variance."""

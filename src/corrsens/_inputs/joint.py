@@ -108,6 +108,28 @@ class Joint(Structure):
     def sd(self) -> Floats:
         return np.array([marginal.sd for marginal in self.marginals])
 
+    @property
+    def constraints(self) -> list[Ints]:
+        """The disjoint sets of columns that linear constraints link in a table of draws."""
+        return [each.columns for each in self.draws.constraints] if self.draws else []
+
+    def central_values(self, given: Floats) -> Floats:
+        """Medians or likeliest categories in place of the NaNs, but values that keep constraints.
+
+        Medians of shares do not sum to 1, and their means do.
+        """
+        values = np.where(np.isnan(given), [each.nominal for each in self.marginals], given)
+        for constraint in self.draws.constraints if self.draws else ():
+            columns = constraint.columns
+            discrete = bool(self.discrete[columns].any())
+            values[columns] = constraint.completed(given[columns], discrete=discrete)
+        return values
+
+    def broken_by(self, points: Floats) -> list[Ints]:
+        """Those of the `constraints` that any of the (n, k) points breaks."""
+        constraints = self.draws.constraints if self.draws else ()
+        return [c.columns for c in constraints if not c.is_kept_by(points[:, c.columns])]
+
     def from_scores(self, z: Floats) -> Floats:
         return self.marginals.from_scores(z)
 

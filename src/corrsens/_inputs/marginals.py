@@ -31,6 +31,8 @@ class Marginal(ABC):
     listed = False
     # The labels of categories, whose positions are its values.
     labels: tuple[str, ...] = ()
+    # Whether its logarithm is normal.
+    lognormal = False
 
     @property
     @abstractmethod
@@ -172,6 +174,8 @@ class _SciPy(Marginal):
         if not (low < high or (self.discrete and low == high)):
             raise CorrsensError("the distribution's parameters are invalid")
         self._support = float(low), float(high)
+        family = getattr(distribution, "dist", None)
+        self.lognormal = getattr(family, "name", None) == "lognorm" and bool(low == 0)
 
     @property
     def support(self) -> tuple[float, float]:
