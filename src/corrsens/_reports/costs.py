@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from corrsens._reports.share_axis import lay_out_decades
 from corrsens._reports.style import BLUE, GREEN, GREY, ORANGE, PURPLE, literal
 from corrsens._results import decisions
 from corrsens._results.decisions import Verdict
@@ -37,7 +38,9 @@ def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float
     names = [_shortened(row.input) for row in rows]
     figure.set_size_inches(max(7, 4.5 + 0.085 * max(map(len, names))), 1.9 + 0.21 * len(rows))
     axes = figure.subplots()
-    left, right = _log_axis(axes, rows, threshold)
+    shares = [share for row in rows for share in (row.share, row.high)]
+    left, right = lay_out_decades(axes.xaxis, shares, threshold)
+    axes.set_xlim(left, right)
     for verdict, (color, marker) in _LOOKS.items():
         if places := [n for n, row in enumerate(rows) if row.verdict == verdict]:
             _draw_rows(axes, [rows[n] for n in places], places, (left, right), color, marker)
@@ -85,30 +88,6 @@ def _rows_to_show(rows: Sequence[Verdict]) -> tuple[list[Verdict], list[str]]:
     if len(kept) < len(rows):
         rest.append(f"not shown: {len(rows) - len(kept)} that were measured only within the set")
     return kept[:_MOST_ROWS], rest
-
-
-def _log_axis(axes: Axes, rows: Sequence[Verdict], threshold: float) -> tuple[int, int]:
-    """Lay out whole decades, and give the exponents of the ends.
-
-    The axis is linear in the logarithm, since matplotlib's own takes long to draw its ticks.
-    """
-    centre = math.log10(threshold)
-    numbers = [x for row in rows for x in (row.share, row.high) if 0 < x < math.inf]
-    logs = np.log10([threshold, *numbers])
-    left = max(math.floor(logs.min() - 1), math.floor(centre) - 4)
-    right = math.ceil(max(logs.max(), centre + 0.5))
-    ticks = range(left, right + 1, math.ceil((right - left) / 6))
-    axes.set_xticks(ticks, [_power_in_percent(tick) for tick in ticks])
-    axes.set_xlim(left, right)
-    axes.grid(axis="x", color="0.92")
-    axes.set_axisbelow(True)
-    return left, right
-
-
-def _power_in_percent(exponent: int) -> str:
-    """Written out as long as that leaves room for the next label."""
-    power = exponent + 2
-    return f"{10.0**power:,g}%" if -4 <= power <= 4 else f"$10^{{{power}}}$%"
 
 
 def _draw_rows(
