@@ -154,7 +154,7 @@ def test_the_report_of_a_search_gives_its_answer_and_the_entry_for_the_next_stud
         assert "may have missed a rarer one" in said
     assert page.index("costs plot of v") < page.index("distribution plot of v")
     assert page.index("distribution plot of v") < page.index("What to do next")
-    assert page.count("<img") == 2 * len(result.outputs)
+    assert page.count('<img class="costs"') == page.count('<img class="distribution"') == 2
     medians = {name: marginal.median() for name, marginal in marginals.items()}
     assert read_yaml(tmp_path / "fixed.yaml")[0] == {"fixed": {"held": 0.1, **medians}}
     written = [row["verdict"] for row in read_csv(tmp_path / "verdicts.csv")]

@@ -47,6 +47,10 @@ def _has_costs(findings: Findings, output: str) -> bool:
     return cost_measure(findings) is not None
 
 
+def _has_tradeoff(findings: Findings, output: str) -> bool:
+    return bool(findings.verified and findings.verified.order)
+
+
 def _has_learning_curve(findings: Findings, output: str) -> bool:
     return bool(findings.learning.get(output))
 
@@ -72,6 +76,7 @@ PLOTS = (
     Plot("morris", _has_sigma, _lazy("effects:draw_morris"), takes_measure=True),
     Plot("effects", _has_both_effects, _lazy("effects:draw_effects"), takes_measure=True),
     Plot("costs", _has_costs, _lazy("costs:draw_costs"), takes_threshold=True),
+    Plot("tradeoff", _has_tradeoff, _lazy("tradeoff:draw_tradeoff"), is_for_all_outputs=True),
     Plot("learning", _has_learning_curve, _lazy("learning:draw_learning")),
     Plot("distribution", _has_draws_of_number, _lazy("histogram:draw_histogram")),
     Plot("curve", _has_draws_of_series, _lazy("curves:draw_fan")),

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from corrsens._reports.labels import shortened
 from corrsens._reports.share_axis import lay_out_decades
 from corrsens._reports.style import BLUE, GREEN, GREY, ORANGE, PURPLE, literal
 from corrsens._results import decisions
@@ -22,7 +23,7 @@ _LOOKS = {
     "matters": (ORANGE, "o"),
     "undecided": (GREY, "D"),
     "harmless alone": (BLUE, "^"),
-    "tied": (PURPLE, "P"),
+    "tied": (PURPLE, "X"),
     "fixable": (GREEN, "s"),
 }
 
@@ -35,11 +36,11 @@ def draw_costs(figure: Figure, findings: Findings, output: str, threshold: float
         whole = f"the verified set of {verified.size}"
         verdict = (TYING if verified.ties else FIXING).verdict
         rows.append(Verdict(whole, verdict, verified.cost, verified.cost, verified.bound, False))
-    names = [_shortened(row.input) for row in rows]
+    names = [shortened(row.input, _LONGEST_NAME) for row in rows]
     figure.set_size_inches(max(7, 4.5 + 0.085 * max(map(len, names))), 1.9 + 0.21 * len(rows))
     axes = figure.subplots()
     shares = [share for row in rows for share in (row.share, row.high)]
-    left, right = lay_out_decades(axes.xaxis, shares, threshold)
+    left, right = lay_out_decades(axes.xaxis, shares, threshold, most_ticks=7)
     axes.set_xlim(left, right)
     for verdict, (color, marker) in _LOOKS.items():
         if places := [n for n, row in enumerate(rows) if row.verdict == verdict]:
@@ -119,8 +120,3 @@ def _instead_of_point(row: Verdict, least: float, *, is_search: bool) -> str:
     if row.share == 0:
         return "0"
     return f"{100 * row.share:.0e}%" if row.share < least else ""
-
-
-def _shortened(name: str) -> str:
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"

@@ -12,6 +12,7 @@ from corrsens._results.distribution import Statistic
 from corrsens._results.findings import Estimate, Findings
 from corrsens._results.learning import Step
 from corrsens._results.measures import Effect, Measure
+from corrsens._results.verified import VerifiedSet
 
 
 class Label(NamedTuple):
@@ -139,6 +140,18 @@ def cost(row: Verdict, *, is_inferred: bool) -> str:
     if not is_inferred or row.high != math.inf:
         return percent(row.share)
     return f"at least {percent(row.low)}" if row.low >= 1e-4 else "unknown"
+
+
+def measured_cost(verified: VerifiedSet) -> str:
+    if not verified.bound:
+        return "no change seen"
+    return f"{percent(verified.cost)}, at most {percent(verified.bound, round_up=True)}"
+
+
+def shortened(name: str, longest: int) -> str:
+    """Without its middle, if it is too long. Names often differ only at their ends."""
+    half = longest // 2
+    return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def by_shown_cost(rows: Sequence[Verdict], *, is_inferred: bool) -> list[Verdict]:

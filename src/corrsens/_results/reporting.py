@@ -22,6 +22,8 @@ class Plot:
     draw: Callable[..., None]
     takes_measure: bool = False
     takes_threshold: bool = False
+    # Whether it is the same for all outputs. A study then draws it once, for the first.
+    is_for_all_outputs: bool = False
 
     def file_names(self, stem: str) -> list[str]:
         return [f"{stem}-{self.name}.{ending}" for ending in ("pdf", "png")]

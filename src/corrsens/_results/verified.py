@@ -1,6 +1,15 @@
 """The set of inputs that a search has verified, and the verdicts that follow from it."""
 
 from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import NamedTuple
+
+
+class TradeoffStep(NamedTuple):
+    removed: int  # How many are gone after this step. A group counts as one.
+    inputs: tuple[str, ...]  # Those that go in this step.
+    expected: float  # The predicted cost of all that are gone.
+    verified: bool  # Whether those are the verified set.
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,15 @@ class VerifiedSet:
     def size(self) -> int:
         """How many inputs the set has, be they constant or tied. It is 0 if none was verified."""
         return len(self.values) + len(self.ties)
+
+    def tradeoff(self) -> list[TradeoffStep]:
+        """How the cost is expected to grow with each step of `order`."""
+        members = sum(name in self for names in self.order for name in names)
+        counts = accumulate(map(len, self.order))
+        return [
+            TradeoffStep(removed, tuple(names), expected, removed == members)
+            for removed, names, expected in zip(counts, self.order, self.expected, strict=True)
+        ]
 
     def __contains__(self, name: str) -> bool:
         """Whether an input or a group is a member."""

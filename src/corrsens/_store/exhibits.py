@@ -29,8 +29,11 @@ class Exhibit(NamedTuple):
 
 def of_outputs(home: Path, layout: Layout, own_plots: Iterable[Plot] = ()) -> list[Exhibit]:
     """All that a result with these outputs may have. A series is one output."""
-    stems, plots = _stems(layout).items(), [*PLOTS, *own_plots]
-    return [each for name, stem in stems for each in _exhibits(home, stem, name, plots)]
+    found, plots = [], [*PLOTS, *own_plots]
+    for name, stem in _stems(layout).items():
+        found += _exhibits(home, stem, name, plots)
+        plots = [plot for plot in plots if not plot.is_for_all_outputs]  # Only the first has those.
+    return found
 
 
 def of_first_release(home: Path, layout: Layout) -> list[Exhibit]:

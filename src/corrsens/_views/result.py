@@ -14,6 +14,7 @@ from corrsens._results.distribution import Statistic, statistics, tail_notes
 from corrsens._results.findings import COLUMNS, Estimate, Findings
 from corrsens._results.measures import Measure
 from corrsens._results.notes import merged
+from corrsens._results.verified import VerifiedSet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,6 +122,13 @@ class Result:
             ``terms`` of an expansion; ``dummy_noise_floor`` of `delta` and `pawn`; or the
             ``condition``, ``frequency``, ``ranges`` and ``profiles`` of `factor_mapping`.
 
+            `find_fixable` answers for all outputs at once, under the key ``"search"``. ``fixed``
+            has the values of the set's constant members, and ``ties`` the formulas of the others.
+            ``partners`` has the inputs that a correlation makes costly to fix, each with its main
+            partner. ``tradeoff`` has a row for each step in which to remove inputs: how many are
+            then ``removed``, the step's ``inputs``, the ``expected`` cost, which is a prediction,
+            and whether that is the ``verified`` set.
+
         Examples
         --------
         Half of the runs of a symmetric model lie above its mean.
@@ -131,6 +139,8 @@ class Result:
         >>> print(f"{cs.factor_mapping(x, f(x), above=0).details['y']['frequency']:.1f}")
         0.5
         """
+        if verified := self._findings.verified:
+            return MappingProxyType({"search": _details_of_search(verified)})
         return MappingProxyType(self._findings.details)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -198,6 +208,7 @@ class Result:
             effects beside its indices), ``"morris"`` (σ against μ*), ``"effects"`` (the
             correlated against the uncorrelated effect), ``"mapping"`` (the ranges that
             `factor_mapping` found), ``"costs"`` (of fixing, against the threshold),
+            ``"tradeoff"`` (the cost that a search predicts as more inputs go, for all outputs),
             ``"learning"`` (the `learning_curve`) or ``"distribution"`` (the output's histogram). A
             series has ``"curve"``, its fan chart, in place of the last, and ``"shares"``, each
             input's measure along it. The default is the ranking, or else what the method is about.
@@ -535,6 +546,15 @@ def estimates_of(
     findings = findings_of(result)
     chosen = findings.reporting.measure(measure) if isinstance(measure, str) else measure
     return findings.select(output, chosen)
+
+
+def _details_of_search(verified: VerifiedSet) -> dict[str, Any]:
+    return {
+        "fixed": dict(verified.values),
+        "ties": dict(verified.ties),
+        "partners": dict(verified.partners),
+        "tradeoff": verified.tradeoff(),
+    }
 
 
 def _frame(rows: Sequence[tuple[Any, ...]], columns: Sequence[str]) -> "pd.DataFrame":
