@@ -1,6 +1,7 @@
 """What the verdicts, the answer and a study's files say where inputs are tied."""
 
 import html
+import runpy
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import stats
 from support import ignoring_notes, read_csv
 
 import corrsens as cs
+from corrsens._store.results_folder import withdraw_results
 from corrsens._study.yaml_file import read_yaml
 from corrsens._views.result import findings_of
 
@@ -124,6 +126,33 @@ def test_the_next_study_keeps_what_was_removed_before(tmp_path):
     assert entry == {"fixed": {"e": 2.0, "d": 1.0}, "tied": ["no", "f, g]", "c"]}
     assert "the 3 inputs already fixed or tied" in page
     assert "Tied beforehand: no, f, g]." in page
+
+
+def test_a_study_writes_the_ties_as_code_that_runs(tmp_path):
+    table = {"a": [[0, 10], [-1, 1]]}
+    fields = {"ties": {"c": 'score("a", a) + b'}, "tie_tables": table}
+    result = found(mixed(), {"fixed": {"e": 2.0}, "tied": ["f"]}, **fields)
+    rendered(result, tmp_path)
+    fill_in = runpy.run_path(tmp_path / "ties.py")["fill_in"]
+    assert fill_in({"a": 7.5, "b": 3}) == {"a": 7.5, "b": 3, "c": 3.5, "d": 1, "e": 2}
+    details = result.details["search"]
+    assert details["code"] == (tmp_path / "ties.py").read_text()
+    assert "lacks what was tied before the search: 'f'" in details["code"]
+    assert (details["fixed"], details["ties"]) == ({"d": 1}, fields["ties"])
+
+
+def test_the_ties_are_withdrawn_like_other_results(tmp_path):
+    rendered(mixed(), tmp_path)
+    withdraw_results(tmp_path)
+    assert not (tmp_path / "ties.py").exists()
+
+
+def test_a_users_file_is_never_replaced_by_the_ties(tmp_path):
+    (tmp_path / "ties.py").write_text("mine")
+    rendered(search(), tmp_path)
+    with pytest.raises(cs.CorrsensError, match=r"ties\.py was not written by corrsens"):
+        rendered(mixed(), tmp_path)
+    assert (tmp_path / "ties.py").read_text() == "mine"
 
 
 def test_measured_ties_are_spoken_of_as_ties(tmp_path):

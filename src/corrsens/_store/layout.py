@@ -16,6 +16,7 @@ REPORT = "report.html"
 FAILURES = "failures.csv"
 VERDICTS = "verdicts.csv"
 FIXED = "fixed.yaml"
+TIES = "ties.py"
 POINTS = "points.csv"
 PLAN = "plan.json"
 SCHEDULE = f"{WORK}/schedule.npz"
@@ -38,6 +39,7 @@ def is_ours(name: str) -> bool:
         REPORT,
         VERDICTS,
         FIXED,
+        TIES,
         "distribution.csv",
         "learning.csv",
         "tables",

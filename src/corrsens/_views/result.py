@@ -8,6 +8,7 @@ from corrsens._arrays import as_floats
 from corrsens._errors import CorrsensError, listing, require_choice, warn
 from corrsens._reports.latex import measures_table
 from corrsens._reports.overview import overview
+from corrsens._reports.ties import ties_module
 from corrsens._results import decisions, learning
 from corrsens._results.caveats import axis_notes, caveats, on_cut, on_verified_set
 from corrsens._results.distribution import Statistic, statistics, tail_notes
@@ -124,10 +125,11 @@ class Result:
 
             `find_fixable` answers for all outputs at once, under the key ``"search"``. ``fixed``
             has the values of the set's constant members, and ``ties`` the formulas of the others.
-            ``partners`` has the inputs that a correlation makes costly to fix, each with its main
-            partner. ``tradeoff`` has a row for each step in which to remove inputs: how many are
-            then ``removed``, the step's ``inputs``, the ``expected`` cost, which is a prediction,
-            and whether that is the ``verified`` set.
+            ``code`` is a Python module that computes both, or None without ties. ``partners`` has
+            the inputs that a correlation makes costly to fix, each with its main partner.
+            ``tradeoff`` has a row for each step in which to remove inputs: how many are then
+            ``removed``, the step's ``inputs``, the ``expected`` cost, which is a prediction, and
+            whether that is the ``verified`` set.
 
         Examples
         --------
@@ -140,7 +142,7 @@ class Result:
         0.5
         """
         if verified := self._findings.verified:
-            return MappingProxyType({"search": _details_of_search(verified)})
+            return MappingProxyType({"search": _details_of_search(self._findings, verified)})
         return MappingProxyType(self._findings.details)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -548,10 +550,11 @@ def estimates_of(
     return findings.select(output, chosen)
 
 
-def _details_of_search(verified: VerifiedSet) -> dict[str, Any]:
+def _details_of_search(findings: Findings, verified: VerifiedSet) -> dict[str, Any]:
     return {
         "fixed": dict(verified.values),
         "ties": dict(verified.ties),
+        "code": ties_module(findings),
         "partners": dict(verified.partners),
         "tradeoff": verified.tradeoff(),
     }

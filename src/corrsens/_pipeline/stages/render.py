@@ -18,6 +18,7 @@ from corrsens._pipeline.stages.settings import RenderSettings
 from corrsens._reports import catalog, labels, plots, style
 from corrsens._reports.answer import HEADINGS, answer, shown_outputs
 from corrsens._reports.latex import measures_table
+from corrsens._reports.ties import ties_module
 from corrsens._results import decisions, learning
 from corrsens._results.distribution import Statistic, statistics, tail_notes, widest_point
 from corrsens._results.findings import COLUMNS, Findings
@@ -26,6 +27,7 @@ from corrsens._results.notes import merged
 from corrsens._results.removal import removal
 from corrsens._store import exhibits
 from corrsens._store.atomic import csv_text, write_csv, write_text
+from corrsens._store.layout import TIES
 from corrsens._store.ledger import Ledger
 from corrsens._store.results import load_findings
 from corrsens._store.results_folder import withdraw_results
@@ -91,6 +93,8 @@ def render(
         notes.append(_NO_DRAWS)
     if findings.learning:
         files[home / "learning.csv"] = _learning_table(findings).encode()
+    if source := ties_module(findings):
+        files[home / TIES] = source.encode()
     withdraw_results(home)
     Ledger(home).write(files)
     write_csv(measures, COLUMNS, findings.rows())
