@@ -33,6 +33,7 @@ SIGNATURES = {
     "Inputs.names": "",
     "Inputs.correlation": "",
     "Inputs.fix": "values",
+    "Inputs.tie": "names",
     "Plan": "",
     "Plan.inputs": "",
     "Plan.points": "",
@@ -89,7 +90,7 @@ SIGNATURES = {
         "confidence=0.95 drop_failed=False rng=0 axis=None"
     ),
     "plan_fast": "inputs samples=1025 * harmonics=4 rng=None",
-    "plan_fixing": "inputs blocks=128 * sets=None at=None rng=None",
+    "plan_fixing": "inputs blocks=128 * sets=None at=None tie=False rng=None",
     "plan_local": "inputs at=None * relative_step=0.001",
     "plan_propagation": "inputs samples=1024 * sampler='sobol' rng=None",
     "plan_shapley": "inputs samples=1024 * estimator='auto' rng=None",
@@ -123,7 +124,7 @@ FLAGS = {
 KEYS = {
     "study": (
         "format inputs correlation correlation_kind nearest_correlation draws estimates "
-        "covariance groups fixed model data outputs reduce method seed chunk_size "
+        "covariance groups fixed tied then model data outputs reduce method seed chunk_size "
         "analysis report resources"
     ),
     "screening": "blocks design scheme levels numeric_zero candidates selection step ddof name",
@@ -137,7 +138,7 @@ KEYS = {
     "delta": "samples sampler name",
     "pawn": "samples sampler slices statistic name",
     "factor_mapping": "samples sampler above below name",
-    "fixing": "blocks sets at name",
+    "fixing": "blocks sets at tie name",
     "find_fixable": "threshold at max_runs rarest name",
     "propagation": "samples sampler name",
     "shapley": "samples estimator name",

@@ -23,7 +23,8 @@ def test_points_are_rows_even_where_no_copula_exists():
     inputs = cs.Inputs.from_draws(rows)
     known, calls = set(map(tuple, rows)), []
     assert set(map(tuple, cs.plan_propagation(inputs, 256, rng=0).points)) <= known
-    assert set(map(tuple, cs.plan_fixing(inputs, 64, rng=0).points[::4])) <= known
+    with pytest.warns(cs.CorrsensWarning, match="obey a constraint"):
+        assert set(map(tuple, cs.plan_fixing(inputs, 64, rng=0).points[::4])) <= known
     result = cs.find_fixable(lambda x: calls.append(x) or x.sum(axis=1), inputs)
     assert sorted(result.fixing().query("verdict == 'fixable'")["input"]) == ["x1", "x2"]
     assert any("hold for these draws" in note for note in result.notes)

@@ -2,12 +2,12 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrsens._arrays import Floats, as_mapping
+from corrsens._arrays import Floats, as_mapping, as_names
 from corrsens._errors import CorrsensError, listing, suggestion, warn
 from corrsens._inputs.correlation import of_copula
 from corrsens._inputs.distributions import declared_marginals
@@ -15,13 +15,22 @@ from corrsens._inputs.draw_columns import DrawTable, columns_of, draw_table
 from corrsens._inputs.draw_heads import chosen_heads
 from corrsens._inputs.draws import fitted_copula
 from corrsens._inputs.estimates import of_estimates
+from corrsens._inputs.impossible_points import fixing_cautions, tying_cautions
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.marginals import Marginal
 from corrsens._inputs.salib import of_problem
+from corrsens._inputs.ties import Ties
 from corrsens._inputs.values import as_value, shown_value
 
 Correlation: TypeAlias = ArrayLike | Mapping[tuple[str, str], float]
 Groups: TypeAlias = Mapping[str, Sequence[str]]
+
+
+class _Tying(NamedTuple):
+    """One call of `Inputs.tie`."""
+
+    ties: Ties
+    fixed_before: tuple[str, ...]
 
 
 class Inputs:
@@ -119,13 +128,16 @@ class Inputs:
         self._fixed = {name: m.nominal for name, m in self._marginals.items() if m.constant}
         # The inputs that are fixed only because they have no variance.
         self._held = list(self._fixed)
+        self._tyings: tuple[_Tying, ...] = ()
+        # What `fix` and `tie` have warned of. A study says it once, when it is read.
+        self._cautions: tuple[str, ...] = ()
         if len(self._held) == len(names):
             raise CorrsensError("no input has any variance; at least one must vary")
         if self._held:
             self._joint = self._joint.without(self._held)
         if self._joint.correlation is not None:
             self._joint.correlation.flags.writeable = False
-        warn_of_held(self)
+        give_warnings(self)
 
     @classmethod
     def normal(
@@ -296,7 +308,7 @@ class Inputs:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names of the model's columns, fixed ones included.
+        """The names of the model's columns, fixed and tied ones included.
 
         Returns
         -------
@@ -356,6 +368,15 @@ class Inputs:
             If a name is unknown or already fixed, a value is not finite, or no input is left to
             vary.
 
+        Warns
+        -----
+        CorrsensWarning
+            If the values break a linear constraint of a table of draws.
+
+        See Also
+        --------
+        Inputs.tie : Let inputs follow the others instead.
+
         Examples
         --------
         >>> from scipy import stats
@@ -367,6 +388,8 @@ class Inputs:
         values = as_mapping(values, "fix takes the names of inputs with their values")
         numbers, free = {}, [*self._joint.names, *self._held]
         for name, value in values.items():
+            if name in tied_names(self):
+                raise CorrsensError(f"cannot fix {name!r}, which is tied")
             if name not in free:
                 raise CorrsensError(f"cannot fix {name!r}; {suggestion(name, free)}")
             numbers[name] = as_value(self._marginals[name], value, f"the fixed value of {name!r}")
@@ -375,7 +398,79 @@ class Inputs:
         fixed = copy.copy(self)
         fixed._joint, fixed._fixed = self._joint.without(values), self._fixed | numbers
         fixed._held = [name for name in self._held if name not in values]
+        point = np.array([numbers.get(name, np.nan) for name in self._joint.names])
+        remedy = "Tie them instead (Inputs.tie, or `tied` in a study)"
+        fixed._caution(fixing_cautions(self._joint, [~np.isnan(point)], point, remedy))
         return fixed
+
+    def tie(self, names: Sequence[str]) -> "Inputs":
+        """Let some inputs follow the free ones. They keep their columns, and get no measures.
+
+        A tied input is its median given the free inputs, or for a table of draws their
+        least-squares fit, which keeps linear constraints. So correlated estimates go on offsetting
+        each other, as they do not when one is fixed. The free inputs keep their distribution.
+
+        Parameters
+        ----------
+        names : sequence of str
+            The inputs or groups to tie.
+
+        Returns
+        -------
+        Inputs
+            New inputs; these stay as they are.
+
+        Raises
+        ------
+        CorrsensError
+            If a name is unknown, fixed or tied already, or no input is left to vary.
+
+        Warns
+        -----
+        CorrsensWarning
+            If the ties leave the range of a table of draws, or rounding makes them miss one of its
+            constraints.
+
+        See Also
+        --------
+        plan_fixing : With ``tie=True``, measure what tying costs.
+
+        Notes
+        -----
+        An input that depends on no free one stays at its median, and a category at the likeliest.
+        A discrete input takes only its own values.
+
+        The ties are to the inputs that are free now. A later `fix` or `tie` leaves their formulas
+        as they are.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import corrsens as cs
+        >>> inputs = cs.Inputs.normal([0, 0], [[1, 0.9], [0.9, 1]], names=["a", "b"])
+        >>> a, b = cs.sample(inputs.tie(["b"]), 8, rng=0).T
+        >>> np.allclose(b, 0.9 * a)
+        True
+        """
+        joint, names = self._joint, as_names(names, "the inputs to tie")
+        for name in names:
+            if name in self._names and name not in (*joint.names, *joint.factors):
+                state = "fixed" if name in self._fixed else "tied already"
+                raise CorrsensError(f"cannot tie {name!r}, which is {state}")
+        members, tied = joint.named(names, "cannot tie"), copy.copy(self)
+        if members.all():
+            raise CorrsensError("every input is fixed or tied; at least one must vary")
+        if members.any():
+            ties = Ties(joint, members, joint.central_values(np.full(joint.k, np.nan)))
+            tied._joint = joint.without(ties.names)
+            tied._tyings += (_Tying(ties, tuple(self._fixed)),)
+            tied._caution(tying_cautions(joint, [ties]))
+        return tied
+
+    def _caution(self, cautions: list[str]) -> None:
+        self._cautions += tuple(cautions)
+        for text in cautions:
+            warn(text)
 
     def __len__(self) -> int:
         return len(self._names)
@@ -385,7 +480,8 @@ class Inputs:
         if self._joint.draws:
             kind = f"from {len(self._joint.draws.rows):,} draws"
         fixed = f"; fixed: {listing(self._fixed)}" if self._fixed else ""
-        return f"<Inputs, {kind}: {listing(self._joint.names)}{fixed}>"
+        tied = f"; tied: {listing(tied_names(self))}" if self._tyings else ""
+        return f"<Inputs, {kind}: {listing(self._joint.names)}{fixed}{tied}>"
 
 
 def joint_of(inputs: object) -> Joint:
@@ -402,13 +498,38 @@ def inputs_of_draws(table: DrawTable, groups: Groups | None) -> Inputs:
     return inputs
 
 
-def warn_of_held(inputs: Inputs) -> None:
-    """Tell of the inputs that have no variance, unless the user has fixed them."""
+def give_warnings(inputs: Inputs) -> None:
+    """Tell of inputs without variance that the user has not fixed, and of impossible points."""
     if inputs._held:
         values = shown_values(inputs, {name: inputs._fixed[name] for name in inputs._held})
         held = listing((f"{name} = {value}" for name, value in values.items()), 30)
         message = f"an input without variance is held at its value, and gets no measures: {held}"
         warn(message)
+    for text in inputs._cautions:
+        warn(text)
+
+
+def tied_names(inputs: Inputs) -> list[str]:
+    return [name for tying in inputs._tyings for name in tying.ties.names]
+
+
+def removal_settings(inputs: Inputs) -> dict[str, Any]:
+    """What a result records of the fixed and the tied inputs.
+
+    `then` names what was fixed or tied after the first ties, in steps like those of a study.
+    """
+    fixed_by = [*(tying.fixed_before for tying in inputs._tyings), tuple(inputs._fixed)]
+    tied = [*(tying.ties.names for tying in inputs._tyings), []]
+    steps = [
+        {"fixed": [name for name in fixed_by[n] if name not in fixed_by[n - 1]], "tied": tied[n]}
+        for n in range(1, len(tied))
+    ]
+    settings = {
+        "fixed": shown_values(inputs, inputs._fixed),
+        "tied": tied_names(inputs),
+        "then": [step for step in steps if any(step.values())],
+    }
+    return {key: value for key, value in settings.items() if value}
 
 
 def marginals_of(inputs: Inputs) -> dict[str, Marginal]:
@@ -432,20 +553,29 @@ def whole_columns(inputs: Inputs) -> list[int]:
 
 
 def nominal_point(inputs: Inputs) -> Floats:
-    """Each input at its median or its likeliest category, or else where it is fixed."""
-    return np.array([inputs._fixed.get(name, m.nominal) for name, m in inputs._marginals.items()])
+    """Each input at its median or its likeliest category, or else where it is fixed or tied."""
+    free = np.array([[marginal.nominal for marginal in inputs._joint.marginals]])
+    return np.asarray(with_fixed(inputs, free)[0])
 
 
 def with_fixed(inputs: Inputs, varying: Floats) -> Floats:
-    """Put the columns of the fixed inputs in their places."""
-    if not inputs._fixed:
+    """Put the columns of the fixed and the tied inputs in their places."""
+    if inputs._joint.k == len(inputs):
         return varying
     points = np.tile([inputs._fixed.get(name, 0.0) for name in inputs.names], (len(varying), 1))
-    points[:, [name not in inputs._fixed for name in inputs.names]] = varying
+    points[:, _columns(inputs, inputs._joint)] = varying
+    # An earlier tie may follow an input that was tied later.
+    for tying in reversed(inputs._tyings):
+        columns = _columns(inputs, tying.ties.joint)
+        points[:, columns] = tying.ties.apply(points[:, columns])
     return points
 
 
 def without_fixed(inputs: Inputs, points: Floats) -> Floats:
-    if not inputs._fixed:
-        return points
-    return points[:, [name not in inputs._fixed for name in inputs.names]]
+    """The columns that are neither fixed nor tied."""
+    return points if inputs._joint.k == len(inputs) else points[:, _columns(inputs, inputs._joint)]
+
+
+def _columns(inputs: Inputs, joint: Joint) -> list[bool]:
+    members = set(joint.names)
+    return [name in members for name in inputs.names]

@@ -55,6 +55,21 @@ class Joint(Structure):
     def members(self, factor: int) -> Ints:
         return np.flatnonzero(self.factor_of == factor)
 
+    def named(self, names: Iterable[str], what: str) -> Bools:
+        """Which inputs these names of inputs and groups stand for. `what` begins an error."""
+        found = np.zeros(self.k, dtype=bool)
+        for name in names:
+            if name in self.factors:
+                found[self.members(self.factors.index(name))] = True
+            elif name in self.names:
+                found[self.names.index(name)] = True
+            else:
+                raise CorrsensError(
+                    f"{what} {name!r}, which is no input that varies; "
+                    f"{suggestion(name, self.factors)}"
+                )
+        return found
+
     @cached_property
     def alone(self) -> Bools:
         """Which factors are single inputs."""

@@ -6,6 +6,7 @@ followed. Groups play no part: each member has its own tie.
 """
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -57,6 +58,11 @@ class Ties:
         for i, scale, column in zip(self._following, self._from, sums, strict=True):
             points[:, i] = scale.from_scale(column)
         return points
+
+    @property
+    def names(self) -> list[str]:
+        """All members, whether they follow or are constant."""
+        return list(compress(self.joint.names, self.tied))
 
     @property
     def constants(self) -> dict[str, float]:

@@ -62,6 +62,10 @@ class Method(ABC):
         if not self.takes_groups:
             joint.require_ungrouped(self.name)
 
+    def cautions(self, joint: Joint) -> list[str]:
+        """Warnings about its points, which are given before the model runs."""
+        return []
+
     @abstractmethod
     def shape(self, joint: Joint) -> tuple[int, int]:
         """The number of blocks and the runs in each. Refuses options that the inputs rule out."""

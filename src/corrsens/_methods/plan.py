@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from corrsens._arrays import Bools, Floats, Seed, as_generator, as_names
 from corrsens._errors import CorrsensError, listing, warn
-from corrsens._inputs.inputs import Inputs, joint_of, shown_values, with_fixed, without_fixed
+from corrsens._inputs.inputs import Inputs, joint_of, removal_settings, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._methods import finite_draws
 from corrsens._methods.designs.blocks import Design
@@ -47,6 +47,8 @@ def checked_runs(inputs: Inputs, method: Method) -> int:
     if not method.takes_rows:  # It is worth knowing before the model has run.
         for note in finite_draws.misfit_notes(joint_of(inputs)):
             warn(str(note))
+    for text in method.cautions(joint_of(inputs)):
+        warn(text)
     return runs
 
 
@@ -259,9 +261,7 @@ class Plan:
             findings.notes.insert(0, _dropped_note(joint, blocks[:, essential], failed))
         _allow_for_draws(findings, method, joint, self._blocks - dropped)
         settings = method.settings(joint) | {"runs": len(x), "dropped_blocks": dropped}
-        settings |= finite_draws.size_settings(joint)
-        if self._inputs._fixed:
-            settings["fixed"] = shown_values(self._inputs, self._inputs._fixed)
+        settings |= finite_draws.size_settings(joint) | removal_settings(self._inputs)
         return make_result(findings, method, resampling, settings)
 
     def run(self, model: Callable[[Floats], ArrayLike], **options: Any) -> Result:

@@ -178,7 +178,8 @@ class FromData(Method):
             findings.draws = data.y.values.copy()
         options = {name: getattr(self, name) for name in self.analysis_options}
         counts = {"runs": len(data.x) + data.dropped, "dropped_blocks": data.dropped}
-        return make_result(findings, self, bootstrap, options | counts)
+        tied = {"tied": list(data.tied)} if data.tied else {}
+        return make_result(findings, self, bootstrap, options | counts | tied)
 
     def _notes_on_rows(self, data: Data) -> list[Note]:
         notes = []

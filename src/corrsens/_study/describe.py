@@ -18,8 +18,8 @@ from corrsens._readers.parameters import read_estimates, read_matrix, read_salib
 from corrsens._readers.text import folded, parse_number, respelled, say
 from corrsens._study.correlation import describe_correlation
 from corrsens._study.inputs import checksum_of_draws
-from corrsens._study.schema import StudyFile
-from corrsens._study.spec import DrawsSpec, InputsSpec
+from corrsens._study.schema import StepSection, StudyFile
+from corrsens._study.spec import DrawsSpec, InputsSpec, StepSpec
 from corrsens._study.yaml_file import Source
 
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
@@ -61,17 +61,30 @@ def describe_inputs(file: StudyFile, folder: Path, source: Source) -> InputsSpec
     if matrix is not None:
         declared = {name: declared_marginal(keys) for name, keys in marginals.items()}
         matrix, kind = describe_correlation(matrix, declared, file, folder, source)
-    fixed = zip(respelled(list(file.fixed), names), file.fixed.values(), strict=True)
+    first = _step(file, marginals, list(groups))
     spec = InputsSpec(
         marginals=list(marginals.items()),
         correlation=matrix,
         correlation_kind=kind,
         groups={group: respelled(members, names) for group, members in groups.items()},
-        fixed={name: _fixed_value(value, marginals.get(name, {})) for name, value in fixed},
+        fixed=first["fixed"],
     )
     if draws:
         spec["draws"] = draws
+    if first["tied"]:
+        spec["tied"] = first["tied"]
+    if file.then:
+        spec["then"] = [_step(step, marginals, list(groups)) for step in file.then]
     return spec
+
+
+def _step(keys: StudyFile | StepSection, marginals: dict[str, Any], groups: list[str]) -> StepSpec:
+    fixed = zip(respelled(list(keys.fixed), list(marginals)), keys.fixed.values(), strict=True)
+    return StepSpec(
+        fixed={name: _fixed_value(value, marginals.get(name, {})) for name, value in fixed},
+        # Sorted, since their order changes no point, and so must not change a key in the store.
+        tied=sorted(respelled(keys.tied, [*marginals, *groups])),
+    )
 
 
 def _draws(file: StudyFile, folder: Path, source: Source) -> tuple[DrawsSpec, tuple[str, ...]]:

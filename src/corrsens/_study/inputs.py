@@ -10,7 +10,7 @@ from corrsens._errors import CorrsensError, CorrsensWarning
 from corrsens._inputs.draw_columns import DrawTable
 from corrsens._inputs.inputs import Inputs, inputs_of_draws
 from corrsens._store.checksum import digest
-from corrsens._study.spec import DrawsSpec, InputsSpec
+from corrsens._study.spec import DrawsSpec, InputsSpec, StepSpec
 
 
 def make_inputs(spec: InputsSpec) -> Inputs:
@@ -34,7 +34,11 @@ def _built(text: str) -> Inputs:
                 correlation_kind=spec["correlation_kind"],
                 groups=spec["groups"],
             )
-    return inputs.fix(spec["fixed"]) if spec["fixed"] else inputs
+        first = StepSpec(fixed=spec["fixed"], tied=spec.get("tied", []))
+        for step in [first, *spec.get("then", [])]:
+            inputs = inputs.fix(step["fixed"]) if step["fixed"] else inputs
+            inputs = inputs.tie(step["tied"])
+    return inputs
 
 
 def _table(spec: DrawsSpec) -> DrawTable:

@@ -7,7 +7,7 @@ from typing import Any
 
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
-from corrsens._inputs.inputs import joint_of, labels_of_inputs, warn_of_held
+from corrsens._inputs.inputs import give_warnings, joint_of, labels_of_inputs
 from corrsens._methods.method import Method
 from corrsens._methods.plan import checked_runs
 from corrsens._methods.registry import METHODS, make_method
@@ -97,7 +97,7 @@ def load_inputs(path: Path) -> InputsSpec:
     file, source = _read(path)
     inputs = describe_inputs(file, path.absolute().parent, source)
     with source.at():
-        warn_of_held(make_inputs(_required(inputs)))
+        give_warnings(make_inputs(_required(inputs)))
         return _required(inputs)
 
 
@@ -148,7 +148,7 @@ def resolve(
         with source.at():
             described = _required(described)
             inputs = make_inputs(described)
-        warn_of_held(inputs)
+        give_warnings(inputs)
         labels = {inputs.names[i]: own for i, own in labels_of_inputs(inputs).items()}
         if file.data is not None and labels:
             # A label such as 2 would be taken for a position.
@@ -225,7 +225,7 @@ def _check_table(
         )
     if drawn := {"samples", "sampler"} & set(map(folded, file.method)):
         raise source.fault(("method",), f"{listing(drawn)} applies only to a model, not to 'data'")
-    if inputs is None and (file.correlation or file.groups or file.fixed):
+    if inputs is None and (file.correlation or file.groups or file.fixed or file.tied or file.then):
         raise source.fault(("inputs",), "this study needs the distribution of each input")
 
 

@@ -73,6 +73,11 @@ class ResourcesSection(Section):
     account: str | None = None
 
 
+class StepSection(Section):
+    fixed: dict[str, Cell] = {}
+    tied: Texts = []
+
+
 class StudyFile(Section):
     format: Whole = FORMAT
     inputs: Marginals | None = None
@@ -84,6 +89,8 @@ class StudyFile(Section):
     covariance: str | None = None
     groups: dict[str, Texts] = {}
     fixed: dict[str, Cell] = {}
+    tied: Texts = []
+    then: list[StepSection] = []
     model: ModelSection | None = None
     data: str | None = None
     outputs: Annotated[Texts, Field(min_length=1)] | None = None

@@ -15,6 +15,13 @@ class DrawsSpec(TypedDict):
     checksum: str
 
 
+class StepSpec(TypedDict):
+    """Inputs to fix, and then inputs to tie."""
+
+    fixed: dict[str, float | str]
+    tied: list[str]
+
+
 class InputsSpec(TypedDict):
     """Its JSON is part of the keys in the store, so its form must never change."""
 
@@ -24,6 +31,8 @@ class InputsSpec(TypedDict):
     groups: dict[str, list[str]]
     fixed: dict[str, float | str]  # A category by its label.
     draws: NotRequired[DrawsSpec]
+    tied: NotRequired[list[str]]
+    then: NotRequired[list[StepSpec]]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""The cost of fixing each input alone, or named sets of inputs."""
+"""The cost of fixing or tying each input alone, or named sets of inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Seed, as_mapping, as_names
-from corrsens._errors import CorrsensError, listing, require_count, suggestion
+from corrsens._errors import CorrsensError, listing, require_count
+from corrsens._inputs.impossible_points import fixing_cautions, tying_cautions
 from corrsens._inputs.inputs import Inputs
 from corrsens._inputs.joint import Joint, Structure
+from corrsens._inputs.ties import Ties
 from corrsens._methods.designs.blocks import Design
 from corrsens._methods.designs.samples import unit_sample
 from corrsens._methods.fixing import notes
 from corrsens._methods.fixing.categories import blocks_for_categories, rare_category_note
 from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
-from corrsens._methods.fixing.values import as_values, fixing_values
+from corrsens._methods.fixing.values import as_values, fixing_values, values_keeping_constraints
 from corrsens._methods.method import Method
 from corrsens._methods.outputs.outputs import Outputs
 from corrsens._methods.outputs.pooling import Fraction
@@ -34,6 +36,7 @@ def plan_fixing(
     *,
     sets: Mapping[str, Sequence[str]] | None = None,
     at: Mapping[str, float | str] | None = None,
+    tie: bool = False,
     rng: Seed = None,
 ) -> Plan:
     """Plan to measure what it costs to fix each input alone, or each of some sets.
@@ -54,6 +57,9 @@ def plan_fixing(
     at : mapping from str to float or str, optional
         The values at which to fix, by name; labels for categories. Other inputs are fixed at their
         medians, or their likeliest categories.
+    tie : bool, default False
+        Measure the cost of tying: each set follows the inputs outside it, as after `Inputs.tie`.
+        `at` then counts only for a member that depends on none of those.
     rng : int or numpy.random.Generator, optional
         The seed of the draws. Without one, each call gives other points.
 
@@ -69,6 +75,11 @@ def plan_fixing(
     CorrsensError
         If `sets` or `at` names an unknown input, a set splits a group, or a value is one that its
         input cannot take.
+
+    Warns
+    -----
+    CorrsensWarning
+        If a set breaks a linear constraint of a table of draws, or its ties leave their range.
 
     See Also
     --------
@@ -101,7 +112,7 @@ def plan_fixing(
     if sets is not None:
         given = as_mapping(sets, "sets takes names with their lists of inputs")
         named = {name: list(as_names(of, f"the set {name!r}")) for name, of in given.items()}
-    return make_plan(inputs, Fixing(blocks=blocks, sets=named, at=as_values(at)), rng)
+    return make_plan(inputs, Fixing(blocks=blocks, sets=named, at=as_values(at), tie=tie), rng)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,20 +127,37 @@ class Fixing(Method):
     blocks: int = 128
     sets: dict[str, list[str]] | None = None
     at: dict[str, float | str] | None = None
+    tie: bool = False
 
     def __post_init__(self) -> None:
         require_count("blocks", self.blocks, 2)
+        if not isinstance(self.tie, bool):
+            raise CorrsensError(f"tie must be True or False, not {self.tie!r}")
         if self.sets is not None and not as_names(self.sets, "sets"):
             raise CorrsensError("sets is empty; leave it out to measure each input alone")
 
     def stream(self) -> dict[str, Any]:
         # A list, since the order of the sets is that of the runs.
         sets = None if self.sets is None else [sorted(members) for members in self.sets.values()]
-        return {"design": "fixing", "sets": sets, "at": self.at}
+        tie = {"tie": True} if self.tie else {}
+        return {"design": "fixing", "sets": sets, "at": self.at, **tie}
 
     def shape(self, joint: Joint) -> tuple[int, int]:
-        fixing_values(joint, self.at)
+        self._values(joint)
         return self.blocks, 1 + len(self._masks(joint))
+
+    def cautions(self, joint: Joint) -> list[str]:
+        if self.tie:
+            return tying_cautions(joint, self._ties(joint))
+        remedy = "Set the option tie"
+        return fixing_cautions(joint, self._masks(joint), self._values(joint), remedy)
+
+    def _values(self, joint: Joint) -> Floats:
+        return (values_keeping_constraints if self.tie else fixing_values)(joint, self.at)
+
+    def _ties(self, joint: Joint) -> Iterator[Ties]:
+        values = self._values(joint)
+        return (Ties(joint, mask, values) for mask in self._masks(joint))
 
     def _masks(self, joint: Joint) -> Bools:
         """(sets, inputs): which inputs each set fixes."""
@@ -141,8 +169,11 @@ class Fixing(Method):
         return {"a": unit_sample("sobol", self.blocks, structure.k, rng)}
 
     def transform(self, joint: Joint, design: Design) -> Floats:
+        x = joint.sample(design["a"])
+        if self.tie:
+            return np.stack([x, *(ties.apply(x) for ties in self._ties(joint))], axis=1)
         masks = np.vstack([np.zeros(joint.k, dtype=bool), self._masks(joint)])
-        return np.where(masks, fixing_values(joint, self.at), joint.sample(design["a"])[:, None])
+        return np.where(masks, self._values(joint), x[:, None])
 
     def measure(
         self, joint: Joint, design: Design, x: Floats, y: Outputs, bootstrap: Bootstrap
@@ -215,17 +246,7 @@ def _mask(joint: Joint, name: str, members: Sequence[str]) -> Bools:
     """Which inputs a named set fixes."""
     if not as_names(members, f"the set {name!r}"):
         raise CorrsensError(f"the set {name!r} is empty")
-    mask = np.zeros(joint.k, dtype=bool)
-    for member in members:
-        if member in joint.factors:
-            mask |= joint.factor_of == joint.factors.index(member)
-        elif member in joint.names:
-            mask[joint.names.index(member)] = True
-        else:
-            raise CorrsensError(
-                f"the set {name!r} has {member!r}, which is no input that varies; "
-                f"{suggestion(member, joint.factors)}"
-            )
+    mask = joint.named(members, f"the set {name!r} has")
     on_both_sides = np.intersect1d(joint.factor_of[mask], joint.factor_of[~mask])
     if split := [joint.factors[n] for n in on_both_sides]:
         raise CorrsensError(

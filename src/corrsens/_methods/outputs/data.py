@@ -11,7 +11,7 @@ from corrsens._arrays import Bools, Floats, as_floats, as_names, labels_of, numb
 from corrsens._errors import CorrsensError, listing
 from corrsens._inputs.chains import effective_size
 from corrsens._inputs.draws import normal_scores
-from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
+from corrsens._inputs.inputs import Inputs, joint_of, tied_names, with_fixed, without_fixed
 from corrsens._inputs.joint import Joint
 from corrsens._inputs.matrices import positions
 from corrsens._inputs.of_runs import fitted_joint
@@ -21,6 +21,9 @@ from corrsens._methods.outputs.outputs import Outputs, as_outputs, is_by_column
 from corrsens._methods.outputs.row_labels import is_reordered, row_labels
 from corrsens._results.notes import Note
 from corrsens._results.series import Axis, checked_axis, layout_of
+
+# Ours: the share of a tied column's spread by which the rounding of a table may move it.
+_ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Data:
     dropped: int = 0
     notes: tuple[Note, ...] = ()
     is_by_column: bool = False  # As in `Findings`.
+    tied: tuple[str, ...] = ()  # The declared inputs that follow these columns.
     # Whether `joint` was fitted to these very rows, and not declared.
     is_own_distribution: bool = False
 
@@ -121,9 +125,7 @@ def as_data(
     layout_of(outputs).with_axis(checked_axis(axis))  # A mistake must not cost a long fit.
     notes = _check_row_labels(x, y)
     if inputs is not None and joint is not None:
-        for name, column in zip(names, points.T, strict=True):
-            if name not in joint.names and np.ptp(column) > 0:
-                raise CorrsensError(f"input {name!r} is declared as fixed, but varies in the runs")
+        _require_as_declared(points, inputs)
         points, names = without_fixed(inputs, points), joint.names
     finite = np.hstack([np.isfinite(points), np.isfinite(values)])
     dropped = 0
@@ -138,7 +140,25 @@ def as_data(
             )
         notes = (*notes, _dropped_note(points, whole, names, joint))
         points, values, dropped = points[whole], values[whole], int(np.sum(~whole))
-    return Data(names, points, Outputs(outputs, values.T, axis), joint, dropped, notes, by_column)
+    tied = () if inputs is None else tuple(tied_names(inputs))
+    y = Outputs(outputs, values.T, axis)
+    return Data(names, points, y, joint, dropped, notes, by_column, tied)
+
+
+def _require_as_declared(points: Floats, inputs: Inputs) -> None:
+    """Refuse fixed or tied columns that vary by themselves, since their effects would be lost."""
+    free, tied = joint_of(inputs).names, tied_names(inputs)
+    for name, column in zip(inputs.names, points.T, strict=True):
+        if name not in free and name not in tied and np.ptp(column) > 0:
+            raise CorrsensError(f"input {name!r} is declared as fixed, but varies in the runs")
+    if tied and len(points := points[np.isfinite(points).all(axis=1)]):
+        gaps = points - with_fixed(inputs, without_fixed(inputs, points))
+        of_gaps, own = (np.abs(x - np.median(x, axis=0)).mean(axis=0) for x in (gaps, points))
+        if (strays := of_gaps > _ROUNDING * own).any():
+            raise CorrsensError(
+                f"input {listing(np.array(inputs.names)[strays])} is declared as tied, but does "
+                f"not follow the free inputs in the runs; leave it free to analyse these runs"
+            )
 
 
 def _dropped_note(x: Floats, whole: Bools, names: Sequence[str], joint: Joint | None) -> Note:
