@@ -77,6 +77,8 @@ SLOW = [
     "tests/reports/test_reports.py::test_every_kind_of_result",
     "tests/reports/test_reports.py::test_names_stay_text",
     "tests/reports/test_reports.py::test_the_report_of_a_search",
+    "tests/reports/test_ties.py",
+    "tests/reports/test_tradeoff.py::test_a_",
     # These wait for processes, or fill the memory.
     "tests/models/test_evaluate.py::test_a_busy_solver",
     "tests/models/test_evaluate.py::test_a_commands_failure",

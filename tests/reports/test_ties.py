@@ -12,6 +12,9 @@ from support import ignoring_notes, read_csv
 
 import corrsens as cs
 from corrsens._store.results_folder import withdraw_results
+from corrsens._study.follow_up import fixed_entry
+from corrsens._study.inputs import make_inputs
+from corrsens._study.load import load_inputs
 from corrsens._study.yaml_file import read_yaml
 from corrsens._views.result import findings_of
 
@@ -123,9 +126,32 @@ def test_the_next_study_keeps_what_was_removed_before(tmp_path):
     result = found(mixed(), before, on_top_of=3)
     page = rendered(result, tmp_path)
     entry = read_yaml(tmp_path / "fixed.yaml")[0]
-    assert entry == {"fixed": {"e": 2.0, "d": 1.0}, "tied": ["no", "f, g]", "c"]}
+    assert entry == {**before, "then": [{"fixed": {"d": 1.0}, "tied": ["c"]}]}
     assert "the 3 inputs already fixed or tied" in page
     assert "Tied beforehand: no, f, g]." in page
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        lambda inputs: inputs.fix({"e": 2}),
+        lambda inputs: inputs.tie(["e"]),
+        lambda inputs: inputs.fix({"g": 1}).tie(["e"]).fix({"f": 2}),
+        lambda inputs: inputs.tie(["e"]).fix({"f": 2}).tie(["g"]),
+    ],
+)
+def test_the_next_study_has_the_points_that_were_verified(before, tmp_path):
+    names = list("abcdefg")
+    correlation = (0.5 + 0.5 * np.eye(7)).tolist()
+    inputs = before(cs.Inputs(dict.fromkeys(names, stats.norm()), correlation))
+    settings = cs.plan_fixing(inputs, 8, rng=0).run(lambda x: x[:, 0]).settings
+    result = found(mixed(), {key: settings[key] for key in {"fixed", "tied", "then"} & {*settings}})
+    marginals = {name: {"distribution": "normal", "mean": 0, "sd": 1} for name in names}
+    study = f"inputs: {marginals}\ncorrelation: {correlation}\n{fixed_entry(result)}"
+    (tmp_path / "next.yaml").write_text(study)
+    following = make_inputs(load_inputs(tmp_path / "next.yaml"))
+    verified = inputs.fix({"d": 1}).tie(["c"])
+    assert cs.sample(following, 8, rng=0) == pytest.approx(cs.sample(verified, 8, rng=0))
 
 
 def test_a_study_writes_the_ties_as_code_that_runs(tmp_path):
@@ -156,9 +182,9 @@ def test_a_users_file_is_never_replaced_by_the_ties(tmp_path):
 
 
 def test_measured_ties_are_spoken_of_as_ties(tmp_path):
-    f = cs.testfunctions.linear([1, 0.02, 0.02])
-    result = cs.plan_fixing(f.inputs, 256, rng=0).run(f)
-    findings_of(result).settings["tie"] = True
+    # Tying x2 or x3 alone costs (1 - 0.999²) / 5, and fixing it would cost 1 / 5.
+    inputs = cs.Inputs.normal([0, 0, 0], [[1, 0, 0], [0, 1, 0.999], [0, 0.999, 1]])
+    result = cs.plan_fixing(inputs, 256, tie=True, rng=0).run(lambda x: x.sum(axis=1))
     assert list(verdicts(result).values()) == ["matters", "tied", "tied"]
     page = rendered(result, tmp_path)
     for said in (page, str(result)):
