@@ -112,7 +112,7 @@ SIGNATURES = {
 FLAGS = {
     "replicate": "--directory",
     "init": "--directory",
-    "run": "--directory --drop-failed --verbose -n --dry-run --cores --slurm",
+    "run": "--directory --drop-failed --verbose -n --dry-run --cores --slurm --search-again",
     "plan": "--directory --replace",
     "analyze": "--directory --drop-failed --verbose --outputs",
     "sample": "-d --dimensions -n --samples --sampler --seed -o --output --replace",

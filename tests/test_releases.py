@@ -20,6 +20,9 @@ NUMBERS = ["value", "share", "remaining", "low", "high"]
 RENAMED = {"c93da61/command-reduce": {"max": "T_max"}}
 # Corrected results. These draws are independent, but were taken to be worth fewer.
 CORRECTED = {"df8a81a/draws": ["low", "high"]}
+# The present search takes other runs. A study keeps the earlier answer, and no file is made anew.
+KEPT = ["df8a81a/search"]
+LEFT_OUT = ("figures/", "report.html")
 
 
 def differences(then, now, place=""):
@@ -36,6 +39,22 @@ def differences(then, now, place=""):
             yield from differences(*pair, f"{place}/{n}")
     elif then is not None and now != (pytest.approx(then, **ROUNDING) if is_number else then):
         yield f"{place} was {then!r}, and is {now!r}"
+
+
+def without_the_runs(found):
+    """What a search must still give, whichever runs it takes: names, shapes and the fixable set."""
+    if isinstance(found, list):  # The number of runs, and the verdicts.
+        return without_the_runs(found[1])
+    if "frame" in found:
+        blank = {
+            key: [None] * len(cells) for key, cells in found["frame"].items() if key in NUMBERS
+        }
+        return found | {"runs": None, "frame": found["frame"] | blank}
+    is_fixable = [verdict == "fixable" for verdict in found["verdict"]]
+    return {
+        "columns": dict.fromkeys(found),
+        "is_fixable": dict(zip(found["input"], is_fixable, strict=True)),
+    }
 
 
 def rows(path, renamed, corrected=()):
@@ -56,7 +75,11 @@ def test_a_program_prints_what_it_printed(release, tmp_path):
     folder = RELEASES / release
     printed = subprocess.check_output([sys.executable, folder / "program.py"], cwd=tmp_path)
     then = json.loads((folder / "program.json").read_text())
-    assert list(differences(then, json.loads(printed))) == []
+    now = json.loads(printed)
+    for key in then:
+        if "search" in key:
+            then[key], now[key] = without_the_runs(then[key]), without_the_runs(now[key])
+    assert list(differences(then, now)) == []
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -67,6 +90,7 @@ def test_a_study_gives_the_same_results_without_a_model_run(study, tmp_path):
     assert not mark.exists()
     assert journals(now) == journals(then)
     names = (folder / "files.txt").read_text().splitlines()
+    names = [name for name in names if not (study in KEPT and name.startswith(LEFT_OUT))]
     assert [name for name in names if not (now / name).is_file()] == []
     for table in then.glob("*.csv"):
         old = rows(table, RENAMED.get(study, {}), CORRECTED.get(study, ()))

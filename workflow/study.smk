@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 from snakemake.utils import min_version
 
+from corrsens._pipeline import earlier_search
 from corrsens._pipeline.loading import handed_over
 from corrsens._study.load import study_from_config
 
@@ -42,6 +43,34 @@ if STUDIES and not handed_over():
             UNTIL_THE_END.enter_context(pipeline.alone_in(home_of(None)))
 
 
+KEPT = None
+if STUDIES:
+    with plain_errors():
+        is_asked = str(config.get("search_again")).lower() == "true"
+        KEPT, note = earlier_search.outlook(STUDIES[None], home_of(None), search_again=is_asked)
+    if note and not handed_over():
+        print(f"Note: {note}", file=sys.stderr)
+
+
 rule all:
     input:
-        rules.render.output,
+        "<home>measures.csv" if KEPT else rules.render.output,
+
+
+if KEPT:
+    # No rule makes this file. So `render` cannot run, even for a rule that asks for it by name.
+    rules.render.rule.set_input("<work>/needs-search_again")
+
+    rule earlier_answer:
+        """Leave the answer of an earlier release's search as it is."""
+        output:
+            [
+                update(f"<home>{Path(path).relative_to(home_of(None))}")
+                for path in rules.render.output
+                if Path(path).exists()
+            ],
+        localrule: True
+        shell:
+            "true"
+
+    ruleorder: earlier_answer > render

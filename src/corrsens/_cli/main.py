@@ -70,6 +70,11 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("-n", "--dry-run", action="store_true", help="only count the runs needed")
     run.add_argument("--cores", metavar="N", help="how many cores to use (default: all)")
     run.add_argument("--slurm", action="store_true", help="submit the model's jobs to Slurm")
+    run.add_argument(
+        "--search-again",
+        action="store_true",
+        help="replace the answer of an earlier release's search",
+    )
 
     plan = on_study("plan", "write points.csv for a model that runs elsewhere", pipeline=False)
     plan.add_argument("--replace", action="store_true", help="overwrite a different plan")
@@ -201,7 +206,7 @@ def _on_study(given: argparse.Namespace, flags: list[str]) -> None:
         request.drop_failed, request.outputs = given.drop_failed, given.outputs
         study.run(request, study.study_flags(flags), verbose=given.verbose)
     else:
-        request.drop_failed = given.drop_failed
+        request.drop_failed, request.search_again = given.drop_failed, given.search_again
         if given.slurm:
             messages.require_slurm()
             flags.insert(0, f"--profile={messages.slurm_profile()}")

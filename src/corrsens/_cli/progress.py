@@ -17,10 +17,12 @@ from corrsens._store import layout
 from corrsens._study.spec import Study
 
 
-def foretell(study: Study, home: Path, file: TextIO) -> None:
+def foretell(study: Study, home: Path, file: TextIO, *, is_answered: bool = False) -> None:
     """Say what a study would need, without starting any of its jobs."""
     lines = _on_the_model(study)
-    if study.plan and study.model:
+    if is_answered:
+        lines.append("0 model runs are needed.")
+    elif study.plan and study.model:
         lines += _on_needs(study, _needs_without_jobs(study, home))
     _say(lines, file)
 

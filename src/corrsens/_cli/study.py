@@ -17,7 +17,7 @@ from corrsens._cli import progress
 from corrsens._cli.messages import say_note, slurm_profile
 from corrsens._errors import CorrsensError, listing
 from corrsens._models.model_files import FollowedFolder
-from corrsens._pipeline import exporting, planning
+from corrsens._pipeline import earlier_search, exporting, planning
 from corrsens._pipeline import set_aside as setting_aside
 from corrsens._pipeline.engine import run_snakemake
 from corrsens._pipeline.flags import Action, Flags, read_flags
@@ -37,6 +37,7 @@ class Request:
     directory: Path | None
     drop_failed: bool = False
     outputs: Path | None = None
+    search_again: bool = False
 
     @property
     def home(self) -> Path:
@@ -93,14 +94,20 @@ def run(request: Request, flags: Flags, *, dry_run: bool = False, verbose: bool 
     require_runnable(study, home)
     if study.plan is None and (dry_run or flags.action is Action.LOOKS):
         require_usable_table(study)
+    kept, notice = earlier_search.outlook(study, home, search_again=request.search_again)
+    if notice:
+        say_note(notice)
     if dry_run:
-        progress.foretell(study, home, sys.stdout)
+        progress.foretell(study, home, sys.stdout, is_answered=bool(kept))
     elif flags.action is Action.LOOKS:
-        progress.foretell(study, home, sys.stderr)
+        progress.foretell(study, home, sys.stderr, is_answered=bool(kept))
         _start(request, study, flags)
     elif flags.action is Action.TENDS:
         with alone_in(home):
             _start(request, study, flags)
+    elif kept:
+        progress.foretell(study, home, sys.stdout, is_answered=True)
+        _show(kept, study, home)
     else:
         with alone_in(home):
             with progress.shown(study, home, verbose=verbose) as tick, _explaining_moves(request):
@@ -135,6 +142,7 @@ def _start(
         f"study={_quoted(request.study)}",
         'directory="."',
         f"drop_failed={request.drop_failed}",
+        f"search_again={request.search_again}",
     ]
     if request.outputs:
         config.append(f"outputs={_quoted(request.outputs)}")
@@ -160,9 +168,14 @@ def _show_answer(study: Study, home: Path) -> None:
             f"the results in {home} are not those of the study as it is now. If it was changed "
             f"while it ran, run it again; the stored runs are kept"
         )
-    print((home / layout.WORK / "answer.txt").read_text(encoding="utf-8"), end="")
-    print(f"The report is {home / layout.REPORT}.")
-    if study.is_search:
+    _show((home / layout.ANSWER).read_text(encoding="utf-8"), study, home)
+
+
+def _show(answer: str, study: Study, home: Path) -> None:
+    print(answer, end="")
+    if (home / layout.REPORT).exists():
+        print(f"The report is {home / layout.REPORT}.")
+    if study.is_search and (home / layout.FIXED).exists():
         print(f"The `fixed:` entry for a follow-up study is in {home / layout.FIXED}.")
 
 
@@ -197,5 +210,9 @@ def set_aside(request: Request, numbers: list[int] | None) -> None:
     if study.model is None or not home.exists():
         raise CorrsensError(f"{home} has no stored runs of {request.study}")
     with alone_in(home):
+        note = earlier_search.on_giving_way(study, home)
         count, folder = setting_aside.set_aside(study, home, numbers)
-    print(f"Set aside {count} runs, which `corrsens run` will repeat. They are kept in {folder}.")
+    repeated = "" if note and study.is_search else ", which `corrsens run` will repeat"
+    print(f"Set aside {count} runs{repeated}. They are kept in {folder}.")
+    if note:
+        say_note(note)

@@ -9,7 +9,8 @@ from corrsens._errors import CorrsensError, listing, warn
 from corrsens._inputs.inputs import labels_of_inputs, whole_columns
 from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
-from corrsens._pipeline.scheduling import known_points, stored_runs
+from corrsens._pipeline.earlier_search import numbered_points
+from corrsens._pipeline.scheduling import stored_runs
 from corrsens._store.atomic import inert, inert_labels, write_points
 from corrsens._store.index import Index
 from corrsens._store.stored_outputs import stored_outputs
@@ -25,7 +26,7 @@ def write_runs(study: Study, home: Path, file: IO[str]) -> int:
     """
     if study.model is None or study.plan is None:
         raise CorrsensError("this study has no model, so its runs are in a file of yours already")
-    points = known_points(study, home)
+    points = numbered_points(study, home)
     index = Index(points)
     names, y = stored_outputs(stored_runs(study, home), index)
     if not names:

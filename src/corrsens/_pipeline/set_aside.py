@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from corrsens._errors import CorrsensError, listing
-from corrsens._pipeline.scheduling import known_points, stored_runs
+from corrsens._pipeline.earlier_search import numbered_points
+from corrsens._pipeline.scheduling import stored_runs
 from corrsens._store import layout
 from corrsens._store.aside import set_aside_runs
 from corrsens._store.index import Index
@@ -24,7 +25,7 @@ def set_aside(study: Study, home: Path, numbers: Sequence[int] | None) -> tuple[
         raise CorrsensError(f"{home} has no runs of this model")
     if numbers is None:
         return runs.counter()(), set_aside_runs(runs, None)
-    points = known_points(study, home)
+    points = numbered_points(study, home)
     if unknown := [number for number in numbers if number >= len(points)]:
         raise CorrsensError(
             f"there is no run {listing(unknown)}; the runs are numbered from 0 to {len(points) - 1}"

@@ -19,6 +19,7 @@ FIXED = "fixed.yaml"
 TIES = "ties.py"
 POINTS = "points.csv"
 PLAN = "plan.json"
+ANSWER = f"{WORK}/answer.txt"
 SCHEDULE = f"{WORK}/schedule.npz"
 # The folders in work/ that belong to one schedule.
 FILES_OF_MODEL_JOBS = re.compile(r"pilots|chunks|rechecks|round-\d+")

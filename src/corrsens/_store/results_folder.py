@@ -13,6 +13,9 @@ from corrsens._store import exhibits, layout
 from corrsens._store.atomic import csv_text, read_json
 from corrsens._store.ledger import Ledger
 
+# Only its line in the ledger counts, which lasts as long as the results can be told to be ours.
+_PRESENT_SEARCH = f"{layout.WORK}/guided-search"
+
 
 def require_replaceable(home: Path, outputs: Sequence[str], others: Sequence[str] = ()) -> None:
     """Refuse a folder in which a study with these outputs would replace a file of the user's."""
@@ -33,10 +36,41 @@ def withdraw_results(home: Path, *, failures: bool = False) -> None:
     """Remove the results of the study as it was, so that they cannot pass for its present ones."""
     ledger = Ledger(home)
     kept = {home / layout.POINTS} if failures else {home / layout.POINTS, home / layout.FAILURES}
-    for path in _without_ledger(ledger):
+    for path in (*_without_ledger(ledger), *_of_earlier_search(ledger)):
         if path not in kept:
             _move_aside(path, home)
     ledger.remove(path for path in ledger.paths() if path not in kept)
+
+
+def begin_search(home: Path) -> None:
+    """From now on, a search's results in this folder are those of the present search."""
+    if not has_had_present_search(home):
+        withdraw_results(home, failures=True)
+        Ledger(home).write({home / _PRESENT_SEARCH: b""})
+        (home / _PRESENT_SEARCH).unlink()
+
+
+def has_had_present_search(home: Path) -> bool:
+    return Ledger(home).knows(home / _PRESENT_SEARCH)
+
+
+def holds_earlier_search(home: Path) -> bool:
+    """Whether the results are the answer of an earlier release's search."""
+    ledger, receipt = Ledger(home), home / layout.WORK / "receipts" / "render.json"
+    if has_had_present_search(home):
+        return False
+    # A user may have taken fixed.yaml to the next study.
+    had_fixed = receipt.is_file() and layout.FIXED.encode() in receipt.read_bytes()
+    return ledger.owns(home / layout.FIXED) or (had_fixed and ledger.owns(home / layout.ANSWER))
+
+
+def _of_earlier_search(ledger: Ledger) -> list[Path]:
+    """No later search can give these results again, so they are moved aside and never deleted."""
+    if not holds_earlier_search(ledger.folder):
+        return []
+    # These show whose the others are, so they go last.
+    signs = (ledger.folder / layout.FIXED, ledger.folder / layout.ANSWER)
+    return sorted(filter(ledger.owns, ledger.paths()), key=signs.__contains__)
 
 
 def _own_plots(ledger: Ledger) -> list[Plot]:

@@ -11,6 +11,7 @@ from corrsens._pipeline.stages.rounds import points_so_far
 from corrsens._pipeline.stages.settings import EvaluateSettings
 from corrsens._store import layout
 from corrsens._store.arrays import load_points
+from corrsens._store.results_folder import begin_search
 from corrsens._store.runs import RunStore
 
 
@@ -18,6 +19,8 @@ def schedule(
     settings: EvaluateSettings, *, points: Path, store: Folder, slots: int, schedule: Output
 ) -> None:
     """Count the runs that are needed, and choose the pilots. `slots` jobs can run at once."""
+    if settings.search:
+        begin_search(store.parent)
     _forget_earlier_jobs(schedule.parent)
     model, wanted = settings.model, load_points(points)
     runs = RunStore(store, model.fingerprint, settings.selection, model.workdir)
