@@ -57,6 +57,7 @@ def test_a_normal_input_is_tied_to_its_conditional_mean():
         (stats.uniform(2, 3), stats.gamma(2), 0.05**2),
         (stats.lognorm(0.5, loc=1), stats.beta(0.5, 0.5), 0.05**2),
         (stats.poisson(3), stats.norm(), 0),
+        (stats.zipf(3.5), stats.norm(), 0),
     ],
 )
 def test_under_the_copula_a_tie_is_the_conditional_median(tied, free, tolerance):

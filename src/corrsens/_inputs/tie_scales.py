@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from corrsens._arrays import Floats
+from corrsens._inputs.discrete import Finite
 from corrsens._inputs.marginals import Marginal, Normal
 from corrsens._inputs.tails import tamed_quantiles
 
@@ -15,6 +16,8 @@ from corrsens._inputs.tails import tamed_quantiles
 # its sd. Beyond them lie 2e-9 of the draws, which count as at the table's end.
 _SCORES = np.arange(-120, 121) / 20
 _BISECTIONS = 40
+# Ours: the last of a count's masses stands for all farther values, which may be this likely.
+_FAR_TAIL = 1e-3
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,9 @@ def normal_scale(marginal: Marginal, *, tied: bool) -> TieScale:
         median, above = np.log(marginal.from_score(np.array([0.0, 1.0]))).tolist()
         return Logarithm(median, above - median)
     if marginal.discrete:
+        # For a far quantile of a heavy-tailed count, SciPy sums billions of terms, or gives up.
+        if (masses := marginal.masses()) and masses[1][-1] < _FAR_TAIL:
+            marginal = Finite(*masses)
         values = np.unique(marginal.from_score(_SCORES))
         edges = _edges(marginal, values)
         return _steps(0, 1, values, edges) if tied else Table(0, 1, values, _mean_scores(edges))
