@@ -138,6 +138,16 @@ def test_an_independent_column_of_draws_is_constant():
     assert ties.constants == pytest.approx({n: np.median(table[n]) for n in ("idle", "other")})
 
 
+def test_a_column_follows_no_more_shares_than_it_needs():
+    table = shares()
+    table["idle"] += 50 * table["a"]
+    formula = ties_of(cs.Inputs.from_draws(table), ["idle"]).formulas["idle"]
+    intercept, plus, slope, times, name = formula.split()
+    assert (plus, times, name) == ("+", "*", "a")
+    line = np.polyfit(table["a"], table["idle"], 1)
+    assert [float(slope), float(intercept)] == pytest.approx(line)
+
+
 def test_the_noise_of_a_slow_chain_makes_no_tie():
     steps = np.random.default_rng(0).normal(size=(4000, 6))
     for n in range(1, len(steps)):

@@ -142,6 +142,7 @@ def test_what_keeps_a_constraint_gets_no_warning(shares):
         cs.sample(shares.fix(at), 8, rng=0),
         cs.sample(shares.fix({"idle": 0}).tie(list(at)[:2]), 8, rng=0),
         cs.sample(shares.tie(list(at)), 8, rng=0),
+        nominal_point(shares)[None],
         cs.sample(shares.tie(["c"]).fix({"a": 0.2}), 8, rng=0),
         cs.plan_fixing(shares, 8, sets={"all": list(at)}, at=at, rng=0).points,
         cs.plan_fixing(shares, 8, sets=sets, tie=True, rng=0).points,
@@ -149,9 +150,12 @@ def test_what_keeps_a_constraint_gets_no_warning(shares):
         np.testing.assert_allclose(x[:, :3].sum(axis=1), 1)
 
 
-def test_a_tie_that_turns_a_positive_column_negative_is_warned_of():
-    b = np.random.default_rng(0).normal(size=1000)
-    inputs = cs.Inputs.from_draws({"a": np.exp(b), "b": b})
+@pytest.mark.parametrize(
+    ("size", "offset"), [(1000, 10), (30, 0)], ids=["often", "seldom but negative"]
+)
+def test_a_tie_that_leaves_the_range_of_the_draws_is_warned_of(size, offset):
+    b = stats.norm.ppf((np.random.default_rng(0).permutation(size) + 0.5) / size)
+    inputs = cs.Inputs.from_draws({"a": offset + np.exp(b), "b": b})
     for simplify in (lambda: inputs.tie(["a"]), lambda: cs.plan_fixing(inputs, 8, tie=True)):
         with pytest.warns(cs.CorrsensWarning, match="'a'.* can leave the range of the draws"):
             simplify()

@@ -461,7 +461,7 @@ class Inputs:
         if members.all():
             raise CorrsensError("every input is fixed or tied; at least one must vary")
         if members.any():
-            ties = Ties(joint, members, joint.central_values(np.full(joint.k, np.nan)))
+            ties = Ties(joint, members, joint.central_values())
             tied._joint = joint.without(ties.names)
             tied._tyings += (_Tying(ties, tuple(self._fixed)),)
             tied._caution(tying_cautions(joint, [ties]))
@@ -553,9 +553,8 @@ def whole_columns(inputs: Inputs) -> list[int]:
 
 
 def nominal_point(inputs: Inputs) -> Floats:
-    """Each input at its median or its likeliest category, or else where it is fixed or tied."""
-    free = np.array([[marginal.nominal for marginal in inputs._joint.marginals]])
-    return np.asarray(with_fixed(inputs, free)[0])
+    """Each input at its central value, or else where it is fixed or tied."""
+    return np.asarray(with_fixed(inputs, inputs._joint.central_values()[None])[0])
 
 
 def with_fixed(inputs: Inputs, varying: Floats) -> Floats:

@@ -128,11 +128,12 @@ class Joint(Structure):
         """The disjoint sets of columns that linear constraints link in a table of draws."""
         return [each.columns for each in self.draws.constraints] if self.draws else []
 
-    def central_values(self, given: Floats) -> Floats:
-        """Medians or likeliest categories in place of the NaNs, but values that keep constraints.
+    def central_values(self, given: Floats | None = None) -> Floats:
+        """Each input at its median or likeliest category, unless `given` has a number for it.
 
-        Medians of shares do not sum to 1, and their means do.
+        The columns of a constraint get values that keep it: medians of shares do not sum to 1.
         """
+        given = np.full(self.k, np.nan) if given is None else given
         values = np.where(np.isnan(given), [each.nominal for each in self.marginals], given)
         for constraint in self.draws.constraints if self.draws else ():
             columns = constraint.columns
