@@ -214,3 +214,10 @@ def test_an_input_without_an_upper_bound_is_undecided(numbers, tmp_path):
     estimates.numbers[:, 0, 2] = numbers
     assert verdicts(result)["c"] == "undecided"
     assert "What is undecided" in rendered(result, tmp_path)
+
+
+def test_a_small_interval_clears_no_input_outside_the_set_at_any_threshold():
+    result = all_tied(ties={"d": TIES["d"]})
+    (estimates,) = findings_of(result).estimates.values()
+    estimates.numbers[:, 0, 2] = 0.001, 0.0005, 0.002
+    assert {verdicts(result, threshold=each)["c"] for each in (0.01, 0.05)} == {"undecided"}

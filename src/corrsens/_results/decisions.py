@@ -184,34 +184,25 @@ def _verdicts(findings: Findings, outputs: Sequence[str], threshold: float) -> l
         only_correlated = (share < threshold) & (full.numbers[1, places] > threshold).any(axis=0)
     columns = (column.tolist() for column in (verdicts, share, low, high, only_correlated))
     rows = list(map(Verdict, inputs, *columns))
-    if findings.verified and outputs[0] not in findings.outputs:
+    if verified := findings.verified:
         # A search vouches for a series as a whole, and for none of its points.
+        is_point = outputs[0] not in findings.outputs
         rows = [
-            row._replace(verdict="harmless alone") if row.verdict == "fixable" else row
-            for row in rows
-        ]
-    elif verified := findings.verified:
-        as_searched = threshold == verified.threshold and len(outputs) == len(findings.outputs)
-        rows = [
-            row._replace(verdict=_after_search(row, verified, threshold, as_searched=as_searched))
+            row._replace(verdict=_after_search(row, verified, threshold, is_point=is_point))
             for row in rows
         ]
     return [rows[i] for i in np.argsort(-share, kind="stable")]
 
 
-def _after_search(
-    row: Verdict, verified: VerifiedSet, threshold: float, *, as_searched: bool
-) -> str:
+def _after_search(row: Verdict, verified: VerifiedSet, threshold: float, *, is_point: bool) -> str:
     """Only the members of the verified set are fixable, and only down to its bound."""
     is_as_lenient = threshold >= verified.threshold
-    if row.input in verified and (is_as_lenient or verified.bound < threshold):
+    if row.input in verified and not is_point and (is_as_lenient or verified.bound < threshold):
         return "fixable"
-    if row.input in verified.harmless_alone and is_as_lenient:
+    if row.input in verified.harmless_alone and not is_point and is_as_lenient:
         return "harmless alone"
-    if row.verdict == "fixable":
-        # Where the search was asked this very question, its doubt outweighs a small interval.
-        return "undecided" if as_searched else "harmless alone"
-    return row.verdict
+    # An input alone has had too few blocks for a small interval to clear it.
+    return "undecided" if row.verdict == "fixable" else row.verdict
 
 
 def _first_order(findings: Findings, output: str, decision: str) -> Estimate:

@@ -23,7 +23,7 @@ class VerifiedSet:
     output: str  # That output.
     blocks: int  # The fresh blocks on which it was verified.
     rarest: float  # An event with this probability would most likely have shown in them.
-    harmless_alone: list[str]  # Inputs that are cheap alone, but did not fit into the set.
+    harmless_alone: list[str]  # Cheap inputs outside the set, as earlier releases found them.
     is_complete: bool  # False where max_runs ended the search.
     # The groups that are members as a whole. `values` and `ties` have their inputs.
     groups: list[str] = field(default_factory=list)

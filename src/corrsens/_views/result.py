@@ -265,7 +265,7 @@ class Result:
             ``verdict`` is ``"fixable"`` if the whole interval is below `threshold`, ``"matters"``
             if it is above, and else ``"undecided"``. It is that too where it depends on the
             ``axis`` of a series, and none was stated. After a search, ``"fixable"`` marks the
-            members of the verified set, and ``"harmless alone"`` a cheap input outside it. The
+            members of the verified set, and a cheap input outside it is ``"undecided"``. The
             members come last, each with the cost and interval of the whole set. With the option
             ``tie``, the costs are those of tying, and ``"tied"`` takes the place of ``"fixable"``.
             Only a member of a verified set that comes out constant is then ``"fixable"``.
