@@ -1,0 +1,121 @@
+"""The draws from which a search takes its runs, and what removing a set does to them.
+
+To *remove* a set is to fix it, or to tie it.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from corrsens._arrays import Bools, Floats, Ints
+from corrsens._inputs.inputs import Inputs, joint_of, without_fixed
+from corrsens._inputs.ties import Ties
+
+# The numbers of some factors, which are removed together.
+Members: TypeAlias = frozenset[int]
+Rows: TypeAlias = Ints | slice
+NOTHING: Members = frozenset()
+ALL_ROWS = slice(None)
+
+# Ours. A tail has this probability, or with many inputs so much for each. A few dozen draws then
+# reach all tails, however many there are.
+_TAIL, _TAIL_AN_INPUT = 0.001, 5e-5
+# Ours: an event that needs two inputs in their tails shows in only some draws from either tail.
+_LEAST_IN_TAILS = 20
+
+
+def union(parts: Iterable[Members]) -> Members:
+    return NOTHING.union(*parts)
+
+
+class Pool:
+    def __init__(self, inputs: Inputs, points: Floats, *, ties: bool) -> None:
+        """`points` are those of the method: the fixing values, and then independent draws."""
+        self.inputs, self.joint, self.ties = inputs, joint_of(inputs), ties
+        varying = np.asarray(without_fixed(inputs, points))
+        self.values, self.x = varying[0], varying[1:]
+        self.tail = max(_TAIL, _TAIL_AN_INPUT * self.joint.k)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def columns(self, members: Members) -> Bools:
+        is_member = np.zeros(len(self.joint.factors), dtype=bool)
+        is_member[list(members)] = True
+        return is_member[self.joint.factor_of]
+
+    def ties_of(self, members: Members) -> Ties:
+        return Ties(self.joint, self.columns(members), self.values)
+
+    def without(self, members: Members, rows: Rows) -> Floats:
+        """Some draws, with a set removed."""
+        if self.ties and members:
+            return self.ties_of(members).apply(self.x[rows])
+        return np.where(self.columns(members), self.values, self.x[rows])
+
+    @cached_property
+    def parts(self) -> list[Members]:
+        """What can be removed by itself: a factor, or all those that a constraint links."""
+        parts = [frozenset([factor]) for factor in range(len(self.joint.factors))]
+        for columns in () if self.ties else self.joint.constraints:
+            linked = set(self.joint.factor_of[columns].tolist())
+            joined = union(part for part in parts if part & linked)
+            parts = [*(part for part in parts if not part & linked), joined]
+        return parts
+
+    @cached_property
+    def sd(self) -> Floats:
+        """It is 1 for an input that is constant over these draws."""
+        sd = self.x.std(axis=0)
+        return np.where(sd > 0, sd, 1)
+
+    @cached_property
+    def suits_logarithm(self) -> Bools:
+        """Which inputs are positive, with logarithms whose lower tail is not far the longer."""
+        low, high = self.x.min(axis=0), self.x.max(axis=0)
+        return np.asarray((low > 0) & (self.values > 0) & (self.values**3 <= low * high**2))
+
+    @cached_property
+    def precision(self) -> Floats:
+        """The inverse of the correlation matrix. A trace on its diagonal allows for constraints."""
+        z = (self.x - self.x.mean(axis=0)) / self.sd
+        return np.linalg.inv(z.T @ z / len(z) + 1e-9 * np.eye(self.joint.k))
+
+    @cached_property
+    def rows_in_tails(self) -> Ints:
+        """A few draws, among which each input is in both of its tails and in each category.
+
+        That is where a second failure mode sets in.
+        """
+        size, tails = int(self.tail * len(self)), []
+        for column, is_category in zip(self.x.T, self.joint.categorical, strict=True):
+            if is_category:
+                tails += [np.flatnonzero(column == code)[:size] for code in np.unique(column)]
+            else:
+                # Not the very last draws, at which more models fail than any user would expect.
+                ranks = np.arange(size // 2, size // 2 + size)
+                ends = [ranks[0], ranks[-1]]
+                order = np.argpartition(column, [*ends, *(-1 - end for end in ends)])
+                tails += [np.sort(order[ranks]), np.sort(order[-1 - ranks])]
+        return _covering(tails, _LEAST_IN_TAILS)
+
+
+def _covering(sets: list[Ints], least: int) -> Ints:
+    """At least so many rows, chosen greedily, with one or more from each of the sets."""
+    rows, place = np.unique(np.concatenate(sets), return_inverse=True)
+    holds = np.zeros((len(rows), len(sets)), dtype=bool)
+    holds[place, np.repeat(np.arange(len(sets)), list(map(len, sets)))] = True
+    chosen: list[int] = []
+    needed = np.inf  # The number of rows, known once all sets have one.
+    while len(chosen) < needed and holds.any():
+        is_open, gains = np.asarray(holds.any(axis=0)), holds.sum(axis=1)
+        while len(chosen) < needed and is_open.any():
+            best = int(gains.argmax())
+            chosen.append(best)
+            gains -= holds[:, holds[best] & is_open].sum(axis=1)
+            is_open &= ~holds[best]
+            holds[best] = False
+        needed = least
+    return rows[chosen]
