@@ -81,7 +81,7 @@ SIGNATURES = {
     ),
     "find_fixable": (
         "model inputs threshold=0.01 at=None max_runs=None rng=0 * rarest=0.05 confidence=0.95 "
-        "outputs=None drop_failed=False axis=None"
+        "outputs=None drop_failed=False axis=None tie=False"
     ),
     "fit_gp": "inputs x y * outputs=None drop_failed=False axis=None",
     "fit_pce": "inputs x y * max_degree=15 outputs=None drop_failed=False axis=None",
@@ -139,7 +139,7 @@ KEYS = {
     "pawn": "samples sampler slices statistic name",
     "factor_mapping": "samples sampler above below name",
     "fixing": "blocks sets at tie name",
-    "find_fixable": "threshold at max_runs rarest name",
+    "find_fixable": "threshold at max_runs rarest tie name",
     "propagation": "samples sampler name",
     "shapley": "samples estimator name",
     "local": "at relative_step name",

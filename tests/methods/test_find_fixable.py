@@ -1,12 +1,14 @@
 """The search for a set to fix: what it finds, its guarantee, and its contract with a study."""
 
+import itertools
+
 import numpy as np
 import pytest
 from closed_forms import wrong_searches
 from scipy import stats
 
 import corrsens as cs
-from corrsens._methods.fixing.method import PROPOSAL_SHARES, FindFixable
+from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.plan import make_plan
 from corrsens._study.follow_up import fixed_entry
 from corrsens._views.result import estimates_of, findings_of
@@ -81,36 +83,26 @@ def test_a_set_just_above_the_threshold_is_seldom_vouched_for(case):
     assert len(wrong_searches(case, 200)) <= 0.05 * 200
 
 
-def test_a_tail_that_defeats_the_bound_gets_a_note():
-    wrong = wrong_searches("lognormal term, σ 2", 100)
-    assert len(wrong) > 20
-    silent = [result for result in wrong if not kinds(result) & {"heavy_tail", "no_change"}]
-    assert len(silent) <= stats.binom.ppf(0.99, 100, 0.05)
-
-
-def test_the_proposals_spend_no_more_than_the_error_probability():
-    assert sum(PROPOSAL_SHARES) < 1
+def test_a_tail_that_no_sample_would_show_is_found_all_the_same():
+    """Half of this cost comes from one case in 30,000."""
+    assert len(wrong_searches("lognormal term, σ 2", 100)) <= stats.binom.ppf(0.99, 100, 0.05)
 
 
 def test_the_set_is_verified_on_draws_that_did_not_choose_it():
-    model, inputs = Recorded(lambda x: x[:, 0] + 0.01 * x[:, 1]), normal(3)
-    result = cs.find_fixable(model, inputs)
-    x = np.frombuffer(b"".join(model.rows)).reshape(-1, 3)
-    both, one = (x[(x == 0).sum(axis=1) == count] for count in (2, 1))
-    assert len(both) == verified(result).blocks
-    assert not set(both[:, 0]) & set(one[:, 0])
-    drawn = x[np.isin(x[:, 0], both[:, 0]) & x.all(axis=1)]
-    cost = np.mean((0.01 * drawn[:, 1]) ** 2) / model.model(drawn).var(ddof=1)
-    assert verified(result).cost == pytest.approx(cost)
-    assert findings_of(result).draws_fixed[0] == pytest.approx(both[:, 0])
+    calls = []
+    result = cs.find_fixable(lambda x: calls.append(x) or x[:, 0] + 0.01 * x[:, 1], normal(3))
+    earlier, last = np.vstack(calls[:-1]), calls[-1]
+    fixed = last[~last[:, 1:].any(axis=1)]
+    assert len(fixed) == verified(result).blocks
+    assert not set(fixed[:, 0]) & set(earlier[:, 0])
+    assert findings_of(result).draws_fixed[0] == pytest.approx(fixed[:, 0])
 
 
-def test_harmless_inputs_that_do_not_fit_are_told_from_those_that_matter():
+def test_a_cheap_input_that_does_not_fit_is_undecided():
     result = cs.find_fixable(lambda x: x[:, 0] + 0.04 * x[:, 1:].sum(axis=1), normal(13))
     # Each costs 0.157%, so six fit at most.
-    assert 2 <= len(members(result)) <= 6
-    assert {*members(result), *verified(result).harmless_alone} == {f"x{n}" for n in range(2, 14)}
-    assert not members(result) & set(verified(result).harmless_alone)
+    counts = result.fixing()["verdict"].value_counts().to_dict()
+    assert counts == {"matters": 1, "fixable": 5, "undecided": 7}
 
 
 def test_a_few_blocks_give_no_input_a_clean_bill():
@@ -144,12 +136,12 @@ def test_noise_counts_once_for_the_whole_set():
 
 
 @pytest.mark.parametrize("slight", [0, 0.01])
-def test_five_of_200_inputs_take_under_1000_runs(slight):
+def test_five_of_200_inputs_take_at_most_700_runs(slight):
     b, active = np.full(200, slight, dtype=float), [3, 50, 51, 120, 199]
     b[active] = [1, 2, 1, 1.5, 1]
     result = cs.find_fixable(lambda x: x @ b, normal(200))
     assert set(normal(200).names) - members(result) == {f"x{n + 1}" for n in active}
-    assert result.settings["runs"] < 1000
+    assert result.settings["runs"] <= 700
 
 
 def test_groups_are_fixed_whole_and_fixed_inputs_stay():
@@ -176,12 +168,12 @@ def test_a_larger_budget_continues_the_same_runs_and_none_is_exceeded():
 
 
 def test_a_safer_set_is_verified_while_a_larger_one_is_in_doubt():
-    def model(x):
-        return x @ [1, 0.07, 0, 0]
+    def model(x):  # x2 costs 0.64%, with a slope that changes its sign.
+        return x[:, 0] * (1 + 0.08 * x[:, 1])
 
     found = set()
-    for seed in range(10):
-        result = cs.find_fixable(model, normal(4), max_runs=330, rng=seed)
+    for seed, budget in itertools.product(range(5), (400, 500, 600)):
+        result = cs.find_fixable(model, normal(4), max_runs=budget, rng=seed)
         if not verified(result).is_complete:
             found.add(frozenset(members(result)))
     assert frozenset({"x3", "x4"}) in found
@@ -212,19 +204,18 @@ def test_a_run_that_fails_only_with_inputs_fixed_counts_against_them():
 
 
 def test_a_model_that_always_fails_is_given_up_after_one_round():
-    with pytest.raises(cs.CorrsensError, match="failed at 32 of 32 draws"):
+    with pytest.raises(cs.CorrsensError, match="failed at 24 of 24 draws"):
         cs.find_fixable(lambda x: x[:, 0] * np.nan, normal(2), drop_failed=True)
 
 
 def test_an_error_keeps_all_runs():
     model = Recorded(lambda x: x[:, 0] * (1 if len(x) < 100 else np.nan))
-    with pytest.raises(cs.CorrsensError, match="runs of round 2") as caught:
+    with pytest.raises(cs.CorrsensError, match="runs of round 3") as caught:
         cs.find_fixable(model, normal(2))
     assert [row.tobytes() for x, _ in caught.value.outputs for row in x] == model.rows
     with pytest.raises(ZeroDivisionError) as crashed:
         cs.find_fixable(lambda x: x[:, 0] * (1 / (len(x) < 100)), normal(2))
-    ((x, y),) = crashed.value.outputs
-    assert np.array_equal(x[:, 0], y)
+    assert [np.array_equal(x[:, 0], y) for x, y in crashed.value.outputs] == [True, True]
 
 
 @pytest.mark.parametrize(
@@ -234,6 +225,7 @@ def test_an_error_keeps_all_runs():
         {"max_runs": 0},
         {"max_runs": 1.5},
         {"rarest": 1},
+        {"tie": "no"},
         {"confidence": 95},
         {"at": {"z": 1}},
         {"outputs": ["a", "a"]},
@@ -247,7 +239,7 @@ def test_bad_options_cost_no_run(options):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_partners_in_different_batches_are_found(seed):
+def test_partners_among_many_inputs_are_found(seed):
     matrix = np.eye(60)
     matrix[3, 40] = matrix[40, 3] = 0.95
 
@@ -308,16 +300,6 @@ def test_a_small_budget_mostly_has_a_set_to_show():
     found = [cs.find_fixable(lambda x: x @ b, normal(8), max_runs=500, rng=n) for n in range(60)]
     assert sum(not members(result) for result in found) <= stats.binom.ppf(0.999, 60, 0.05)
     assert members(cs.find_fixable(lambda x: x @ b, normal(8), max_runs=1000, rng=1))
-
-
-def test_a_heavy_tail_seldom_passes_as_harmless_alone_without_a_note():
-    def model(x):  # x2 costs 1.05%.
-        return x[:, 0] + 0.01118 * np.exp(1.5 * x[:, 1])
-
-    results = [cs.find_fixable(model, normal(2), rng=seed) for seed in range(200)]
-    harmless = [result for result in results if verified(result).harmless_alone]
-    assert sum("heavy_tail" not in kinds(result) for result in harmless) <= 0.025 * 200
-    assert not any("together with the set" in str(result) for result in harmless)
 
 
 def test_the_answer_says_that_its_cost_adds_to_that_of_inputs_fixed_before():

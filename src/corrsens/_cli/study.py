@@ -177,6 +177,8 @@ def _show(answer: str, study: Study, home: Path) -> None:
         print(f"The report is {home / layout.REPORT}.")
     if study.is_search and (home / layout.FIXED).exists():
         print(f"The `fixed:` entry for a follow-up study is in {home / layout.FIXED}.")
+    if layout.TIES in study.result_files and (home / layout.TIES).exists():
+        print(f"The ties are a Python function in {home / layout.TIES}.")
 
 
 def plan(request: Request, *, replace: bool) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from corrsens._arrays import as_names
 from corrsens._errors import CorrsensError, collecting_notes, listing, require_choice
 from corrsens._inputs.inputs import give_warnings, joint_of, labels_of_inputs
+from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.method import Method
 from corrsens._methods.plan import checked_runs
 from corrsens._methods.registry import METHODS, make_method
@@ -202,6 +203,7 @@ def resolve(
 
 def _result_files(method: Method) -> list[str]:
     yields = {layout.VERDICTS: method.gives_verdicts, layout.FIXED: method.works_in_rounds}
+    yields[layout.TIES] = isinstance(method, FindFixable) and method.tie
     return [name for name, is_written in yields.items() if is_written]
 
 

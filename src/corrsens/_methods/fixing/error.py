@@ -21,10 +21,6 @@ UNBOUNDED = 1e30
 # The most credit for large changes that coincide with large outputs, as a correlation. Ours: a few
 # large terms push the sample's correlation towards 1. docs/gallery.md has the coverage.
 _MOST_CORRELATION = 0.5
-# Ours, tuned on lognormal changes: how far an unseen term may exceed the largest.
-_REACH_POWER, _MOST_REACH = 1.5, 5
-# The same where nine in ten terms are zero, and so show no tail.
-_SPARSE_REACH = 2
 _TRACE = 1e-30
 
 
@@ -43,11 +39,22 @@ class Scale:
         self._layout, self._is_constant = layout, ranges[:, None] == 0
         self._unit = np.where(self.varies, largest, np.inf)[layout.owner, None]
         self._root = np.sqrt(layout.weights)[:, None]
+        self.unit: Floats = self._unit[:, 0]
         self._rounding = (4 * np.ptp(y, axis=1) + 64 * np.spacing(np.abs(y).max(axis=1)))[:, None]
-        centred = np.where(self._is_constant, 0, y - y.mean(axis=1, keepdims=True))
-        self.y: Floats = centred / self._unit * self._root
+        self._mean = y.mean(axis=1, keepdims=True)
+        self.y = self.centred(y)
         # The (outputs, blocks) distances from the mean.
         self.deviations = self.sizes(self.y)
+
+    def centred(self, y: Floats) -> Floats:
+        """Any (columns, n) values, as scaled distances from the mean of the scale's own."""
+        return np.asarray(np.where(self._is_constant, 0, y - self._mean) / self._unit * self._root)
+
+    def in_units_of(self, other: "Scale") -> Floats:
+        """For each output, how many units of another scale one of this scale is."""
+        is_known = self.varies & other.varies
+        own, theirs = (np.where(is_known, self._layout.largest(s.unit), 1) for s in (self, other))
+        return np.asarray(own / theirs)
 
     @cached_property
     def steps(self) -> Floats:
@@ -74,14 +81,12 @@ def variance(deviations: Floats) -> Floats:
     return np.where(found > 0, found, 1)
 
 
-def fixing_error(
-    scale: Scale, changes: Floats, tail: float, *, extrapolate: bool = False
-) -> Floats:
+def fixing_error(scale: Scale, changes: Floats, tail: float) -> Floats:
     """Value, low and high, as (3, ..., outputs). Each end errs with the probability `tail`.
 
     `changes` are (..., outputs, n), for the first n of the scale's blocks. The upper end allows for
     an unseen change as large as the largest, and at least of the output's step. Without either, it
-    is 0. With `extrapolate`, that change lies beyond the largest, the further the heavier the tail.
+    is 0.
     """
     deviations, step = scale.deviations, scale.steps[:, None]
     n, blocks = changes.shape[-1], deviations.shape[-1]
@@ -90,9 +95,7 @@ def fixing_error(
     # A trace of the step keeps the margins, which are ratios, defined where nothing changed.
     padded = np.maximum(squares, _TRACE * step**2)
     largest = padded.max(axis=-1)
-    reach = np.maximum(
-        _reach(squares) if extrapolate else 1, step[:, 0] ** 2 / np.where(largest > 0, largest, 1)
-    )
+    reach = np.maximum(1, step[:, 0] ** 2 / np.where(largest > 0, largest, 1))
     down, up = _log_margins(padded, tail, reach)
     variance_down, variance_up = _log_margins(spread, tail)
     shared = _correlation(squares, spread[:, :n]) * np.sqrt(n / blocks)
@@ -108,18 +111,19 @@ def _log_margins(terms: Floats, tail: float, reach: Floats | float = 1) -> tuple
     """How far the true mean of non-negative terms may lie below and above theirs, in logs."""
     n, shares = terms.shape[-1], _shares(terms)
     spread = np.maximum(n * shares.var(axis=-1, ddof=1), 1e-12)  # The variance of their sum.
-    low = gammaincinv(1 / spread, tail) * spread
-    largest = reach * shares.max(axis=-1)
-    mean, spread = 1 + largest, spread + largest**2
-    high = gammaincinv(mean**2 / spread, 1 - tail) * spread / mean
+    low, high = gamma_ends(np.ones_like(spread), spread, reach * shares.max(axis=-1), tail)
     return np.maximum(-np.log(low), 0), np.maximum(np.log(high), 0)
 
 
-def _reach(terms: Floats) -> Floats:
-    """By what factor an unseen term may exceed the largest."""
-    index = tail_index(terms)
-    reach = np.exp(np.minimum(_REACH_POWER * index, np.log(_MOST_REACH)))
-    return np.where(np.isfinite(index), reach, _SPARSE_REACH)
+def gamma_ends(total: Floats, spread: Floats, unseen: Floats, tail: float) -> tuple[Floats, Floats]:
+    """The interval of a sum with the variance `spread`, allowing for one `unseen` term more."""
+
+    def quantile(mean: Floats, variance: Floats, level: float) -> Floats:
+        is_nil = (mean <= 0) | (variance <= 0)
+        mean, variance = np.where(is_nil, 1, mean), np.where(is_nil, 1, variance)
+        return np.where(is_nil, 0, gammaincinv(mean**2 / variance, level) * variance / mean)
+
+    return quantile(total, spread, tail), quantile(total + unseen, spread + unseen**2, 1 - tail)
 
 
 def tail_index(terms: Floats) -> Floats:

@@ -31,12 +31,14 @@ def find_fixable(
     outputs: Sequence[str] | None = None,
     drop_failed: bool = False,
     axis: Axis = None,
+    tie: bool = False,
 ) -> Result:
     """Find a large set of inputs that can be fixed together, and verify it.
 
-    The search proposes a set from a few runs. It then fixes the whole set on fresh draws, and
-    vouches for it only if the upper bound of its fixing error [1]_ is below the threshold for every
-    output. It works in rounds, stops by itself, and holds for any dependence between the inputs.
+    The search proposes a set from the slopes of a few runs. It then fixes the whole set on fresh
+    draws, and vouches for it only if the upper bound of its fixing error [1]_ is below the
+    threshold for every output. It works in rounds, stops by itself, and holds for any dependence
+    between the inputs.
 
     Parameters
     ----------
@@ -50,7 +52,8 @@ def find_fixable(
         The most that fixing may cost: the mean squared change of an output, over its variance.
     at : mapping from str to float or str, optional
         The values at which to fix, by name; labels for categories. Other inputs are fixed at their
-        medians, or their likeliest categories.
+        medians, or their likeliest categories. Columns of draws that keep a constraint, such as
+        shares, are fixed only together, and at their means.
     max_runs : int, optional
         The most runs to spend. With a larger one and the same seed, the search begins with the
         same runs.
@@ -69,12 +72,17 @@ def find_fixable(
     axis : {"linear", "log"} or mapping from str to str, optional
         The axis on which the points of a series count by their widths: of all series, or of some by
         name. Without it, the axis of an unevenly spaced series is a guess.
+    tie : bool, default False
+        Let the members of the set follow the other inputs, as after `Inputs.tie`. With correlated
+        inputs, that mostly removes more of them than fixing does.
 
     Returns
     -------
     Result
-        In its `Result.fixing`, the members of the set are ``"fixable"``. Its ``fixing_error`` is
-        that of each input alone, as far as it was measured. ``settings["runs"]`` counts the runs.
+        In its `Result.fixing`, the members of the set are ``"fixable"``, or ``"tied"`` if they
+        follow other inputs. Its ``fixing_error`` is that of each input alone, as far as it was
+        measured. ``details["search"]`` has the values, the ties and the expected cost of other
+        sets. ``settings["runs"]`` counts the runs.
 
     Raises
     ------
@@ -95,7 +103,8 @@ def find_fixable(
     Notes
     -----
     No sample shows an event that it does not contain. The guarantee leaves out events rarer than
-    `rarest`, however large their effect.
+    `rarest`, however large their effect. To find many of those too, the search runs the model with
+    each input in both of its tails, at about one case in 1,000.
 
     References
     ----------
@@ -111,9 +120,11 @@ def find_fixable(
     >>> sorted(result.fixing().query("verdict == 'fixable'")["input"])
     ['x3', 'x4']
     >>> result.settings["runs"]
-    218
+    242
     """
-    method = FindFixable(threshold=threshold, at=as_values(at), max_runs=max_runs, rarest=rarest)
+    method = FindFixable(
+        threshold=threshold, at=as_values(at), max_runs=max_runs, rarest=rarest, tie=tie
+    )
     bootstrap = Bootstrap(DEFAULT_RESAMPLES, confidence)
     axis = checked_axis(axis)
     if outputs is not None:

@@ -1,193 +1,172 @@
-"""Proposing a set to fix. These are heuristics: a poor proposal costs runs, and no guarantee.
+"""Proposing a set. These are heuristics: a poor proposal costs runs, and no guarantee.
 
 All constants are ours, and docs/gallery.md has what they find and cost. Costs are in units of the
-threshold, for the output where they are largest.
+threshold.
 """
 
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._methods.fixing.correlated_sets import disjoint, linked_sets
-from corrsens._methods.fixing.error import variance
-from corrsens._methods.fixing.method import PROPOSAL_BLOCKS
-from corrsens._methods.fixing.runs import NOTHING, Blocks, Members, SearchRuns
+from corrsens._methods.fixing.bound import Sample
+from corrsens._methods.fixing.correlated_sets import Harm, harmless_together
+from corrsens._methods.fixing.error import UNBOUNDED
+from corrsens._methods.fixing.expectation import NOTABLE, Curve, Expectation
+from corrsens._methods.fixing.forecast import Forecast, mean
+from corrsens._methods.fixing.method import FindFixable
+from corrsens._methods.fixing.pool import NOTHING, Members, union
+from corrsens._methods.fixing.runs import SearchRuns
 
-# A proposal may cost this much, which leaves room for the width of its bound.
-_TARGET = 0.7
-# Its core costs so little that the first look should verify it.
-CORE = 0.12
-# Parts that cost less than this together need no closer look.
-_CLEARLY = 0.2
-# Every part gets the first blocks. Those with a cost in this range get all.
-_FIRST_BLOCKS, _NEAR = 8, (0.1, 3.0)
-# More factors than this start in batches. A batch that costs more than `_NEAR[0]` is split.
-_MOST_ALONE, _BATCHES, _PIECES = 24, 16, 4
-# A linked set is given up if it costs more than this in one block, or in the first blocks.
-_MOST_IN_ONE_BLOCK, _MOST_AT_FIRST = 6, 2
-
-
-class Part(NamedTuple):
-    """Factors that enter a set together."""
-
-    members: Members
-    # A batch only saves runs and may be split; other parts are harmless only as a whole.
-    is_batch: bool = False
-
-    def split(self, pieces: int = _PIECES) -> list["Part"]:
-        chunks = np.array_split(sorted(self.members), min(pieces, len(self.members)))
-        return [Part(frozenset(chunk.tolist()), len(chunk) > 1) for chunk in chunks]
+# Each part is removed alone on so many blocks, or on fewer if that takes more than so many runs.
+_SLOPE_BLOCKS, _SLOPE_RUNS = 3, 200
+# A closer look has so many blocks for each part that costs less than _NEAR, and so many in all.
+_CLOSER_BLOCKS, _CLOSER_DRAWS, _NEAR = 10, 64, 2.5
+# It is not needed if those parts cost less than this together.
+_FITS_WELL = 0.5
+# What a set may cost if its changes are predicted exactly, and if not at all: a bound then needs
+# more room. In a small set each input counts for much, so that risks a failed verification.
+_EXACT, _UNSURE, _UNSURE_IF_SMALL, _SMALL = 0.9, 0.62, 0.95, 5
+# After a failed verification, the next set must cost this share of the last.
+_RETREAT = 0.85
+_MOST_TRIALS = 4
+# A surprise in a tail stands for so many times the tail's probability. That is about right for
+# exp(1.5·z), and for any change that grows linearly from a kink.
+_BEYOND_TAIL = 10
 
 
 class Proposal(NamedTuple):
-    parts: list[Part]  # The cheapest first.
-    core: Members  # A safer subset, or nothing.
-    cost: float  # What all parts are expected to cost.
+    forecast: Forecast
+    curve: Curve  # The parts of the set come first.
 
+    @property
+    def members(self) -> Members:
+        return self.forecast.members
 
-def union(parts: Iterable[Part]) -> Members:
-    return NOTHING.union(*(part.members for part in parts))
+    @property
+    def place(self) -> int:
+        """That of the set on the curve."""
+        return self.curve.count(self.members) - 1
 
 
 class Proposer:
-    """Measures parts on the first blocks, and joins the cheap ones."""
+    def __init__(self, runs: SearchRuns, method: FindFixable, out_of_reach: Members) -> None:
+        """No set may hold one of the factors that are `out_of_reach`."""
+        self._runs, self._threshold, self._out_of_reach = runs, method.threshold, out_of_reach
+        self._blocks = range(method.first_blocks(runs.pool.joint.k))
+        # What each part costs beyond its slopes.
+        self.hidden = {part: Harm(UNBOUNDED, 0) for part in runs.pool.parts if part & out_of_reach}
+        # The factors whose partners have been sought, and a set that had no surprise in the tails.
+        self._paired, self._sound = out_of_reach, NOTHING
+        # The most that a set may cost, once there has been a verification.
+        self._limit = np.inf
+        self._in_hand: Proposal | None = None
 
-    def __init__(self, runs: SearchRuns, links: Floats, threshold: float) -> None:
-        """`links` holds the absolute rank correlations between the factors."""
-        self._runs, self._links, self._threshold = runs, links, threshold
-        # The (columns, blocks) changes of each set, scaled so that their mean square is its cost.
-        self._changes: dict[Members, Floats] = {}
+    def measure_slopes(self) -> None:
+        """Remove each part alone on a few blocks. That comes before all else."""
+        runs, parts = self._runs, self._runs.pool.parts
+        blocks = range(max(1, min(_SLOPE_BLOCKS, _SLOPE_RUNS // len(parts))))
+        runs.run([(NOTHING, self._blocks), *((part, blocks) for part in parts)])
+        self._fit(parts)
+        alone = self.expectation.alone()
+        if alone[alone < _NEAR].sum() < _FITS_WELL:
+            return
+        due = np.flatnonzero((alone < _NEAR) & (alone * self.expectation.misfit > NOTABLE**2))
+        if self.expectation.unexplained > NOTABLE:
+            self._blocks = range(max(len(self._blocks), _CLOSER_DRAWS))
+        runs.run([(NOTHING, self._blocks), *((parts[n], range(_CLOSER_BLOCKS)) for n in due)])
+        self._fit(parts)
+
+    def _fit(self, parts: list[Members]) -> None:
+        self.expectation = Expectation(
+            self._runs, parts, self._blocks, self._threshold, self.hidden
+        )
+        self._unexplained = self.expectation.unexplained
 
     def propose(self) -> Proposal:
-        parts = self._screen()
-        self._refine(parts)
-        costly = [part for part in parts if not part.is_batch and self._cost(part.members) > 1]
-        together = self._harmless_together(sorted(union(costly)))
-        rests = [part._replace(members=part.members - union(together)) for part in parts]
-        parts = [part for part in rests if part.members] + together
-        self._measure([p.members for p in parts if p.members not in self._changes], _FIRST_BLOCKS)
-        chain, costs = self._chain([p for p in parts if self._cost(p.members) < _NEAR[1]])
-        fitting = self._fitting(chain, costs)
-        core = union(chain[: min(fitting, _longest(costs, CORE))])
-        return Proposal(chain[:fitting], core, costs[fitting - 1] if fitting else 0)
+        """The largest set that has been tried, and should pass a verification."""
+        tried: dict[Members, Proposal] = {}
+        passing: list[Proposal] = []
+        while not (passing and len(tried) >= _MOST_TRIALS):
+            self._join_partners()
+            curve = self.expectation.curve(NOTHING)
+            members = curve.longest_below(self._targets(curve))
+            if self._in_hand and len(members) <= len(self._in_hand.members):
+                return self._in_hand
+            if members in tried:
+                passing = passing or [tried[members]]
+                break
+            proposal = tried[members] = self._trial(members)
+            fits = proposal.curve.expected < self._targets(proposal.curve)
+            if not members or fits[proposal.place]:
+                passing.append(proposal)
+        return max(passing, key=lambda each: len(each.members))
 
-    def _run(self, requests: Sequence[tuple[Members, Blocks]]) -> list[Floats]:
-        everything = range(PROPOSAL_BLOCKS)
-        self._runs.run([(NOTHING, everything), *requests])
-        scale = self._runs.scale(everything)
-        unit = np.sqrt(variance(scale.deviations) * self._threshold)[self._runs.layout.owner, None]
-        return [self._runs.changes(*request, scale) / unit for request in requests]
+    def part_of(self, proposal: Proposal, members: Members) -> Proposal:
+        """The same curve, with fewer of its parts in the set."""
+        predictor = proposal.forecast.predictor
+        return proposal._replace(forecast=Forecast(predictor, members, self._trial_blocks))
 
-    def _measure(self, sets: Sequence[Members], blocks: int) -> None:
-        found = self._run([(members, range(blocks)) for members in sets])
-        self._changes.update(zip(sets, found, strict=True))
-
-    def _squares(self, changes: Floats) -> Floats:
-        """(..., outputs, blocks), summed over the points of each series."""
-        # A guessed axis is good enough to propose by. The verification takes both.
-        return self._runs.layout.total(changes**2)[..., self._runs.axes.first, :]
-
-    def _cost(self, members: Members) -> float:
-        return float(self._squares(self._changes[members]).mean(axis=1).max())
-
-    def _screen(self) -> list[Part]:
-        """Measure each factor alone or, if they are many, split batches until they are cheap."""
-        factors = len(self._links)
-        whole = Part(frozenset(range(factors)))
-        due, parts = whole.split(factors if factors <= _MOST_ALONE else _BATCHES), []
-        floor = np.inf
-        while due:
-            self._measure([part.members for part in due], _FIRST_BLOCKS)
-            # What even the cheapest part costs may be noise, which no splitting removes.
-            floor = min(floor, *(self._cost(part.members) for part in due))
-            limit = min(_NEAR[0] + 4 * floor, 1)
-            coarse = [part for part in due if part.is_batch and self._cost(part.members) > limit]
-            parts += [part for part in due if part not in coarse]
-            due = [piece for part in coarse for piece in part.split()]
-        return parts
-
-    def _refine(self, parts: Sequence[Part]) -> None:
-        """Give all blocks to the parts near the threshold, unless all cheap ones clearly fit."""
-        costs = {part.members: self._cost(part.members) for part in parts}
-        if sum(cost for cost in costs.values() if cost < _NEAR[1]) > _CLEARLY:
-            near = [members for members, cost in costs.items() if _NEAR[0] < cost < _NEAR[1]]
-            self._measure(near, PROPOSAL_BLOCKS)
-
-    def _harmless_together(self, costly: list[int]) -> list[Part]:
-        """Disjoint sets of correlated factors that are cheap, though some are costly alone."""
-        squares = {n: self._squares(self._changes[frozenset([n])]).max(axis=0) for n in costly}
-        sets = linked_sets(self._links, {n: float(squares[n].mean()) for n in costly})
-        # One run rules out most: that of the block in which a member alone did the most harm.
-        worst = [max((squares[n] for n in sorted(each) if n in squares), key=max) for each in sets]
-        glances = self._run(
-            [(each, [int(w.argmax())]) for each, w in zip(sets, worst, strict=True)]
+    def learn(self, proposal: Proposal, sample: Sample, cost: Floats, *, has_passed: bool) -> None:
+        """Take in a verification, with each output's `cost` in it."""
+        members, changes = proposal.members, proposal.forecast.changes(sample.rows)
+        if not has_passed:
+            self.expectation.charge(members, changes, sample.rows, sample.weights)
+        ordinary, found = (
+            mean(each, sample.weights)[:, 0] for each in (changes.ordinary, changes.found)
         )
-        sets = [
-            members
-            for members, alone, glance in zip(sets, worst, glances, strict=True)
-            if self._squares(glance).max() < min(_MOST_IN_ONE_BLOCK, alone.max() / 2)
-        ]
-        self._measure(sets, _FIRST_BLOCKS)
-        sets = [members for members in sets if self._cost(members) < _MOST_AT_FIRST]
-        # The smallest first: what else a larger set holds can join by itself.
-        sets.sort(key=lambda members: (len(members), self._cost(members)))
-        parts: list[Part] = []
-        while sets:
-            due = disjoint(sets)
-            self._measure(due, PROPOSAL_BLOCKS)
-            parts += [Part(members) for members in due if self._cost(members) < _TARGET]
-            sets = [each for each in sets if each not in due and not each & union(parts)]
-        return parts
+        cost = np.minimum(cost / self._threshold, UNBOUNDED)
+        self.expectation.correct(members, cost * ordinary / np.where(found > 0, found, 1))
+        if has_passed:  # A further verification is worth its runs only if it is likely to pass.
+            self._in_hand, self._limit = proposal, min(self._limit, _RETREAT * _EXACT)
+        else:
+            expected = self.expectation.curve(members).expected[proposal.place]
+            self._limit = _RETREAT * min(self._limit, expected, _EXACT)
 
-    def _chain(self, parts: list[Part]) -> tuple[list[Part], list[float]]:
-        """Order the parts greedily by their summed changes; also give the cost after each."""
-        # Repeating the changes of a part with few blocks keeps their mean square.
-        own = [self._changes[part.members] for part in parts]
-        changes = np.array([np.tile(each, PROPOSAL_BLOCKS // each.shape[1]) for each in own])
-        sizes = np.array([len(part.members) for part in parts])
-        left, chain, costs = list(range(len(parts))), [], [0.0]
-        total = np.zeros(changes.shape[1:])
-        while left:
-            after = self._squares(total + changes[left]).mean(axis=2).max(axis=1)
-            best = int(np.argmin((after - costs[-1]) / sizes[left]))
-            total = total + changes[left[best]]
-            chain.append(parts[left.pop(best)])
-            costs.append(float(after[best]))
-        return chain, costs[1:]
+    def _targets(self, curve: Curve) -> Floats:
+        """What the set may cost that ends at each place of a curve."""
+        is_small = np.cumsum(list(map(len, curve.order))) <= _SMALL
+        unsure = np.where(is_small, _UNSURE_IF_SMALL, _UNSURE)
+        return np.minimum(_EXACT + min(self._unexplained, 1) * (unsure - _EXACT), self._limit)
 
-    def _fitting(self, chain: list[Part], costs: list[float]) -> int:
-        """How many parts of the chain fit: by their summed changes, unless those mislead."""
-        fitting = _longest(costs, _TARGET)
-        cheap = _longest([self._cost(part.members) for part in chain], 1)
-        if cheap <= fitting or cheap < 2:
-            return fitting
-        # Many slight parts with few blocks each make an unsteady sum.
-        slight = [p for p in chain[:fitting] if self._changes[p.members].shape[1] == _FIRST_BLOCKS]
-        if sum(self._cost(part.members) for part in slight) > _CLEARLY:
-            return self._bisect(chain[:cheap], 0)
-        # Under noise the sum is too high, since all changes share the noise of the first run.
-        members = union(chain[:cheap])
-        self._measure([members], _FIRST_BLOCKS)
-        if self._cost(members) < costs[cheap - 1] / 2:
-            return self._bisect(chain[:cheap], fitting)
-        return fitting
+    @property
+    def _trial_blocks(self) -> range:
+        """Some that the slopes have not seen."""
+        return self._blocks[len(self._blocks) // 2 :][: _CLOSER_DRAWS // 2]
 
-    def _bisect(self, chain: list[Part], fitting: int) -> int:
-        """How many parts fit when they are fixed at once, given that so many do."""
-        trial, too_many = len(chain), len(chain) + 1
-        while too_many - fitting > 1:
-            members = union(chain[:trial])
-            self._measure([members], PROPOSAL_BLOCKS)
-            if self._cost(members) < _TARGET:
-                fitting = trial
-            else:
-                too_many = trial
-            trial = (fitting + too_many) // 2
-        return fitting
+    def _trial(self, members: Members) -> Proposal:
+        """Try a set on a few blocks and in the tails, and correct the expectation by that."""
+        pool, expectation, blocks = self._runs.pool, self.expectation, self._trial_blocks
+        forecast = Forecast(
+            expectation.predictor, members, blocks, in_tails=not members <= self._sound
+        )
+        if members:
+            changes, is_in_tail = forecast.changes(forecast.tried), forecast.is_in_tail
+            stands_for = np.where(is_in_tail, _BEYOND_TAIL * pool.tail, 1 / len(blocks))
+            expectation.charge(members, changes, forecast.tried, stands_for)
+            if is_in_tail.any() and not changes.surprises.any():
+                self._sound = members
+        if members and self._limit == np.inf:  # A verification has had more draws than a trial.
+            # With many inputs, a draw that has one of them in its tail is nearly ordinary.
+            weights = np.where(is_in_tail, min(1, pool.joint.k / 100), 1)
+            expectation.correct(members, changes.ordinary_mean(weights) / expectation.allowed)
+            deciding = (changes.in_pool.mean(axis=1) / expectation.allowed).argmax()
+            self._unexplained = max(expectation.unexplained, changes.unexplained()[deciding])
+        return Proposal(forecast, expectation.curve(members))
 
-
-def _longest(costs: Sequence[float], limit: float) -> int:
-    """The length of the longest start of a chain that costs less than the limit."""
-    return max((n + 1 for n, cost in enumerate(costs) if cost < limit), default=0)
+    def _join_partners(self) -> None:
+        """Make one part of correlated factors that are costly alone, and harmless together."""
+        runs, parts = self._runs, self.expectation.parts.members
+        if runs.pool.ties or not runs.pool.joint.dependent:
+            return
+        allowed = self.expectation.allowed / self.expectation.predictor.units[:, 0] ** 2
+        harms = {}
+        for part, cost in zip(parts, self.expectation.alone().tolist(), strict=True):
+            if cost > 1 and len(part) == 1 and not part & self._paired:
+                rows = runs.rows(range(runs.measured(part)))
+                worst = rows[(runs.squares(part, rows) / allowed[:, None]).max(axis=0).argmax()]
+                harms[min(part)] = Harm(cost, self.hidden.get(part, Harm(0, int(worst))).row)
+        self._paired |= frozenset(harms)
+        taken = union(part for part in parts if len(part) > 1) | self._out_of_reach
+        if joined := harmless_together(runs, harms, taken, allowed, range(_CLOSER_BLOCKS)):
+            self._fit([*(part for part in parts if not part & union(joined)), *joined])
