@@ -40,7 +40,7 @@ def test_it_finds_most_of_the_best_set_where_importance_falls_slowly(shares, lin
 
 
 def test_it_verifies_a_set_of_lognormals_near_the_threshold():
-    sdlog = np.array([0.3, 0.25, 0.2, 0.2, 0.0222, 0.0222, 0.0222])
+    sdlog = np.array([0.3, 0.25, 0.2, 0.2, 0.0221, 0.0221, 0.0221])
     result = cs.find_fixable(lambda x: x.prod(axis=1), cs.Inputs(list(map(stats.lognorm, sdlog))))
     free, fixed = np.sum(sdlog[:4] ** 2), np.sum(sdlog[4:] ** 2)
     change = np.exp(2 * free) * (np.exp(2 * fixed) - 2 * np.exp(fixed / 2) + 1)

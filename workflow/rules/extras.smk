@@ -8,7 +8,10 @@ rule gallery:
             "results/gallery/{name}.png",
             name=["morris_ishigami", "morris_modified", "estimators", "budgets", "given_data"],
         ),
-        expand("results/gallery/fixing_{name}.csv", name=["many", "guarantee", "coverage"]),
+        expand(
+            "results/gallery/fixing_{name}.csv",
+            name=["many", "falling", "guarantee", "tails", "coverage"],
+        ),
         "results/gallery/fixing_search.png",
         expand("results/gallery/shapley_{name}.csv", name=["switch", "coverage"]),
         "results/gallery/shapley_errors.png",

@@ -10,9 +10,11 @@ from scipy import stats
 
 import corrsens as cs
 from corrsens._arrays import Bools, Floats
+from corrsens._inputs.inputs import nominal_point
 from corrsens._views.result import findings_of
 from gallery.estimates import estimates
-from gallery.fixing_cases import BORDERLINE, RAREST, THRESHOLD, Model, borderline
+from gallery.fixing_cases import BORDERLINE, RAREST, THRESHOLD, FixingCase, Model, borderline
+from gallery.realistic_cases import FALLING, TAILED, tailed
 
 Rows = Iterator[dict[str, Any]]
 # Those of UQTestFuns with a fixed number of five inputs or more and one output, but for SolarCell,
@@ -39,7 +41,7 @@ def correlations(k: int) -> dict[str, Floats | None]:
 
 
 class Truth:
-    """The fixing errors of a model of uniform inputs, from many draws.
+    """The fixing errors of a model, from many draws.
 
     The model is `f(to_values(u))`, where `to_values` treats each column by itself. So the draws are
     converted once, and not for each set.
@@ -47,7 +49,7 @@ class Truth:
 
     def __init__(self, f: Model, inputs: cs.Inputs, to_values: Model = np.asarray) -> None:
         self._f, self._x = f, to_values(cs.sample(inputs, _TRUTH_DRAWS, rng=0))
-        self._medians = to_values(np.full((1, len(inputs)), 0.5))[0]
+        self._medians = to_values(nominal_point(inputs)[None])[0]
         self._y = f(self._x)
         self._costs: dict[bytes, float] = {}
 
@@ -188,21 +190,40 @@ def _is_noted(result: cs.Result) -> bool:
     return any(note.kind in {"heavy_tail", "no_change"} for note in findings_of(result).notes)
 
 
+def fixing_falling(seeds: range = range(40)) -> Rows:
+    """How much of the best set the search finds where many inputs are near the threshold."""
+    for name, make in FALLING.items():
+        model, inputs = make()
+        truth = Truth(model, inputs)
+        best = int(truth.greedy().sum())
+        for seed in seeds:
+            fixable, _, runs = _search(model, inputs, seed)
+            found = {"found": int(fixable.sum()), "greedy": best, "cost": truth.cost(fixable)}
+            yield {"case": name, "seed": seed, "runs": runs} | found
+
+
+def _wrongly_vouched_for(name: str, case: FixingCase, seeds: range) -> dict[str, Any]:
+    totals = dict.fromkeys(["wrong", "wrong_without_warning", "wrong_without_note", "runs"], 0)
+    for seed in seeds:
+        result = cs.find_fixable(case.model, case.inputs, rarest=case.rarest, rng=seed)
+        totals["runs"] += result.settings["runs"]
+        if set(case.costly) <= result.details["search"]["fixed"].keys():
+            totals["wrong"] += 1
+            totals["wrong_without_warning"] += not any(n.warning for n in findings_of(result).notes)
+            totals["wrong_without_note"] += not _is_noted(result)
+    return {"case": name} | {key: total / len(seeds) for key, total in totals.items()}
+
+
 def fixing_guarantee(seeds: range = range(1000)) -> Rows:
     """How often the search vouches for a set that costs 1.05 times the threshold."""
     for name in BORDERLINE:
-        case = borderline(name, 1.05 * THRESHOLD)
-        wrong = silent = runs = 0
-        for seed in seeds:
-            result = cs.find_fixable(case.model, case.inputs, rarest=case.rarest, rng=seed)
-            verdicts = result.fixing()
-            pairs = zip(verdicts["input"], verdicts["verdict"], strict=True)
-            is_wrong = set(case.costly) <= {name for name, said in pairs if said == "fixable"}
-            wrong += is_wrong
-            silent += is_wrong and not _is_noted(result)
-            runs += result.settings["runs"]
-        totals = {"wrong": wrong, "wrong_without_note": silent, "runs": runs}
-        yield {"case": name} | {key: total / len(seeds) for key, total in totals.items()}
+        yield _wrongly_vouched_for(name, borderline(name, 1.05 * THRESHOLD), seeds)
+
+
+def fixing_tails(seeds: range = range(1000)) -> Rows:
+    """The same for second modes and sums of lognormal products."""
+    for name in TAILED:
+        yield _wrongly_vouched_for(name, tailed(name, 1.05 * THRESHOLD), seeds)
 
 
 def fixing_coverage(seeds: range = range(1000)) -> Rows:
