@@ -20,7 +20,7 @@ HOME = "" if FOLDER == "." else f"{FOLDER}/"
 # The model needs the user's own packages.
 ENVIRONMENT = None
 # A job on a cluster has all that it needs in its settings file.
-with plain_errors():
+with exiting_on_error():
     STUDIES = {None: handed_over() or study_from_config(config)} if workflow.is_main_process else {}
 
 
@@ -37,7 +37,7 @@ include: "rules/search.smk"
 # `corrsens run` has checked the study, and holds its lock. For a module, that is done here.
 UNTIL_THE_END = ExitStack()
 if STUDIES and not handed_over():
-    with plain_errors():
+    with exiting_on_error():
         pipeline.require_runnable(STUDIES[None], home_of(None))
         if not workflow.output_settings.dryrun:  # That must leave no new folder.
             UNTIL_THE_END.enter_context(pipeline.alone_in(home_of(None)))
@@ -45,7 +45,7 @@ if STUDIES and not handed_over():
 
 KEPT = None
 if STUDIES:
-    with plain_errors():
+    with exiting_on_error():
         is_asked = str(config.get("search_again")).lower() == "true"
         KEPT, note = earlier_search.outlook(STUDIES[None], home_of(None), search_again=is_asked)
     if note and not handed_over():

@@ -11,7 +11,7 @@ from support import ROOT, ignoring_notes
 
 import corrsens as cs
 from application import comparison, verdicts
-from application.build import EXAMPLE_FILES, sections
+from application.build import EXAMPLE_FILES, settings_by_job
 from application.noise import noise_of_changes
 from application.notation import names
 from application.study_results import StudyResults
@@ -142,9 +142,9 @@ def test_the_build_takes_every_file_of_the_example_and_no_unknown_study():
     files = {path.name for path in EXAMPLE.iterdir() if path.is_file()}
     assert set(EXAMPLE_FILES) == files - generated
     with pytest.raises(cs.CorrsensError, match=r"no study 'radail'.*'radial'"):
-        sections({"radail": {"blocks": 2}})
+        settings_by_job({"radail": {"blocks": 2}})
     with pytest.raises(cs.CorrsensError, match=r"methods\.alone cannot set 'at'"):
-        sections({"alone": {"at": {"delta": 0.9}}})
+        settings_by_job({"alone": {"at": {"delta": 0.9}}})
 
 
 @pytest.mark.parametrize("design", ["radial", "trajectory"])

@@ -236,6 +236,16 @@ def test_a_model_can_run_elsewhere_between_plan_and_analyze(folder):
     assert "older than the plan" in corrsens(*analyze[:-1], "copy.csv", fails=True)
 
 
+def test_runs_that_were_set_aside_are_repeated_although_a_file_was_analysed_meanwhile(folder):
+    corrsens(*RUN)
+    corrsens("plan", *RUN[1:])
+    pd.DataFrame({"run": range(20), "y": np.arange(20) ** 2 % 7}).to_csv("out.csv", index=False)
+    corrsens("analyze", *RUN[1:], "--outputs", "out.csv")
+    corrsens("set-aside", *RUN[1:], "--runs", "0-4")
+    assert "5 model runs are needed" in corrsens(*RUN)
+    assert slopes(folder) == pytest.approx([3, 1])
+
+
 def test_a_table_of_runs_reaches_the_same_report(folder):
     x = np.random.default_rng(0).random((200, 2))
     pd.DataFrame({"Y": x @ [1, 2], "B": x[:, 1], "a": x[:, 0]}).to_excel("runs.xlsx")

@@ -9,7 +9,7 @@ from support import ignoring_notes
 import corrsens as cs
 from corrsens._methods.registry import METHODS
 from corrsens._pipeline.jobs.job import from_json
-from corrsens._pipeline.pipeline import sections
+from corrsens._pipeline.pipeline import settings_by_job
 from corrsens._pipeline.stages.design import design
 from corrsens._pipeline.stages.measure import measure
 from corrsens._pipeline.stages.settings import DesignSettings, MeasureSettings, TransformSettings
@@ -36,7 +36,7 @@ def test_a_study_with_a_model_finds_the_input_that_matters_most(name, tmp_path, 
         f"model: {{builtin: modified_morris}}\nmethod: {{name: {name}, {OPTIONS.get(name, '')}}}"
     )
     study, store = load_study(tmp_path / "s.yaml"), tmp_path / "store"
-    jobs = json.loads(json.dumps(sections(study)))
+    jobs = json.loads(json.dumps(settings_by_job(study)))
     design(from_json(DesignSettings, jobs["design"]["settings"]), store=store, design=drawn)
     settings = from_json(TransformSettings, jobs["transform"]["settings"])
     transform(settings, design=drawn, store=store, points=points)

@@ -3,8 +3,8 @@
 from application import build as application_build
 from application import verdicts as application_verdicts
 
-with plain_errors():
-    BUILD.sections |= application_build.sections(BUILD.application.methods)
+with exiting_on_error():
+    BUILD.settings_by_job |= application_build.settings_by_job(BUILD.application.methods)
 
 APPLICATION_PDF = "results/application.pdf"
 STUDIES_DONE = [

@@ -14,19 +14,21 @@ from snakemake.settings.types import RerunTrigger
 from corrsens._errors import ERROR_MARK, CorrsensError, explained
 from corrsens._pipeline import pipeline
 from corrsens._pipeline.jobs import receipts
-from corrsens._pipeline.jobs.triggers import trigger_of
+from corrsens._pipeline.jobs.triggers import prepare_trigger
 from corrsens._pipeline.scheduling import PILOT_SECONDS, Schedule, builtin_jobs
+from corrsens._store import layout
 
 PROJECT = Path(str(workflow.current_basedir)).parents[1]
 # With -P, a file in the working folder cannot pass for a module.
 PYTHON = [sys.executable, "-P"]
 # This runs a module as `python -m` does, but in a warm process if there is one.
 JOB = [*PYTHON, "-m", "corrsens._pipeline.jobs"]
+TRIGGERS = {}
 
 
 @contextmanager
-def plain_errors():
-    """Snakemake would pass over an exception in an input function whose job has its outputs."""
+def exiting_on_error():
+    """End with an error's message. Snakemake can pass over an exception in an input function."""
     try:
         yield
     except (CorrsensError, OSError, MemoryError) as error:
@@ -44,40 +46,42 @@ def study_of(wildcards):
 
 
 @cache
-def sections(name):
-    return pipeline.sections(STUDIES[name])
+def settings_by_job(name):
+    return pipeline.settings_by_job(STUDIES[name])
 
 
 def settings_text(wildcards):
     if not workflow.is_main_process:  # A job on a cluster does as it was told.
         return ""
-    return json.dumps(sections(wildcards.get("study"))[wildcards.job])
+    return json.dumps(settings_by_job(wildcards.get("study"))[wildcards.job])
 
 
 def settings_trigger(wildcards):
-    work, job = home_of(wildcards.get("study")) / "work", wildcards.job
-    # The model's jobs are done once `collect` has all their runs.
-    return trigger(work, job, settings_text(wildcards), "collect" if job == "evaluate" else job)
-
-
-@cache
-@plain_errors()
-def trigger(work, job, text, receipt):
-    """A job is due if its last run fails the check, or if the change to `text` would go unseen."""
     if not workflow.is_main_process:
         return []
+    name, job = wildcards.get("study"), wildcards.job
+    home = home_of(name)
+    is_done = pipeline.is_done(home, job, settings_by_job(name))
+    return renewed_if_due(home / "work", job, settings_text(wildcards), is_done)
+
+
+def renewed_if_due(work, job, text, is_done):
+    """The job's trigger, written anew unless it is done and Snakemake would see a new `text`."""
     settings = work / "settings" / f"{job}.json"
-    is_due = not (settings.exists() and receipts.holds(work, receipt))
-    is_due = is_due or (settings.read_text() != text and not sees_change(settings, text))
-    return local(str(trigger_of(settings, is_due=is_due)))
+    if settings not in TRIGGERS:  # Snakemake asks again while jobs run, and none may start twice.
+        with exiting_on_error():
+            is_seen = settings.exists() and (
+                settings.read_text() == text or sees_change(settings, text)
+            )
+            TRIGGERS[settings] = prepare_trigger(settings, is_due=not (is_done and is_seen))
+    return local(str(TRIGGERS[settings]))
 
 
 def sees_change(output, text):
-    """Whether Snakemake has a record of this output's params, and goes by it."""
+    """Whether Snakemake goes by params, and has other ones than `text` on record for this output."""
     recorded = workflow.persistence.params(IOFile(str(output)))
-    return (
-        RerunTrigger.PARAMS in workflow.rerun_triggers and recorded and repr(text) not in recorded
-    )
+    goes_by_params = RerunTrigger.PARAMS in workflow.rerun_triggers
+    return goes_by_params and recorded and repr(text) not in recorded
 
 
 def within(name, wildcards):
@@ -153,7 +157,7 @@ def model_reports(wildcards):
 @cache
 def jobs_after_pilots(name):
     """The first answer is kept, since Snakemake asks again while these jobs change the store."""
-    return Schedule.load(home_of(name) / "work" / "schedule.npz").rest(STUDIES[name], home_of(name))
+    return Schedule.load(home_of(name) / layout.SCHEDULE).rest(STUDIES[name], home_of(name))
 
 
 def recheck_report(wildcards):

@@ -12,7 +12,7 @@ from replication import verdicts
 from replication.build import Build
 from replication.columns import COLUMNS
 
-with plain_errors():
+with exiting_on_error():
     BUILD = Build(config, PROJECT)
 
 STUDIES = BUILD.studies
@@ -75,19 +75,20 @@ def results_folder():
 
 
 def exhibit_settings_text(wildcards):
-    return json.dumps(BUILD.sections[wildcards.job.partition("-")[0]])
+    return json.dumps(BUILD.settings_by_job[wildcards.job.partition("-")[0]])
 
 
 def exhibit_trigger(wildcards):
     """Snakemake asks for this before it deletes the job's outputs, so those are checked here."""
-    rule_name, _, name = wildcards.job.partition("-")
-    if workflow.is_main_process:
-        require_replaceable(getattr(rules, rule_name), name)
-    text = exhibit_settings_text(wildcards)
-    return trigger(results_folder() / "work", wildcards.job, text, wildcards.job)
+    if not workflow.is_main_process:
+        return []
+    work, job = results_folder() / "work", wildcards.job
+    rule_name, _, name = job.partition("-")
+    require_replaceable(getattr(rules, rule_name), name)
+    return renewed_if_due(work, job, exhibit_settings_text(wildcards), receipts.holds(work, job))
 
 
-@plain_errors()
+@exiting_on_error()
 def require_replaceable(own, name):
     """Stop if this rule would replace a file of the user's."""
     outputs = [Path(file) for file in expand(own.output, name=name)]
@@ -100,7 +101,7 @@ def require_replaceable(own, name):
 
 def experiment_priority(wildcards):
     """The gallery's slow experiments start first, so that all cores finish together."""
-    slowest_last = ["estimators", "fixing_guarantee", "coverage", "surrogate_coverage"]
+    slowest_last = ["coverage", "fixing_tails", "surrogate_coverage", "fixing_guarantee"]
     return 1 + slowest_last.index(wildcards.name) if wildcards.name in slowest_last else 0
 
 
@@ -125,7 +126,7 @@ def print_summary():
 
 def withdraw_stale_pdf(pdf, receipt):
     """A build without TeX must not leave an earlier PDF looking new."""
-    if not receipts.is_current(Path(receipt), BUILD.sections["pdf"]):
+    if not receipts.is_current(Path(receipt), BUILD.settings_by_job["pdf"]):
         Ledger(Path("results")).remove([Path(pdf)])
         if Path(pdf).exists():
             print(f"{as_seen(pdf)} is from an earlier build.")

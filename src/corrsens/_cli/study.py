@@ -27,6 +27,7 @@ from corrsens._pipeline.preflight import require_usable_table
 from corrsens._pipeline.project import snakefile
 from corrsens._store import layout
 from corrsens._store.atomic import replacing_unless_device
+from corrsens._store.results_folder import withdraw_results
 from corrsens._study.load import load_study
 from corrsens._study.spec import Study
 
@@ -164,6 +165,7 @@ def _quoted(path: Path) -> str:
 def _show_answer(study: Study, home: Path) -> None:
     """Only if the results are, by their content, those of the study as it is at this moment."""
     if not has_answer(study, home):
+        withdraw_results(home)
         raise CorrsensError(
             f"the results in {home} are not those of the study as it is now. If it was changed "
             f"while it ran, run it again; the stored runs are kept"

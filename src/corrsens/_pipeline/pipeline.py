@@ -11,7 +11,7 @@ from corrsens._models import output_limit
 from corrsens._models.constant_outputs import require_not_stopped
 from corrsens._pipeline import scheduling
 from corrsens._pipeline.jobs import receipts
-from corrsens._pipeline.jobs.receipts import section
+from corrsens._pipeline.jobs.receipts import job_settings
 from corrsens._pipeline.preflight import output_names_so_far
 from corrsens._pipeline.stages.settings import (
     CollectSettings,
@@ -41,19 +41,19 @@ def alone_in(home: Path) -> Iterator[None]:
         yield
 
 
-def sections(study: Study) -> dict[str, dict[str, Any]]:
+def settings_by_job(study: Study) -> dict[str, dict[str, Any]]:
     """The content of each file in work/settings/, by the name of its job."""
     plan, model, found = study.plan, study.model, {}
     search = scheduling.search_settings(study)
     if plan:
-        found["design"] = section(
+        found["design"] = job_settings(
             DesignSettings(plan.structure, plan.method, plan.seed, plan.costly)
         )
-        found["transform"] = section(
+        found["transform"] = job_settings(
             TransformSettings(plan.inputs, plan.method, plan.seed, plan.costly)
         )
     if plan and model:
-        found["evaluate"] = section(
+        found["evaluate"] = job_settings(
             EvaluateSettings(
                 model,
                 study.selection,
@@ -65,7 +65,7 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
                 output_limit.most_values(),
             )
         )
-    found["collect"] = section(
+    found["collect"] = job_settings(
         CollectSettings(
             fingerprint=model.fingerprint if model else None,
             file=study.file,
@@ -78,17 +78,17 @@ def sections(study: Study) -> dict[str, dict[str, Any]]:
         )
     )
     for name, analysis in study.analyses.items():
-        found[f"measure-{name}"] = section(
+        found[f"measure-{name}"] = job_settings(
             MeasureSettings(study.inputs, study.method, analysis, study.drop_failed)
         )
-    found["render"] = section(
+    found["render"] = job_settings(
         RenderSettings(study.report, study.seed, study.notes), receipts.REPORTS
     )
     return found
 
 
 def further_results(study: Study) -> list[str]:
-    """The files that only some studies write."""
+    """The results that depend on the kind of study, and are known before it runs."""
     return [*([layout.FAILURES] if study.plan else []), *study.result_files]
 
 
@@ -114,10 +114,19 @@ def require_runnable(study: Study, home: Path) -> None:
             raise CorrsensError(f"{ours} is read by the study, and would be replaced; copy it")
 
 
+def is_done(home: Path, job: str, settings: dict[str, dict[str, Any]]) -> bool:
+    """Whether what a job has left passes its check, whatever its settings are to be now."""
+    if job != "evaluate":
+        return receipts.holds(home / layout.WORK, job)
+    # The model's jobs leave no receipt. That of `collect` stands for them, if it took their runs.
+    return _is_current(home, "collect", settings)
+
+
 def has_answer(study: Study, home: Path) -> bool:
     """The final check: whether the results in the folder are those of this very study."""
-    return all(
-        receipts.is_current(home / layout.WORK / "receipts" / f"{job}.json", settings)
-        for job, settings in sections(study).items()
-        if job != "evaluate"  # It has no receipt, but `collect` has seen all its runs.
-    )
+    settings = settings_by_job(study)
+    return all(_is_current(home, job, settings) for job in settings.keys() - {"evaluate"})
+
+
+def _is_current(home: Path, job: str, settings: dict[str, dict[str, Any]]) -> bool:
+    return receipts.is_current(receipts.receipt_of(home / layout.WORK, job), settings[job])

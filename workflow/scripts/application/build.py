@@ -6,7 +6,7 @@ from typing import Any
 
 from corrsens._errors import CorrsensError, listing
 from corrsens._pipeline.jobs.job import NoSettings
-from corrsens._pipeline.jobs.receipts import REPORTS, section
+from corrsens._pipeline.jobs.receipts import REPORTS, job_settings
 from replication.build import REPLICATION
 
 # In the order in which to start them: those that others wait for, and then the longest.
@@ -38,7 +38,7 @@ class Methods:
     options: dict[str, dict[str, Any]]
 
 
-def sections(options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+def settings_by_job(options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """The settings of the application's jobs, by the names of their rules."""
     if unknown := [name for name in options if name not in STUDIES]:
         raise CorrsensError(
@@ -54,5 +54,5 @@ def sections(options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     code = (Path(__file__).parent, REPLICATION, REPORTS)
     settings: dict[str, Any] = dict.fromkeys(_JOBS_WITHOUT_SETTINGS, NoSettings())
     settings |= dict.fromkeys(("files", "prose"), Methods(options))
-    found = {f"application_{job}": section(own, *code) for job, own in settings.items()}
-    return found | {"application_pdf": section(NoSettings(), REPLICATION)}
+    found = {f"application_{job}": job_settings(own, *code) for job, own in settings.items()}
+    return found | {"application_pdf": job_settings(NoSettings(), REPLICATION)}

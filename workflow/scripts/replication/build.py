@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from corrsens._pipeline.jobs.job import NoSettings
-from corrsens._pipeline.jobs.receipts import LIBRARY, REPORTS, section
+from corrsens._pipeline.jobs.receipts import LIBRARY, REPORTS, job_settings
 from corrsens._store.checksum import checksum
 from corrsens._study.spec import Study
 from replication import settings
@@ -48,12 +48,12 @@ class Build:
             "fit_figure": settings.GridsFigure(coarse, fine, look),
             "convergence_figure": look,
         }
-        self.sections = {
-            **{job: section(own, REPLICATION) for job, own in numbers.items()},
-            **{job: section(own, REPLICATION, REPORTS) for job, own in exhibits.items()},
-            "experiment": section(NoSettings(), GALLERY),
-            "gallery_figure": section(NoSettings(), GALLERY, REPORTS),
-            "notebook": section(NoSettings(), REPLICATION, REPORTS),
+        self.settings_by_job = {
+            **{job: job_settings(own, REPLICATION) for job, own in numbers.items()},
+            **{job: job_settings(own, REPLICATION, REPORTS) for job, own in exhibits.items()},
+            "experiment": job_settings(NoSettings(), GALLERY),
+            "gallery_figure": job_settings(NoSettings(), GALLERY, REPORTS),
+            "notebook": job_settings(NoSettings(), REPLICATION, REPORTS),
         }
 
 

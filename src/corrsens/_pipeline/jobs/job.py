@@ -1,7 +1,7 @@
 """Running a stage as a job, from a command that a person can repeat.
 
 A stage is a function whose first parameter is a dataclass of settings. Its other parameters become
-flags, so that ``design(settings: DesignSettings, *, store: Store, design: Output)`` is run by
+flags, so that ``design(settings: DesignSettings, *, store: Folder, design: Output)`` is run by
 
     python -m corrsens._pipeline.stages.design --settings FILE --store store --design FILE
 

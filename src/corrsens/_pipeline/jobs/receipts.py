@@ -34,7 +34,7 @@ def code_checksum(*folders: Path) -> str:
     )
 
 
-def section(settings: Any, *folders: Path) -> dict[str, Any]:
+def job_settings(settings: Any, *folders: Path) -> dict[str, Any]:
     """The content of a job's settings file: its settings, and the checksum of its code."""
     return {"code": code_checksum(*folders), "settings": dataclasses.asdict(settings)}
 
@@ -63,13 +63,17 @@ def recorded_files(receipt: Path) -> dict[Path, str]:
     return {Path(os.path.normpath(receipt.parent / name)): value for name, value in files.items()}
 
 
+def receipt_of(work: Path, job: str) -> Path:
+    return work / "receipts" / f"{job}.json"
+
+
 def holds(work: Path, job: str) -> bool:
     """Whether a job has finished with the settings that `work` has for it, and its files stand."""
     try:
         settings = read_json(work / "settings" / f"{job}.json")
     except (OSError, ValueError):
         return False
-    return is_current(work / "receipts" / f"{job}.json", settings)
+    return is_current(receipt_of(work, job), settings)
 
 
 def is_current(receipt: Path, job: dict[str, Any]) -> bool:

@@ -1,9 +1,9 @@
 """The file that has a job run again where Snakemake would overlook the need.
 
 A job's settings are the ``params`` of the rule that writes its settings file, so Snakemake sees a
-change by itself. But it needs its hidden records for that, which a copied folder lacks, and it
-takes no notice if a finished job's files are changed. So that rule has one input, a trigger, which
-is written anew in those cases.
+change by itself. But it needs its hidden records for that, which a copied folder lacks. It takes no
+notice if a finished job's files are changed. And it would keep the schedule of a study that has
+failed or was interrupted. So that rule has one input, a trigger, which is renewed in those cases.
 """
 
 import os
@@ -18,7 +18,7 @@ _TRIGGERS = Path(".snakemake", "corrsens-triggers")
 _LONG_AGO = (1, 1)
 
 
-def trigger_of(settings: Path, *, is_due: bool) -> Path:
+def prepare_trigger(settings: Path, *, is_due: bool) -> Path:
     """The trigger of a settings file. It is the newer of the two only if the job is due."""
     trigger = _TRIGGERS / digest(str(settings))
     _TRIGGERS.mkdir(parents=True, exist_ok=True)
