@@ -88,6 +88,33 @@ def test_the_trade_off_is_that_of_the_closed_form():
     np.testing.assert_allclose([step.expected for step in curve], exact, rtol=4 * (4 / 2048) ** 0.5)
 
 
+@pytest.mark.parametrize("tie", [False, True])
+def test_the_trade_off_allows_for_correlation(tie):
+    correlation = 0.8 ** np.abs(np.subtract.outer(range(6), range(6)))
+    b = np.array([1, 0.3, 0.02, 0.5, 0.05, 0.2])
+    inputs = cs.Inputs.normal(np.zeros(6), correlation)
+    removed = []
+    for step in cs.find_fixable(lambda x: x @ b, inputs, tie=tie).details["search"]["tradeoff"]:
+        removed += step.inputs
+        u = mask(inputs, removed)
+        spread = (
+            np.linalg.inv(np.linalg.inv(correlation)[np.ix_(u, u)])
+            if tie
+            else correlation[np.ix_(u, u)]
+        )
+        exact = b[u] @ spread @ b[u] / (b @ correlation @ b)
+        assert step.expected == pytest.approx(exact, rel=4 * (4 / 2048) ** 0.5)
+
+
+@ignoring_notes
+def test_where_draws_fail_the_cost_is_a_share_of_the_variance_where_the_model_works():
+    def model(x):
+        return np.where(np.abs(x[:, 0]) < 1, x[:, 0] + 0.02 * x[:, 1], np.nan)
+
+    row = cs.find_fixable(model, normal(2), drop_failed=True).fixing().set_index("input").loc["x2"]
+    assert row["low"] < 0.02**2 / (stats.truncnorm.var(-1, 1) + 0.02**2) < row["high"] < 0.01
+
+
 def correlated_estimates():
     """Three close pairs, and an independent input."""
     correlation = np.eye(7)

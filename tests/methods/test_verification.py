@@ -92,6 +92,23 @@ def test_a_set_that_costs_a_little_too_much_seldom_passes_even_if_it_is_proposed
     assert passed <= MOST_WRONG
 
 
+def test_a_second_mode_that_few_draws_show_seldom_passes():
+    """It sets in where fifteen inputs are high together, which their own tails hardly show."""
+    edge = stats.norm.isf(0.05)
+    mean = stats.norm.pdf(edge) - 0.05 * edge
+    square = 0.05 * (1 + edge**2) - edge * stats.norm.pdf(edge)
+    size = np.sqrt(0.0105 / (square - 0.0105 * (square - mean**2)))
+
+    def model(x):
+        return x[:, 0] + size * np.maximum(0, x[:, 1:].sum(axis=1) / np.sqrt(15) - edge)
+
+    passed, searches = 0, 150
+    for seed in range(searches):
+        verifier, proposer, proposal = forced(model, 16, range(1, 16), seed)
+        passed += verifier._test(proposal, [verify.Look(77)], 1, proposer).bound < 0.01
+    assert passed <= stats.binom.ppf(0.999, searches, 0.05)
+
+
 def test_guided_draws_and_a_poor_prediction_leave_the_estimate_unbiased():
     """Fixing x2 in x1 + 0.1·x2·(1 + x1) costs 0.02 / 1.02. The slopes miss the interaction."""
     found = []
