@@ -102,11 +102,11 @@ def test_a_second_mode_that_few_draws_show_seldom_passes():
     def model(x):
         return x[:, 0] + size * np.maximum(0, x[:, 1:].sum(axis=1) / np.sqrt(15) - edge)
 
-    passed, searches = 0, 150
+    passed, searches = 0, 400
     for seed in range(searches):
         verifier, proposer, proposal = forced(model, 16, range(1, 16), seed)
         passed += verifier._test(proposal, [verify.Look(77)], 1, proposer).bound < 0.01
-    assert passed <= stats.binom.ppf(0.999, searches, 0.05)
+    assert passed <= 0.05 * searches
 
 
 def test_guided_draws_and_a_poor_prediction_leave_the_estimate_unbiased():

@@ -88,6 +88,12 @@ TAILED: dict[str, Callable[[], _Family]] = {
     "maximum of five inputs in 5%": lambda: _kink(0.05),
     "plus a product of 3 lognormals": lambda: _products(0.8, 0.8, 0.6),
     "plus a product of 5 lognormals": lambda: _products(*[0.6] * 5),
+    "beside a capped Pareto input": lambda: _Family(
+        lambda x, a: np.minimum(x[:, 0], 30) + a * x[:, 1],
+        cs.Inputs([stats.pareto(1.5), stats.norm()]),
+        [1],
+        (0.01, 9),
+    ),
     "minimum of two products in 2%": lambda: _Family(
         lambda x, a: np.minimum(x[:, 0] * x[:, 2], a * x[:, 1] * x[:, 3]),
         _lognormal(0.15, 0.15, 0.1, 0.1, correlation=0.4),

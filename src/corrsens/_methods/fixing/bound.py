@@ -42,6 +42,8 @@ class Sample(NamedTuple):
 
 
 class _Mean(NamedTuple):
+    """An estimate, and how far the truth may lie below and above it."""
+
     value: Floats
     down: Floats
     up: Floats
@@ -72,9 +74,16 @@ def _mean_square(forecast: Forecast, sample: Sample, tail: float) -> _Mean:
 
 def _variance(forecast: Forecast, sample: Sample, tail: float) -> _Mean:
     deviations = forecast.predictor.deviations
-    slope, _ = deviations(forecast.tried, np.ones(len(forecast.tried))).regression()
-    terms = deviations(sample.rows, sample.weights)
-    return _mean(terms, _usable(slope, forecast), sample.weights, tail)
+    in_trial = deviations(forecast.drawn, np.ones(len(forecast.drawn)))
+    slope, _ = in_trial.regression()
+    # An output may be capped where the slopes run on, and too high a variance would clear any set.
+    # So no prediction counts for more than the trial has seen. The rest widens the upper end.
+    most = in_trial.found.max(axis=1, keepdims=True) / np.where(slope > 0, slope, 1)
+    found, predicted, in_pool = deviations(sample.rows, sample.weights)
+    terms = Terms(found, np.minimum(predicted, most), np.minimum(in_pool, most))
+    slope = _usable(slope, forecast)
+    variance = _mean(terms, slope, sample.weights, tail)
+    return variance._replace(up=variance.up + (slope * (in_pool - terms.in_pool)).mean(axis=1))
 
 
 def _usable(slope: Floats, forecast: Forecast) -> Floats:
@@ -91,25 +100,28 @@ def _mean(
     residuals = weights * (terms.found - slope * terms.predicted - offset)
     above = _margins(np.maximum(residuals, 0), tail, unseen)
     below, of_pool = _margins(np.maximum(-residuals, 0), tail), _margins(in_pool, tail)
-    value = in_pool.sum(axis=1) + offset[:, 0]
-    # A prediction far above the truth can take the estimate below 0, unlike the plain mean.
-    value = np.where(value > 0, value, mean(terms.found, weights)[:, 0])
-    down = np.sqrt(above[0] ** 2 + below[1] ** 2 + of_pool[0] ** 2)
-    # Nor may it leave more doubt than the plain mean has, whose lower end is above 0.
-    plain = weights * terms.found
-    down = np.minimum(
-        down, value * _margins(plain, tail)[0] / np.maximum(plain.sum(axis=1), _TRACE**4)
+    down = np.sqrt(above.down**2 + below.up**2 + of_pool.down**2)
+    up = np.sqrt(above.up**2 + below.down**2 + of_pool.up**2)
+    # A prediction far above the truth can take the estimate or its lower end below 0. The plain
+    # mean then has to do.
+    value, plain = of_pool.value + offset[:, 0], _margins(weights * terms.found, tail)
+    is_sound = value > down
+    return _Mean(
+        *np.where(
+            is_sound,
+            [value, down, up],
+            [plain.value, plain.down, np.maximum(plain.up, value + up - plain.value)],
+        )
     )
-    return _Mean(value, down, np.sqrt(above[1] ** 2 + below[0] ** 2 + of_pool[1] ** 2))
 
 
-def _margins(terms: Floats, tail: float, least_unseen: Floats | float = 0) -> tuple[Floats, Floats]:
-    """How far the expected sum of non-negative terms may lie below and above theirs."""
+def _margins(terms: Floats, tail: float, least_unseen: Floats | float = 0) -> _Mean:
+    """The sum of non-negative terms, with the margins of its gamma interval."""
     total, largest = terms.sum(axis=1), terms.max(axis=1)
     reach = np.maximum(_REACH * largest / np.where(total > 0, total, 1), 1)
     unseen = np.maximum(reach * largest, least_unseen)
     low, high = gamma_ends(total, (terms**2).sum(axis=1), unseen, tail)
-    return total - low, high - total
+    return _Mean(total, total - low, high - total)
 
 
 def _ratio(squares: _Mean, variance: _Mean) -> Floats:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrsens._arrays import Floats, Ints
-from corrsens._methods.fixing.pool import ALL_ROWS, NOTHING, Members, Rows
+from corrsens._methods.fixing.pool import ALL_ROWS, NOTHING, TAIL, Members, Rows
 from corrsens._methods.fixing.runs import SearchRuns
 from corrsens._methods.fixing.slopes import Slopes
 from corrsens._methods.fixing.steps import Parts, Steps
@@ -113,6 +113,14 @@ class Predictor:
         return np.where(variances > 0, variances, 1)
 
     @cached_property
+    def rows_in_tails(self) -> Ints:
+        """Those in the tails of the inputs, and two at which the outputs should be as extreme."""
+        pool = self.runs.pool
+        sizes = (self._deviations_in_pool / self.variances[:, None]).max(axis=0)
+        ranks = (len(pool) * TAIL * np.array([0.5, 1])).astype(int)
+        return np.union1d(pool.rows_in_tails, np.argpartition(-sizes, ranks)[ranks])
+
+    @cached_property
     def _deviations_in_pool(self) -> Floats:
         return self._deviations(ALL_ROWS, np.ones(len(self.runs.pool)))
 
@@ -132,10 +140,12 @@ class Forecast:
         self, predictor: Predictor, members: Members, blocks: range, *, in_tails: bool = False
     ) -> None:
         self.predictor, self.members, runs = predictor, members, predictor.runs
-        tails = runs.pool.rows_in_tails if in_tails else np.zeros(0, dtype=int)
-        runs.run([(members, blocks)], [(members, tails)])
+        tails = predictor.rows_in_tails if members else np.zeros(0, dtype=int)
+        runs.run([(members, blocks)], [(members if in_tails else NOTHING, tails)])
         self.in_pool = predictor.squares(members)
-        self.tried: Ints = np.concatenate([runs.rows(blocks), tails[runs.works(tails)]])
+        # The rows that have been run with nothing removed, and those that have with the set too.
+        self.drawn: Ints = np.concatenate([runs.rows(blocks), tails[runs.works(tails)]])
+        self.tried: Ints = self.drawn if in_tails else runs.rows(blocks)
         self.is_in_tail = np.arange(len(self.tried)) >= len(blocks)
 
     @cached_property

@@ -5,18 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from corrsens._arrays import Bools, Floats, Ints
+from corrsens._methods.fixing.pool import ROWS_FOR_MOMENTS
 from corrsens._methods.fixing.slopes import Slopes
 from corrsens._methods.fixing.steps import Parts, Shape, Steps
-
-# Enough draws for the moments of the steps.
-_ROWS = 2048
 
 
 class FixingCosts:
     """Fixing a set costs the sum of slope_i · slope_j · E(step_i · step_j) over its pairs."""
 
     def __init__(self, parts: Parts, models: Sequence[Slopes], variances: Floats) -> None:
-        steps = Steps(parts, parts.pool.x[:_ROWS], parts.pool.values)
+        steps = Steps(parts, parts.pool.x[:ROWS_FOR_MOMENTS], parts.pool.values)
         pairs = []
         for model in models:
             own = steps.of(model.shapes)
@@ -41,6 +39,10 @@ class TyingCosts:
 
     def __init__(self, parts: Parts, models: Sequence[Slopes], variances: Floats) -> None:
         self._columns, self._precision = parts.columns, parts.pool.precision.copy()
+        # An input that follows no other is fixed, perhaps far from its mean.
+        pool, alone = parts.pool, np.flatnonzero(~parts.pool.joint.linked)
+        offsets = (pool.values - pool.x[:ROWS_FOR_MOMENTS].mean(axis=0)) / pool.sd
+        self._precision[alone, alone] /= 1 + offsets[alone] ** 2
         spread = parts.columns.astype(float)
         is_number, products = parts.can_have[Shape.DIFFERENCE], []
         for model in models:
@@ -59,11 +61,12 @@ class TyingCosts:
         for i in np.flatnonzero(self._columns[part]):
             own, row = self._products[:, i].copy(), self._precision[i].copy()
             added += own[:, i] / row[i]
+            # With b' = b + b_i·follows, the products b·b gain two terms that mirror each other.
             follows = -row / row[i]
             passed = follows[:, None] * (own + own[:, [i]] * follows / 2)[:, None]
             self._products += passed + passed.swapaxes(1, 2)
             self._precision += np.outer(follows, row)
-            self._precision[i, i] = 1
+            self._precision[i, i] = 1  # Its row is now 0, and `added` divides by this.
         return added
 
 

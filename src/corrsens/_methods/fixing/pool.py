@@ -18,12 +18,14 @@ Members: TypeAlias = frozenset[int]
 Rows: TypeAlias = Ints | slice
 NOTHING: Members = frozenset()
 ALL_ROWS = slice(None)
+# Enough draws for the moments of the steps.
+ROWS_FOR_MOMENTS = 2048
 
 # Ours. A tail has this probability, or with many inputs so much for each. A few dozen draws then
 # reach all tails, however many there are.
-_TAIL, _TAIL_AN_INPUT = 0.001, 5e-5
+TAIL, _TAIL_AN_INPUT = 0.001, 5e-5
 # Ours: an event that needs two inputs in their tails shows in only some draws from either tail.
-_LEAST_IN_TAILS = 20
+_LEAST_IN_TAILS = 18
 
 
 def union(parts: Iterable[Members]) -> Members:
@@ -36,7 +38,7 @@ class Pool:
         self.inputs, self.joint, self.ties = inputs, joint_of(inputs), ties
         varying = np.asarray(without_fixed(inputs, points))
         self.values, self.x = varying[0], varying[1:]
-        self.tail = max(_TAIL, _TAIL_AN_INPUT * self.joint.k)
+        self.tail = max(TAIL, _TAIL_AN_INPUT * self.joint.k)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -55,6 +57,15 @@ class Pool:
             return self.ties_of(members).apply(self.x[rows])
         return np.where(self.columns(members), self.values, self.x[rows])
 
+    def distances(self, members: Members, rows: Rows) -> Floats:
+        """How far removing a set moves some draws, in standard deviations."""
+        columns = self.columns(members)
+        if self.ties:
+            steps = (self.x[rows] - self.without(members, rows))[:, columns]
+        else:
+            steps = self.x[rows][:, columns] - self.values[columns]
+        return np.asarray(np.linalg.norm(steps / self.sd[columns], axis=1))
+
     @cached_property
     def parts(self) -> list[Members]:
         """What can be removed by itself: a factor, or all those that a constraint links."""
@@ -68,14 +79,17 @@ class Pool:
     @cached_property
     def sd(self) -> Floats:
         """It is 1 for an input that is constant over these draws."""
-        sd = self.x.std(axis=0)
+        ranges = np.ptp(self.x, axis=0)  # Squares of the values themselves could overflow.
+        sd = ranges * (self.x / np.where(ranges > 0, ranges, 1)).std(axis=0)
         return np.where(sd > 0, sd, 1)
 
     @cached_property
     def suits_logarithm(self) -> Bools:
         """Which inputs are positive, with logarithms whose lower tail is not far the longer."""
-        low, high = self.x.min(axis=0), self.x.max(axis=0)
-        return np.asarray((low > 0) & (self.values > 0) & (self.values**3 <= low * high**2))
+        sizes = np.array([self.x.min(axis=0), self.values, self.x.max(axis=0)])
+        is_positive = (sizes > 0).all(axis=0)
+        lower, upper = np.diff(np.log(np.where(is_positive, sizes, 1)), axis=0)
+        return np.asarray(is_positive & (lower <= 2 * upper))
 
     @cached_property
     def precision(self) -> Floats:
