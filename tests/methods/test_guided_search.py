@@ -77,6 +77,28 @@ def test_an_input_that_acts_rarely_is_not_cleared(kind):
     assert wrong <= stats.binom.ppf(0.99, 40, 0.05)
 
 
+@ignoring_notes
+def test_a_cap_on_a_heavy_tail_does_not_inflate_the_variance():
+    """The capped Cauchy input has the variance 62.7, so x2 costs 5%."""
+    inputs = cs.Inputs([stats.cauchy(), stats.norm()])
+    results = [
+        cs.find_fixable(lambda x: np.clip(x[:, 0], -50, 50) + 1.82 * x[:, 1], inputs, rng=seed)
+        for seed in range(40)
+    ]
+    wrong = sum("x2" in named(result, "fixable") for result in results)
+    assert wrong <= stats.binom.ppf(0.99, 40, 0.05)
+
+
+def test_the_intervals_of_inputs_that_matter_hold_their_costs():
+    b = np.array([10, 5, 0.2, 0.1])
+    exact, missed = b[:2] ** 2 / (b @ b), 0
+    for seed in range(50):
+        rows = cs.find_fixable(lambda x: x @ b, normal(4), rng=seed).fixing().set_index("input")
+        low, high = rows.loc[["x1", "x2"], ["low", "high"]].to_numpy().T
+        missed += np.sum((low > exact) | (high < exact))
+    assert missed <= stats.binom.ppf(0.99, 100, 0.05)
+
+
 def test_the_trade_off_is_that_of_the_closed_form():
     b = np.array([1, 0.3, 0.02, 0.5, 0.05, 0.2])
     result = cs.find_fixable(lambda x: x @ b, normal(6))
@@ -156,6 +178,27 @@ def test_the_verified_points_are_those_of_the_formulas_and_of_a_follow_up():
 
     assert follows(np.vstack(calls)).sum() >= 77
     assert follows(cs.sample(inputs.tie(["x1"]), 16, rng=0)).all()
+
+
+def test_a_value_far_from_the_centre_keeps_only_its_own_input_from_being_tied():
+    result = cs.find_fixable(
+        lambda x: x @ [10, 5, 0.2, 0.3, 0.35, 0.4], normal(6), at={"x3": 8}, tie=True
+    )
+    assert named(result, "fixable") == {"x4", "x5", "x6"}
+
+
+@pytest.mark.parametrize("size", [1e-180, 1e180])
+def test_the_size_of_an_input_is_of_no_account(size):
+    inputs = cs.Inputs([stats.lognorm(0.3, scale=size), stats.norm(0, size), stats.norm()])
+    result = cs.find_fixable(lambda x: x @ [1 / size, 0.01 / size, 1], inputs)
+    assert named(result, "fixable") == {"x2"}
+
+
+def test_draws_that_fail_only_in_a_tail_are_told_of():
+    with pytest.warns(cs.CorrsensWarning, match="only where the model works"):
+        cs.find_fixable(
+            lambda x: np.where(x[:, 1] > 3, np.nan, x[:, 0]), normal(2), drop_failed=True
+        )
 
 
 def test_inputs_that_were_tied_before_follow_in_every_run():

@@ -5,15 +5,18 @@ These few blocks can show that an input matters, but never that it is harmless.
 
 import numpy as np
 
-from corrsens._arrays import Floats
+from corrsens._arrays import Floats, Ints
 from corrsens._methods.fixing.error import UNBOUNDED, Scale, fixing_error
 from corrsens._methods.fixing.expectation import Expectation
-from corrsens._methods.fixing.pool import NOTHING, Members
+from corrsens._methods.fixing.pool import NOTHING, ROWS_FOR_MOMENTS, Members, Pool
 from corrsens._methods.fixing.runs import SearchRuns
 
 # Ours. An undecided part gets so many times its blocks, up to the most, if it may cost so many
 # times the threshold. With more blocks behind it, it must seem to cost more: once for so many.
 _GROWTH, _MOST_BLOCKS, _COSTLY, _BLOCKS_A_THRESHOLD = 2.5, 96, 2.5, 8
+# Ours: the squared cosine from which changes count as proportional to their steps, and the blocks
+# from which an upper end can be trusted. On three blocks, one in eight was too low.
+_IN_PROPORTION, _LEAST_FOR_UPPER_END = 0.99, 7
 
 
 def measure_costly_parts(
@@ -57,5 +60,24 @@ def costs_alone(runs: SearchRuns, parts: list[Members], scale: Scale, confidence
         rows, places = runs.rows(range(count)), np.flatnonzero(blocks == count)
         removed = np.array([runs.values(parts[n], rows) for n in places])
         changes = scale.sizes(scale.changes(runs.values(NOTHING, rows), removed))
-        numbers[:, :, places] = fixing_error(scale, changes, (1 - confidence) / 2).swapaxes(1, 2)
+        for own, n in zip(changes, places, strict=True):
+            own *= _for_usual_steps(own, runs.pool, parts[n], rows)
+        found = fixing_error(scale, changes, (1 - confidence) / 2).swapaxes(1, 2)
+        if count < _LEAST_FOR_UPPER_END:
+            found[2] = np.inf
+        numbers[:, :, places] = found
     return numbers
+
+
+def _for_usual_steps(changes: Floats, pool: Pool, part: Members, rows: Ints) -> Floats:
+    """A factor for each output's changes, if those are in proportion to the part's steps.
+
+    A few steps are often much shorter or longer than they are on average.
+    """
+    steps, sizes = pool.distances(part, rows), np.abs(changes)
+    lengths = np.sum(sizes**2, axis=1) * np.sum(steps**2)
+    fits = ((sizes @ steps) ** 2 > _IN_PROPORTION * lengths) & (sizes.max(axis=1) < UNBOUNDED)
+    if not fits.any():
+        return np.ones((len(changes), 1))
+    usual = np.mean(pool.distances(part, slice(ROWS_FOR_MOMENTS)) ** 2)
+    return np.where(fits, np.sqrt(usual / np.mean(steps**2)), 1)[:, None]

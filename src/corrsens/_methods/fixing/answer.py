@@ -11,8 +11,9 @@ from corrsens._inputs.inputs import shown_values
 from corrsens._methods.fixing import notes, search_notes
 from corrsens._methods.fixing.alone import costs_alone
 from corrsens._methods.fixing.error import UNBOUNDED, Scale
+from corrsens._methods.fixing.expectation import Curve
 from corrsens._methods.fixing.pool import NOTHING, Members, Pool
-from corrsens._methods.fixing.propose import Proposal, Proposer
+from corrsens._methods.fixing.propose import Proposer
 from corrsens._methods.fixing.runs import SearchRuns
 from corrsens._methods.fixing.verify import Check, Verifier
 from corrsens._results.findings import Findings
@@ -60,8 +61,10 @@ def findings_of_search(
         _verified_set(runs, check, threshold, is_complete=ending is None),
         partners=_partners(runs.pool, numbers, threshold, verifier.members),
     )
-    if proposal := check.proposal if check else verifier.latest:
-        verified = _with_trade_off(verified, factors, proposal, check)
+    if verifier.latest and varies.any():
+        matters = frozenset(np.flatnonzero((numbers[1] > threshold).any(axis=0)).tolist())
+        curve = proposer.final_curve(check.members if check else NOTHING, matters)
+        verified = _with_trade_off(verified, factors, curve, check)
     views = [(findings, axes.first)]
     if axes.own.guessed:
         findings.on_other_axis = findings.copy_of_estimates()
@@ -141,18 +144,18 @@ def _with_costs(
 
 
 def _with_trade_off(
-    verified: VerifiedSet, factors: Sequence[str], proposal: Proposal, check: Check | None
+    verified: VerifiedSet, factors: Sequence[str], curve: Curve, check: Check | None
 ) -> VerifiedSet:
-    """The proposal's curve, made to pass through the cost that was measured for the set."""
-    expected = np.where(proposal.curve.expected < UNBOUNDED, proposal.curve.expected, np.inf)
+    """The curve, made to pass through the cost that was measured for the set."""
+    expected = np.where(curve.expected < UNBOUNDED, curve.expected, np.inf)
     expected *= verified.threshold
     if check:
-        count = proposal.place + 1
+        count = curve.count(check.members)
         predicted = expected[count - 1]
         expected[count:] = np.maximum(expected[count:] + check.cost - predicted, 0)
         expected[:count] *= check.cost / predicted if predicted else 1
         expected[count - 1] = check.cost
-    order = [[factors[n] for n in sorted(part)] for part in proposal.curve.order]
+    order = [[factors[n] for n in sorted(part)] for part in curve.order]
     return replace(verified, order=order, expected=expected.tolist())
 
 

@@ -74,7 +74,8 @@ def find_fixable(
         name. Without it, the axis of an unevenly spaced series is a guess.
     tie : bool, default False
         Let the members of the set follow the other inputs, as after `Inputs.tie`. With correlated
-        inputs, that mostly removes more of them than fixing does.
+        inputs, that mostly removes more of them than fixing does. `at` then counts only for a
+        member that depends on no free input.
 
     Returns
     -------

@@ -29,6 +29,7 @@ _FITS_WELL = 0.5
 _EXACT, _UNSURE, _UNSURE_IF_SMALL, _SMALL = 0.9, 0.62, 0.95, 5
 # After a failed verification, the next set must cost this share of the last.
 _RETREAT = 0.85
+# Once a set has done well in its trial, no more than so many are tried.
 _MOST_TRIALS = 4
 # A surprise in a tail stands for so many times the tail's probability. That is about right for
 # exp(1.5·z), and for any change that grows linearly from a kink.
@@ -59,7 +60,7 @@ class Proposer:
         # The factors whose partners have been sought, and a set that had no surprise in the tails.
         self._paired, self._sound = out_of_reach, NOTHING
         # The most that a set may cost, once there has been a verification.
-        self._limit = np.inf
+        self._limit, self._has_verified = np.inf, False
         self._in_hand: Proposal | None = None
 
     def measure_slopes(self) -> None:
@@ -117,11 +118,20 @@ class Proposer:
         )
         cost = np.minimum(cost / self._threshold, UNBOUNDED)
         self.expectation.correct(members, cost * ordinary / np.where(found > 0, found, 1))
+        self._has_verified = True
         if has_passed:  # A further verification is worth its runs only if it is likely to pass.
             self._in_hand, self._limit = proposal, min(self._limit, _RETREAT * _EXACT)
         else:
             expected = self.expectation.curve(members).expected[proposal.place]
             self._limit = _RETREAT * min(self._limit, expected, _EXACT)
+
+    def final_curve(self, members: Members, matters: Members) -> Curve:
+        """From all blocks that have been run. Those show the cost of a part that `matters`."""
+        runs, parts = self._runs, self.expectation.parts.members
+        hidden = {
+            part: harm for part, harm in self.hidden.items() if not part & (matters | members)
+        }
+        return Expectation(runs, parts, range(runs.blocks), self._threshold, hidden).curve(members)
 
     def _targets(self, curve: Curve) -> Floats:
         """What the set may cost that ends at each place of a curve."""
@@ -146,7 +156,7 @@ class Proposer:
             expectation.charge(members, changes, forecast.tried, stands_for)
             if is_in_tail.any() and not changes.surprises.any():
                 self._sound = members
-        if members and self._limit == np.inf:  # A verification has had more draws than a trial.
+        if members and not self._has_verified:  # A verification has more draws than a trial.
             # With many inputs, a draw that has one of them in its tail is nearly ordinary.
             weights = np.where(is_in_tail, min(1, pool.joint.k / 100), 1)
             expectation.correct(members, changes.ordinary_mean(weights) / expectation.allowed)

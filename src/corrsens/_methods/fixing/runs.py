@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import TypeAlias
 
 import numpy as np
@@ -168,8 +169,9 @@ class SearchRuns:
             self.needed = len(self) + len(keys)
             if not self._outputs:  # Even the smallest budget must learn the names of the outputs.
                 self._call(keys[: self._max_runs])
-                drawn = self._points[NOTHING].values()
-                self._admit(range([*(key in self._outputs for key in drawn), False].index(False)))
+                # The draws come first in a round.
+                drawn = list(takewhile(self._outputs.__contains__, self._points[NOTHING].values()))
+                self._admit(range(len(drawn)))
             raise OutOfRunsError
         if keys:
             self._call(keys)

@@ -37,6 +37,12 @@ def on_the_runs(runs: SearchRuns) -> list[Note]:
         failed = ~runs.works(tried)[:, None]
         text += where_runs_fail(pool.x[tried, None], failed, pool.joint.names, pool.joint)
         found.append(Note("dropped", text))
+    elif runs.has_failed_draws:
+        text = (
+            "The model failed at draws that were chosen for their extreme values. They were "
+            "dropped, so the answer describes the inputs only where the model works."
+        )
+        found.append(Note("dropped", text))
     if failures := runs.failed_when_removed:
         found.append(notes.failed_when_fixed_note(failures))
     if runs.blocks:

@@ -83,25 +83,26 @@ class Verifier:
     def verify(self, proposer: Proposer) -> None:
         """Test proposals in turn, for as long as each is larger than the set in hand."""
         for share in PROPOSAL_SHARES:
-            if self.latest is None or not self.blocks_wanted:
-                self.latest = proposer.propose()
-            members, self.blocks_wanted = self.latest.members, 0
-            if len(members) <= len(self.members):
+            proposal = self.latest = proposer.propose()
+            if len(proposal.members) <= len(self.members):
                 return
-            if not (looks := self._looks_for(members, share)):
+            if not (looks := self._looks_for(proposal.members, share)):
                 return
-            check = self._test(self.latest, looks, share, proposer)
-            has_passed = check.bound < self._threshold
-            is_cheap = check.cost < self._threshold / 2
-            if has_passed:
+            check, self.blocks_wanted = self._test(proposal, looks, share, proposer), 0
+            if check.bound < self._threshold:
                 self.verified = check
-            elif is_cheap and self._blocks_for_steps(share) > looks[-1].blocks / _ROOM:
-                # Too few blocks for steps that have only shown in them. No part is to blame.
+                proposer.learn(proposal, check.sample, check.numbers[0], has_passed=True)
+            elif self._lacked_blocks(check, looks, share):
                 self.blocks_wanted = 2 * looks[-1].blocks
-                continue
-            elif not check.cost:
+            elif check.cost:
+                proposer.learn(proposal, check.sample, check.numbers[0], has_passed=False)
+            else:
                 return  # An output never moved in these blocks, and no part is to blame.
-            proposer.learn(check.proposal, check.sample, check.numbers[0], has_passed=has_passed)
+
+    def _lacked_blocks(self, check: Check, looks: Sequence[Look], share: float) -> bool:
+        """Whether a cheap set has failed for steps of an output that only its test has shown."""
+        is_cheap = check.cost < self._threshold / 2
+        return is_cheap and self._blocks_for_steps(share) > looks[-1].blocks / _ROOM
 
     def _looks_for(self, members: Members, share: float) -> list[Look]:
         """The samples on which a set may pass; none if there are too few draws."""
@@ -129,24 +130,25 @@ class Verifier:
         """Add fresh draws until the bound is below the threshold, or hardly will be."""
         start = self._runs.blocks
         # Before the first look, a set can only be given up. That spends no error probability.
-        trials = [Look(size) for size in self._sizes if size < looks[0].blocks]
-        for look in [*trials, *looks]:
+        for size in (size for size in self._sizes if size < looks[0].blocks):
+            check = self._look(proposal, start, Look(size), share / len(looks))
+            if check.bound > self._threshold and self._is_hopeless(check, sum(looks[-1])):
+                return check
+        has_core = False
+        for look in looks:
             check = self._look(proposal, start, look, share / len(looks))
-            if look in trials:
-                check.numbers[2] = np.maximum(check.numbers[2], self._threshold)
             if check.bound < self._threshold:
                 break
             if look == looks[0]:
-                self._test_core(proposal, start, look, proposer)
+                has_core = self._test_core(proposal, start, look, proposer)
+            elif has_core and check.cost > 2 * self._threshold:
+                self.verified = None  # An event has shown that the core's blocks may have missed.
             if self._is_hopeless(check, sum(looks[-1])):
                 break
-        core = self.verified.sample.blocks if self.verified else range(0)
-        if core.start == start and core != check.sample.blocks and check.cost > 2 * self._threshold:
-            self.verified = None  # An event has shown up that the core's blocks may have missed.
         return check
 
-    def _test_core(self, proposal: Proposal, start: int, look: Look, proposer: Proposer) -> None:
-        """Get something to show, should the budget end or the larger set fail.
+    def _test_core(self, proposal: Proposal, start: int, look: Look, proposer: Proposer) -> bool:
+        """Try for something to show, should the budget end or the larger set fail.
 
         The core follows from the proposal alone, so the same blocks are fresh for it.
         """
@@ -157,6 +159,8 @@ class Verifier:
             check = self._look(proposer.part_of(proposal, core), start, look, CORE_SHARE)
             if check.bound < self._threshold:
                 self.verified = check
+                return True
+        return False
 
     def _look(self, proposal: Proposal, start: int, look: Look, share: float) -> Check:
         runs, forecast, blocks = self._runs, proposal.forecast, range(start, start + look.blocks)
