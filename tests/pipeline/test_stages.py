@@ -7,11 +7,15 @@ import pytest
 from support import ignoring_notes
 
 import corrsens as cs
+from corrsens._methods.fixing.method import FindFixable
+from corrsens._methods.plan import make_plan
 from corrsens._methods.registry import METHODS
 from corrsens._pipeline.jobs.job import from_json
 from corrsens._pipeline.pipeline import settings_by_job
+from corrsens._pipeline.scheduling import search_settings
 from corrsens._pipeline.stages.design import design
 from corrsens._pipeline.stages.measure import measure
+from corrsens._pipeline.stages.rounds import replay
 from corrsens._pipeline.stages.settings import DesignSettings, MeasureSettings, TransformSettings
 from corrsens._pipeline.stages.transform import transform
 from corrsens._store.results import load_result
@@ -23,6 +27,22 @@ OPTIONS = {
     "pawn": "slices: 5",
     "local": "at: {x1: 0}",
 }
+
+
+@ignoring_notes
+def test_a_search_takes_no_outputs_that_belong_to_other_points(tmp_path):
+    (tmp_path / "s.yaml").write_text("model: {builtin: linear}\nmethod: find_fixable\nseed: 0")
+    settings, f, calls = (
+        search_settings(load_study(tmp_path / "s.yaml")),
+        cs.testfunctions.linear(),
+        [],
+    )
+    direct = cs.find_fixable(lambda x: calls.append(x) or f(x), f.inputs)
+    pool, x = make_plan(f.inputs, FindFixable(), 0).points, np.vstack(calls)
+    assert replay(settings, pool, x, f(x)[:, None], ["y"]).fixing().equals(direct.fixing())
+    x[-1] += 1
+    with pytest.raises(cs.CorrsensError, match="asks for other runs"):
+        replay(settings, pool, x, f(x)[:, None], ["y"])
 
 
 @ignoring_notes

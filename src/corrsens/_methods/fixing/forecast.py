@@ -118,7 +118,9 @@ class Predictor:
         pool = self.runs.pool
         sizes = (self._deviations_in_pool / self.variances[:, None]).max(axis=0)
         ranks = (len(pool) * TAIL * np.array([0.5, 1])).astype(int)
-        return np.union1d(pool.rows_in_tails, np.argpartition(-sizes, ranks)[ranks])
+        # Discrete inputs make many sizes equal, and rounding must not decide among those.
+        order = np.argsort(-sizes.astype(np.float32), kind="stable")
+        return np.union1d(pool.rows_in_tails, order[ranks])
 
     @cached_property
     def _deviations_in_pool(self) -> Floats:

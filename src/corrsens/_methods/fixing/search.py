@@ -1,4 +1,14 @@
-"""The search for a set of inputs to fix: propose it, verify it, and sort the others."""
+"""The search for a set of inputs to fix or to tie: propose it, verify it, and sort the others.
+
+docs/fixing.md tells the steps. The modules build on each other in this order:
+
+- `pool` has the draws, and `runs` runs the model at some of them, each with a set removed.
+- `steps` and `slopes` make a simple model of each output from a few of those runs.
+- `forecast` has its predictions for one set, and `order` and `expectation` the costs of all sets.
+- `propose` chooses a set, with `correlated_sets` for partners and `blame` for surprises.
+- `verify` tests the set on fresh draws, by the confidence bounds of `bound`.
+- `alone`, `answer` and `search_notes` make the findings.
+"""
 
 import dataclasses
 

@@ -41,7 +41,7 @@ def collect(
     latency_wait: float,
     outputs: Output,
 ) -> list[Path]:
-    """Write ``y`` and its ``names``; and for a table of runs, which has no points, ``x`` too.
+    """Write ``y`` and its ``names``; and for a table of runs or a search, ``x`` too.
 
     `journals` is the model's folder in the store, and `done` are the reports of its jobs.
     """
@@ -93,7 +93,8 @@ def _at_points(
         [str(run), _describe(inputs, points[run]), *failures[run]]
         for run in list(failures)[:_FAILURES_IN_REPORT]
     ]
-    return {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
+    found = {"y": y, "names": names, "failures": np.array(listed, str), "failed": len(failures)}
+    return (found | {"x": points}) if settings.search else found
 
 
 def _from_store(

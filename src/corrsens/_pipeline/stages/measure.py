@@ -8,7 +8,7 @@ from corrsens._methods.registry import make_method
 from corrsens._methods.sampling import FromData
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Output
-from corrsens._pipeline.stages.rounds import run_search
+from corrsens._pipeline.stages.rounds import replay
 from corrsens._pipeline.stages.settings import MeasureSettings
 from corrsens._results.bootstrap import Bootstrap
 from corrsens._store.arrays import load_arrays, load_points
@@ -30,8 +30,9 @@ def measure(
     method = make_method(settings.method.name, **settings.method.options, **analysis.options)
     with collecting_notes():  # The result holds them.
         if points and method.works_in_rounds:
-            outputs_of_all = runs["y"], runs["names"].tolist()
-            found = run_search(settings, load_points(points), lambda points, first: outputs_of_all)
+            found = replay(
+                settings, load_points(points), runs["x"], runs["y"], runs["names"].tolist()
+            )
         elif settings.inputs and design and points:
             found = load_plan(design, points, settings.inputs, settings.method).analyze(
                 runs["y"],

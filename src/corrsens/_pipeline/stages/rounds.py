@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from corrsens._arrays import Floats
-from corrsens._errors import collecting_notes
+from corrsens._errors import CorrsensError, collecting_notes
 from corrsens._methods.fixing.method import FindFixable
 from corrsens._methods.fixing.search import search
 from corrsens._methods.registry import make_method
@@ -29,7 +29,7 @@ class _RoundIncompleteError(Exception):
     """The store lacks runs of the latest round."""
 
 
-def run_search(settings: MeasureSettings, pool: Floats, answer: Answer) -> Result:
+def _run_search(settings: MeasureSettings, pool: Floats, answer: Answer) -> Result:
     analysis, rounds = settings.analysis, []
     method = make_method(settings.method.name, **settings.method.options, **analysis.options)
     assert isinstance(method, FindFixable)
@@ -54,6 +54,23 @@ def run_search(settings: MeasureSettings, pool: Floats, answer: Answer) -> Resul
             drop_failed=settings.drop_failed,
             axis=analysis.axis,
         )
+
+
+def replay(
+    settings: MeasureSettings, pool: Floats, x: Floats, y: Floats, names: Sequence[str]
+) -> Result:
+    """The result of a finished search, from its points and their outputs."""
+
+    def answer(points: Floats, first: int) -> tuple[Floats, Sequence[str]]:
+        if not np.array_equal(points[first:], x[first : len(points)]):
+            raise CorrsensError(
+                "the search now asks for other runs than those that were made for it, as can "
+                "happen if its jobs ran on different kinds of processor. All runs are stored; "
+                "delete the folder work/, and run the study again"
+            )
+        return y, names
+
+    return _run_search(settings, pool, answer)
 
 
 def points_so_far(
@@ -82,5 +99,5 @@ def points_so_far(
         return y[index.slot], names
 
     with contextlib.suppress(_RoundIncompleteError):
-        run_search(settings, pool, answer)
+        _run_search(settings, pool, answer)
     return asked
