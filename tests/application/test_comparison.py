@@ -13,7 +13,7 @@ import corrsens as cs
 from application import comparison, verdicts
 from application.build import EXAMPLE_FILES, settings_by_job
 from application.noise import noise_of_changes
-from application.notation import names
+from application.notation import names, upper_bound
 from application.study_results import StudyResults
 from corrsens._pipeline.jobs.job import NoSettings
 from corrsens._pipeline.planning import planned_points
@@ -167,3 +167,7 @@ def test_numbers_and_names_are_written_as_in_prose():
     assert percent(0.0234) == r"2.3\%"
     assert names([]) == "none"
     assert names(["shocks_chol.a_b", "c", "d"]) == r"\texttt{a\_b}, \texttt{c} and \texttt{d}"
+
+
+def test_an_upper_bound_is_never_printed_lower_than_it_is():
+    assert [upper_bound(share) for share in (0.0841, 0.0066)] == [r"8.5\%", r"0.66\%"]

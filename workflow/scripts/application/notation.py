@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from application.study_results import short
+from corrsens._reports import labels
 from corrsens._reports.latex import escape
 from replication.notation import digits
 
@@ -20,6 +21,11 @@ def names(parameters: Iterable[str]) -> str:
 
 def sector(group: str) -> str:
     return escape(group.replace("_", " "))
+
+
+def upper_bound(share: float) -> str:
+    """In percent and rounded up, as in the study's own report."""
+    return escape(labels.percent(share, round_up=True))
 
 
 def with_interval(shares: Iterable[float], decimals: int | None = None) -> list[str]:

@@ -9,7 +9,7 @@ from scipy import stats
 from application import verdicts
 from application.build import SEARCHES, STUDIES, SURROGATES, Methods
 from application.comparison import STORED_PRECISION
-from application.notation import name, names, sector
+from application.notation import name, names, sector, upper_bound
 from application.study_results import EFFECTS, GAIN, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, Output
@@ -201,7 +201,7 @@ def _on_noise(found: StudyResults, noise: pd.DataFrame) -> Facts:
         "SetOfMany": names(search.values),
         "SetSizeOfMany": len(search.values),
         "CostOfMany": percent(search.cost),
-        "BoundOfMany": percent(search.bound),
+        "BoundOfMany": upper_bound(search.bound),
         "SearchRunsOfMany": found.result("search-many").settings["runs"],
         "BlocksOfMany": search.blocks,
         "MemberAboveOfMany": bool(

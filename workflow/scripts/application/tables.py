@@ -7,7 +7,7 @@ import pandas as pd
 
 from application import verdicts
 from application.build import SEARCHES, SURROGATES
-from application.notation import name, names, sector, with_interval
+from application.notation import name, names, sector, upper_bound, with_interval
 from application.study_results import DESIGNS, EFFECTS, StudyResults
 from corrsens._pipeline.jobs import job
 from corrsens._pipeline.jobs.job import Folder, NoSettings, Outputs
@@ -115,7 +115,7 @@ def _searches(found: StudyResults) -> str:
     rows = []
     for study in SEARCHES:
         search, runs = found.search(study), found.result(study).settings["runs"]
-        cost = [percent(search.cost), percent(search.bound)] if search.values else ["", ""]
+        cost = [percent(search.cost), upper_bound(search.bound)] if search.values else ["", ""]
         members = names(found.members(found.verified_set(search.threshold)))
         rows.append(
             [f"{100 * search.threshold:g}\\%", names(search.values), *cost, whole(runs), members]
