@@ -19,7 +19,8 @@ class FixingCosts:
         for model in models:
             own = steps.of(model.shapes)
             size = 1 if model.level is None else np.mean(model.values(steps) ** 2)
-            pairs.append(size * _products(model) * (own.T @ own) / len(own))
+            products = model.slopes.T @ model.slopes + np.diag(model.scatter)
+            pairs.append(size * products * (own.T @ own) / len(own))
         self._pairs = np.array(pairs) / variances[:, None, None]
         # The (outputs, parts) cost that each part would add.
         self.added: Floats = np.diagonal(self._pairs, axis1=1, axis2=2).copy()
@@ -43,21 +44,21 @@ class TyingCosts:
         pool, alone = parts.pool, np.flatnonzero(~parts.pool.joint.linked)
         offsets = (pool.values - pool.x[:ROWS_FOR_MOMENTS].mean(axis=0)) / pool.sd
         self._precision[alone, alone] /= 1 + offsets[alone] ** 2
-        spread = parts.columns.astype(float)
-        is_number, products = parts.can_have[Shape.DIFFERENCE], []
-        for model in models:
-            own = _products(model)
-            of_numbers = spread.T @ (own * np.outer(is_number, is_number)) @ spread
-            products.append(of_numbers + np.diag((np.diag(own) * ~is_number) @ spread))
-        self._products = np.array(products) / variances[:, None, None]
+        is_number = parts.can_have[Shape.DIFFERENCE]
+        slopes = [(model.slopes * is_number) @ parts.columns for model in models]
+        self._products = np.array([own.T @ own for own in slopes]) / variances[:, None, None]
+        # The rest counts as it does alone. Passed on, the scatter of partners would add up, though
+        # it mostly cancels as their slopes do.
+        rest = [model.scatter + (model.slopes**2).sum(axis=0) * ~is_number for model in models]
+        self._rest = rest / variances[:, None] * (parts.columns @ (1 / np.diag(self._precision)))
 
     @property
     def added(self) -> Floats:
         slopes_squared = np.diagonal(self._products, axis1=1, axis2=2)
-        return np.asarray(slopes_squared / np.diag(self._precision) @ self._columns.T)
+        return np.asarray(slopes_squared / np.diag(self._precision) @ self._columns.T + self._rest)
 
     def remove(self, part: int) -> Floats:
-        added = np.zeros(len(self._products))
+        added = self._rest[:, part].copy()
         for i in np.flatnonzero(self._columns[part]):
             own, row = self._products[:, i].copy(), self._precision[i].copy()
             added += own[:, i] / row[i]
@@ -68,11 +69,6 @@ class TyingCosts:
             self._precision += np.outer(follows, row)
             self._precision[i, i] = 1  # Its row is now 0, and `added` divides by this.
         return added
-
-
-def _products(model: Slopes) -> Floats:
-    """The expected products of two parts' slopes."""
-    return np.asarray(model.slopes.T @ model.slopes + np.diag(model.scatter))
 
 
 def greedy_order(
