@@ -135,9 +135,9 @@ def percent(share: float, *, round_up: bool = False) -> str:
     return f"{100 * share:,.0f}%" if share >= 0.995 else f"{100 * share:.2g}%"
 
 
-def cost(row: Verdict, *, is_inferred: bool) -> str:
-    """The cost of fixing an input. If it is inferred and unbounded, its estimate would mislead."""
-    if not is_inferred or row.high != math.inf:
+def cost(row: Verdict) -> str:
+    """The cost of fixing an input. Without an upper bound, its estimate would mislead."""
+    if row.high != math.inf or row.share == math.inf:
         return percent(row.share)
     return f"at least {percent(row.low)}" if row.low >= 1e-4 else "unknown"
 
@@ -154,9 +154,9 @@ def shortened(name: str, longest: int) -> str:
     return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
 
 
-def by_shown_cost(rows: Sequence[Verdict], *, is_inferred: bool) -> list[Verdict]:
+def by_shown_cost(rows: Sequence[Verdict]) -> list[Verdict]:
     """The rows in falling order of the number that `cost` shows."""
-    shown = [row.low if is_inferred and row.high == math.inf else row.share for row in rows]
+    shown = [row.low if row.high == math.inf else row.share for row in rows]
     return [rows[i] for i in np.argsort(np.negative(shown), kind="stable")]
 
 
