@@ -13,7 +13,7 @@ from corrsens._methods.fixing.runs import SearchRuns
 
 # Ours. An undecided part gets so many times its blocks, up to the most, if it may cost so many
 # times the threshold. With more blocks behind it, it must seem to cost more: once for so many.
-_GROWTH, _MOST_BLOCKS, _COSTLY, _BLOCKS_A_THRESHOLD = 2.5, 96, 2.5, 8
+_GROWTH, _MOST_BLOCKS, _COSTLY, _BLOCKS_A_THRESHOLD = 2.5, 64, 2.5, 8
 # Ours: the squared cosine from which changes count as proportional to their steps, and the blocks
 # from which an upper end can be trusted. On three blocks, one in eight was too low.
 _IN_PROPORTION, _LEAST_FOR_UPPER_END = 0.99, 7
@@ -48,7 +48,7 @@ def measure_costly_parts(
         wanted = np.clip(_GROWTH * blocks, 4, _MOST_BLOCKS).astype(int)
         # The variance counts in each bound, and its blocks serve them all.
         runs.run(
-            [(NOTHING, range(_MOST_BLOCKS // 2)), *((parts[n], range(wanted[n])) for n in due)]
+            [(NOTHING, range(_MOST_BLOCKS * 3 // 4)), *((parts[n], range(wanted[n])) for n in due)]
         )
 
 

@@ -25,7 +25,7 @@ ROWS_FOR_MOMENTS = 2048
 # reach all tails, however many there are.
 TAIL, _TAIL_AN_INPUT = 0.001, 5e-5
 # Ours: an event that needs two inputs in their tails shows in only some draws from either tail.
-_LEAST_IN_TAILS = 18
+_LEAST_IN_TAILS = 16
 
 
 def union(parts: Iterable[Members]) -> Members:
@@ -113,14 +113,18 @@ class Pool:
                 ends = [ranks[0], ranks[-1]]
                 order = np.argpartition(column, [*ends, *(-1 - end for end in ends)])
                 tails += [np.sort(order[ranks]), np.sort(order[-1 - ranks])]
-        return _covering(tails, _LEAST_IN_TAILS)
+        rows, place = np.unique(np.concatenate(tails), return_inverse=True)
+        # Those far from the centre come first, since an event may need several inputs at once.
+        order = np.argsort(
+            -(((self.x[rows] - self.x.mean(axis=0)) / self.sd) ** 2).sum(axis=1), kind="stable"
+        )
+        holds = np.zeros((len(rows), len(tails)), dtype=bool)
+        holds[place, np.repeat(np.arange(len(tails)), list(map(len, tails)))] = True
+        return rows[order][_covering(holds[order], _LEAST_IN_TAILS)]
 
 
-def _covering(sets: list[Ints], least: int) -> Ints:
-    """At least so many rows, chosen greedily, with one or more from each of the sets."""
-    rows, place = np.unique(np.concatenate(sets), return_inverse=True)
-    holds = np.zeros((len(rows), len(sets)), dtype=bool)
-    holds[place, np.repeat(np.arange(len(sets)), list(map(len, sets)))] = True
+def _covering(holds: Bools, least: int) -> list[int]:
+    """At least so many rows, chosen greedily, so that each column is True in one of them."""
     chosen: list[int] = []
     needed = np.inf  # The number of rows, known once all sets have one.
     while len(chosen) < needed and holds.any():
@@ -132,4 +136,4 @@ def _covering(sets: list[Ints], least: int) -> Ints:
             is_open &= ~holds[best]
             holds[best] = False
         needed = least
-    return rows[chosen]
+    return chosen
