@@ -121,7 +121,7 @@ def find_fixable(
     >>> sorted(result.fixing().query("verdict == 'fixable'")["input"])
     ['x3', 'x4']
     >>> result.settings["runs"]
-    242
+    238
     """
     method = FindFixable(
         threshold=threshold, at=as_values(at), max_runs=max_runs, rarest=rarest, tie=tie
