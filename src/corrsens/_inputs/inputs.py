@@ -95,6 +95,11 @@ class Inputs:
     0.50
     """
 
+    # These are the class's own, since the pickles of an earlier release lack them.
+    _tyings: tuple[_Tying, ...] = ()
+    # What `fix` and `tie` have warned of. A study says it once, when it is read.
+    _cautions: tuple[str, ...] = ()
+
     def __init__(
         self,
         marginals: Mapping[str, Any] | Sequence[Any],
@@ -128,9 +133,6 @@ class Inputs:
         self._fixed = {name: m.nominal for name, m in self._marginals.items() if m.constant}
         # The inputs that are fixed only because they have no variance.
         self._held = list(self._fixed)
-        self._tyings: tuple[_Tying, ...] = ()
-        # What `fix` and `tie` have warned of. A study says it once, when it is read.
-        self._cautions: tuple[str, ...] = ()
         if len(self._held) == len(names):
             raise CorrsensError("no input has any variance; at least one must vary")
         if self._held:
