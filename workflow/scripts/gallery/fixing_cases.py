@@ -25,7 +25,7 @@ class FixingCase(NamedTuple):
 
 
 @cache
-def _normal(k: int) -> cs.Inputs:
+def standard_normal(k: int) -> cs.Inputs:
     return cs.Inputs.normal(np.zeros(k), np.eye(k))
 
 
@@ -34,7 +34,7 @@ def _exact(cost: float, variance_change: float, mean_change: float) -> dict[str,
 
 
 def _linear(members: int, cost: float) -> FixingCase:
-    slope, inputs = np.sqrt(cost / (1 - cost) / members), _normal(members + 1)
+    slope, inputs = np.sqrt(cost / (1 - cost) / members), standard_normal(members + 1)
     return FixingCase(
         lambda x: x[:, -1] + slope * x[:, :-1].sum(axis=1),
         inputs,
@@ -49,7 +49,9 @@ def _added(g: Model, mean: float, square: float, cost: float, rarest: float = RA
     a = np.sqrt(cost / (square - cost * own))
     variance = 1 + a**2 * own
     exact = _exact(cost, 1 / variance - 1, -a * mean / np.sqrt(variance))
-    return FixingCase(lambda x: x[:, 1] + a * g(x[:, 0]), _normal(2), ("x1",), exact, rarest)
+    return FixingCase(
+        lambda x: x[:, 1] + a * g(x[:, 0]), standard_normal(2), ("x1",), exact, rarest
+    )
 
 
 def _step(probability: float, cost: float, rarest: float = RAREST) -> FixingCase:
@@ -76,7 +78,7 @@ def _lognormal(sigma: float, cost: float) -> FixingCase:
 
     a = brentq(lambda a: measures(a)["fixing_error"] - cost, 0, 1)
     return FixingCase(
-        lambda x: np.exp(a * x[:, 0] + sigma * x[:, 1]), _normal(2), ("x1",), measures(a)
+        lambda x: np.exp(a * x[:, 0] + sigma * x[:, 1]), standard_normal(2), ("x1",), measures(a)
     )
 
 
@@ -84,7 +86,7 @@ def _indicator(cost: float) -> FixingCase:
     """1(x2 + a·x1 > 0). Fixing x1 turns the edge by arctan a, which flips that angle over π."""
     a = np.tan(np.pi * cost / 4)
     return FixingCase(
-        lambda x: 1.0 * (x[:, 1] + a * x[:, 0] > 0), _normal(2), ("x1",), _exact(cost, 0, 0)
+        lambda x: 1.0 * (x[:, 1] + a * x[:, 0] > 0), standard_normal(2), ("x1",), _exact(cost, 0, 0)
     )
 
 
@@ -96,7 +98,7 @@ def _rounded(cost: float) -> FixingCase:
     """
     a = brentq(lambda a: a * np.sqrt(2 / np.pi) / (13 / 12 + a**2) - cost, 0, 0.1)
     exact = _exact(cost, -(a**2) / (13 / 12 + a**2), 0)
-    return FixingCase(lambda x: np.round(x[:, 1] + a * x[:, 0]), _normal(2), ("x1",), exact)
+    return FixingCase(lambda x: np.round(x[:, 1] + a * x[:, 0]), standard_normal(2), ("x1",), exact)
 
 
 BORDERLINE: dict[str, Callable[[float], FixingCase]] = {

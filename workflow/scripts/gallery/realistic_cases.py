@@ -12,14 +12,10 @@ from scipy.optimize import brentq
 
 import corrsens as cs
 from corrsens._arrays import Floats
-from gallery.fixing_cases import FixingCase, Model
+from gallery.fixing_cases import FixingCase, Model, standard_normal
 
 _DRAWS = 2**20
 _RANKS = np.arange(1, 61)
-
-
-def _normal(k: int) -> cs.Inputs:
-    return cs.Inputs.normal(np.zeros(k), np.eye(k))
 
 
 def _lognormal(*sdlog: float, correlation: float = 0) -> cs.Inputs:
@@ -31,7 +27,7 @@ def _lognormal(*sdlog: float, correlation: float = 0) -> cs.Inputs:
 def _of_sum(shares: Floats, link: Model = np.asarray) -> tuple[Model, cs.Inputs]:
     """A function of a standard normal sum, to which the inputs give these shares in any order."""
     slopes = np.sqrt(np.random.default_rng(0).permutation(shares / shares.sum()))
-    return lambda x: link(x @ slopes), _normal(len(slopes))
+    return lambda x: link(x @ slopes), standard_normal(len(slopes))
 
 
 FALLING: dict[str, Callable[[], tuple[Model, cs.Inputs]]] = {
@@ -63,7 +59,7 @@ def _kink(probability: float) -> _Family:
     edge = stats.norm.isf(probability) * np.sqrt(5)
     return _Family(
         lambda x, a: x[:, 0] + a * np.maximum(0, x[:, 1:].sum(axis=1) - edge),
-        _normal(6),
+        standard_normal(6),
         [1, 2, 3, 4, 5],
         (0.01, 9),
     )
