@@ -61,7 +61,7 @@ def findings_of_search(
         _verified_set(runs, check, threshold, is_complete=ending is None),
         partners=_partners(runs.pool, numbers, threshold, verifier.members),
     )
-    if verifier.latest and varies.any():
+    if verifier.has_proposal and varies.any():
         matters = frozenset(np.flatnonzero((numbers[1] > threshold).any(axis=0)).tolist())
         curve = proposer.final_curve(check.members if check else NOTHING, matters)
         verified = _with_trade_off(verified, factors, curve, check)

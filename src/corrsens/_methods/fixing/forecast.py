@@ -46,8 +46,9 @@ class Terms(NamedTuple):
 
     def regression(self) -> tuple[Floats, Floats]:
         """The (outputs, 1) slope of the terms on their predictions, and the residuals."""
-        weights = np.where(np.isfinite(self.usual), self.usual.min(axis=1, keepdims=True), 1)
-        weights = (weights / np.where(np.isfinite(self.usual), self.usual, 1)) ** 2
+        usual = self.usual
+        least = np.where(np.isfinite(usual), usual.min(axis=1, keepdims=True), 1)
+        weights = (least / np.where(np.isfinite(usual), usual, 1)) ** 2
         x, y = (each - mean(each, weights) for each in (self.predicted, self.found))
         spread = mean(x**2, weights)
         slope = np.maximum(mean(x * y, weights), 0) / np.where(spread > 0, spread, np.inf)

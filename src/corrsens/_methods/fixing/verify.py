@@ -72,7 +72,7 @@ class Verifier:
         self._runs, self._threshold, self._sizes = runs, method.threshold, method.looks()
         self._alpha, self._has_tried_core = 1 - confidence, False
         self.verified: Check | None = None
-        self.latest: Proposal | None = None
+        self.has_proposal = False
         # The blocks that a set would have taken for an output's steps, if there were too few.
         self.blocks_wanted = 0
 
@@ -83,7 +83,8 @@ class Verifier:
     def verify(self, proposer: Proposer) -> None:
         """Test proposals in turn, for as long as each is larger than the set in hand."""
         for share in PROPOSAL_SHARES:
-            proposal = self.latest = proposer.propose()
+            proposal = proposer.propose()
+            self.has_proposal = True
             if len(proposal.members) <= len(self.members):
                 return
             if not (looks := self._looks_for(proposal.members, share)):
